@@ -1,0 +1,1 @@
+//! Translates IR to machine code through Cranelift.

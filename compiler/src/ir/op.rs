@@ -1,0 +1,155 @@
+//! What instructions do. Comments give `arguments -> results`.
+//!
+//! Lengths, indices and sites are `I64`. A site is a packed position for run-time errors: see `abi::site`.
+
+use std::sync::Arc;
+
+use stackc_runtime::abi::Entry;
+
+use super::{ExternId, FunctionId, RecordId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    /// `-> value`
+    Const(Constant),
+    /// `a -> value` of the same type
+    Unary(UnaryOp),
+    /// `a b -> value`, all of one type
+    Binary(BinaryOp),
+    /// `a b -> Bool`, for numbers, `Bool` and `Pointer`
+    Compare(Comparison),
+    /// `a -> value` of another number type. Narrowing wraps; float to integer truncates and saturates, NaN to 0.
+    /// `Bool` and `Pointer` convert to integers.
+    Convert,
+    /// `a -> value` with the same bits, between types of one size that are not counted
+    Bitcast,
+    /// `condition a b -> value`
+    Select,
+
+    /// `index length site ->`: fails unless `0 <= index < length`
+    CheckIndex,
+    /// `dividend divisor site ->`: fails if the integer divisor is 0
+    CheckDivisor,
+    /// `a b site ->`: fails if `Add`, `Sub`, `Mul` or `Div` of the integers does not fit their type
+    CheckOverflow(BinaryOp),
+
+    /// `arguments… -> results…`
+    Call(FunctionId),
+    /// `closure arguments… -> results…`
+    CallClosure,
+    /// `arguments… -> result?`
+    CallRuntime(Entry),
+    /// `arguments… -> result?`
+    CallExtern(ExternId),
+    /// `captures… -> closure`. The function takes the captures, then the closure's own parameters.
+    MakeClosure(FunctionId),
+
+    /// `capacity -> array`, empty. The capacity is a hint that is not negative.
+    ArrayNew,
+    /// `array -> length`; of a string, in bytes
+    ArrayLength,
+    /// `array index -> value`: one field of an element.
+    /// Here and below the index is in range, so the instruction may not move above what proved that.
+    ArrayGet(u32),
+    /// `array index value -> array`: replaces one field of an element
+    ArraySet(u32),
+    /// `array index -> array value`: moves a counted field out, and leaves [`Constant::Empty`]
+    ArrayTake(u32),
+    /// `array fields… -> array`: appends an element, growing if need be
+    ArrayPush,
+    /// `array extra -> array`: makes room for `extra` more elements, which is not negative
+    ArrayReserve,
+    /// `array length -> array`: keeps the first `length` elements, no more than it has
+    ArrayTruncate,
+    /// `array source start count -> array`: appends elements of `source`, which may be the same value
+    ArrayExtend,
+    /// `string -> count` of Unicode scalar values
+    CharCount,
+
+    /// `payload… -> boxed` of this variant
+    BoxNew(u32),
+    /// `boxed -> U32`: the index of its variant
+    BoxTag,
+    /// `boxed -> value`. It is of this variant, so the instruction may not move above the test of its tag.
+    BoxGet { variant: u32, field: u32 },
+
+    /// `fields… -> pointer` to memory from `malloc`
+    PointerNew(RecordId),
+    /// `pointer -> value`
+    PointerLoad(RecordId, u32),
+    /// `pointer value ->`: drops what the field held
+    PointerStore(RecordId, u32),
+    /// `pointer ->`: drops what it holds
+    PointerFree(RecordId),
+
+    /// `reference ->`. Only the ownership stage places this and the following.
+    Retain,
+    /// `reference ->`
+    Release,
+    /// `array -> array` that nothing else refers to, copied if need be
+    MakeUnique,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Constant {
+    /// Of an integer type, `Bool` or `Pointer`: extended to 64 bits as the type's signedness says.
+    Integer(i64),
+    /// The bits of an `f64`. For `F32`, of an `f64` that converts exactly.
+    Float(u64),
+    Text(Arc<str>),
+    /// The fields of each element in turn. The element has at least one.
+    Array(Arc<[Constant]>),
+    /// An immortal object that may stand for any counted type. It is the empty array and the empty string,
+    /// and fills the fields that a union's variant does not use.
+    Empty,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum UnaryOp {
+    /// Wraps for integers.
+    Neg,
+    /// Bitwise for integers, logical for `Bool`.
+    Not,
+    LeadingZeros,
+    TrailingZeros,
+    CountOnes,
+    /// This and the following are for floats.
+    Abs,
+    Sqrt,
+    Floor,
+    Ceil,
+    Trunc,
+}
+
+/// Integer arithmetic wraps. The type says whether an operation is signed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum BinaryOp {
+    Add,
+    Sub,
+    Mul,
+    /// An integer divisor is not 0, so this may not move above what proved that. `MIN / -1` is `MIN`.
+    Div,
+    /// For integers, under the same condition as `Div`. `MIN % -1` is 0.
+    Rem,
+    /// The upper half of the full product.
+    MulHigh,
+    /// This and the next two are for `Bool` too.
+    And,
+    Or,
+    Xor,
+    /// This and the following take the count modulo the width.
+    Shl,
+    Shr,
+    RotateLeft,
+}
+
+/// Floats compare as in IEEE 754: only `Ne` holds for NaN.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Comparison {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}

@@ -1,0 +1,49 @@
+//! A whole program in IR. It stands alone: later stages need neither the sources nor the checker.
+
+use super::{Function, HeapId, HeapType, Record, Type};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    pub(crate) functions: Vec<Function>,
+    /// The functions that are called from outside. They keep their signatures and own their parameters.
+    /// An executable has one, which takes and gives nothing.
+    pub(crate) entries: Vec<FunctionId>,
+    pub(crate) heap_types: Vec<HeapType>,
+    /// What pointers point at.
+    pub(crate) records: Vec<Record>,
+    pub(crate) externs: Vec<Extern>,
+    /// The names of the files that positions and sites refer to.
+    pub(crate) files: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct FunctionId(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ExternId(pub(crate) u32);
+
+/// A C function. A `String` parameter is borrowed and goes as a C string.
+#[derive(Clone, Debug)]
+pub(crate) struct Extern {
+    pub(crate) symbol: String,
+    pub(crate) params: Vec<Type>,
+    pub(crate) result: Option<Type>,
+}
+
+/// A place in the program's own code, counted from 1. The default, line 0, is no place: library code has it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Position {
+    pub(crate) file: u32,
+    pub(crate) line: u32,
+    pub(crate) column: u32,
+}
+
+impl Program {
+    pub(crate) fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+
+    pub(crate) fn heap_type(&self, id: HeapId) -> &HeapType {
+        &self.heap_types[id.0 as usize]
+    }
+}

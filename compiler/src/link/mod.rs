@@ -1,0 +1,1 @@
+//! Joins an object file with the runtime into an executable.

@@ -1,0 +1,78 @@
+//! The set of files that one compilation has read.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::{FileId, Span};
+
+/// Who wrote a file. Faults are reported in the program's code, never in the library's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FileKind {
+    Program,
+    Library,
+}
+
+pub(crate) struct SourceFile {
+    /// The name that messages show.
+    pub(crate) name: String,
+    pub(crate) text: Rc<str>,
+    pub(crate) kind: FileKind,
+    line_starts: OnceCell<Vec<u32>>,
+}
+
+impl SourceFile {
+    /// The byte offset of each line.
+    pub(crate) fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let after_line_ends = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(after_line_ends).collect()
+        })
+    }
+
+    /// The line, counted from 0, that holds the byte at `offset`.
+    pub(crate) fn line_of(&self, offset: u32) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    /// The line and column of `offset`, counted from 1. Columns count characters.
+    pub(crate) fn position(&self, offset: u32) -> (u32, u32) {
+        let line = self.line_of(offset);
+        let before = &self.text[self.line_starts()[line] as usize..offset as usize];
+        (line as u32 + 1, before.chars().count() as u32 + 1)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct SourceMap {
+    files: Vec<SourceFile>,
+}
+
+impl SourceMap {
+    pub(crate) fn add(&mut self, name: impl Into<String>, text: impl Into<Rc<str>>, kind: FileKind) -> FileId {
+        self.files.push(SourceFile { name: name.into(), text: text.into(), kind, line_starts: OnceCell::new() });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub(crate) fn file(&self, id: FileId) -> &SourceFile {
+        &self.files[id.0 as usize]
+    }
+
+    pub(crate) fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    pub(crate) fn text(&self, span: Span) -> &str {
+        &self.file(span.file).text[span.range()]
+    }
+
+    pub(crate) fn is_library(&self, span: Span) -> bool {
+        self.file(span.file).kind == FileKind::Library
+    }
+
+    /// `file:line:column` of the start of `span`.
+    pub(crate) fn describe(&self, span: Span) -> String {
+        let file = self.file(span.file);
+        let (line, column) = file.position(span.start);
+        format!("{}:{line}:{column}", file.name)
+    }
+}

@@ -1,0 +1,1 @@
+//! Lowers checked bodies to IR, once for each set of concrete types.

@@ -1,0 +1,5 @@
+//! What every compiled Stack program links against.
+
+#![no_std]
+
+pub mod abi;
