@@ -1,5 +1,23 @@
 //! What every compiled Stack program links against.
+//!
+//! The crate is built twice. The compiler uses it as a library, for [`abi`] and to run code in its own process.
+//! With `--cfg standalone` it becomes the object that is linked into executables. It needs only `core` and libc.
+//!
+//! Its state is global and unlocked: a host must let in one thread at a time, for running code and for making,
+//! cloning or dropping heap values alike.
 
 #![no_std]
 
+#[cfg(test)]
+extern crate std;
+
+#[macro_use]
 pub mod abi;
+
+mod global;
+pub mod heap;
+mod platform;
+pub mod run;
+
+pub mod io;
+pub mod system;

@@ -6,6 +6,9 @@ pub struct Entry(u16);
 
 pub struct Description {
     pub name: &'static str,
+    /// What the function is called in the runtime's object file.
+    pub symbol: &'static str,
+    pub address: *const u8,
     pub params: &'static [Kind],
     pub result: Option<Kind>,
     pub effect: Effect,
@@ -31,14 +34,110 @@ pub enum Effect {
     NeverReturns,
 }
 
-const ENTRIES: &[Description] = &[];
-
 impl Entry {
+    pub fn all() -> impl Iterator<Item = Entry> {
+        (0..).zip(descriptions()).map(|(index, _)| Entry(index))
+    }
+
     pub fn named(name: &str) -> Option<Entry> {
-        ENTRIES.iter().position(|entry| entry.name == name).map(|index| Entry(index as u16))
+        descriptions().position(|entry| entry.name == name).map(|index| Entry(index as u16))
     }
 
     pub fn describe(self) -> &'static Description {
-        &ENTRIES[usize::from(self.0)]
+        descriptions().nth(usize::from(self.0)).expect("entries come from the tables")
+    }
+}
+
+fn descriptions() -> impl Iterator<Item = &'static Description> {
+    super::TABLES.iter().copied().flatten()
+}
+
+/// A Rust type that an entry may take.
+pub(crate) trait Passed {
+    const KIND: Kind;
+}
+
+/// A Rust type that an entry may give.
+pub(crate) trait Returned {
+    const KIND: Option<Kind>;
+}
+
+impl Passed for i64 {
+    const KIND: Kind = Kind::Word;
+}
+
+impl Passed for u64 {
+    const KIND: Kind = Kind::Word;
+}
+
+impl Passed for usize {
+    const KIND: Kind = Kind::Word;
+}
+
+impl<T> Passed for *const T {
+    const KIND: Kind = Kind::Word;
+}
+
+impl<T> Passed for *mut T {
+    const KIND: Kind = Kind::Word;
+}
+
+impl Passed for f32 {
+    const KIND: Kind = Kind::F32;
+}
+
+impl Passed for f64 {
+    const KIND: Kind = Kind::F64;
+}
+
+impl<T: Passed> Returned for T {
+    const KIND: Option<Kind> = Some(T::KIND);
+}
+
+impl Returned for () {
+    const KIND: Option<Kind> = None;
+}
+
+/// Defines C functions, and a table `ENTRIES` of their descriptions to be listed in `abi::TABLES`.
+///
+/// Each function starts with its [`Effect`], as in `Pure fn twice(n: i64) -> i64 { n * 2 }`, and may be `unsafe`.
+/// Its [`Kind`]s follow from its Rust types, so the description cannot disagree with the code.
+macro_rules! entries {
+    (@result) => { () };
+    (@result $result:ty) => { $result };
+    (@define $(#[$meta:meta])* [$($safety:tt)?] fn $name:ident $($rest:tt)*) => {
+        $(#[$meta])*
+        #[cfg_attr(standalone, unsafe(export_name = concat!("stackc_", stringify!($name))))]
+        pub(crate) $($safety)? extern "C" fn $name $($rest)*
+    };
+    (@define $(#[$meta:meta])* [] unsafe fn $($rest:tt)*) => { entries!(@define $(#[$meta])* [unsafe] fn $($rest)*); };
+    (@describe $effect:ident unsafe $($rest:tt)*) => { entries!(@describe $effect $($rest)*) };
+    (@describe $effect:ident fn $name:ident ($($param:ty),*) $($result:ty)?) => {
+        $crate::abi::Description {
+            name: stringify!($name),
+            symbol: concat!("stackc_", stringify!($name)),
+            address: $name as *const u8,
+            params: &[$(<$param as $crate::abi::Passed>::KIND),*],
+            result: <entries!(@result $($result)?) as $crate::abi::Returned>::KIND,
+            effect: $crate::abi::Effect::$effect,
+        }
+    };
+    ($($(#[$meta:meta])* $effect:ident $($word:ident)+ ($($param:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block)*) => {
+        $(entries!(@define $(#[$meta])* [] $($word)+ ($($param: $type),*) $(-> $result)? $body);)*
+
+        pub(crate) const ENTRIES: &[$crate::abi::Description] =
+            &[$(entries!(@describe $effect $($word)+ ($($type),*) $($result)?)),*];
+    };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_distinct() {
+        for entry in Entry::all() {
+            assert_eq!(Entry::named(entry.describe().name), Some(entry));
+        }
     }
 }

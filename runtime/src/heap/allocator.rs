@@ -1,0 +1,142 @@
+//! Blocks of memory: a free list for each small size, and `malloc` for the rest.
+//!
+//! Blocks carry no header, so whoever frees one gives its size.
+
+use core::ptr::{self, NonNull};
+
+use crate::abi::layout::{Allocator, LARGEST_SMALL_BLOCK, size_class};
+use crate::global::Global;
+use crate::platform;
+
+const CLASSES: usize = size_class(LARGEST_SMALL_BLOCK) + 1;
+
+/// Small blocks are cut from chunks of this size, which are never given back.
+const CHUNK_BYTES: usize = 256 << 10;
+
+/// How much of a chunk joins an empty free list at once.
+const BATCH_BYTES: usize = 4 << 10;
+
+/// A large block starts this far into its memory, which aligns the elements of an array for vector instructions.
+const LARGE_OFFSET: usize = 8;
+
+#[cfg_attr(standalone, unsafe(export_name = "stackc_allocator"))]
+static ALLOCATOR: Global<Allocator> = Global::new(Allocator { allocations: 0, free_lists: [ptr::null_mut(); CLASSES] });
+
+/// The start and size of the part of the newest chunk that is not yet cut up.
+static UNCUT: Global<(*mut u8, usize)> = Global::new((ptr::null_mut(), 0));
+
+/// Small blocks cut so far, and large blocks in use.
+static BLOCKS: Global<usize> = Global::new(0);
+
+pub(crate) fn address() -> *const u8 {
+    ALLOCATOR.as_ptr().cast()
+}
+
+fn with_allocator<T>(action: impl FnOnce(&mut Allocator) -> T) -> T {
+    // SAFETY: one thread is in the runtime, and no action in this file comes back here.
+    action(unsafe { &mut *ALLOCATOR.as_ptr() })
+}
+
+/// A block of at least `bytes`, which is not 0, or nothing if memory has run out.
+#[inline]
+pub(super) fn allocate(bytes: usize) -> Option<NonNull<u8>> {
+    if bytes > LARGEST_SMALL_BLOCK {
+        return allocate_large(bytes);
+    }
+    let class = size_class(bytes);
+    let block = NonNull::new(with_allocator(|allocator| allocator.free_lists[class])).or_else(|| cut_batch(class))?;
+    with_allocator(|allocator| {
+        // SAFETY: a free block starts with the address of the next.
+        allocator.free_lists[class] = unsafe { block.cast().read() };
+        allocator.allocations += 1;
+    });
+    Some(block)
+}
+
+#[inline(never)]
+fn allocate_large(bytes: usize) -> Option<NonNull<u8>> {
+    let memory = platform::allocate(bytes.checked_add(LARGE_OFFSET)?)?;
+    with_allocator(|allocator| allocator.allocations += 1);
+    BLOCKS.set(BLOCKS.get() + 1);
+    // SAFETY: the memory is larger than the offset.
+    Some(unsafe { memory.add(LARGE_OFFSET) })
+}
+
+/// A list of new blocks of the class, in the order of their addresses.
+#[cold]
+fn cut_batch(class: usize) -> Option<NonNull<u8>> {
+    let (mut start, mut left) = UNCUT.get();
+    if left < BATCH_BYTES {
+        (start, left) = (platform::allocate(CHUNK_BYTES)?.as_ptr(), CHUNK_BYTES);
+    }
+    let size = class * 8;
+    let count = BATCH_BYTES / size;
+    let block = |index: usize| start.wrapping_add(index * size);
+    for index in 0..count {
+        let next = if index + 1 < count { block(index + 1) } else { ptr::null_mut() };
+        // SAFETY: the block lies in the uncut part of a chunk, a whole number of words from its start.
+        unsafe { block(index).cast::<*mut u8>().write(next) };
+    }
+    UNCUT.set((block(count), left - count * size));
+    BLOCKS.set(BLOCKS.get() + count);
+    NonNull::new(start)
+}
+
+/// # Safety
+/// `block` was allocated with a size in the same class as `bytes`, and is not used again.
+#[inline]
+pub(super) unsafe fn free(block: NonNull<u8>, bytes: usize) {
+    if bytes > LARGEST_SMALL_BLOCK {
+        BLOCKS.set(BLOCKS.get() - 1);
+        // SAFETY: a large block lies this far into memory from the platform.
+        unsafe { platform::release(block.sub(LARGE_OFFSET)) };
+    } else {
+        with_allocator(|allocator| {
+            let next = core::mem::replace(&mut allocator.free_lists[size_class(bytes)], block.as_ptr());
+            // SAFETY: the block is at least a word long, and is ours again.
+            unsafe { block.cast().write(next) };
+        });
+    }
+}
+
+/// Moves the contents of `block` to one of `new_bytes`. If memory has run out, `block` stays as it was.
+///
+/// # Safety
+/// As for [`free`], and `new_bytes` is at least `old_bytes`.
+pub(super) unsafe fn grow(block: NonNull<u8>, old_bytes: usize, new_bytes: usize) -> Option<NonNull<u8>> {
+    if old_bytes > LARGEST_SMALL_BLOCK {
+        with_allocator(|allocator| allocator.allocations += 1);
+        let size = new_bytes.checked_add(LARGE_OFFSET)?;
+        // SAFETY: both blocks are large, so they lie at the same offset into memory from the platform.
+        return unsafe { Some(platform::resize(block.sub(LARGE_OFFSET), size)?.add(LARGE_OFFSET)) };
+    }
+    let grown = allocate(new_bytes)?;
+    // SAFETY: the blocks are distinct, both hold `old_bytes`, and the caller gives up the old one.
+    unsafe {
+        grown.copy_from_nonoverlapping(block, old_bytes);
+        free(block, old_bytes);
+    }
+    Some(grown)
+}
+
+/// What the heap has done so far.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Usage {
+    /// Blocks handed out or resized.
+    pub allocations: usize,
+    /// Blocks not yet freed. It is negative if one has been freed twice.
+    pub live: isize,
+}
+
+/// Walks the free lists, so that freeing need not keep a count.
+pub fn usage() -> Usage {
+    with_allocator(|allocator| {
+        let free_blocks = allocator.free_lists.iter().flat_map(|&first| {
+            // SAFETY: a free block starts with the address of the next.
+            core::iter::successors(NonNull::new(first), |block| unsafe { block.cast().read() })
+        });
+        // Freeing a block twice closes a list into a ring.
+        let free = free_blocks.take(BLOCKS.get() + 1).count();
+        Usage { allocations: allocator.allocations, live: BLOCKS.get() as isize - free as isize }
+    })
+}

@@ -1,0 +1,15 @@
+//! Counted objects: where their memory comes from, and safe handles to them.
+
+mod allocator;
+mod array;
+mod borrowed;
+mod buffer;
+mod entries;
+mod text;
+
+pub(crate) use allocator::address as allocator_address;
+pub use allocator::{Usage, usage};
+pub use array::Array;
+pub use borrowed::Borrowed;
+pub(crate) use entries::ENTRIES;
+pub use text::Text;

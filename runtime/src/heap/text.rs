@@ -1,0 +1,188 @@
+//! Stack's strings, from Rust.
+
+use core::ops::Deref;
+use core::{fmt, slice, str};
+
+use super::buffer::{Buffer, Shape};
+use crate::abi::layout::{ArrayHeader, Cursor, StringHeader};
+use crate::abi::{Kind, Passed};
+
+/// One reference to a string. Changing it copies the text first if there are other references.
+#[repr(transparent)]
+pub struct Text(Buffer);
+
+impl Text {
+    /// An empty string with room for this many bytes.
+    #[inline]
+    pub fn with_capacity(capacity: usize) -> Text {
+        let text = Text(Shape::STRING.allocate(capacity, 0));
+        // SAFETY: the block is new and has room for a string's header.
+        unsafe { ((*text.header()).chars, (*text.header()).cursor) = (0, Cursor::default()) };
+        text
+    }
+
+    fn header(&self) -> *mut StringHeader {
+        self.0.as_ptr().cast()
+    }
+
+    fn start(&self) -> *mut u8 {
+        self.header().wrapping_add(1).cast()
+    }
+
+    pub fn as_str(&self) -> &str {
+        // SAFETY: the first `length` bytes are UTF-8, and change only through a unique reference.
+        unsafe { str::from_utf8_unchecked(slice::from_raw_parts(self.start(), (*self.header()).bytes.length)) }
+    }
+
+    /// The number of Unicode scalar values, in constant time.
+    pub fn char_count(&self) -> usize {
+        // SAFETY: this reference keeps the string alive.
+        unsafe { (*self.header()).chars }
+    }
+
+    /// Where the char at `index` starts; the length in bytes if there is no such char.
+    /// It takes constant time for ASCII, and otherwise walks from the start, the end or the last char looked up.
+    #[inline]
+    pub fn byte_offset(&self, index: usize) -> usize {
+        let index = index.min(self.char_count());
+        if self.char_count() == self.len() { index } else { self.walk_to(index) }
+    }
+
+    fn walk_to(&self, index: usize) -> usize {
+        // SAFETY: this reference keeps the string alive.
+        let cursor = unsafe { (*self.header()).cursor };
+        let known = [(cursor.char_index as usize, cursor.byte_offset as usize), (0, 0), (self.char_count(), self.len())];
+        let (mut at, mut offset) = known.into_iter().min_by_key(|(at, _)| at.abs_diff(index)).unwrap_or_default();
+        while at < index {
+            offset += 1;
+            at += usize::from(self.is_char_boundary(offset));
+        }
+        while at > index {
+            offset -= 1;
+            at -= usize::from(self.is_char_boundary(offset));
+        }
+        if let Ok(byte_offset) = u32::try_from(offset) {
+            // SAFETY: nothing holds a Rust reference to the header.
+            unsafe { (*self.header()).cursor = Cursor { char_index: index as u32, byte_offset } };
+        }
+        offset
+    }
+
+    /// Makes this the only reference, with room for `extra` more bytes.
+    #[inline]
+    pub fn reserve(&mut self, extra: usize) {
+        // SAFETY: this reference keeps the string alive.
+        let ArrayHeader { count, length, capacity } = unsafe { self.0.read() };
+        if count != 1 || extra > capacity - length {
+            self.make_room(count == 1, extra);
+        }
+    }
+
+    #[inline(never)]
+    fn make_room(&mut self, is_unique: bool, extra: usize) {
+        if is_unique {
+            // SAFETY: this is the only reference, and it is replaced.
+            self.0 = unsafe { Shape::STRING.grow(self.0, extra, 0) };
+        } else {
+            let mut copy = Text::with_capacity(self.len().saturating_add(extra));
+            copy.push_text(self);
+            *self = copy;
+        }
+    }
+
+    #[inline]
+    pub fn push_str(&mut self, text: &str) {
+        self.append(text, if text.is_ascii() { text.len() } else { text.chars().count() });
+    }
+
+    /// Like `push_str`, without counting the chars again.
+    #[inline]
+    pub fn push_text(&mut self, text: &Text) {
+        self.append(text, text.char_count());
+    }
+
+    #[inline]
+    pub fn push(&mut self, char: char) {
+        if char.is_ascii() {
+            self.append(char.encode_utf8(&mut [0; 1]), 1);
+        } else {
+            self.append(char.encode_utf8(&mut [0; 4]), 1);
+        }
+    }
+
+    #[inline]
+    fn append(&mut self, text: &str, chars: usize) {
+        self.reserve(text.len());
+        // SAFETY: the string is unique, so `text` is no part of it, and it has room.
+        unsafe {
+            self.start().add(self.len()).copy_from_nonoverlapping(text.as_ptr(), text.len());
+            (*self.header()).bytes.length += text.len();
+            (*self.header()).chars += chars;
+        }
+    }
+}
+
+impl Default for Text {
+    fn default() -> Text {
+        Text::with_capacity(0)
+    }
+}
+
+impl Deref for Text {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.as_str()
+    }
+}
+
+impl From<&str> for Text {
+    fn from(text: &str) -> Text {
+        let mut new = Text::with_capacity(text.len());
+        new.push_str(text);
+        new
+    }
+}
+
+impl fmt::Write for Text {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.push_str(text);
+        Ok(())
+    }
+}
+
+impl fmt::Display for Text {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.as_str().fmt(formatter)
+    }
+}
+
+impl fmt::Debug for Text {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.as_str().fmt(formatter)
+    }
+}
+
+impl Clone for Text {
+    fn clone(&self) -> Text {
+        // SAFETY: this reference keeps the string alive.
+        unsafe { (*self.0.as_ptr()).count += 1 };
+        Text(self.0)
+    }
+}
+
+impl Drop for Text {
+    fn drop(&mut self) {
+        // SAFETY: the string is alive until its count reaches 0, and then nothing else can reach it.
+        unsafe {
+            (*self.0.as_ptr()).count -= 1;
+            if self.0.as_ref().count == 0 {
+                Shape::STRING.free(self.0);
+            }
+        }
+    }
+}
+
+impl Passed for Text {
+    const KIND: Kind = Kind::Owned;
+}

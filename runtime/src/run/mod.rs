@@ -1,0 +1,70 @@
+//! Running compiled code: on a large stack of its own, from which any failure comes back as a value.
+
+mod entries;
+mod failure;
+
+pub(crate) use entries::ENTRIES;
+pub use failure::{Failure, Stop};
+
+use core::fmt::{self, Write};
+
+use crate::global::Global;
+use crate::heap::Text;
+use crate::{io, platform};
+
+/// Why the innermost run is leaving its stack early.
+static STOP: Global<Option<Stop>> = Global::new(None);
+
+/// Calls `code`, then flushes standard output. Runs may nest; a stop ends the innermost.
+///
+/// A stop abandons the frames of `code` without dropping anything, so what they owned is leaked.
+///
+/// # Safety
+/// No other thread is in the runtime. `code` does not unwind, and holds nothing that must be dropped for soundness
+/// while it calls compiled code.
+pub unsafe fn run(code: &mut dyn FnMut()) -> Result<(), Stop> {
+    // SAFETY: the caller's promise, which `flush` keeps too.
+    let (ran, flushed) = unsafe { (catch(code), catch(&mut io::flush)) };
+    match ran {
+        Err(Stop::Failed(_)) => ran,
+        _ => flushed.and(ran),
+    }
+}
+
+/// # Safety
+/// As for [`run`].
+unsafe fn catch(code: &mut dyn FnMut()) -> Result<(), Stop> {
+    // SAFETY: the caller's promise.
+    let ending = unsafe { platform::call_on_large_stack(code) };
+    match ending {
+        platform::Ending::Left => STOP.replace(None).map_or(Ok(()), Err),
+        platform::Ending::Overflowed => Err(Stop::Failed(Failure::StackOverflow)),
+        platform::Ending::NoStack { bytes } => Err(Stop::Failed(Failure::OutOfMemory { bytes, site: 0 })),
+    }
+}
+
+/// Ends the innermost run. Outside any run it aborts the process.
+pub fn stop(why: Stop) -> ! {
+    STOP.set(Some(why));
+    platform::leave_large_stack()
+}
+
+/// Raises a run-time error. Site 0 is no position.
+#[cold]
+pub fn fail(site: i64, what: fmt::Arguments) -> ! {
+    let mut message = Text::default();
+    // Writing to a `Text` cannot fail.
+    let _ = message.write_fmt(what);
+    stop(Stop::Failed(Failure::Error { message, site }))
+}
+
+#[cold]
+pub(crate) fn out_of_memory(bytes: usize, site: i64) -> ! {
+    stop(Stop::Failed(Failure::OutOfMemory { bytes, site }))
+}
+
+#[cfg(standalone)]
+#[panic_handler]
+fn panic(info: &core::panic::PanicInfo) -> ! {
+    fail(0, format_args!("the Stack runtime has a bug: {}", info.message()))
+}
