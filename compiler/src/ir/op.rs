@@ -1,12 +1,23 @@
 //! What instructions do. Comments give `arguments -> results`.
 //!
 //! Lengths, indices and sites are `I64`. A site is a packed position for run-time errors: see `abi::site`.
+//!
+//! After the ownership stage an instruction counts no references beyond what is said here:
+//!
+//! - It takes over the arguments that [`Op::consumes`] names, and leaves the counts of the others alone.
+//!   Calls, edges and returns just pass addresses: both sides already agree on who owns them.
+//! - `ArrayGet`, `BoxGet`, `PointerLoad` and `Select` give an address and count nothing.
+//! - Constants are immortal, so nothing need count them, though anything may.
+//! - The array given to an instruction that [changes it](Op::changes_array) has no other reference, and is changed
+//!   in place. `ArraySet` releases the field it replaces, `ArrayTruncate` the elements it cuts off, and `ArrayExtend`
+//!   retains those it copies, from a source that is by then another object.
+//! - A function that is an entry or the code of a closure owns all its parameters, captures included.
 
 use std::sync::Arc;
 
-use stackc_runtime::abi::Entry;
+use stackc_runtime::abi::{Effect, Entry, Kind};
 
-use super::{ExternId, FunctionId, RecordId};
+use super::{ExternId, FunctionId, HeapId, RecordId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
@@ -46,6 +57,8 @@ pub(crate) enum Op {
 
     /// `capacity -> array`, empty. The capacity is a hint that is not negative.
     ArrayNew,
+    /// `length -> array` whose elements have no counted field, and are each set before they are read
+    ArrayBlank,
     /// `array -> length`; of a string, in bytes
     ArrayLength,
     /// `array index -> value`: one field of an element.
@@ -88,6 +101,54 @@ pub(crate) enum Op {
     Release,
     /// `array -> array` that nothing else refers to, copied if need be
     MakeUnique,
+    /// `array index value -> array`: as `ArraySet`, of a field that `ArrayTake` emptied and so needs no release
+    ArrayRestore(u32),
+    /// `source length -> array`: as `ArrayBlank`, but if the source has only one reference, gives it a second and is
+    /// the source itself. That has the same length and stride, and no counted field.
+    ArrayRecycle,
+    /// `boxed -> cell?`: releases a box of this variant, and retains the fields whose bits are set in `kept`.
+    /// If that was the last reference, their counts need not change. With a `Pointer` result the box's memory is
+    /// then not freed but given; the result is null if the box lives on.
+    BoxOpen { variant: u32, kept: u64 },
+    /// `cell payload… -> boxed`: as `BoxNew`, in a cell from `BoxOpen` of this type and variant unless that is null
+    BoxRenew(u32),
+    /// `cell ->`: frees a cell from `BoxOpen` unless it is null
+    CellFree { heap: HeapId, variant: u32 },
+}
+
+impl Op {
+    /// Whether the first result is the first argument, an array, with some change.
+    pub(crate) fn changes_array(&self) -> bool {
+        use Op::*;
+        matches!(
+            self,
+            ArraySet(_) | ArrayRestore(_) | ArrayTake(_) | ArrayPush | ArrayReserve | ArrayTruncate | ArrayExtend
+        )
+    }
+
+    /// Whether a counted argument at this index is handed over. For `Call`, the callee may borrow it instead.
+    pub(crate) fn consumes(&self, index: usize) -> bool {
+        use Op::*;
+        match self {
+            Call(_) | CallClosure | MakeClosure(_) | BoxNew(_) | BoxRenew(_) | BoxOpen { .. } => true,
+            PointerNew(_) | PointerStore(..) | Release | MakeUnique => true,
+            CallRuntime(entry) => entry.describe().params[index] == Kind::Owned,
+            ArrayExtend => index == 0,
+            _ => self.changes_array(),
+        }
+    }
+
+    /// Whether the program could tell if this were left out, given that nothing uses its results.
+    pub(crate) fn has_effect(&self) -> bool {
+        use Op::*;
+        match self {
+            CheckIndex | CheckDivisor | CheckOverflow(_) | Call(_) | CallClosure | CallExtern(_) => true,
+            PointerNew(_) | PointerStore(..) | PointerFree(_) => true,
+            Retain | Release | BoxOpen { .. } | CellFree { .. } => true,
+            CallRuntime(entry) => entry.describe().effect != Effect::Pure,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
