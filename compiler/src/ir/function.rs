@@ -1,5 +1,7 @@
 //! Functions as graphs of blocks with parameters.
 
+use std::slice;
+
 use smallvec::SmallVec;
 
 use super::{FunctionId, Op, Position, Type};
@@ -48,13 +50,28 @@ pub(crate) struct Edge {
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Terminator {
     Jump(Edge),
-    Branch { condition: Value, then: Edge, otherwise: Edge },
+    Branch {
+        condition: Value,
+        then: Edge,
+        otherwise: Edge,
+    },
     /// Case values are distinct, and encoded as in [`Constant::Integer`](super::Constant::Integer).
-    Switch { subject: Value, cases: Vec<(i64, Edge)>, default: Edge },
+    Switch {
+        subject: Value,
+        cases: Vec<(i64, Edge)>,
+        default: Edge,
+    },
     Return(Values),
-    TailCall { callee: FunctionId, args: Values, position: Position },
+    TailCall {
+        callee: FunctionId,
+        args: Values,
+        position: Position,
+    },
     /// The closure comes first in `args`.
-    TailCallClosure { args: Values, position: Position },
+    TailCallClosure {
+        args: Values,
+        position: Position,
+    },
     /// Control never gets here. It follows a runtime call that does not return, for one.
     #[default]
     Unreachable,
@@ -85,5 +102,99 @@ impl Function {
 
     pub(crate) fn block_mut(&mut self, id: BlockId) -> &mut Block {
         &mut self.blocks[id.0 as usize]
+    }
+
+    pub(crate) fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
+        (0..self.blocks.len() as u32).map(BlockId)
+    }
+
+    pub(crate) fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    pub(crate) fn add_block(&mut self, block: Block) -> BlockId {
+        self.blocks.push(block);
+        BlockId(self.blocks.len() as u32 - 1)
+    }
+
+    /// A table with one entry for each value.
+    pub(crate) fn per_value<T: Clone>(&self, initial: T) -> Vec<T> {
+        vec![initial; self.value_types.len()]
+    }
+
+    /// A table with one entry for each block.
+    pub(crate) fn per_block<T: Clone>(&self, initial: T) -> Vec<T> {
+        vec![initial; self.blocks.len()]
+    }
+}
+
+impl BlockId {
+    pub(crate) const ENTRY: BlockId = BlockId(0);
+}
+
+impl Block {
+    /// The parameters, then the results of the instructions.
+    pub(crate) fn definitions(&self) -> impl Iterator<Item = Value> {
+        self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
+    }
+
+    pub(crate) fn uses(&self) -> impl Iterator<Item = Value> {
+        self.insts.iter().flat_map(|inst| &inst.args).copied().chain(self.terminator.uses())
+    }
+
+    /// Whether the program ends here, which is rare and excuses it from tidying up.
+    pub(crate) fn is_dead_end(&self) -> bool {
+        matches!(self.terminator, Terminator::Unreachable)
+    }
+}
+
+impl Inst {
+    pub(crate) fn new(op: Op, args: &[Value], results: &[Value], position: Position) -> Inst {
+        Inst { op, args: Values::from_slice(args), results: Values::from_slice(results), position }
+    }
+}
+
+impl Edge {
+    pub(crate) fn new(target: BlockId, args: &[Value]) -> Edge {
+        Edge { target, args: Values::from_slice(args) }
+    }
+}
+
+impl Terminator {
+    pub(crate) fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> {
+        let (cases, first, last): (&[_], _, _) = match self {
+            Terminator::Jump(edge) => (&[], None, Some(edge)),
+            Terminator::Branch { then, otherwise, .. } => (&[], Some(then), Some(otherwise)),
+            Terminator::Switch { cases, default, .. } => (cases, None, Some(default)),
+            _ => (&[], None, None),
+        };
+        cases.iter().map(|(_, edge)| edge).chain(first).chain(last)
+    }
+
+    pub(crate) fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
+        let (cases, first, last): (&mut [_], _, _) = match self {
+            Terminator::Jump(edge) => (&mut [], None, Some(edge)),
+            Terminator::Branch { then, otherwise, .. } => (&mut [], Some(then), Some(otherwise)),
+            Terminator::Switch { cases, default, .. } => (cases, None, Some(default)),
+            _ => (&mut [], None, None),
+        };
+        cases.iter_mut().map(|(_, edge)| edge).chain(first).chain(last)
+    }
+
+    /// The values it uses, apart from those on its edges.
+    pub(crate) fn operands(&self) -> &[Value] {
+        match self {
+            Terminator::Branch { condition: value, .. } | Terminator::Switch { subject: value, .. } => {
+                slice::from_ref(value)
+            }
+            Terminator::Return(args) | Terminator::TailCall { args, .. } | Terminator::TailCallClosure { args, .. } => {
+                args
+            }
+            Terminator::Jump(_) | Terminator::Unreachable => &[],
+        }
+    }
+
+    pub(crate) fn uses(&self) -> impl Iterator<Item = Value> {
+        self.operands().iter().chain(self.edges().flat_map(|edge| &edge.args)).copied()
     }
 }

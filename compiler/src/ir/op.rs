@@ -57,8 +57,6 @@ pub(crate) enum Op {
 
     /// `capacity -> array`, empty. The capacity is a hint that is not negative.
     ArrayNew,
-    /// `length -> array` whose elements have no counted field, and are each set before they are read
-    ArrayBlank,
     /// `array -> length`; of a string, in bytes
     ArrayLength,
     /// `array index -> value`: one field of an element.
@@ -103,9 +101,6 @@ pub(crate) enum Op {
     MakeUnique,
     /// `array index value -> array`: as `ArraySet`, of a field that `ArrayTake` emptied and so needs no release
     ArrayRestore(u32),
-    /// `source length -> array`: as `ArrayBlank`, but if the source has only one reference, gives it a second and is
-    /// the source itself. That has the same length and stride, and no counted field.
-    ArrayRecycle,
     /// `boxed -> cell?`: releases a box of this variant, and retains the fields whose bits are set in `kept`.
     /// If that was the last reference, their counts need not change. With a `Pointer` result the box's memory is
     /// then not freed but given; the result is null if the box lives on.

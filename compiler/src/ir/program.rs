@@ -1,6 +1,6 @@
 //! A whole program in IR. It stands alone: later stages need neither the sources nor the checker.
 
-use super::{Function, HeapId, HeapType, Record, Type};
+use super::{Function, HeapId, HeapType, Op, Record, Type};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
@@ -45,5 +45,20 @@ impl Program {
 
     pub(crate) fn heap_type(&self, id: HeapId) -> &HeapType {
         &self.heap_types[id.0 as usize]
+    }
+
+    pub(crate) fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
+        (0..self.functions.len() as u32).map(FunctionId)
+    }
+
+    /// For each function, whether it has callers that cannot be seen: it is an entry, or the code of a closure.
+    pub(crate) fn escaping_functions(&self) -> Vec<bool> {
+        let mut escapes = vec![false; self.functions.len()];
+        let closures = self.functions.iter().flat_map(Function::insts).filter_map(|inst| match inst.op {
+            Op::MakeClosure(code) => Some(code),
+            _ => None,
+        });
+        closures.chain(self.entries.iter().copied()).for_each(|id| escapes[id] = true);
+        escapes
     }
 }

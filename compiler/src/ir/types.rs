@@ -68,6 +68,16 @@ impl Type {
         matches!(self, Type::F32 | Type::F64)
     }
 
+    pub(crate) fn is_integer(self) -> bool {
+        self.is_signed() || matches!(self, Type::U8 | Type::U16 | Type::U32 | Type::U64)
+    }
+
+    /// The low bits of an integer, as a [`Constant::Integer`](super::Constant::Integer) of this type.
+    pub(crate) fn wrap(self, integer: i64) -> i64 {
+        let spare = if self == Type::Bool { 63 } else { 64 - 8 * self.bytes() };
+        if self.is_signed() { integer << spare >> spare } else { ((integer as u64) << spare >> spare) as i64 }
+    }
+
     pub(crate) fn is_counted(self) -> bool {
         matches!(self, Type::Ref(_))
     }

@@ -1,6 +1,9 @@
 //! Passes from IR to better IR.
 
-use crate::ir::Program;
+mod components;
+mod tail_calls;
+
+use crate::ir::{Program, debug_verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
@@ -9,6 +12,8 @@ pub(crate) enum Level {
     Speed,
 }
 
-pub(crate) fn run(program: &mut Program, level: Level) {
-    todo!()
+pub(crate) fn run(program: &mut Program, _level: Level) {
+    debug_verify(program, "specialising");
+    tail_calls::run(program);
+    debug_verify(program, "making tail calls");
 }

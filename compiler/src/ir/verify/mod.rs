@@ -1,0 +1,58 @@
+//! Checks that a program is well formed, so that a faulty pass is caught where it runs.
+
+mod typing;
+
+use super::{BlockId, Cfg, Dominators, Function, Program, Value};
+
+/// In a debug build, panics if the program is malformed. `stage` names what last changed it.
+pub(crate) fn debug_verify(program: &Program, stage: &str) {
+    if cfg!(debug_assertions) {
+        for id in program.function_ids() {
+            if let Err(fault) = verify(program, program.function(id)) {
+                panic!("malformed IR after {stage}: {fault}\n{}", program.show_function(id));
+            }
+        }
+    }
+}
+
+fn verify(program: &Program, function: &Function) -> Result<(), String> {
+    let cfg = Cfg::new(function);
+    if !cfg.predecessors(BlockId::ENTRY).is_empty() {
+        return Err("an edge leads to the entry".into());
+    }
+    verify_definitions(function, &cfg)?;
+    for &id in &cfg.order {
+        let block = function.block(id);
+        if let Some(inst) = block.insts.iter().find(|inst| !typing::inst_fits(program, function, inst)) {
+            return Err(format!("wrong types in {id}: {}", program.show_inst(function, inst)));
+        }
+        if !typing::terminator_fits(program, function, &block.terminator) {
+            return Err(format!("wrong types in the terminator of {id}"));
+        }
+    }
+    Ok(())
+}
+
+/// Each value is defined once, on every path to each of its uses.
+fn verify_definitions(function: &Function, cfg: &Cfg) -> Result<(), String> {
+    let dominators = Dominators::new(function, cfg);
+    let mut homes: Vec<Option<BlockId>> = function.per_value(None);
+    for &id in &cfg.order {
+        let define = |homes: &mut Vec<Option<BlockId>>, value: Value| match homes[value].replace(id) {
+            Some(first) => Err(format!("{value} is defined in {first} and again in {id}")),
+            None => Ok(()),
+        };
+        let require = |homes: &Vec<Option<BlockId>>, value: Value| match homes[value] {
+            Some(home) if dominators.dominates(home, id) => Ok(()),
+            _ => Err(format!("{value} is used in {id}, where it may be undefined")),
+        };
+        let block = function.block(id);
+        block.params.iter().try_for_each(|&param| define(&mut homes, param))?;
+        for inst in &block.insts {
+            inst.args.iter().try_for_each(|&arg| require(&homes, arg))?;
+            inst.results.iter().try_for_each(|&result| define(&mut homes, result))?;
+        }
+        block.terminator.uses().try_for_each(|value| require(&homes, value))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! Makes calls in tail position use no stack.
+//!
+//! Only calls that may lead to an endless chain of others need that. The rest stay plain calls, so that they may
+//! borrow their arguments and their callers show in a debugger.
+
+use super::components::components;
+use crate::ir::{Block, BlockId, Cfg, Function, FunctionId, Inst, Op, Program, Terminator, Values};
+
+pub(super) fn run(program: &mut Program) {
+    let sites: Vec<_> = program.functions.iter_mut().map(blocks_ending_in_tail_calls).collect();
+    let callee_at = |function: &Function, block: BlockId| match function.block(block).insts.last() {
+        Some(&Inst { op: Op::Call(callee), .. }) => Some(callee),
+        _ => None,
+    };
+    let callees: Vec<Vec<_>> = (program.functions.iter().zip(&sites))
+        .map(|(function, sites)| sites.iter().filter_map(|&block| callee_at(function, block)).collect())
+        .collect();
+
+    let mut group_of = vec![0; program.functions.len()];
+    // A closure may be any function, so a chain that reaches one may lead anywhere.
+    let mut reaches_closure = Vec::new();
+    for (group, members) in components(&callees).into_iter().enumerate() {
+        members.iter().for_each(|&id| group_of[id] = group);
+        let leads_on = |&callee: &FunctionId| group_of[callee] != group && reaches_closure[group_of[callee]];
+        let reaches = members.iter().any(|&id| callees[id].len() < sites[id].len() || callees[id].iter().any(leads_on));
+        reaches_closure.push(reaches);
+
+        for id in members {
+            let function = &mut program.functions[id];
+            for &block in &sites[id] {
+                let callee_group = callee_at(function, block).map(|callee| group_of[callee]);
+                if callee_group.is_none_or(|other| other == group || reaches_closure[other]) {
+                    make_tail_call(function.block_mut(block));
+                }
+            }
+        }
+    }
+}
+
+fn make_tail_call(block: &mut Block) {
+    let Inst { op, args, position, .. } = block.insts.pop().expect("the block ends in a call");
+    block.terminator = match op {
+        Op::Call(callee) => Terminator::TailCall { callee, args, position },
+        _ => Terminator::TailCallClosure { args, position },
+    };
+}
+
+/// The blocks whose last instruction is a call that gives just what the function then returns.
+pub(super) fn blocks_ending_in_tail_calls(function: &mut Function) -> Vec<BlockId> {
+    let mut sites = Vec::new();
+    // What the function returns, for each block from whose start it does nothing else.
+    let mut returned: Vec<Option<Values>> = function.per_block(None);
+    for &id in Cfg::new(function).order.iter().rev() {
+        let mut outcomes = function.block(id).terminator.edges().map(|edge| {
+            let params = &function.block(edge.target).params;
+            let passed = |value| params.iter().position(|&param| param == value).map_or(value, |at| edge.args[at]);
+            Some(returned[edge.target].as_ref()?.iter().copied().map(passed).collect::<Values>())
+        });
+        let values = match &function.block(id).terminator {
+            Terminator::Return(values) => Some(values.clone()),
+            _ => outcomes.next().flatten().filter(|first| outcomes.all(|other| other.as_ref() == Some(first))),
+        };
+        drop(outcomes);
+        let Some(values) = values else { continue };
+
+        let block = function.block_mut(id);
+        let matters = |inst: &Inst| inst.op.has_effect() || inst.results.iter().any(|result| values.contains(result));
+        match block.insts.iter().rposition(matters) {
+            None => returned[id] = Some(values),
+            Some(last) => {
+                let inst = &block.insts[last];
+                if matches!(inst.op, Op::Call(_) | Op::CallClosure) && inst.results == values {
+                    block.insts.truncate(last + 1);
+                    block.terminator = Terminator::Return(values);
+                    sites.push(id);
+                }
+            }
+        }
+    }
+    sites
+}

@@ -1,0 +1,91 @@
+//! Decides which parameters the caller keeps, so that a function that only reads costs no counting.
+
+use super::flow::Flow;
+use crate::ir::{Function, FunctionId, Inst, Op, Program, Terminator, Value};
+
+/// Why a value had better be owned.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Need {
+    /// It is handed over, so borrowing it would only move a count from the caller to here.
+    Handed,
+    /// It or something inside it is changed, which a count held by the caller would turn into a copy.
+    Changed,
+}
+
+type Needs = Flow<(FunctionId, Value, Need)>;
+
+/// For each function, which of its parameters are borrowed.
+pub(super) fn infer(program: &Program) -> Vec<Vec<bool>> {
+    let mut needs = Needs::new();
+    let mut owns_all = program.escaping_functions();
+    for (id, function) in program.function_ids().zip(&program.functions) {
+        add_needs(program, id, &mut needs);
+        for block in &function.blocks {
+            // Nothing of the caller is left to release an argument afterwards.
+            if let Terminator::TailCall { callee, .. } = block.terminator {
+                owns_all[callee] = true;
+            }
+        }
+    }
+    for id in program.function_ids().filter(|&id| owns_all[id]) {
+        program.function(id).params().iter().for_each(|&param| needs.holds((id, param, Need::Handed)));
+    }
+    let needs = needs.solve();
+    let borrows = |id, param| [Need::Handed, Need::Changed].iter().all(|&need| !needs.contains(&(id, param, need)));
+    let of_function = |id| program.function(id).params().iter().map(|&param| borrows(id, param)).collect();
+    program.function_ids().map(of_function).collect()
+}
+
+fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
+    let function = program.function(id);
+    let is_counted = |value| function.type_of(value).is_counted();
+    let pass = |needs: &mut Needs, arg: Value, to: FunctionId, param: Value| {
+        if is_counted(arg) {
+            needs.implies((to, param, Need::Handed), (id, arg, Need::Handed));
+            needs.implies((to, param, Need::Changed), (id, arg, Need::Changed));
+        }
+    };
+    let builds_boxes = function.insts().any(|inst| matches!(inst.op, Op::BoxNew(_)) && !inst.args.is_empty());
+    // What is done on the way to a failure is not worth a count on every other path.
+    for block in function.blocks.iter().filter(|block| !block.is_dead_end()) {
+        for inst in &block.insts {
+            match inst.op {
+                Op::Call(callee) => {
+                    let params = program.function(callee).params();
+                    inst.args.iter().zip(params).for_each(|(&arg, &param)| pass(needs, arg, callee, param));
+                }
+                Op::Select => inst.args[1..].iter().for_each(|&arg| pass(needs, arg, id, inst.results[0])),
+                Op::ArrayGet(_) | Op::BoxGet { .. } if is_counted(inst.results[0]) => {
+                    let (whole, part) = ((id, inst.args[0], Need::Changed), inst.results[0]);
+                    needs.implies((id, part, Need::Changed), whole);
+                    // Parts that go into a new box can move there, and the old box be used again.
+                    if builds_boxes && matches!(inst.op, Op::BoxGet { .. }) {
+                        needs.implies((id, part, Need::Handed), whole);
+                    }
+                }
+                _ => add_direct_needs(function, id, inst, needs),
+            }
+        }
+        for edge in block.terminator.edges() {
+            let params = &function.block(edge.target).params;
+            edge.args.iter().zip(params).for_each(|(&arg, &param)| pass(needs, arg, id, param));
+        }
+        let need = if matches!(block.terminator, Terminator::Return(_)) { Need::Handed } else { Need::Changed };
+        for &value in block.terminator.operands().iter().filter(|&&value| is_counted(value)) {
+            needs.holds((id, value, need));
+        }
+    }
+}
+
+fn add_direct_needs(function: &Function, id: FunctionId, inst: &Inst, needs: &mut Needs) {
+    for (index, &arg) in inst.args.iter().enumerate() {
+        if function.type_of(arg).is_counted() && inst.op.consumes(index) {
+            let may_change = match inst.op {
+                Op::MakeUnique | Op::CallRuntime(_) => true,
+                Op::CallClosure => index > 0,
+                _ => false,
+            };
+            needs.holds((id, arg, if may_change { Need::Changed } else { Need::Handed }));
+        }
+    }
+}
