@@ -1,1 +1,93 @@
-//! Translates IR to machine code through Cranelift.
+//! From IR whose references are counted to machine code, through Cranelift.
+//!
+//! [`lower`] turns one routine into Cranelift's IR and [`compile`] does that for many at once. Neither sees a module:
+//! code refers to [`symbol`]s, which [`define`] then declares in a fixed order, so the output is the same on every
+//! run. Glue and constants exist only if some code refers to them.
+
+mod compile;
+mod debug;
+mod define;
+mod isa;
+mod jit;
+mod layout;
+mod lower;
+mod object;
+mod statics;
+mod symbol;
+
+use std::fmt;
+use std::path::Path;
+
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_module::ModuleError;
+
+pub(crate) use jit::{Callable, Jit};
+pub(crate) use object::{assembly, clif, object};
+
+use crate::ir::Program;
+use crate::optimise::Level;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options<'a> {
+    pub(crate) triple: &'a str,
+    /// Use every feature of this machine's processor, which must be of the target's architecture.
+    pub(crate) native_cpu: bool,
+    pub(crate) level: Level,
+    /// Asks for debug information, in which file names are relative to this folder.
+    pub(crate) debug_folder: Option<&'a Path>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Error {
+    /// The target or its processor is not one that code can be generated for.
+    Target(String),
+    /// Code that is to run in this process calls a C function that the process lacks.
+    MissingExtern(String),
+    /// A function is beyond Cranelift's limits, or is ill-formed.
+    Function {
+        name: String,
+        reason: String,
+    },
+    Output(String),
+}
+
+/// What every routine of one compilation is generated from.
+#[derive(Clone, Copy)]
+struct Unit<'a> {
+    program: &'a Program,
+    isa: &'a dyn TargetIsa,
+    /// Whether a linker will put every symbol within reach of a relative address.
+    is_linked: bool,
+    keeps_lines: bool,
+    listing: Option<Listing>,
+}
+
+/// A text to keep of each routine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Listing {
+    Clif,
+    Assembly,
+}
+
+impl Error {
+    fn output(reason: impl fmt::Display) -> Error {
+        Error::Output(reason.to_string())
+    }
+}
+
+impl From<ModuleError> for Error {
+    fn from(error: ModuleError) -> Error {
+        Error::output(error)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Target(reason) => write!(f, "cannot generate code for this target: {reason}"),
+            Error::MissingExtern(symbol) => write!(f, "cannot find the C function `{symbol}`"),
+            Error::Function { name, reason } => write!(f, "cannot generate code for `{name}`: {reason}"),
+            Error::Output(reason) => write!(f, "cannot put the generated code together: {reason}"),
+        }
+    }
+}

@@ -11,13 +11,13 @@ entries! {
     /// The body of an executable's `main`. `files` holds the names of its source files, each ended by a zero byte.
     ///
     /// # Safety
-    /// `count` and `arguments` are those of C's `main`, and `code` is a C function that takes nothing.
+    /// `count` and `arguments` are those of C's `main`, and `code` is a C function that ignores the pointer it takes.
     World unsafe fn start(count: usize, arguments: *const *const c_char, code: *const u8, files: Borrowed<Text>) -> i64 {
         // SAFETY: the caller's promise. The process has one thread, and compiled code does not unwind.
         let outcome = unsafe {
             system::set_arguments(count, arguments);
-            let code = core::mem::transmute::<*const u8, extern "C" fn()>(code);
-            run(&mut || code())
+            let code = core::mem::transmute::<*const u8, extern "C" fn(*mut u64)>(code);
+            run(&mut || code(core::ptr::null_mut()))
         };
         i64::from(conclude(outcome, &files))
     }

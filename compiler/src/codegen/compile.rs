@@ -1,0 +1,111 @@
+//! Compiles routines to machine code, on every core.
+
+use std::num::NonZero;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{panic, thread};
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::unwind::UnwindInfo;
+use cranelift_codegen::{CodegenError, Context};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::{FuncId, ModuleReloc};
+
+use super::lower::{self, Lowered};
+use super::symbol::{Routine, Symbol};
+use super::{Error, Listing, Unit};
+use crate::ir::Position;
+
+/// A thread is worth starting for this many IR instructions.
+const INSTRUCTIONS_PER_THREAD: usize = 100;
+
+const THREAD_STACK_BYTES: usize = 64 << 20;
+
+pub(super) struct Compiled {
+    pub(super) routine: Routine,
+    pub(super) id: FuncId,
+    pub(super) code: Vec<u8>,
+    pub(super) alignment: u32,
+    /// The index of a user's name in these is one into `symbols`.
+    pub(super) relocations: Vec<ModuleReloc>,
+    pub(super) symbols: Vec<Symbol>,
+    pub(super) unwind: Option<UnwindInfo>,
+    /// The offsets in `code` at which the position changes.
+    pub(super) lines: Vec<(u32, Position)>,
+    pub(super) listing: Option<String>,
+}
+
+/// The results are in the order of `routines`, whichever thread compiled them.
+pub(super) fn all(routines: &[(Routine, FuncId)], unit: Unit) -> Result<Vec<Compiled>, Error> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let mut compiler = Compiler { unit, context: Context::new(), scratch: FunctionBuilderContext::new() };
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let claimed = indices.map_while(|index| Some((index, *routines.get(index)?)));
+        claimed.map(|(index, (routine, id))| (index, compiler.compile(routine, id))).collect::<Vec<_>>()
+    };
+    let mut results = thread::scope(|scope| {
+        // If a thread cannot be started, the others do its share.
+        let spawn = |_| thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work).ok();
+        let others: Vec<_> = (1..thread_count(routines, unit)).filter_map(spawn).collect();
+        let mut results = work();
+        for other in others {
+            results.extend(other.join().unwrap_or_else(|payload| panic::resume_unwind(payload)));
+        }
+        results
+    });
+    results.sort_unstable_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+fn thread_count(routines: &[(Routine, FuncId)], unit: Unit) -> usize {
+    let size = |&(routine, _): &(Routine, FuncId)| match routine {
+        Routine::Function(id) => unit.program.function(id).blocks.iter().map(|block| block.insts.len() + 1).sum(),
+        _ => 10,
+    };
+    let wanted = routines.len().min(routines.iter().map(size).sum::<usize>() / INSTRUCTIONS_PER_THREAD);
+    if wanted > 1 { wanted.min(thread::available_parallelism().map_or(1, NonZero::get)) } else { 1 }
+}
+
+/// One thread's reusable memory.
+struct Compiler<'a> {
+    unit: Unit<'a>,
+    context: Context,
+    scratch: FunctionBuilderContext,
+}
+
+impl Compiler<'_> {
+    fn compile(&mut self, routine: Routine, id: FuncId) -> Result<Compiled, Error> {
+        let Compiler { unit, context, scratch } = self;
+        let failed = |error| {
+            let reason = match error {
+                CodegenError::Verifier(errors) => errors.to_string(),
+                other => other.to_string(),
+            };
+            Error::Function { name: routine.name(unit.program), reason }
+        };
+        context.clear();
+        context.set_disasm(unit.listing == Some(Listing::Assembly));
+        let Lowered { symbols, positions } = lower::routine(routine, *unit, &mut context.func, scratch);
+        context.compile(unit.isa, &mut ControlPlane::default()).map_err(|error| failed(error.inner))?;
+        let mut compiled = context.take_compiled_code().expect("compiling has succeeded");
+
+        let places = compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+        let mut lines: Vec<_> = places.map(|range| (range.start, positions[range.loc.bits() as usize])).collect();
+        lines.dedup_by_key(|&mut (_, position)| position);
+        let relocations = compiled.buffer.relocs().iter();
+        Ok(Compiled {
+            routine,
+            id,
+            code: compiled.code_buffer().to_vec(),
+            alignment: compiled.buffer.alignment.max(unit.isa.function_alignment().preferred),
+            relocations: relocations.map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id)).collect(),
+            symbols,
+            unwind: if unit.is_linked { compiled.create_unwind_info(unit.isa).map_err(failed)? } else { None },
+            lines,
+            listing: match unit.listing {
+                Some(Listing::Clif) => Some(context.func.display().to_string()),
+                _ => compiled.vcode.take(),
+            },
+        })
+    }
+}

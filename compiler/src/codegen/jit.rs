@@ -1,0 +1,57 @@
+//! Compiles programs into this process.
+
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{Linkage, Module};
+
+use super::define::Definer;
+use super::symbol::Routine;
+use super::{Error, Unit, isa};
+use crate::ir::Program;
+use crate::optimise::Level;
+
+/// An entry of a program, to be called within `stackc_runtime::run::run`.
+///
+/// It takes its arguments from the slots and leaves its results there, so there must be enough for both. Integers are
+/// extended as their types say, floats are their bits, and references are owned.
+pub(crate) type Callable = unsafe extern "C" fn(slots: *mut u64);
+
+pub(crate) struct Jit {
+    isa: OwnedTargetIsa,
+}
+
+impl Jit {
+    pub(crate) fn new(level: Level) -> Result<Jit, Error> {
+        Ok(Jit { isa: isa::for_this_process(level)? })
+    }
+
+    /// Gives the program's entries. Its code and constants are never freed, since any value may refer to them.
+    /// Values pass freely between programs that agree on their types.
+    pub(crate) fn load(&self, program: &Program) -> Result<Vec<Callable>, Error> {
+        let mut builder = JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());
+        builder.symbols(stackc_runtime::abi::symbols());
+        let mut module = JITModule::new(builder);
+        find_externs(&mut module, program)?;
+
+        let unit = Unit { program, isa: &*self.isa, is_linked: false, keeps_lines: false, listing: None };
+        let mut definer = Definer::new(&mut module, unit);
+        let entries = program.entries.iter().map(|&entry| definer.require(Routine::Callable(entry)));
+        let entries = entries.collect::<Result<Vec<_>, _>>()?;
+        definer.define_all()?;
+        module.finalize_definitions()?;
+        // SAFETY: a `Routine::Callable` has this signature, and dropping the module does not free it.
+        let callable = |id| unsafe { std::mem::transmute::<*const u8, Callable>(module.get_finalized_function(id)) };
+        Ok(entries.into_iter().map(callable).collect())
+    }
+}
+
+/// The JIT panics at an import that it cannot find, but gives null for a weak symbol.
+fn find_externs(module: &mut JITModule, program: &Program) -> Result<(), Error> {
+    for function in &program.externs {
+        let id = module.declare_function(&function.symbol, Linkage::Preemptible, &module.make_signature())?;
+        if module.get_address(&id.into()).is_null() {
+            return Err(Error::MissingExtern(function.symbol.clone()));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! Calls and returns: of Stack functions, the runtime and C.
+
+use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind, Value};
+use stackc_runtime::abi::Entry;
+
+use super::convention::Results;
+use super::emitter::{Emitter, Region, Values, WORD, machine_type};
+use crate::codegen::layout;
+use crate::codegen::symbol::{Routine, Symbol};
+use crate::ir::{ExternId, FunctionId, Type};
+
+impl Emitter<'_> {
+    /// A call whose results are all in registers.
+    pub(super) fn call(&mut self, symbol: Symbol, args: &[Value]) -> Values {
+        let callee = self.callee(symbol);
+        let call = self.ins().call(callee, args);
+        self.builder.inst_results(call).into()
+    }
+
+    pub(super) fn call_runtime(&mut self, name: &str, args: &[Value]) -> Values {
+        let entry = Entry::named(name).unwrap_or_else(|| panic!("the runtime has no entry `{name}`"));
+        self.call(Symbol::Runtime(entry), args)
+    }
+
+    pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Values {
+        let types = &self.unit.program.externs[id.0 as usize].params;
+        let pass = |(&arg, ty): (&Value, &Type)| if ty.is_counted() { self.c_string(arg) } else { arg };
+        let args: Values = args.iter().zip(types).map(pass).collect();
+        self.call(Symbol::Extern(id), &args)
+    }
+
+    /// Every string has a spare byte after its text.
+    fn c_string(&mut self, string: Value) -> Value {
+        let length = self.length(string);
+        let (end, zero) = (self.ins().iadd(string, length), self.integer(Type::U8, 0));
+        self.store(Region::Contents, zero, end, layout::TEXT);
+        self.ins().iadd_imm_u(string, i64::from(layout::TEXT))
+    }
+
+    pub(super) fn call_function(&mut self, id: FunctionId, args: &[Value]) -> Values {
+        let callee = self.callee(Symbol::Routine(Routine::Function(id)));
+        self.call_stack(args, &self.unit.program.function(id).results, |emitter, args| emitter.ins().call(callee, args))
+    }
+
+    /// `args` ends with the address of the return area, if there is one.
+    pub(super) fn tail_call_function(&mut self, id: FunctionId, args: &[Value]) {
+        let callee = self.callee(Symbol::Routine(Routine::Function(id)));
+        self.ins().return_call(callee, args);
+    }
+
+    /// Surrounds a call in Stack's convention with what its results need.
+    pub(super) fn call_stack(
+        &mut self,
+        args: &[Value],
+        results: &[Type],
+        call: impl FnOnce(&mut Self, &[Value]) -> clif::Inst,
+    ) -> Values {
+        let places = Results::of(results, self.unit);
+        let area = (places.area_bytes > 0).then(|| self.reserve_return_area(places.area_bytes));
+        let call = call(self, &args.iter().copied().chain(area).collect::<Values>());
+        let mut registers = Values::from(self.builder.inst_results(call)).into_iter();
+        let fetch = |(&ty, offset): (&Type, Option<u32>)| match area.zip(offset) {
+            Some((area, offset)) => self.load(Region::Other, machine_type(ty), area, offset),
+            None => registers.next().expect("the signature has a register for this result"),
+        };
+        results.iter().zip(places.offsets).map(fetch).collect()
+    }
+
+    /// One area serves every call, because results are read from it at once.
+    fn reserve_return_area(&mut self, bytes: u32) -> Value {
+        let empty = StackSlotData::new(StackSlotKind::ExplicitSlot, 0, WORD.bytes().ilog2() as u8);
+        let slot = *self.return_area.get_or_insert_with(|| self.builder.create_sized_stack_slot(empty));
+        let size = &mut self.builder.func.sized_stack_slots[slot].size;
+        *size = bytes.max(*size);
+        self.ins().stack_addr(WORD, slot, 0)
+    }
+
+    pub(super) fn return_results(&mut self, values: &[Value], types: &[Type], area: Option<Value>) {
+        let mut registers = Values::new();
+        for (&value, offset) in values.iter().zip(Results::of(types, self.unit).offsets) {
+            match area.zip(offset) {
+                Some((area, offset)) => self.store(Region::Other, value, area, offset),
+                None => registers.push(value),
+            }
+        }
+        self.ins().return_(&registers);
+    }
+}

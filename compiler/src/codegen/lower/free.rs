@@ -1,0 +1,115 @@
+//! The routine that frees an object of one type.
+//!
+//! It never calls itself, so a structure of any depth needs no stack. An object of a type that can lead back to this
+//! one joins a list when it dies, linked through its count, and the routine runs until all the lists are empty.
+
+use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_frontend::{Switch, Variable};
+use indexmap::IndexSet;
+
+use super::emitter::{Emitter, Region, WORD};
+use crate::codegen::layout::{self, Layout, heap_of};
+use crate::ir::{HeapId, HeapType, Program};
+
+/// For each type that is freed by this routine, the first of the dead objects that wait.
+type Waiting = [(HeapId, Variable)];
+
+impl Emitter<'_> {
+    pub(super) fn define_free(&mut self, heap: HeapId, object: Value) {
+        let cycle = cycle_through(self.unit.program, heap);
+        if cycle.is_empty() {
+            self.dismantle(heap, object, &[]);
+        } else {
+            self.free_cycle(&cycle, heap, object);
+        }
+        self.ins().return_(&[]);
+    }
+
+    fn free_cycle(&mut self, cycle: &[HeapId], heap: HeapId, object: Value) {
+        let null = self.word(0);
+        let waiting: Vec<_> = cycle.iter().map(|&member| (member, self.builder.declare_var(WORD))).collect();
+        for &(member, list) in &waiting {
+            // The object's count is 0, so it is already a list of one.
+            self.builder.def_var(list, if member == heap { object } else { null });
+        }
+        let again = self.new_block(&[]);
+        self.jump(again, &[]);
+        self.enter(again);
+        for &(member, list) in &waiting {
+            let (found, empty) = (self.new_block(&[]), self.new_block(&[]));
+            let first = self.builder.use_var(list);
+            self.branch(first, found, empty);
+            self.enter(found);
+            let rest = self.load(Region::Count, WORD, first, layout::COUNT);
+            self.builder.def_var(list, rest);
+            self.dismantle(member, first, &waiting);
+            self.jump(again, &[]);
+            self.enter(empty);
+        }
+    }
+
+    fn dismantle(&mut self, heap: HeapId, object: Value, waiting: &Waiting) {
+        let HeapType::Boxed(variants) = self.unit.program.heap_type(heap) else {
+            let element = Layout::element(self.unit.program, heap);
+            let (start, end) = (self.word(0), self.length(object));
+            self.for_each_element(object, &element, start, end, |emitter, base| {
+                emitter.let_go(base, &element, waiting)
+            });
+            return self.free_array(object, heap);
+        };
+        // A variant without a payload is static, and so never dies.
+        let mortal = (0..).zip(variants).filter(|(_, payload)| !payload.is_empty());
+        let cases: Vec<_> = mortal.map(|(tag, payload)| (tag, Layout::variant(payload), self.new_block(&[]))).collect();
+        let Some(((_, _, last), others)) = cases.split_last() else { return };
+        let mut switch = Switch::new();
+        others.iter().for_each(|&(tag, _, block)| switch.set_entry(tag, block));
+        let (tag, done) = (self.tag(object), self.new_block(&[]));
+        switch.emit(&mut self.builder, tag, *last);
+        for (_, layout, block) in &cases {
+            self.enter(*block);
+            self.let_go(object, layout, waiting);
+            self.deallocate(object, layout.bytes);
+            self.jump(done, &[]);
+        }
+        self.enter(done);
+    }
+
+    fn let_go(&mut self, base: Value, layout: &Layout, waiting: &Waiting) {
+        for field in layout.references() {
+            let (object, heap) = (self.load_field(Region::Contents, base, field), heap_of(field.ty));
+            match waiting.iter().find(|&&(member, _)| member == heap) {
+                None => self.release(object, heap),
+                Some(&(_, list)) => self.release_with(object, |emitter| {
+                    let rest = emitter.builder.use_var(list);
+                    emitter.store(Region::Count, rest, object, layout::COUNT);
+                    emitter.builder.def_var(list, object);
+                }),
+            }
+        }
+    }
+}
+
+/// The types that `heap` can hold and that can hold it, at any depth.
+fn cycle_through(program: &Program, heap: HeapId) -> Vec<HeapId> {
+    let held = held_by(program, heap);
+    if !held.contains(&heap) {
+        return Vec::new();
+    }
+    held.into_iter().filter(|&other| held_by(program, other).contains(&heap)).collect()
+}
+
+/// What closures hold does not count, because the runtime keeps a list of its own for them.
+fn held_by(program: &Program, heap: HeapId) -> IndexSet<HeapId> {
+    let mut held = IndexSet::new();
+    let mut pending = vec![heap];
+    while let Some(holder) = pending.pop() {
+        let records = match program.heap_type(holder) {
+            HeapType::Array(record) => std::slice::from_ref(record),
+            HeapType::Boxed(variants) => variants,
+            HeapType::String | HeapType::Closure(_) => &[],
+        };
+        let references = records.iter().flatten().filter(|ty| ty.is_counted());
+        pending.extend(references.map(|&ty| heap_of(ty)).filter(|&part| held.insert(part)));
+    }
+    held
+}

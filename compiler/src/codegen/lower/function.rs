@@ -1,0 +1,145 @@
+//! The blocks of a function, and the ways from one to another.
+
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_frontend::Switch;
+
+use super::emitter::{Emitter, Values, block_args, machine_type};
+use crate::ir::{BlockId, Cfg, Edge, Function, Terminator, Value};
+
+/// `params` are those of the Cranelift function, whose entry block is open.
+pub(super) fn lower(emitter: &mut Emitter, function: &Function, params: &[clif::Value]) {
+    let (own_params, area) = params.split_at(function.params().len());
+    let mut body = Body {
+        emitter,
+        function,
+        values: vec![None; function.value_types.len()],
+        blocks: vec![None; function.blocks.len()],
+        return_area: area.first().copied(),
+    };
+    let order = Cfg::new(function).order;
+    body.create_blocks(&order[1..]);
+    body.emitter.set_position(function.position);
+    body.lower_block(order[0], own_params);
+    for &id in &order[1..] {
+        let params = body.emitter.enter(body.block(id));
+        body.lower_block(id, &params);
+    }
+}
+
+struct Body<'a, 'e> {
+    emitter: &'a mut Emitter<'e>,
+    function: &'a Function,
+    values: Vec<Option<clif::Value>>,
+    blocks: Vec<Option<clif::Block>>,
+    /// Where the caller wants the results that do not fit registers.
+    return_area: Option<clif::Value>,
+}
+
+impl Body<'_, '_> {
+    /// A block is cold if it can only lead to a failure.
+    fn create_blocks(&mut self, order: &[BlockId]) {
+        let mut is_doomed = vec![false; self.blocks.len()];
+        for &id in order.iter().rev() {
+            let block = self.function.block(id);
+            is_doomed[id.0 as usize] = match &block.terminator {
+                Terminator::Return(_) | Terminator::TailCall { .. } | Terminator::TailCallClosure { .. } => false,
+                other => other.edges().all(|edge| is_doomed[edge.target.0 as usize]),
+            };
+        }
+        for &id in order {
+            let params = self.function.block(id).params.iter();
+            let types: Vec<_> = params.map(|&param| machine_type(self.function.type_of(param))).collect();
+            let block = self.emitter.new_block(&types);
+            if is_doomed[id.0 as usize] {
+                self.emitter.builder.set_cold_block(block);
+            }
+            self.blocks[id.0 as usize] = Some(block);
+        }
+    }
+
+    fn block(&self, id: BlockId) -> clif::Block {
+        self.blocks[id.0 as usize].expect("no edge leads to the entry")
+    }
+
+    fn value(&self, value: Value) -> clif::Value {
+        self.values[value.0 as usize].unwrap_or_else(|| panic!("{value:?} is undefined in `{}`", self.function.name))
+    }
+
+    fn values(&self, values: &[Value]) -> Values {
+        values.iter().map(|&value| self.value(value)).collect()
+    }
+
+    fn define(&mut self, values: &[Value], lowered: &[clif::Value]) {
+        for (value, &lowered) in values.iter().zip(lowered) {
+            self.values[value.0 as usize] = Some(lowered);
+        }
+    }
+
+    fn lower_block(&mut self, id: BlockId, params: &[clif::Value]) {
+        let block = self.function.block(id);
+        self.define(&block.params, params);
+        for inst in &block.insts {
+            self.emitter.set_position(inst.position);
+            let args = self.values(&inst.args);
+            let results = self.emitter.instruction(self.function, inst, &args);
+            self.define(&inst.results, &results);
+        }
+        self.terminate(&block.terminator);
+    }
+
+    fn terminate(&mut self, terminator: &Terminator) {
+        match terminator {
+            Terminator::Jump(edge) => self.jump(edge),
+            Terminator::Branch { condition, then, otherwise } => {
+                let condition = self.value(*condition);
+                let [(then, then_args), (otherwise, otherwise_args)] =
+                    [then, otherwise].map(|edge| (self.block(edge.target), block_args(&self.values(&edge.args))));
+                self.emitter.ins().brif(condition, then, &then_args, otherwise, &otherwise_args);
+            }
+            Terminator::Switch { subject, cases, default } => self.switch(*subject, cases, default),
+            Terminator::Return(values) => {
+                let values = self.values(values);
+                self.emitter.return_results(&values, &self.function.results, self.return_area);
+            }
+            Terminator::TailCall { callee, args, position } => {
+                self.emitter.set_position(*position);
+                let args = self.tail_args(args);
+                self.emitter.tail_call_function(*callee, &args);
+            }
+            Terminator::TailCallClosure { args, position } => {
+                self.emitter.set_position(*position);
+                let (ty, args) = (self.function.type_of(args[0]), self.tail_args(args));
+                self.emitter.tail_call_closure(ty, &args);
+            }
+            Terminator::Unreachable => self.emitter.unreachable(),
+        }
+    }
+
+    fn jump(&mut self, edge: &Edge) {
+        let (block, args) = (self.block(edge.target), self.values(&edge.args));
+        self.emitter.jump(block, &args);
+    }
+
+    fn tail_args(&self, args: &[Value]) -> Values {
+        args.iter().map(|&arg| self.value(arg)).chain(self.return_area).collect()
+    }
+
+    /// Cranelift's switch passes no arguments, so each edge gets a block of its own.
+    fn switch(&mut self, subject: Value, cases: &[(i64, Edge)], default: &Edge) {
+        let mask = u64::MAX >> (64 - 8 * self.function.type_of(subject).bytes());
+        let mut switch = Switch::new();
+        let otherwise = self.emitter.new_block(&[]);
+        let mut landings = vec![(otherwise, default)];
+        for (case, edge) in cases {
+            let landing = self.emitter.new_block(&[]);
+            switch.set_entry(u128::from(*case as u64 & mask), landing);
+            landings.push((landing, edge));
+        }
+        let subject = self.value(subject);
+        switch.emit(&mut self.emitter.builder, subject, otherwise);
+        for (landing, edge) in landings {
+            self.emitter.enter(landing);
+            self.jump(edge);
+        }
+    }
+}

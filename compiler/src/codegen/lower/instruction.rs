@@ -1,0 +1,99 @@
+//! Sends each instruction of the IR to the code that lowers it.
+
+use cranelift_codegen::ir::{InstBuilder, Value};
+use smallvec::smallvec;
+
+use super::emitter::{Emitter, Region, Values, WORD};
+use crate::codegen::layout::{self, heap_of};
+use crate::codegen::symbol::{Static, Symbol};
+use crate::ir::{Function, Inst, Op};
+
+impl Emitter<'_> {
+    /// Gives the results of `inst`, an instruction of `function` whose arguments are `args`.
+    pub(super) fn instruction(&mut self, function: &Function, inst: &Inst, args: &[Value]) -> Values {
+        let operand = || function.type_of(inst.args[0]);
+        let result = || function.type_of(inst.results[0]);
+        let heap = || heap_of(operand());
+        let nothing = |()| Values::new();
+        let value = match inst.op {
+            Op::Const(ref constant) => self.constant(constant, result()),
+            Op::Unary(op) => self.unary(op, operand(), args[0]),
+            Op::Binary(op) => self.binary(op, operand(), args[0], args[1]),
+            Op::Compare(comparison) => self.compare(comparison, operand(), args[0], args[1]),
+            Op::Convert => self.convert(args[0], operand(), result()),
+            Op::Bitcast => self.bitcast(args[0], result()),
+            Op::Select => self.ins().select(args[0], args[1], args[2]),
+
+            Op::CheckIndex => return nothing(self.check_index(args[0], args[1], args[2])),
+            Op::CheckDivisor => return nothing(self.check_divisor(operand(), args[0], args[1], args[2])),
+            Op::CheckOverflow(op) => return nothing(self.check_overflow(op, operand(), args[0], args[1], args[2])),
+
+            Op::Call(id) => return self.call_function(id, args),
+            Op::CallClosure => return self.call_closure(operand(), args),
+            Op::CallRuntime(entry) => return self.call(Symbol::Runtime(entry), args),
+            Op::CallExtern(id) => return self.call_extern(id, args),
+            Op::MakeClosure(id) => self.make_closure(id, args),
+
+            Op::ArrayNew => self.new_array(heap_of(result()), args[0]),
+            Op::ArrayLength => self.length(args[0]),
+            Op::ArrayGet(field) => {
+                let (base, field) = self.element_field(args[0], heap(), args[1], field);
+                self.load_field(Region::Contents, base, field)
+            }
+            Op::ArraySet(field) => {
+                let (base, field) = self.element_field(args[0], heap(), args[1], field);
+                self.replace_field(Region::Contents, base, field, args[2]);
+                args[0]
+            }
+            Op::ArrayTake(field) => {
+                let (base, field) = self.element_field(args[0], heap(), args[1], field);
+                let taken = self.load_field(Region::Contents, base, field);
+                let empty = self.address_of(Symbol::Static(Static::Empty));
+                self.store(Region::Contents, empty, base, field.offset);
+                return smallvec![args[0], taken];
+            }
+            Op::ArrayPush => self.push(args[0], heap(), &args[1..]),
+            Op::ArrayReserve => self.reserve(args[0], heap(), args[1]),
+            Op::ArrayTruncate => {
+                self.truncate(args[0], heap(), args[1]);
+                args[0]
+            }
+            Op::ArrayExtend => self.extend(args[0], heap(), args[1], args[2], args[3]),
+            Op::CharCount => self.load(Region::Header, WORD, args[0], layout::CHARS),
+
+            Op::BoxNew(variant) => self.new_box(heap_of(result()), variant, None, args),
+            Op::BoxTag => self.tag(args[0]),
+            Op::BoxGet { variant, field } => {
+                let field = self.variant_layout(heap(), variant).fields[field as usize];
+                self.load_field(Region::Contents, args[0], field)
+            }
+
+            Op::PointerNew(record) => self.new_pointer(record, args),
+            Op::PointerLoad(record, field) => {
+                let field = self.pointee_layout(record).fields[field as usize];
+                self.load_field(Region::Other, args[0], field)
+            }
+            Op::PointerStore(record, field) => {
+                let field = self.pointee_layout(record).fields[field as usize];
+                return nothing(self.replace_field(Region::Other, args[0], field, args[1]));
+            }
+            Op::PointerFree(record) => return nothing(self.free_pointer(record, args[0])),
+
+            Op::Retain => return nothing(self.retain(args[0])),
+            Op::Release => return nothing(self.release(args[0], heap())),
+            Op::MakeUnique => self.make_unique(args[0], heap()),
+            Op::ArrayRestore(field) => {
+                let (base, field) = self.element_field(args[0], heap(), args[1], field);
+                self.store(Region::Contents, args[2], base, field.offset);
+                args[0]
+            }
+            Op::BoxOpen { variant, kept } => {
+                let layout = self.variant_layout(heap(), variant);
+                return self.open_box(args[0], &layout, kept, !inst.results.is_empty());
+            }
+            Op::BoxRenew(variant) => self.new_box(heap_of(result()), variant, Some(args[0]), &args[1..]),
+            Op::CellFree { heap, variant } => return nothing(self.free_cell(heap, variant, args[0])),
+        };
+        smallvec![value]
+    }
+}

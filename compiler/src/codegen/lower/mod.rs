@@ -1,0 +1,55 @@
+//! From one routine to Cranelift's IR.
+//!
+//! An [`Emitter`] appends to a Cranelift function; the other modules each teach it one family of operations.
+
+mod arrays;
+mod boxes;
+mod calls;
+mod checks;
+mod closures;
+mod convention;
+mod emitter;
+mod entries;
+mod free;
+mod function;
+mod heap;
+mod instruction;
+mod numbers;
+
+use cranelift_codegen::ir as clif;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+
+use super::Unit;
+use super::symbol::{Routine, Symbol};
+use crate::ir::Position;
+use emitter::Emitter;
+
+/// What the numbers in a lowered function stand for.
+pub(super) struct Lowered {
+    /// By the index of an external name.
+    pub(super) symbols: Vec<Symbol>,
+    /// By source location.
+    pub(super) positions: Vec<Position>,
+}
+
+/// Fills in `function`, which is empty.
+pub(super) fn routine(
+    routine: Routine,
+    unit: Unit,
+    function: &mut clif::Function,
+    scratch: &mut FunctionBuilderContext,
+) -> Lowered {
+    function.signature = convention::of_routine(routine, unit);
+    let mut emitter = Emitter::new(FunctionBuilder::new(function, scratch), unit);
+    let params = emitter.begin();
+    match routine {
+        Routine::Function(id) => function::lower(&mut emitter, unit.program.function(id), &params),
+        Routine::Main => emitter.define_main(params[0], params[1]),
+        Routine::Callable(id) => emitter.define_callable(id, params[0]),
+        Routine::EnterClosure(closure) => emitter.define_enter_closure(closure, params[0], &params[1..]),
+        Routine::FreeClosure(closure) => emitter.define_free_closure(closure, params[0]),
+        Routine::Free(heap) => emitter.define_free(heap, params[0]),
+        Routine::Unshare(heap) => emitter.define_unshare(heap, params[0]),
+    }
+    emitter.finish()
+}
