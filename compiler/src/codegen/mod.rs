@@ -10,6 +10,7 @@ mod define;
 mod isa;
 mod jit;
 mod layout;
+mod loops;
 mod lower;
 mod object;
 mod statics;

@@ -6,7 +6,9 @@ const LINE_BITS: u32 = 26;
 /// `file` indexes the program's file names. Line 0 means no position. A line or column too large is clamped.
 pub fn pack(file: u32, line: u32, column: u32) -> i64 {
     let clamp = |number: u32, bits: u32| i64::from(number.min((1 << bits) - 1));
-    (i64::from(file) << (LINE_BITS + COLUMN_BITS)) | (clamp(line, LINE_BITS) << COLUMN_BITS) | clamp(column, COLUMN_BITS)
+    (i64::from(file) << (LINE_BITS + COLUMN_BITS))
+        | (clamp(line, LINE_BITS) << COLUMN_BITS)
+        | clamp(column, COLUMN_BITS)
 }
 
 /// The file, line and column.

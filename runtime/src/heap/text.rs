@@ -51,7 +51,8 @@ impl Text {
     fn walk_to(&self, index: usize) -> usize {
         // SAFETY: this reference keeps the string alive.
         let cursor = unsafe { (*self.header()).cursor };
-        let known = [(cursor.char_index as usize, cursor.byte_offset as usize), (0, 0), (self.char_count(), self.len())];
+        let known =
+            [(cursor.char_index as usize, cursor.byte_offset as usize), (0, 0), (self.char_count(), self.len())];
         let (mut at, mut offset) = known.into_iter().min_by_key(|(at, _)| at.abs_diff(index)).unwrap_or_default();
         while at < index {
             offset += 1;

@@ -31,7 +31,9 @@ pub(crate) enum Ending {
     Left,
     Overflowed,
     /// There was no memory for the stack, so the code did not run.
-    NoStack { bytes: usize },
+    NoStack {
+        bytes: usize,
+    },
 }
 
 unsafe extern "C" {
@@ -43,7 +45,8 @@ unsafe extern "C" {
 }
 
 fn stack_sizes() -> impl Iterator<Item = usize> {
-    core::iter::successors(Some(STACK_BYTES), |bytes| Some(bytes / 2)).take_while(|&bytes| bytes >= SMALLEST_STACK_BYTES)
+    core::iter::successors(Some(STACK_BYTES), |bytes| Some(bytes / 2))
+        .take_while(|&bytes| bytes >= SMALLEST_STACK_BYTES)
 }
 
 /// Overflows the stack now if it is about to. A host goes on after an overflow, so one must not strike in the middle

@@ -77,7 +77,14 @@ impl SignalStack {
 }
 
 unsafe extern "C" {
-    pub(super) fn mmap(at: *mut c_void, bytes: usize, access: c_int, flags: c_int, file: c_int, offset: i64) -> *mut c_void;
+    pub(super) fn mmap(
+        at: *mut c_void,
+        bytes: usize,
+        access: c_int,
+        flags: c_int,
+        file: c_int,
+        offset: i64,
+    ) -> *mut c_void;
     pub(super) fn mprotect(start: *mut c_void, bytes: usize, access: c_int) -> c_int;
     pub(super) fn munmap(start: *mut c_void, bytes: usize) -> c_int;
     pub(super) fn sigaction(signal: c_int, action: *const SignalAction, earlier: *mut SignalAction) -> c_int;

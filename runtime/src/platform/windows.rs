@@ -34,7 +34,10 @@ unsafe extern "system" {
     fn SwitchToFiber(fiber: Fiber);
     fn DeleteFiber(fiber: Fiber);
     fn SetThreadStackGuarantee(bytes: *mut u32) -> i32;
-    fn AddVectoredExceptionHandler(first: u32, handler: unsafe extern "system" fn(*const Exception) -> i32) -> *mut c_void;
+    fn AddVectoredExceptionHandler(
+        first: u32,
+        handler: unsafe extern "system" fn(*const Exception) -> i32,
+    ) -> *mut c_void;
     fn RemoveVectoredExceptionHandler(handle: *mut c_void) -> u32;
 }
 

@@ -59,6 +59,25 @@ impl Emitter<'_> {
         array
     }
 
+    /// A new array, unless an operand has no other reference: then a second reference to that, with its length at 0.
+    pub(super) fn recycle_array(&mut self, heap: HeapId, capacity: Value, operands: &[Value]) -> Value {
+        let done = self.new_block(&[WORD]);
+        for &operand in operands {
+            let (take, next) = (self.new_block(&[]), self.new_block(&[]));
+            let is_unique = self.compare_count_with_one(IntCC::Equal, operand);
+            self.branch(is_unique, take, next);
+            self.enter(take);
+            self.retain(operand);
+            let zero = self.word(0);
+            self.set_length(operand, zero);
+            self.jump(done, &[operand]);
+            self.enter(next);
+        }
+        let array = self.new_array(heap, capacity);
+        self.jump(done, &[array]);
+        self.enter(done)[0]
+    }
+
     /// Frees the array's block, but not its elements.
     pub(super) fn free_array(&mut self, array: Value, heap: HeapId) {
         let stride = self.stride(heap);

@@ -3,66 +3,106 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_frontend::Switch;
 
+use cranelift_codegen::settings::OptLevel;
+use rustc_hash::FxHashMap;
+use smallvec::smallvec;
+use target_lexicon::Architecture;
+
 use super::emitter::{Emitter, Values, block_args, machine_type};
-use crate::ir::{BlockId, Cfg, Edge, Function, Terminator, Value};
+use super::vector;
+use crate::codegen::layout::heap_of;
+use crate::codegen::loops::{Survey, Sweep, recycled_arrays};
+use crate::ir::{BlockId, Cfg, Edge, Function, Inst, Terminator, Value};
 
 /// `params` are those of the Cranelift function, whose entry block is open.
-pub(super) fn lower(emitter: &mut Emitter, function: &Function, params: &[clif::Value]) {
+pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, params: &[clif::Value]) {
     let (own_params, area) = params.split_at(function.params().len());
     let mut body = Body {
         emitter,
         function,
-        values: vec![None; function.value_types.len()],
-        blocks: vec![None; function.blocks.len()],
+        values: function.per_value(None),
+        blocks: function.per_block(None),
         return_area: area.first().copied(),
+        sweeps: FxHashMap::default(),
+        recycled: FxHashMap::default(),
     };
     let order = Cfg::new(function).order;
     body.create_blocks(&order[1..]);
+    body.study_loops();
     body.emitter.set_position(function.position);
     body.lower_block(order[0], own_params);
     for &id in &order[1..] {
-        let params = body.emitter.enter(body.block(id));
+        let params = body.enter(id);
         body.lower_block(id, &params);
     }
 }
 
 struct Body<'a, 'e> {
     emitter: &'a mut Emitter<'e>,
-    function: &'a Function,
+    function: &'e Function,
     values: Vec<Option<clif::Value>>,
     blocks: Vec<Option<clif::Block>>,
     /// Where the caller wants the results that do not fit registers.
     return_area: Option<clif::Value>,
+    sweeps: FxHashMap<BlockId, Sweep<'e>>,
+    recycled: FxHashMap<Value, Vec<Value>>,
 }
 
 impl Body<'_, '_> {
     /// A block is cold if it can only lead to a failure.
     fn create_blocks(&mut self, order: &[BlockId]) {
-        let mut is_doomed = vec![false; self.blocks.len()];
+        let mut is_doomed = self.function.per_block(false);
         for &id in order.iter().rev() {
-            let block = self.function.block(id);
-            is_doomed[id.0 as usize] = match &block.terminator {
+            is_doomed[id] = match &self.function.block(id).terminator {
                 Terminator::Return(_) | Terminator::TailCall { .. } | Terminator::TailCallClosure { .. } => false,
-                other => other.edges().all(|edge| is_doomed[edge.target.0 as usize]),
+                other => other.edges().all(|edge| is_doomed[edge.target]),
             };
         }
         for &id in order {
-            let params = self.function.block(id).params.iter();
-            let types: Vec<_> = params.map(|&param| machine_type(self.function.type_of(param))).collect();
-            let block = self.emitter.new_block(&types);
-            if is_doomed[id.0 as usize] {
+            let block = self.create_block(id);
+            if is_doomed[id] {
                 self.emitter.builder.set_cold_block(block);
             }
-            self.blocks[id.0 as usize] = Some(block);
         }
     }
 
+    /// Makes the block that edges to `id` lead to from now on.
+    fn create_block(&mut self, id: BlockId) -> clif::Block {
+        let params = self.function.block(id).params.iter();
+        let types: Vec<_> = params.map(|&param| machine_type(self.function.type_of(param))).collect();
+        *self.blocks[id].insert(self.emitter.new_block(&types))
+    }
+
+    fn study_loops(&mut self) {
+        let (program, isa) = (self.emitter.unit.program, self.emitter.unit.isa);
+        if isa.flags().opt_level() == OptLevel::None {
+            return;
+        }
+        let Some(survey) = Survey::of(self.function) else { return };
+        self.recycled = recycled_arrays(program, &survey);
+        // Vectors are no part of `riscv64gc`.
+        if !matches!(isa.triple().architecture, Architecture::Riscv64(_)) {
+            let sweeps = survey.loops.iter().filter_map(|&simple| Sweep::of(program, &survey, simple));
+            self.sweeps = sweeps.map(|sweep| (sweep.simple.id, sweep)).collect();
+        }
+    }
+
+    /// Opens a block, after its vector loop if it has one, and gives its parameters.
+    fn enter(&mut self, id: BlockId) -> Values {
+        let params = self.emitter.enter(self.block(id));
+        let Some(sweep) = self.sweeps.remove(&id) else { return params };
+        let scalar = self.create_block(id);
+        let outer = |value| self.values[value].expect("definitions come before their uses");
+        vector::lower(self.emitter, self.function, &sweep, &params, outer, scalar);
+        self.emitter.enter(scalar)
+    }
+
     fn block(&self, id: BlockId) -> clif::Block {
-        self.blocks[id.0 as usize].expect("no edge leads to the entry")
+        self.blocks[id].expect("no edge leads to the entry")
     }
 
     fn value(&self, value: Value) -> clif::Value {
-        self.values[value.0 as usize].unwrap_or_else(|| panic!("{value:?} is undefined in `{}`", self.function.name))
+        self.values[value].expect("definitions come before their uses")
     }
 
     fn values(&self, values: &[Value]) -> Values {
@@ -70,8 +110,8 @@ impl Body<'_, '_> {
     }
 
     fn define(&mut self, values: &[Value], lowered: &[clif::Value]) {
-        for (value, &lowered) in values.iter().zip(lowered) {
-            self.values[value.0 as usize] = Some(lowered);
+        for (&value, &lowered) in values.iter().zip(lowered) {
+            self.values[value] = Some(lowered);
         }
     }
 
@@ -80,11 +120,21 @@ impl Body<'_, '_> {
         self.define(&block.params, params);
         for inst in &block.insts {
             self.emitter.set_position(inst.position);
-            let args = self.values(&inst.args);
-            let results = self.emitter.instruction(self.function, inst, &args);
+            let results = self.lower_instruction(inst);
             self.define(&inst.results, &results);
         }
         self.terminate(&block.terminator);
+    }
+
+    fn lower_instruction(&mut self, inst: &Inst) -> Values {
+        let args = self.values(&inst.args);
+        match inst.results.first().and_then(|result| self.recycled.get(result)) {
+            Some(operands) => {
+                let (heap, operands) = (heap_of(self.function.type_of(inst.results[0])), self.values(operands));
+                smallvec![self.emitter.recycle_array(heap, args[0], &operands)]
+            }
+            None => self.emitter.instruction(self.function, inst, &args),
+        }
     }
 
     fn terminate(&mut self, terminator: &Terminator) {

@@ -15,6 +15,7 @@ mod function;
 mod heap;
 mod instruction;
 mod numbers;
+mod vector;
 
 use cranelift_codegen::ir as clif;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
 
 use super::emitter::{Emitter, machine_type};
 use crate::codegen::symbol::{Static, Symbol};
@@ -157,7 +157,10 @@ impl Emitter<'_> {
     }
 
     pub(super) fn bitcast(&mut self, value: Value, to: Type) -> Value {
-        let target = machine_type(to);
+        self.reinterpret(value, machine_type(to))
+    }
+
+    pub(super) fn reinterpret(&mut self, value: Value, target: clif::Type) -> Value {
         if self.builder.func.dfg.value_type(value) == target {
             value
         } else {
