@@ -92,7 +92,7 @@ impl Body<'_, '_> {
         let params = self.emitter.enter(self.block(id));
         let Some(sweep) = self.sweeps.remove(&id) else { return params };
         let scalar = self.create_block(id);
-        let outer = |value| self.values[value].expect("definitions come before their uses");
+        let outer = |value: Value| self.values[value].expect("definitions come before their uses");
         vector::lower(self.emitter, self.function, &sweep, &params, outer, scalar);
         self.emitter.enter(scalar)
     }

@@ -55,3 +55,6 @@ fn find_externs(module: &mut JITModule, program: &Program) -> Result<(), Error> 
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests;
