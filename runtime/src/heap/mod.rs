@@ -5,6 +5,8 @@ mod array;
 mod borrowed;
 mod buffer;
 mod entries;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub(crate) use allocator::address as allocator_address;

@@ -16,6 +16,7 @@ const MOST_BLOCKS: u32 = 12;
 pub(in crate::codegen) fn recycled_arrays(program: &Program, survey: &Survey) -> FxHashMap<Value, Vec<Value>> {
     let function = survey.function;
     let loops: FxHashMap<_, _> = survey.loops.iter().map(|&simple| (simple.id, simple)).collect();
+    let renamed = renamed_values(survey, &loops);
     let mut recycled = FxHashMap::default();
     for id in function.block_ids() {
         let insts = &function.block(id).insts;
@@ -25,13 +26,31 @@ pub(in crate::codegen) fn recycled_arrays(program: &Program, survey: &Survey) ->
         let mut operands = read_before_push(survey, simple, param);
         operands.retain(|&operand| {
             let mut search = Search { survey, simple, param, new, operand, blocks_left: MOST_BLOCKS };
-            has_same_shape(program, survey, new, operand) && search.is_released(id, at + 1)
+            !renamed[operand] && has_same_shape(program, survey, new, operand) && search.is_released(id, at + 1)
         });
         if !operands.is_empty() {
             recycled.insert(new, operands);
         }
     }
     recycled
+}
+
+/// Which values may go on under a second name. That name can be an uncounted loan, which no count would reveal.
+fn renamed_values(survey: &Survey, loops: &FxHashMap<BlockId, SimpleLoop>) -> Vec<bool> {
+    let function = survey.function;
+    let mut renamed = function.per_value(false);
+    for id in function.block_ids() {
+        let block = function.block(id);
+        let selected = block.insts.iter().filter(|inst| inst.op == Op::Select).flat_map(|inst| &inst.args);
+        selected.for_each(|&value| renamed[value] = true);
+        for edge in block.terminator.edges() {
+            // What a loop defines and hands to its next round has lost its first name by then.
+            let is_redefined =
+                |arg| edge.target == id && loops.contains_key(&id) && block.definitions().any(|it| it == arg);
+            edge.args.iter().filter(|&&arg| !is_redefined(arg)).for_each(|&arg| renamed[arg] = true);
+        }
+    }
+    renamed
 }
 
 /// The loop that `block` leads to, directly or through one other block, and its parameter that starts as `new`.
