@@ -19,5 +19,10 @@ pub mod heap;
 mod platform;
 pub mod run;
 
-pub mod io;
+mod fault;
+mod io;
+mod math;
+mod number;
+mod os;
 pub mod system;
+mod text;

@@ -9,7 +9,22 @@ pub use entry::{Description, Effect, Entry, Kind};
 pub(crate) use entry::{Passed, Returned};
 
 /// Every file's entries.
-const TABLES: &[&[Description]] = &[crate::heap::ENTRIES, crate::run::ENTRIES];
+const TABLES: &[&[Description]] = &[
+    crate::heap::ENTRIES,
+    crate::run::ENTRIES,
+    crate::fault::ENTRIES,
+    crate::io::file::ENTRIES,
+    crate::io::input::ENTRIES,
+    crate::io::output::ENTRIES,
+    crate::math::ENTRIES,
+    crate::number::float::ENTRIES,
+    crate::number::integer::ENTRIES,
+    crate::system::ENTRIES,
+    crate::text::build::ENTRIES,
+    crate::text::encoding::ENTRIES,
+    crate::text::search::ENTRIES,
+    crate::text::unicode::ENTRIES,
+];
 
 /// The symbol of the one piece of data that compiled code imports, a [`layout::Allocator`].
 pub const ALLOCATOR_SYMBOL: &str = "stackc_allocator";

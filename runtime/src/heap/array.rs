@@ -1,6 +1,7 @@
 //! Stack's arrays, from Rust.
 
 use core::marker::PhantomData;
+use core::mem::{ManuallyDrop, MaybeUninit};
 use core::ops::Deref;
 use core::{ptr, slice};
 
@@ -65,6 +66,27 @@ impl<T: Clone> Array<T> {
             }
             (*self.header()).length += elements.len();
         }
+    }
+
+    /// The room after the elements, made large enough for `extra` more.
+    pub(crate) fn spare_capacity(&mut self, extra: usize) -> &mut [MaybeUninit<T>] {
+        self.reserve(extra);
+        // SAFETY: the array is unique, and its block reaches to its capacity.
+        unsafe {
+            slice::from_raw_parts_mut(self.elements().add(self.len()).cast(), (*self.header()).capacity - self.len())
+        }
+    }
+
+    /// # Safety
+    /// The array is unique, and this many of its elements are initialised.
+    pub(crate) unsafe fn set_length(&mut self, length: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { (*self.header()).length = length };
+    }
+
+    /// Gives up this reference without releasing it.
+    pub(super) fn into_buffer(self) -> Buffer {
+        ManuallyDrop::new(self).0
     }
 
     pub fn as_mut_slice(&mut self) -> &mut [T] {

@@ -1,8 +1,9 @@
 //! Stack's strings, from Rust.
 
-use core::ops::Deref;
+use core::ops::{Deref, Range};
 use core::{fmt, slice, str};
 
+use super::Array;
 use super::buffer::{Buffer, Shape};
 use crate::abi::layout::{ArrayHeader, Cursor, StringHeader};
 use crate::abi::{Kind, Passed};
@@ -19,6 +20,26 @@ impl Text {
         // SAFETY: the block is new and has room for a string's header.
         unsafe { ((*text.header()).chars, (*text.header()).cursor) = (0, Cursor::default()) };
         text
+    }
+
+    /// Turns bytes into text within their own block. The error holds them, and the offset of the first wrong one.
+    pub(crate) fn from_utf8(mut bytes: Array<u8>) -> Result<Text, (Array<u8>, usize)> {
+        /// How much more of a block a string needs than an array does: a longer header, and a terminator.
+        const EXTRA_BYTES: usize = size_of::<StringHeader>() + 1 - size_of::<ArrayHeader>();
+        let chars = match str::from_utf8(&bytes) {
+            Ok(text) => count_chars(text),
+            Err(error) => return Err((bytes, error.valid_up_to())),
+        };
+        bytes.reserve(EXTRA_BYTES);
+        let (start, length) = (bytes.as_ptr(), bytes.len());
+        let text = Text(bytes.into_buffer());
+        // SAFETY: the block is unique and has room for the move. Its size stays what the new capacity implies.
+        unsafe {
+            text.start().copy_from(start, length);
+            (*text.header()).bytes.capacity -= EXTRA_BYTES;
+            ((*text.header()).chars, (*text.header()).cursor) = (chars, Cursor::default());
+        }
+        Ok(text)
     }
 
     fn header(&self) -> *mut StringHeader {
@@ -93,7 +114,48 @@ impl Text {
 
     #[inline]
     pub fn push_str(&mut self, text: &str) {
-        self.append(text, if text.is_ascii() { text.len() } else { text.chars().count() });
+        self.append(text, count_chars(text));
+    }
+
+    /// Like `push_str`, for text whose every byte is a char.
+    #[inline]
+    pub(crate) fn push_ascii(&mut self, text: &str) {
+        debug_assert!(text.is_ascii());
+        self.append(text, text.len());
+    }
+
+    /// Appends what lies between two byte offsets of `source`, or nothing if they do not mark out chars of it.
+    #[inline]
+    pub(crate) fn push_part(&mut self, source: &Text, range: Range<usize>) {
+        let part = source.get(range).unwrap_or_default();
+        if source.char_count() == source.len() { self.push_ascii(part) } else { self.push_str(part) }
+    }
+
+    /// Keeps what lies before a byte offset, if a char starts there.
+    pub(crate) fn truncate(&mut self, end: usize) {
+        let Some((kept, cut)) = self.split_at_checked(end) else { return };
+        // SAFETY: this reference keeps the string alive, and changes it only if it is the only one.
+        unsafe {
+            if self.0.as_ref().count != 1 {
+                *self = Text::from(kept);
+                return;
+            }
+            let cut_chars = count_chars(cut);
+            let header = &mut *self.header();
+            (header.bytes.length, header.chars) = (end, header.chars - cut_chars);
+            if header.cursor.byte_offset as usize > end {
+                header.cursor = Cursor::default();
+            }
+        }
+    }
+
+    /// The text, made unique, if it is ASCII. It must stay so, or the count of its chars will be wrong.
+    pub(crate) fn as_mut_ascii(&mut self) -> Option<&mut str> {
+        (self.char_count() == self.len()).then(|| {
+            self.reserve(0);
+            // SAFETY: the string is unique, and its first `length` bytes are UTF-8.
+            unsafe { str::from_utf8_unchecked_mut(slice::from_raw_parts_mut(self.start(), self.len())) }
+        })
     }
 
     /// Like `push_str`, without counting the chars again.
@@ -121,6 +183,11 @@ impl Text {
             (*self.header()).chars += chars;
         }
     }
+}
+
+#[inline]
+fn count_chars(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.chars().count() }
 }
 
 impl Default for Text {

@@ -1,7 +1,10 @@
 //! Standard streams and files.
+//!
+//! Standard output is flushed before anything else that the outside world can see or must answer: a write to
+//! standard error, a wait for input, and the use of a file, which may be one of the standard streams by another name.
 
-/// Writes out what standard output holds. If that fails, the buffer is emptied before the error is raised.
-pub(crate) fn flush() {}
+pub(crate) mod file;
+pub(crate) mod input;
+pub(crate) mod output;
 
-/// Writes to standard error, ignoring faults.
-pub(crate) fn write_error(_text: &str) {}
+pub(crate) use output::{flush_output as flush, write_to_standard_error as write_error};

@@ -16,6 +16,7 @@ entries! {
         // SAFETY: the caller's promise. The process has one thread, and compiled code does not unwind.
         let outcome = unsafe {
             system::set_arguments(count, arguments);
+            system::replace_file_names(Some(files.clone()));
             let code = core::mem::transmute::<*const u8, extern "C" fn(*mut u64)>(code);
             run(&mut || code(core::ptr::null_mut()))
         };

@@ -1,0 +1,132 @@
+//! Standard output, which is buffered, and standard error, which is not.
+
+use crate::global::Global;
+use crate::heap::{Array, Borrowed, Text};
+use crate::number::integer::Digits;
+use crate::os::{self, Stream};
+use crate::run::{Stop, fail, stop};
+
+const BUFFER_BYTES: usize = 32 << 10;
+
+/// What a shell reports for a process that `SIGPIPE` has ended, as it does this one unless the signal is ignored.
+const CLOSED_PIPE_STATUS: i32 = 141;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Undecided,
+    ByBlock,
+    ByLine,
+}
+
+struct Output {
+    length: usize,
+    mode: Mode,
+    /// The latest write, which is blamed if the buffer cannot be emptied.
+    site: i64,
+    buffer: [u8; BUFFER_BYTES],
+}
+
+static OUTPUT: Global<Output> =
+    Global::new(Output { length: 0, mode: Mode::Undecided, site: 0, buffer: [0; BUFFER_BYTES] });
+
+entries! {
+    World fn write_text(text: Borrowed<Text>, site: i64) {
+        write(text.as_bytes(), site);
+    }
+
+    World fn write_bytes(bytes: Borrowed<Array<u8>>, site: i64) {
+        write(&bytes, site);
+    }
+
+    World fn write_char(code: u64, site: i64) {
+        match char::from_u32(code as u32).unwrap_or_default() {
+            char if char.is_ascii() => write(&[char as u8], site),
+            char => write(char.encode_utf8(&mut [0; 4]).as_bytes(), site),
+        }
+    }
+
+    World fn write_signed(number: i64, site: i64) {
+        write(Digits::signed(number).as_str().as_bytes(), site);
+    }
+
+    World fn write_unsigned(number: u64, site: i64) {
+        write(Digits::unsigned(number).as_str().as_bytes(), site);
+    }
+
+    World fn write_error(text: Borrowed<Text>) {
+        flush_output();
+        write_to_standard_error(&text);
+    }
+
+    World fn flush() {
+        flush_output();
+    }
+}
+
+fn with_output<T>(action: impl FnOnce(&mut Output) -> T) -> T {
+    // SAFETY: one thread is in the runtime, and no action comes back here.
+    action(unsafe { &mut *OUTPUT.as_ptr() })
+}
+
+#[inline(always)]
+fn write(bytes: &[u8], site: i64) {
+    with_output(|output| {
+        output.site = site;
+        if output.mode != Mode::ByBlock || !output.try_append(bytes) {
+            output.write_slowly(bytes);
+        }
+    });
+}
+
+impl Output {
+    #[inline(always)]
+    fn try_append(&mut self, bytes: &[u8]) -> bool {
+        let end = self.length + bytes.len();
+        let Some(room) = self.buffer.get_mut(self.length..end) else { return false };
+        room.copy_from_slice(bytes);
+        self.length = end;
+        true
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_slowly(&mut self, bytes: &[u8]) {
+        if self.mode == Mode::Undecided {
+            os::prepare_stream(Stream::OUTPUT);
+            self.mode = if Stream::OUTPUT.is_terminal() { Mode::ByLine } else { Mode::ByBlock };
+        }
+        if !self.try_append(bytes) {
+            self.flush();
+            if !self.try_append(bytes) {
+                send(bytes, self.site);
+            }
+        }
+        if self.mode == Mode::ByLine && bytes.contains(&b'\n') {
+            self.flush();
+        }
+    }
+
+    fn flush(&mut self) {
+        let length = core::mem::take(&mut self.length);
+        send(&self.buffer[..length], self.site);
+    }
+}
+
+fn send(bytes: &[u8], site: i64) {
+    match Stream::OUTPUT.write_all(bytes) {
+        Ok(()) => {}
+        Err(os::Error::ClosedPipe) => stop(Stop::Exited(CLOSED_PIPE_STATUS)),
+        Err(error) => fail(site, format_args!("cannot write to standard output: {error}")),
+    }
+}
+
+/// Writes out what standard output holds. If that fails, the buffer is emptied before the error is raised.
+pub(crate) fn flush_output() {
+    with_output(Output::flush);
+}
+
+/// Faults are ignored, since there is nowhere left to report them.
+pub(crate) fn write_to_standard_error(text: &str) {
+    os::prepare_stream(Stream::ERROR);
+    let _ = Stream::ERROR.write_all(text.as_bytes());
+}

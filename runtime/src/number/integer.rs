@@ -1,0 +1,102 @@
+//! Integers as text. Decimal is written by hand, since printing spends most of its time there.
+
+use super::in_exponent_form;
+use crate::heap::Text;
+
+entries! {
+    Pure fn append_signed(text: Text, number: i64) -> Text {
+        let mut text = text;
+        text.push_ascii(Digits::signed(number).as_str());
+        text
+    }
+
+    Pure fn append_unsigned(text: Text, number: u64) -> Text {
+        let mut text = text;
+        text.push_ascii(Digits::unsigned(number).as_str());
+        text
+    }
+
+    /// The radix is 2, 8 or 16.
+    Pure fn format_radix(number: u64, radix: u64, is_upper_case: u64) -> Text {
+        let alphabet = if is_upper_case != 0 { b"0123456789ABCDEF" } else { b"0123456789abcdef" };
+        let bits = radix.clamp(2, 16).ilog2();
+        let count = number.checked_ilog2().unwrap_or(0) / bits + 1;
+        let mut text = Text::with_capacity(count as usize);
+        for place in (0..count).rev() {
+            text.push(char::from(alphabet[(number >> (place * bits)) as usize % (1 << bits)]));
+        }
+        text
+    }
+
+    Pure fn format_exponent_integer(number: u64, digits: i64) -> Text {
+        in_exponent_form(number, digits)
+    }
+}
+
+/// The two digits of each number below 100.
+static PAIRS: [[u8; 2]; 100] = {
+    let mut pairs = [[0; 2]; 100];
+    let mut number = 0;
+    while number < 100 {
+        pairs[number as usize] = [b'0' + number / 10, b'0' + number % 10];
+        number += 1;
+    }
+    pairs
+};
+
+/// An integer in decimal, at the end of a buffer that fits `u64::MAX` and `i64::MIN`.
+pub(crate) struct Digits {
+    pairs: [[u8; 2]; 10],
+    start: usize,
+}
+
+impl Digits {
+    #[inline]
+    pub(crate) fn unsigned(mut number: u64) -> Digits {
+        let mut digits = Digits { pairs: [[0; 2]; 10], start: 0 };
+        for (index, pair) in digits.pairs.iter_mut().enumerate().rev() {
+            if number < 100 {
+                *pair = PAIRS[number as usize];
+                digits.start = index * 2 + usize::from(number < 10);
+                break;
+            }
+            *pair = PAIRS[(number % 100) as usize];
+            number /= 100;
+        }
+        digits
+    }
+
+    #[inline]
+    pub(crate) fn signed(number: i64) -> Digits {
+        let mut digits = Digits::unsigned(number.unsigned_abs());
+        if number < 0 {
+            digits.start -= 1;
+            digits.pairs.as_flattened_mut()[digits.start] = b'-';
+        }
+        digits
+    }
+
+    #[inline]
+    pub(crate) fn as_str(&self) -> &str {
+        // SAFETY: the buffer holds only ASCII.
+        unsafe { str::from_utf8_unchecked(&self.pairs.as_flattened()[self.start..]) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::string::ToString;
+
+    use super::*;
+
+    #[test]
+    fn digits_agree_with_rust() {
+        let near_powers = (0..20).map(|power| 10u64.pow(power)).flat_map(|power| [power - 1, power, power + 1]);
+        for number in near_powers.chain([u64::MAX, 1 << 63]) {
+            assert_eq!(Digits::unsigned(number).as_str(), number.to_string());
+            for number in [number as i64, (number as i64).wrapping_neg()] {
+                assert_eq!(Digits::signed(number).as_str(), number.to_string());
+            }
+        }
+    }
+}

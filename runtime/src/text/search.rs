@@ -1,0 +1,113 @@
+//! Comparing, searching and hashing strings.
+
+use core::ffi::{c_int, c_void};
+
+use super::char_of;
+use crate::heap::{Borrowed, Text};
+
+/// Up to this length a needle is tried wherever its first byte stands. Longer ones repay a linear algorithm's set-up.
+const LONGEST_SIMPLE_NEEDLE: usize = 16;
+
+unsafe extern "C" {
+    fn memchr(bytes: *const c_void, wanted: c_int, size: usize) -> *const c_void;
+}
+
+entries! {
+    /// Negative, zero or positive, as `left` comes before, with or after `right`. UTF-8 sorts as its chars do.
+    Pure fn compare_text(left: Borrowed<Text>, right: Borrowed<Text>) -> i64 {
+        match (left.as_bytes(), right.as_bytes()) {
+            ([left, ..], [right, ..]) if left != right => i64::from(*left) - i64::from(*right),
+            (left, right) => left.cmp(right) as i64,
+        }
+    }
+
+    /// Whether `part` stands at an offset.
+    Pure fn holds_text(text: Borrowed<Text>, part: Borrowed<Text>, offset: usize) -> i64 {
+        i64::from(text.as_bytes().get(offset..).is_some_and(|rest| rest.starts_with(part.as_bytes())))
+    }
+
+    /// The first offset from `start` on at which `needle` stands, or -1.
+    Pure fn find_text(text: Borrowed<Text>, needle: Borrowed<Text>, start: usize) -> i64 {
+        text.get(start..).and_then(|rest| find(rest, &needle)).map_or(-1, |offset| (start + offset) as i64)
+    }
+
+    /// The first offset at which a char stands, or -1.
+    Pure fn find_char(text: Borrowed<Text>, code: u64) -> i64 {
+        find(&text, char_of(code).encode_utf8(&mut [0; 4])).map_or(-1, |offset| offset as i64)
+    }
+
+    Pure fn hash_text(text: Borrowed<Text>) -> u64 {
+        hash(text.as_bytes())
+    }
+}
+
+pub(crate) fn find_byte(bytes: &[u8], wanted: u8) -> Option<usize> {
+    // SAFETY: the bytes are readable for their length.
+    let found = unsafe { memchr(bytes.as_ptr().cast(), c_int::from(wanted), bytes.len()) };
+    (!found.is_null()).then(|| found.addr() - bytes.as_ptr().addr())
+}
+
+fn find(text: &str, needle: &str) -> Option<usize> {
+    let Some((&first, rest)) = needle.as_bytes().split_first() else { return Some(0) };
+    if needle.len() > LONGEST_SIMPLE_NEEDLE {
+        return text.find(needle);
+    }
+    let (bytes, mut after) = (text.as_bytes(), 0);
+    loop {
+        after += find_byte(&bytes[after..], first)? + 1;
+        if rest.iter().eq(bytes.get(after..after + rest.len())?) {
+            return Some(after - 1);
+        }
+    }
+}
+
+/// Reads whole words, the last of which may overlap the one before. The result is the same on every target.
+fn hash(bytes: &[u8]) -> u64 {
+    const SEED: u64 = 0x1319_8A2E_0370_7344;
+    const MULTIPLIER: u64 = 0xA409_3822_299F_31D1;
+    let mix = |state: u64, word: u64| {
+        let product = u128::from(state ^ word) * u128::from(MULTIPLIER);
+        product as u64 ^ (product >> 64) as u64
+    };
+    let state = SEED.wrapping_mul(bytes.len() as u64 + 1);
+    if let Some(last) = bytes.last_chunk() {
+        let (words, _) = bytes[..bytes.len() - 1].as_chunks();
+        words.iter().chain([last]).fold(state, |state, &word| mix(state, u64::from_le_bytes(word)))
+    } else if let (Some(&first), Some(&last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        mix(state, u64::from(u32::from_le_bytes(first)) << 32 | u64::from(u32::from_le_bytes(last)))
+    } else if let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) {
+        mix(state, u64::from(u32::from_le_bytes([first, bytes[bytes.len() / 2], last, 0])))
+    } else {
+        state
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+    use std::string::String;
+    use std::vec::Vec;
+
+    use super::*;
+
+    /// Every string of `a` and `é` up to a length.
+    fn strings(longest: usize) -> impl Iterator<Item = String> {
+        let spell = |length, bits: usize| (0..length).map(|place| ['a', 'é'][bits >> place & 1]).collect();
+        (0..=longest).flat_map(move |length| (0..1 << length).map(move |bits| spell(length, bits)))
+    }
+
+    #[test]
+    fn finding_agrees_with_rust() {
+        for text in strings(7) {
+            for needle in strings(4) {
+                assert_eq!(find(&text, &needle), text.find(&needle), "{needle} in {text}");
+            }
+        }
+    }
+
+    #[test]
+    fn similar_strings_hash_apart() {
+        let hashes: Vec<u64> = strings(13).map(|text| hash(text.as_bytes())).collect();
+        assert_eq!(hashes.iter().collect::<HashSet<_>>().len(), hashes.len());
+    }
+}

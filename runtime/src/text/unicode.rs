@@ -1,0 +1,75 @@
+//! Chars: where they lie in a string, what kind they are, and their case.
+
+use super::char_of;
+use crate::heap::{Borrowed, Text};
+
+entries! {
+    /// The offset of the char with an index.
+    Pure fn char_offset(text: Borrowed<Text>, index: usize) -> usize {
+        text.byte_offset(index)
+    }
+
+    /// The index of the char at an offset.
+    Pure fn chars_before(text: Borrowed<Text>, offset: usize) -> usize {
+        text.get(..offset).map_or(0, |before| before.chars().count())
+    }
+
+    /// The code of the char at an offset.
+    Pure fn decode_char(text: Borrowed<Text>, offset: usize) -> u64 {
+        text.get(offset..).and_then(|rest| rest.chars().next()).map_or(0, u64::from)
+    }
+
+    Pure fn is_alphabetic(code: u64) -> i64 { i64::from(char_of(code).is_alphabetic()) }
+    Pure fn is_whitespace(code: u64) -> i64 { i64::from(char_of(code).is_whitespace()) }
+    Pure fn is_uppercase(code: u64) -> i64 { i64::from(char_of(code).is_uppercase()) }
+    Pure fn is_lowercase(code: u64) -> i64 { i64::from(char_of(code).is_lowercase()) }
+
+    Pure fn upper_char(code: u64) -> u64 {
+        only(char_of(code).to_uppercase()).unwrap_or(code)
+    }
+
+    Pure fn lower_char(code: u64) -> u64 {
+        only(char_of(code).to_lowercase()).unwrap_or(code)
+    }
+
+    Pure fn upper_text(text: Text) -> Text {
+        change_case(text, str::make_ascii_uppercase, |text, upper| {
+            text.chars().flat_map(char::to_uppercase).for_each(|char| upper.push(char));
+        })
+    }
+
+    Pure fn lower_text(text: Text) -> Text {
+        change_case(text, str::make_ascii_lowercase, |text, lower| {
+            for (offset, char) in text.char_indices() {
+                if char == 'Σ' && ends_word(text.split_at(offset)) {
+                    lower.push('ς');
+                } else {
+                    char.to_lowercase().for_each(|char| lower.push(char));
+                }
+            }
+        })
+    }
+}
+
+fn only(mut chars: impl ExactSizeIterator<Item = char>) -> Option<u64> {
+    if chars.len() == 1 { chars.next().map(u64::from) } else { None }
+}
+
+fn change_case(mut text: Text, in_ascii: impl Fn(&mut str), in_general: impl Fn(&str, &mut Text)) -> Text {
+    if let Some(ascii) = text.as_mut_ascii() {
+        in_ascii(ascii);
+        return text;
+    }
+    let mut changed = Text::with_capacity(text.len());
+    in_general(&text, &mut changed);
+    changed
+}
+
+/// Whether the letter that starts `from` is the last of a word of several, where Greek writes its sigma differently.
+fn ends_word((before, from): (&str, &str)) -> bool {
+    fn starts_with_letter(mut chars: impl Iterator<Item = char>) -> bool {
+        let is_within_word = |char| matches!(char, '\'' | '.' | ':' | '·' | '’' | '\u{ad}' | '\u{300}'..='\u{36f}');
+        chars.find(|&char| !is_within_word(char)).is_some_and(|char| char.is_lowercase() || char.is_uppercase())
+    }
+    starts_with_letter(before.chars().rev()) && !starts_with_letter(from.chars().skip(1))
+}
