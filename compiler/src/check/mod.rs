@@ -1,1 +1,243 @@
 //! Runs code on a stack of types.
+//!
+//! [`collect`] resolves the definitions. [`body`] then checks each generic body once with its variables opaque,
+//! and every body once for each set of concrete types that it is used with. Only those [`instances`] go on to
+//! the next stage, as [`typed`] bodies.
+
+mod body;
+mod builtins;
+mod collect;
+pub(crate) mod definitions;
+mod derive;
+mod display;
+mod errors;
+mod infer;
+mod instances;
+pub(crate) mod intrinsics;
+mod limits;
+pub(crate) mod observe;
+pub(crate) mod scope;
+mod shapes;
+mod traits;
+pub(crate) mod typed;
+pub(crate) mod types;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use crate::diagnostics::Diagnostic;
+use crate::source::{FileKind, SourceMap, Span};
+use crate::syntax::ast::{self, Ident};
+use crate::syntax::tree::Group;
+use crate::syntax::{self, Name};
+use definitions::{Body, ConstId, Definitions, Function, FunctionId, GenericCheck, Meaning, Role, Scheme};
+pub(crate) use display::show_stack;
+pub(crate) use instances::InstanceId;
+use instances::Instances;
+use observe::Observations;
+pub(crate) use scope::ModuleId;
+use scope::{Namespace, Scopes};
+use types::{Ty, Types};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    /// `pick` counts from 1, and untouched inputs beneath a body's results are dropped.
+    pub(crate) draft: bool,
+    /// Fill [`Checker::observations`].
+    pub(crate) observe: bool,
+}
+
+pub(crate) struct Checker {
+    pub(crate) sources: SourceMap,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) observations: Observations,
+    /// Each use of `eval` on text known only at run time. Compiled code passes its index.
+    pub(crate) eval_requests: Vec<EvalRequest>,
+    pub(crate) types: Rc<Types>,
+    pub(crate) definitions: Definitions,
+    pub(crate) scopes: Scopes,
+    options: Options,
+    instances: Instances,
+    trait_cache: RefCell<traits::Cache>,
+    shapes: shapes::Shapes,
+    /// The program's functions that something else calls.
+    used: FxHashSet<FunctionId>,
+    /// How many of the functions and constants have been checked on their own.
+    checked: (usize, usize),
+    /// How many more words may be checked. At 0 a limit has been reported, and all checking stops.
+    fuel: u64,
+    /// How many pieces of code are running within each other, across bodies.
+    nesting: usize,
+}
+
+pub(crate) struct EvalRequest {
+    /// The module whose names the text sees.
+    pub(crate) module: ModuleId,
+    /// A function type.
+    pub(crate) effect: Ty,
+    pub(crate) span: Span,
+}
+
+/// Code to check apart from any file's definitions: a REPL entry, or text evaluated at run time.
+pub(crate) enum Fragment<'a> {
+    /// It must have the effect of this function type.
+    Declared(Ty),
+    /// It starts from this stack and these names. See [`Role::Entry`].
+    Continued { stack: &'a [Ty], names: &'a [(Name, Ty)] },
+}
+
+impl Checker {
+    /// A checker that knows the standard library.
+    pub(crate) fn new(mut sources: SourceMap, options: Options) -> Checker {
+        let mut diagnostics = Vec::new();
+        let library = syntax::load_library(&mut sources, &mut diagnostics);
+        let mut checker = Checker {
+            sources,
+            diagnostics,
+            observations: Observations::default(),
+            eval_requests: Vec::new(),
+            types: Rc::new(Types::new()),
+            definitions: Definitions::default(),
+            scopes: Scopes::default(),
+            options,
+            instances: Instances::default(),
+            trait_cache: RefCell::default(),
+            shapes: shapes::Shapes::default(),
+            used: FxHashSet::default(),
+            checked: (0, 0),
+            fuel: 0,
+            nesting: 0,
+        };
+        collect::library(&mut checker, &library);
+        // The library's bodies are checked when something uses them.
+        checker.checked = (checker.definitions.functions.len(), checker.definitions.consts.len());
+        checker
+    }
+
+    /// Takes in modules that were loaded together, and gives the last, which is the root.
+    pub(crate) fn add_modules(&mut self, modules: Vec<ast::Module>) -> ModuleId {
+        self.add_modules_over(modules, ModuleId::LIBRARY)
+    }
+
+    /// The same, with the root seeing and shadowing the names of `outer`.
+    pub(crate) fn add_modules_over(&mut self, modules: Vec<ast::Module>, outer: ModuleId) -> ModuleId {
+        collect::program(self, &modules, outer)
+    }
+
+    /// Checks every definition and the root's top-level code. The instance is valid if there are no errors.
+    pub(crate) fn check_program(&mut self, root: ModuleId) -> InstanceId {
+        let main = self.check_code(root, self.code_of(root), Scheme::default(), Role::Main);
+        if !self.has_errors() {
+            self.warn_of_unused_functions(root);
+        }
+        main
+    }
+
+    /// Checks any new definitions, and `code` in the scope of `module`.
+    pub(crate) fn check_fragment(&mut self, module: ModuleId, code: Rc<Group>, fragment: Fragment) -> InstanceId {
+        let (inputs, outputs, role) = match fragment {
+            Fragment::Declared(effect) => {
+                let (inputs, outputs) = self.types.effect(effect).unwrap_or_default();
+                (inputs, outputs, Role::Word)
+            }
+            Fragment::Continued { stack, names } => {
+                let inputs = stack.iter().copied().chain(names.iter().map(|entry| entry.1)).collect();
+                (inputs, Vec::new(), Role::Entry(names.iter().map(|entry| entry.0.clone()).collect()))
+            }
+        };
+        let scheme = Scheme { params: Vec::new(), inputs, outputs, span: code.span };
+        self.check_code(module, code, scheme, role)
+    }
+
+    /// A module's top-level code, without its definitions.
+    pub(crate) fn code_of(&self, module: ModuleId) -> Rc<Group> {
+        let empty = || Rc::new(Group { trees: Vec::new(), span: Span::default(), is_whole: true });
+        self.scopes.module(module).code.clone().unwrap_or_else(empty)
+    }
+
+    /// A checked module's `test` blocks, in order.
+    pub(crate) fn tests_of(&mut self, module: ModuleId) -> Vec<(Ident, InstanceId)> {
+        let tests = self.scopes.module(module).tests.clone();
+        tests.into_iter().map(|id| (self.definitions[id].name.clone(), self.root_instance(id))).collect()
+    }
+
+    /// The C functions that the program declares.
+    pub(crate) fn externs(&self) -> impl Iterator<Item = &Ident> {
+        let functions = self.definitions.functions.iter();
+        functions.filter(|function| matches!(function.body, Body::Extern)).map(|function| &function.name)
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    fn check_code(&mut self, module: ModuleId, code: Rc<Group>, scheme: Scheme, role: Role) -> InstanceId {
+        let program_files = self.sources.files().iter().filter(|file| file.kind == FileKind::Program);
+        let bytes: usize = program_files.map(|file| file.text.len()).sum();
+        self.fuel = limits::WORDS + limits::WORDS_PER_BYTE * bytes as u64;
+        let name = Ident { name: "main".into(), span: Span { end: code.span.start, ..code.span } };
+        let main = self.add_code(name, module, code, scheme, role);
+        self.used.insert(main);
+        self.check_new_definitions();
+        self.root_instance(main)
+    }
+
+    fn add_code(&mut self, name: Ident, module: ModuleId, code: Rc<Group>, scheme: Scheme, role: Role) -> FunctionId {
+        let (scheme, body) = (Rc::new(scheme), Body::Code(code));
+        Function { name, module, scheme, body, role, is_inline: false, generic_check: GenericCheck::Pending }
+            .add_to(&mut self.definitions)
+    }
+
+    fn check_new_definitions(&mut self) {
+        let (functions, consts) = (self.definitions.functions.len(), self.definitions.consts.len());
+        for id in self.checked.1..consts {
+            self.check_const(ConstId(id as u32));
+        }
+        for id in self.checked.0..functions {
+            self.check_definition(FunctionId(id as u32));
+        }
+        self.checked = (self.definitions.functions.len(), consts);
+    }
+
+    fn warn_of_unused_functions(&mut self, root: ModuleId) {
+        // Text evaluated at run time may call anything, and a file without code is there to be imported.
+        let code = self.code_of(root);
+        if !self.eval_requests.is_empty() || code.trees.is_empty() {
+            return;
+        }
+        for (index, function) in self.definitions.functions.iter().enumerate() {
+            let is_candidate = function.module == root && matches!(function.role, Role::Word);
+            if is_candidate && !self.used.contains(&FunctionId(index as u32)) && !scope::is_private(&function.name.name)
+            {
+                self.diagnostics.push(errors::names::unused_function(&function.name));
+            }
+        }
+    }
+
+    /// What the library means by `name`.
+    fn standard(&self, namespace: Namespace, name: &str) -> Meaning {
+        let found = self.scopes.find_here(ModuleId::LIBRARY, &[namespace], &Name::new(name));
+        found.map_or(Meaning::Faulty, |binding| binding.meaning.clone())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_library_body_checks_with_its_variables_opaque() {
+        let mut checker = Checker::new(SourceMap::default(), Options::default());
+        checker.checked = (0, 0);
+        checker.fuel = u64::MAX;
+        checker.check_new_definitions();
+        let describe = |fault: &Diagnostic| {
+            let place = checker.sources.describe(fault.primary.span);
+            format!("{place}: {}: {}\n{}\n", fault.message, fault.primary.text, fault.notes.join("\n"))
+        };
+        let faults: String = checker.diagnostics.iter().map(describe).collect();
+        assert!(faults.is_empty(), "{faults}");
+    }
+}

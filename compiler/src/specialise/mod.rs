@@ -1,1 +1,116 @@
-//! Lowers checked bodies to IR, once for each set of concrete types.
+//! Turns checked instances into IR.
+//!
+//! Each Stack value becomes the scalars of its [`layout`]. Only what the entries reach is lowered.
+//!
+//! A function of the library has no position of its own to report, so it takes the site of the program's call as a
+//! hidden last parameter.
+
+mod captures;
+mod data;
+mod intrinsics;
+mod layout;
+mod positions;
+mod routine;
+
+use rustc_hash::FxHashMap;
+
+use crate::check::definitions::FunctionId;
+use crate::check::typed::{self, Var};
+use crate::check::{Checker, InstanceId, ModuleId};
+use crate::ir;
+use layout::Layouts;
+use positions::Positions;
+use routine::Operand;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    /// Overflow of integer arithmetic is a run-time error.
+    pub(crate) overflow_checks: bool,
+}
+
+/// The checker must have reported no errors.
+pub(crate) fn specialise(checker: &Checker, entries: &[InstanceId], options: Options) -> ir::Program {
+    let mut specialiser = Specialiser {
+        checker,
+        options,
+        program: ir::Program::default(),
+        layouts: Layouts::new(checker),
+        positions: Positions::new(&checker.sources),
+        functions: FxHashMap::default(),
+        externs: FxHashMap::default(),
+        free_vars: FxHashMap::default(),
+        waiting: Vec::new(),
+    };
+    specialiser.program.entries = entries.iter().map(|&entry| specialiser.function_for(entry)).collect();
+    while let Some(job) = specialiser.waiting.pop() {
+        let id = job.id;
+        specialiser.program.functions[id.0 as usize] = routine::lower(&mut specialiser, job);
+    }
+    let Specialiser { mut program, layouts, positions, .. } = specialiser;
+    (program.heap_types, program.records) = layouts.finish();
+    program.files = positions.finish();
+    program
+}
+
+struct Specialiser<'a> {
+    checker: &'a Checker,
+    options: Options,
+    program: ir::Program,
+    layouts: Layouts<'a>,
+    positions: Positions<'a>,
+    functions: FxHashMap<InstanceId, ir::FunctionId>,
+    externs: FxHashMap<FunctionId, ir::ExternId>,
+    /// For each lambda, by its index among the routines.
+    free_vars: FxHashMap<(InstanceId, u32), Vec<Var>>,
+    waiting: Vec<Job>,
+}
+
+/// A function that has a number but no code yet.
+struct Job {
+    id: ir::FunctionId,
+    instance: InstanceId,
+    routine: u32,
+    /// What a lambda uses from around it. The values are the maker's: only constants can be used as they are.
+    captures: Vec<(Var, Vec<Operand>)>,
+}
+
+impl<'a> Specialiser<'a> {
+    fn body(&self, instance: InstanceId) -> &'a typed::Body {
+        self.checker.instance(instance).body().expect("a program without errors has all its bodies")
+    }
+
+    fn takes_site(&self, instance: InstanceId) -> bool {
+        self.checker.definitions[self.checker.instance(instance).function].module == ModuleId::LIBRARY
+    }
+
+    fn function_for(&mut self, instance: InstanceId) -> ir::FunctionId {
+        if let Some(&id) = self.functions.get(&instance) {
+            return id;
+        }
+        let id = self.schedule(instance, 0, Vec::new());
+        self.functions.insert(instance, id);
+        id
+    }
+
+    fn schedule(&mut self, instance: InstanceId, routine: u32, captures: Vec<(Var, Vec<Operand>)>) -> ir::FunctionId {
+        let id = ir::FunctionId(self.program.functions.len() as u32);
+        self.program.functions.push(ir::Function::default());
+        self.waiting.push(Job { id, instance, routine, captures });
+        id
+    }
+
+    fn extern_for(&mut self, id: FunctionId) -> ir::ExternId {
+        *self.externs.entry(id).or_insert_with(|| {
+            let function = &self.checker.definitions[id];
+            // What a pointer points at makes no difference, and may be a type variable.
+            let mut scalar = |&ty| match self.checker.types.head(ty) {
+                Some(crate::check::types::Head::Pointer) => ir::Type::Pointer,
+                _ => self.layouts.of(ty).scalars[0],
+            };
+            let params = function.scheme.inputs.iter().map(&mut scalar).collect();
+            let result = function.scheme.outputs.first().map(scalar);
+            self.program.externs.push(ir::Extern { symbol: function.name.name.to_string(), params, result });
+            ir::ExternId(self.program.externs.len() as u32 - 1)
+        })
+    }
+}

@@ -1,0 +1,149 @@
+//! `if`, and the meeting of paths after any branch.
+
+use super::slot::{Known, Slot};
+use super::stack::Stack;
+use super::{Machine, Outcome};
+use crate::check::errors::comptime::Wanted;
+use crate::check::errors::{self, Use};
+use crate::check::typed::{BlockId, Exit, Var, Vars};
+use crate::check::types::Ty;
+use crate::source::Span;
+
+/// A path that has been followed to where it meets others.
+#[derive(Clone, Copy)]
+pub(super) struct Path {
+    pub(super) block: BlockId,
+    pub(super) stack: Stack,
+    /// The code that it ran.
+    pub(super) span: Span,
+}
+
+impl Machine<'_> {
+    pub(super) fn if_word(&mut self, at: &Use) -> Outcome {
+        if self.nodes.glance(self.stack).nth(1).is_some_and(|slot| !self.is_code(slot))
+            && self.glance(0).is_some_and(is_block)
+        {
+            return Err(self.report(at, errors::flow::one_branch(at, &self.picture(self.stack))));
+        }
+        let [condition, then, otherwise] = self.take_exactly(at)?;
+        self.choose(at, &condition, [then, otherwise])
+    }
+
+    /// Checks only the branch that a known condition selects.
+    pub(super) fn static_if(&mut self, at: &Use) -> Outcome {
+        let [condition, then, otherwise] = self.take_exactly(at)?;
+        match *condition.known() {
+            Known::Bool(holds) => self.run_code(at, if holds { &then } else { &otherwise }),
+            _ if self.is_error(&condition) => Err(self.give_up()),
+            _ => self.choose(at, &condition, [then, otherwise]),
+        }
+    }
+
+    fn choose(&mut self, at: &Use, condition: &Slot, branches: [Slot; 2]) -> Outcome {
+        branches.iter().rev().try_for_each(|branch| self.require_code(at, branch))?;
+        let condition = self.condition(at, condition)?;
+        let before = self.stack;
+        let mut paths = Vec::new();
+        for (block, branch) in self.branch(condition).into_iter().zip(&branches) {
+            (self.block, self.stack) = (Some(block), before);
+            self.run_branch(at, branch);
+            paths.extend(self.pause(branch.origin));
+        }
+        self.join(at, &paths)
+    }
+
+    /// Whether `slot` is truthy, as a `bool`.
+    pub(super) fn condition(&mut self, at: &Use, slot: &Slot) -> Outcome<Var> {
+        match slot.var() {
+            None => Err(self.not_known(at, Wanted::Condition, slot)),
+            Some(var) if self.infer.shallow(self.type_of(slot)) == Ty::BOOL => Ok(var),
+            Some(_) => Ok(self.test_truth(at, slot)),
+        }
+    }
+
+    /// Sets the current path aside, if it goes on.
+    pub(super) fn pause(&mut self, span: Span) -> Option<Path> {
+        self.block.take().map(|block| Path { block, stack: self.stack, span })
+    }
+
+    /// Goes on from where `paths` meet.
+    pub(super) fn join(&mut self, at: &Use, paths: &[Path]) -> Outcome {
+        let Some(&first) = paths.first() else { return Ok(()) };
+        self.block = Some(first.block);
+        if paths.iter().any(|path| self.nodes.is_unknown(path.stack)) {
+            return Err(self.give_up());
+        }
+        let mut odd = paths.iter().position(|path| self.nodes.depth(path.stack) != self.nodes.depth(first.stack));
+        let mut stacks: Vec<Stack> = paths.iter().map(|path| path.stack).collect();
+        let mut rows = Vec::new();
+        while odd.is_none() && stacks.iter().any(|&stack| stack != stacks[0]) {
+            let mut row = Vec::new();
+            for stack in &mut stacks {
+                let (slot, below) = self.split(*stack).ok_or_else(|| self.give_up())?;
+                row.push(slot);
+                *stack = below;
+            }
+            odd = self.reconcile(paths, &mut row);
+            rows.push(row);
+        }
+        if let Some(odd) = odd {
+            let [first, other] = [first, paths[odd]].map(|path| (path.span, self.picture(path.stack)));
+            self.block = Some(paths[0].block);
+            return Err(self.report(at, errors::flow::branches_differ(at, first, other)));
+        }
+        rows.reverse();
+        let slots = self.merge(&paths.iter().map(|path| path.block).collect::<Vec<_>>(), rows);
+        self.stack = stacks[0];
+        self.push_all(slots);
+        Ok(())
+    }
+
+    /// Gives the slots that the paths leave at one height one type, or finds the path that stands out.
+    fn reconcile(&mut self, paths: &[Path], row: &mut [Slot]) -> Option<usize> {
+        if row.iter().all(|slot| slot.is_same(&row[0])) {
+            return None;
+        }
+        let mut ty = row.iter().find_map(Slot::var).map(|var| self.body.type_of(var));
+        for (index, path) in paths.iter().enumerate() {
+            self.block = Some(path.block);
+            row[index] = self.materialise(&row[index], ty);
+            let found = self.type_of(&row[index]);
+            if !self.infer.unify(*ty.get_or_insert(found), found) {
+                return Some(index.max(1));
+            }
+        }
+        None
+    }
+
+    /// Leads `blocks` into one. Each row has a slot of one type from each of them, and gives one slot.
+    pub(super) fn merge(&mut self, blocks: &[BlockId], rows: Vec<Vec<Slot>>) -> Vec<Slot> {
+        if blocks.len() <= 1 {
+            self.block = blocks.first().copied();
+            return rows.into_iter().flatten().collect();
+        }
+        let target = self.new_block();
+        let mut args = vec![Vars::new(); blocks.len()];
+        let mut slots = Vec::new();
+        for row in rows {
+            if row.iter().all(|slot| slot.is_same(&row[0])) {
+                slots.push(row[0].clone());
+                continue;
+            }
+            for (args, slot) in args.iter_mut().zip(&row) {
+                args.push(slot.var().unwrap_or(Slot::ERROR_VAR));
+            }
+            let ty = if row.iter().any(|slot| self.is_error(slot)) { Ty::ERROR } else { self.type_of(&row[0]) };
+            slots.push(Slot::value(self.add_param(target, ty), row[0].origin));
+        }
+        for (&block, args) in blocks.iter().zip(args) {
+            self.block = Some(block);
+            self.leave(Exit::Jump(target, args));
+        }
+        self.block = Some(target);
+        slots
+    }
+}
+
+pub(super) fn is_block(kind: &super::slot::SlotKind) -> bool {
+    matches!(kind, super::slot::SlotKind::Block(_))
+}

@@ -1,0 +1,219 @@
+//! Calls of functions, and the passing of operands that every kind of call shares.
+
+use super::demands::{Call, Demand};
+use super::slot::{Known, Slot, SlotKind};
+use super::{Machine, Outcome};
+use crate::check::definitions::{Body, Bound, FunctionId, Meaning, Param, ParamKind, Scheme};
+use crate::check::errors::{self, Use};
+use crate::check::scope::{ModuleId, Namespace};
+use crate::check::typed::{Op, Vars};
+use crate::check::types::Ty;
+use crate::source::Span;
+use crate::syntax::ast::TypeExprKind;
+use crate::syntax::tree::{Literal, Word};
+use crate::syntax::{self, tree};
+
+impl Machine<'_> {
+    /// `written` is the word, if it has type arguments.
+    pub(super) fn call(&mut self, at: &Use, id: FunctionId, written: Option<&Word>) -> Outcome {
+        if id != self.function && self.in_program() {
+            self.checker.used.insert(id);
+        }
+        let function = &self.checker.definitions[id];
+        let (scheme, body, is_library) =
+            (function.scheme.clone(), function.body.clone(), function.module == ModuleId::LIBRARY);
+        let arguments = self.infer.fresh_list(scheme.params.len());
+        if let Some(word) = written {
+            self.apply_written_arguments(at, word, &scheme.params, &arguments);
+        }
+        self.apply_ties(id, &arguments);
+        let [inputs, outputs] =
+            [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
+        let operands: Vec<Slot> = self.nodes.glance(self.stack).take(inputs.len()).cloned().collect();
+        let args = self.take_operands(at, &inputs, &outputs, Some(scheme.span))?;
+        self.require_bounds(at, &scheme, &arguments, &operands);
+        self.pin_results(&scheme, &arguments, is_library);
+        let op = match body {
+            Body::Intrinsic(intrinsic) => Op::Intrinsic(intrinsic),
+            Body::Extern => Op::Extern(id),
+            Body::HasOwn(operator) if self.types.is_concrete(self.infer.resolve(inputs[0])) => {
+                let answer = self.has_own(operator, self.infer.resolve(inputs[0]));
+                self.push_literal(&Literal::Bool(answer), at.span);
+                return Ok(());
+            }
+            Body::Faulty => {
+                self.give_up();
+                Op::TypeValue
+            }
+            Body::Code(_) | Body::Derived(_) | Body::HasOwn(_) => {
+                let callee = self.new_callee();
+                self.infer_outputs(at, id, &arguments);
+                self.demands.calls.push(Call { at: at.clone(), function: id, arguments, callee });
+                Op::Call(callee)
+            }
+        };
+        self.perform(op, &args, &outputs, at.span);
+        Ok(())
+    }
+
+    pub(super) fn has_own(&self, operator: &str, ty: Ty) -> bool {
+        matches!(self.checker.standard(Namespace::Word, operator), Meaning::Method(id) if self.checker.has_own(id, ty))
+    }
+
+    /// Reads the `<…>` of `word` as the named ones of `params`.
+    pub(super) fn apply_written_arguments(&mut self, at: &Use, word: &tree::Word, params: &[Param], arguments: &[Ty]) {
+        let TypeExprKind::Named(name, written) = syntax::parse_type(word, &mut self.diagnostics).kind else {
+            return self.is_sound = false;
+        };
+        let types = self.resolve_types(&self.scope.clone(), |resolver| resolver.types(&written));
+        let (named, open): (Vec<Param>, Vec<Ty>) =
+            params.iter().cloned().zip(arguments).filter(|(param, _)| param.kind == ParamKind::Named).unzip();
+        if !self.infer.unify_all(&open, &types) {
+            self.report(at, errors::types::argument_count(at.span, &name.name, &named, types.len()));
+        }
+    }
+
+    /// Makes the arguments as alike as the function's body makes its parameters.
+    pub(super) fn apply_ties(&mut self, id: FunctionId, arguments: &[Ty]) {
+        let Some(ties) = self.checker.ties_of(id) else { return };
+        for (&argument, tie) in arguments.iter().zip(ties.iter()) {
+            if let Some(tie) = *tie {
+                self.infer.unify(argument, self.types.substitute(tie, arguments));
+            }
+        }
+    }
+
+    /// Has the outputs that only the callee's body can tell worked out, once its inputs are known.
+    pub(super) fn infer_outputs(&mut self, at: &Use, function: FunctionId, arguments: &[Ty]) {
+        if !arguments.is_empty() && !self.checker.given_by_body(function).is_empty() {
+            self.demand(at, Demand::Outputs { function, arguments: arguments.to_vec() });
+        }
+    }
+
+    /// A generic function may do arithmetic, so an integer that comes out of it no longer becomes a float.
+    /// The library's do so only with a bound.
+    fn pin_results(&mut self, scheme: &Scheme, arguments: &[Ty], is_library: bool) {
+        for (index, (param, &ty)) in scheme.params.iter().zip(arguments).enumerate() {
+            let is_result = scheme.outputs.iter().any(|&output| self.types.mentions(output, self.types.param(index)));
+            if is_result && !(is_library && param.bounds.is_empty()) {
+                self.infer.pin_integers(ty);
+            }
+        }
+    }
+
+    /// `operands` are top first, and serve only to point at the culprit.
+    pub(super) fn require_bounds(&mut self, at: &Use, scheme: &Scheme, arguments: &[Ty], operands: &[Slot]) {
+        for (index, param) in scheme.params.iter().enumerate().filter(|(_, param)| param.kind != ParamKind::Output) {
+            let holds_it = |ty: &Ty| self.types.mentions(*ty, self.types.param(index));
+            let origin = scheme
+                .inputs
+                .iter()
+                .rev()
+                .position(holds_it)
+                .and_then(|position| operands.get(position))
+                .map(|slot| slot.origin);
+            for bound in &param.bounds {
+                self.require_bound(at, arguments[index], bound.id, origin);
+                let bound = self.with_implied_arguments(bound, scheme).substitute(&self.types, arguments);
+                self.infer_trait_arguments(at, arguments[index], &bound);
+            }
+        }
+    }
+
+    /// In `(Container -- T)`, nothing but the trait's own `T` can be meant.
+    fn with_implied_arguments(&self, bound: &Bound, scheme: &Scheme) -> Bound {
+        let is_undetermined =
+            |index: usize| !scheme.inputs.iter().any(|&ty| self.types.mentions(ty, self.types.param(index)));
+        let implied = self.checker.definitions[bound.id].params.iter().skip(1).map(|wanted| {
+            let index = scheme.params.iter().position(|param| param.name.name == wanted.name.name)?;
+            is_undetermined(index).then(|| self.types.param(index))
+        });
+        let is_own = self.checker.definitions[bound.id].module != ModuleId::LIBRARY
+            || !self.checker.sources.is_library(scheme.span);
+        match implied.collect() {
+            Some(arguments) if bound.arguments.is_empty() && is_own => Bound { id: bound.id, arguments },
+            _ => bound.clone(),
+        }
+    }
+
+    /// Pops and passes the operands of an effect, which `declared` spells.
+    pub(super) fn take_operands(
+        &mut self,
+        at: &Use,
+        inputs: &[Ty],
+        outputs: &[Ty],
+        declared: Option<Span>,
+    ) -> Outcome<Vars> {
+        let Some((slots, beneath)) = self.split_off(self.stack, inputs.len()) else {
+            let effect = declared.map(|span| self.checker.sources.text(span)).filter(|text| text.starts_with('('));
+            let effect = effect.map_or_else(|| self.show(self.types.function(inputs, outputs)), str::to_owned);
+            return Err(self.underflow(at, inputs.len(), Some(effect)));
+        };
+        self.stack = beneath;
+        Ok(self.pass(at, &slots, inputs, outputs, declared))
+    }
+
+    /// Gives `slots` the types `wanted`. If that fails, `outputs` become unknowable.
+    pub(super) fn pass(
+        &mut self,
+        at: &Use,
+        slots: &[Slot],
+        wanted: &[Ty],
+        outputs: &[Ty],
+        declared: Option<Span>,
+    ) -> Vars {
+        let mut vars: Vars = slots.iter().map(|_| Slot::ERROR_VAR).collect();
+        // Blocks go last, when the other operands have said what they take.
+        let (blocks, values): (Vec<usize>, Vec<usize>) = (0..slots.len()).partition(|&index| slots[index].is_block());
+        for index in values.into_iter().chain(blocks) {
+            let (slot, ty) = (&slots[index], wanted[index]);
+            let may_convert = match slot.kind {
+                SlotKind::Block(_) => self.infer.is_unknown(ty) || self.takes_block(ty),
+                _ => true,
+            };
+            if may_convert {
+                vars[index] = self.var_of(slot, Some(ty));
+            }
+            if !may_convert || !self.infer.unify(self.body.type_of(vars[index]), ty) {
+                self.wrong_operand(at, slots, wanted, index, declared);
+                self.poison(&[wanted, outputs].concat());
+                break;
+            }
+        }
+        vars
+    }
+
+    fn takes_block(&self, ty: Ty) -> bool {
+        let ty = self.infer.shallow(ty);
+        self.types.effect(ty).is_some() || ty == Ty::ERROR || ty == Ty::TOKEN_STRING
+    }
+
+    pub(super) fn wrong_operand(
+        &mut self,
+        at: &Use,
+        slots: &[Slot],
+        wanted: &[Ty],
+        index: usize,
+        declared: Option<Span>,
+    ) {
+        let mut swapped: Vec<Ty> = slots.iter().map(|slot| self.type_of(slot)).collect();
+        if let [.., second, top] = swapped.as_mut_slice() {
+            std::mem::swap(second, top);
+        }
+        let is_reversed = slots.len() > 1 && self.infer.trial(|infer| infer.unify_all(&swapped, wanted));
+        let is_literal = matches!(slots[index].known(), Known::Integer(_));
+        let operand = errors::stack::Operand {
+            found: slots.iter().map(|slot| self.shown(slot)).collect(),
+            expected: self.show_all(wanted),
+            index,
+            is_reversed,
+            is_integer_result: self.is_integer_result(self.type_of(&slots[index])) && !is_literal,
+            declared: declared.filter(|&span| !self.checker.sources.is_library(span)),
+        };
+        self.report(at, errors::stack::wrong_operand(at, &operand));
+    }
+
+    pub(super) fn is_integer_result(&self, ty: Ty) -> bool {
+        matches!(self.infer.open(ty), Some((_, crate::check::infer::VarKind::Integer)))
+    }
+}

@@ -1,0 +1,252 @@
+//! `while`, `for` and `__repeat`, with `break` and `continue`.
+//!
+//! A value from before the loop becomes a parameter of its header when the loop first touches it. If it comes
+//! round unchanged, the parameter is dropped again.
+
+use super::branches::Path;
+use super::routines::Frame;
+use super::slot::{Known, Slot};
+use super::stack::Stack;
+use super::{Lost, Machine, Outcome};
+use crate::check::errors::{self, Use};
+use crate::check::intrinsics::Intrinsic;
+use crate::check::typed::{BlockId, Exit, Var, Vars};
+use crate::check::types::Ty;
+use crate::source::Span;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Way {
+    Round,
+    Out,
+}
+
+pub(super) struct Loop {
+    at: Use,
+    /// The block that jumps to the header first.
+    entry: BlockId,
+    header: BlockId,
+    /// The stack at the header.
+    start: Stack,
+    /// The slots that the loop has touched, top first: as they were before it, and as the header has them.
+    carried: Vec<(Slot, Slot)>,
+    /// The stack from before the loop, without those.
+    untouched: Stack,
+    /// The counter of a `for`, which its body may leave.
+    spare: Option<Var>,
+    paths: Vec<(Way, Path)>,
+    has_failed: bool,
+}
+
+/// How a counted loop goes on.
+struct Counter {
+    first: Var,
+    current: Var,
+    /// If this is given, the loop ends after the round for it.
+    last: Option<Var>,
+    /// The path that skips such a loop.
+    bypass: Option<BlockId>,
+}
+
+impl Machine<'_> {
+    pub(super) fn while_loop(&mut self, at: &Use) -> Outcome {
+        let [test, body] = self.take_exactly(at)?;
+        self.require_code(at, &body)?;
+        if !self.is_code(&test) {
+            return Err(self.not_known(at, errors::comptime::Wanted::LoopTest, &test));
+        }
+        let index = self.open_loop(at);
+        self.within(Frame::Loop(index), |machine| {
+            machine.run_branch(at, &test);
+            if machine.block.is_some() && machine.test_loop(at, index, test.origin).is_err() {
+                machine.loops[index].has_failed = true;
+                machine.stack = machine.loops[index].start;
+            }
+            if machine.block.is_some() {
+                machine.run_branch(at, &body);
+                machine.end_path(index, Way::Round, body.origin);
+            }
+        });
+        self.close_loop(index, None)
+    }
+
+    /// Leaves the loop unless the value on top is truthy.
+    fn test_loop(&mut self, at: &Use, index: usize, span: Span) -> Outcome {
+        let start = self.loops[index].start;
+        let Some((condition, beneath)) = self.split(self.stack).filter(|&(_, beneath)| self.agree(start, beneath))
+        else {
+            return Err(
+                self.report(at, errors::flow::loop_test(at, span, &self.picture(start), &self.picture(self.stack)))
+            );
+        };
+        self.stack = if self.nodes.is_unknown(beneath) { start } else { beneath };
+        if !matches!(condition.known(), Known::Bool(true)) {
+            let condition = self.condition(at, &condition)?;
+            self.leave_unless(condition, index, span);
+        }
+        Ok(())
+    }
+
+    pub(super) fn for_loop(&mut self, at: &Use) -> Outcome {
+        let [first, last, body] = self.take_exactly(at)?;
+        self.require_code(at, &body)?;
+        let ty = self.infer.fresh_list(1)[0];
+        let bounds = self.pass(at, &[first, last], &[ty, ty], &[], None);
+        self.require_standard(at, ty, "Size");
+        let has_rounds = self.emit_intrinsic(Intrinsic::Le, &bounds, Ty::BOOL, at.span);
+        let [enter, bypass] = self.branch(has_rounds);
+        self.block = Some(enter);
+        let index = self.open_loop(at);
+        let current = self.add_param(self.loops[index].header, ty);
+        self.loops[index].spare = Some(current);
+        self.run_round(at, index, current, &body);
+        self.close_loop(index, Some(Counter { first: bounds[0], current, last: Some(bounds[1]), bypass: Some(bypass) }))
+    }
+
+    pub(super) fn repeat_loop(&mut self, at: &Use) -> Outcome {
+        let [count, body] = self.take_exactly(at)?;
+        let count = self.pass(at, &[count], &[Ty::I64], &[], None)[0];
+        let first = self.emit_integer(0, Ty::I64, at.span);
+        let index = self.open_loop(at);
+        let current = self.add_param(self.loops[index].header, Ty::I64);
+        let has_more = self.emit_intrinsic(Intrinsic::Lt, &[current, count], Ty::BOOL, at.span);
+        self.leave_unless(has_more, index, at.span);
+        self.run_round(at, index, current, &body);
+        self.close_loop(index, Some(Counter { first, current, last: None, bypass: None }))
+    }
+
+    /// `break` and `continue`.
+    pub(super) fn leave_iteration(&mut self, at: &Use, way: Way) -> Outcome {
+        match self.routine.frames.last() {
+            Some(&Frame::Loop(index)) => self.end_path(index, way, at.span),
+            _ => {
+                let fault = errors::flow::no_loop(at, self.routine.barrier());
+                return Err(self.report(at, fault));
+            }
+        }
+        Ok(())
+    }
+
+    /// `slot` as the loop sees it. `untouched` is what lies beneath it.
+    pub(super) fn carry(&mut self, index: usize, slot: Slot, untouched: Stack) -> Slot {
+        let inner = match slot.var() {
+            Some(var) => Slot::value(self.add_param(self.loops[index].header, self.body.type_of(var)), slot.origin),
+            None => slot.clone(),
+        };
+        self.loops[index].carried.push((slot, inner.clone()));
+        self.loops[index].untouched = untouched;
+        inner
+    }
+
+    fn open_loop(&mut self, at: &Use) -> usize {
+        let (index, header, untouched) = (self.loops.len(), self.new_block(), self.stack);
+        let entry = self.block.replace(header).unwrap_or(header);
+        self.stack = self.nodes.carried(untouched, index);
+        let (carried, paths) = (Vec::new(), Vec::new());
+        self.loops.push(Loop {
+            at: at.clone(),
+            entry,
+            header,
+            start: self.stack,
+            carried,
+            untouched,
+            spare: None,
+            paths,
+            has_failed: false,
+        });
+        index
+    }
+
+    fn leave_unless(&mut self, condition: Var, index: usize, span: Span) {
+        let [stay, block] = self.branch(condition);
+        self.loops[index].paths.push((Way::Out, Path { block, stack: self.stack, span }));
+        self.block = Some(stay);
+    }
+
+    fn run_round(&mut self, at: &Use, index: usize, counter: Var, body: &Slot) {
+        self.push(Slot::value(counter, at.span));
+        self.within(Frame::Loop(index), |machine| machine.run_branch(at, body));
+        self.end_path(index, Way::Round, body.origin);
+    }
+
+    fn end_path(&mut self, index: usize, way: Way, span: Span) {
+        let Some(mut path) = self.pause(span) else { return };
+        let Loop { start, spare, .. } = self.loops[index];
+        if self.nodes.is_unknown(path.stack) {
+            // Dead code and faults get here. The loop may still end this way.
+            if self.is_dead && !self.nodes.is_unknown(start) {
+                return;
+            }
+            path.stack = start;
+        } else if self.nodes.depth(path.stack) == self.nodes.depth(start) + 1
+            && let Some((top, beneath)) = self.split(path.stack)
+            && spare.is_some_and(|spare| top.var() == Some(spare))
+        {
+            path.stack = beneath;
+        }
+        if self.agree(start, path.stack) {
+            return self.loops[index].paths.push((way, path));
+        }
+        let at = self.loops[index].at.clone();
+        let fault = errors::flow::loop_changes_stack(&at, span, &self.picture(start), &self.picture(path.stack));
+        self.report(&at, fault);
+        self.loops[index].has_failed = true;
+    }
+
+    fn close_loop(&mut self, index: usize, counter: Option<Counter>) -> Outcome {
+        let Loop { entry, header, untouched, has_failed, at: Use { span, .. }, .. } = self.loops[index];
+        if has_failed || self.nodes.is_unknown(untouched) {
+            self.block = Some(self.new_block());
+            return Err(if has_failed { Lost } else { self.give_up() });
+        }
+        let mut carried = std::mem::take(&mut self.loops[index].carried);
+        carried.reverse();
+        let (mut rounds, mut exits) = (Vec::new(), Vec::new());
+        for (way, path) in std::mem::take(&mut self.loops[index].paths) {
+            let slots = self.split_off(path.stack, carried.len()).map(|(slots, _)| slots).unwrap_or_default();
+            if way == Way::Round { &mut rounds } else { &mut exits }.push((path.block, slots));
+        }
+
+        let again = self.merge_paths(rounds, carried.len());
+        let is_steady = |position: usize| again.get(position).is_none_or(|slot| slot.is_same(&carried[position].1));
+        let varying: Vec<usize> = (0..carried.len()).filter(|&position| !is_steady(position)).collect();
+        let mut params: Vars = counter.iter().map(|counter| counter.current).collect();
+        let mut first_args: Vars = counter.iter().map(|counter| counter.first).collect();
+        let mut next_args = Vars::new();
+        if let Some(counter) = &counter {
+            exits.extend(counter.bypass.map(|block| (block, carried.iter().map(|(outer, _)| outer.clone()).collect())));
+            if let (Some(last), Some(_)) = (counter.last, self.block) {
+                // Testing before the step lets the counter reach the greatest value of its type.
+                let has_more = self.emit_intrinsic(Intrinsic::Lt, &[counter.current, last], Ty::BOOL, span);
+                let [more, done] = self.branch(has_more);
+                exits.push((done, again.clone()));
+                self.block = Some(more);
+            }
+            let ty = self.body.type_of(counter.current);
+            let one = self.emit_integer(1, ty, span);
+            next_args.push(self.emit_intrinsic(Intrinsic::WrappingAdd, &[counter.current, one], ty, span));
+        }
+        let var = |slot: &Slot| slot.var().unwrap_or(Slot::ERROR_VAR);
+        params.extend(varying.iter().map(|&position| var(&carried[position].1)));
+        first_args.extend(varying.iter().map(|&position| var(&carried[position].0)));
+        next_args.extend(varying.iter().map(|&position| var(&again[position])));
+        self.leave(Exit::Jump(header, next_args));
+        self.body.blocks[entry.0 as usize].exit = Exit::Jump(header, first_args);
+        self.body.blocks[header.0 as usize].params = params;
+
+        for (position, (outer, inner)) in carried.iter().enumerate().filter(|&(position, _)| is_steady(position)) {
+            self.demands.aliases.extend(inner.var().zip(outer.var()));
+            for (_, slots) in exits.iter_mut().filter(|(_, slots)| slots[position].is_same(inner)) {
+                slots[position] = outer.clone();
+            }
+        }
+        let slots = self.merge_paths(exits, carried.len());
+        self.stack = untouched;
+        self.push_all(slots);
+        Ok(())
+    }
+
+    fn merge_paths(&mut self, paths: Vec<(BlockId, Vec<Slot>)>, width: usize) -> Vec<Slot> {
+        let rows = (0..width).map(|position| paths.iter().map(|(_, slots)| slots[position].clone()).collect());
+        self.merge(&paths.iter().map(|path| path.0).collect::<Vec<_>>(), rows.collect())
+    }
+}

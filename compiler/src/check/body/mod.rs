@@ -1,0 +1,239 @@
+//! Checks one body by running it on a stack of types, and records what it does as a [`typed::Body`].
+//!
+//! [`run`] steps through the code and hands each word to the file that knows it. Questions about types that are
+//! still open wait as [`demands`], and [`finish`] settles what is left.
+//!
+//! After a fault the machine goes on. A value of unknown type is [`Ty::ERROR`], and a stack of unknown height is
+//! [`Stack::UNKNOWN`]; both agree with everything, so nothing is reported twice.
+
+mod blocks;
+mod branches;
+mod calls;
+mod coverage;
+mod data;
+mod demands;
+mod emit;
+mod eval;
+mod fields;
+mod finish;
+mod format;
+mod inline;
+mod literals;
+mod loops;
+mod matching;
+mod names;
+mod operators;
+mod overloads;
+mod patterns;
+mod pictures;
+mod purity;
+mod routines;
+mod run;
+mod shuffles;
+mod slot;
+mod stack;
+mod template;
+
+pub(super) use template::operand_count as format_operand_count;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::definitions::{ConstId, FunctionId, Param, ParamKind, Role};
+use super::errors::{self, Use};
+use super::infer::{Inference, VarKind};
+use super::scope::ModuleId;
+use super::typed::{self, BlockId};
+use super::types::{Ty, Types};
+use super::{Checker, InstanceId};
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::tree::{Group, Tree};
+use slot::Scope;
+use stack::Stack;
+
+pub(super) struct Checked {
+    pub(super) diagnostics: Vec<Diagnostic>,
+    /// For each parameter, the type that the body ties it to.
+    pub(super) ties: Vec<Option<Ty>>,
+    /// Whether the body met no fault, its own or an earlier one.
+    pub(super) is_sound: bool,
+    /// Only a sound instance has one.
+    pub(super) body: Option<typed::Body>,
+    pub(super) bound_names: Vec<Name>,
+}
+
+/// A fault has been reported, and the height of the stack is no longer known.
+struct Lost;
+
+type Outcome<T = ()> = Result<T, Lost>;
+
+struct Machine<'a> {
+    checker: &'a mut Checker,
+    types: Rc<Types>,
+    infer: Inference,
+    function: FunctionId,
+    /// `None` when the function's variables are opaque, or nothing will be compiled.
+    instance: Option<InstanceId>,
+    /// What the function's parameters stand for.
+    arguments: Vec<Ty>,
+    params: Vec<Param>,
+    is_draft: bool,
+
+    nodes: stack::Nodes,
+    stack: Stack,
+    scope: Scope,
+    /// Where code goes. `None` after a word that does not come back.
+    block: Option<BlockId>,
+    /// Unreachable code runs apart from the rest, so that it cannot decide any type.
+    is_dead: bool,
+    routine: routines::Routine,
+    /// The tree after the current word, until other code runs.
+    following: Option<Tree>,
+    open_consts: Vec<ConstId>,
+
+    body: typed::Body,
+    loops: Vec<loops::Loop>,
+    locals: Vec<names::Local>,
+    texts: literals::Texts,
+    numbers: Vec<literals::Number>,
+    demands: demands::Demands,
+    sightings: Vec<pictures::Sighting>,
+
+    diagnostics: Vec<Diagnostic>,
+    /// The words that have had their error.
+    blamed: FxHashSet<Span>,
+    is_sound: bool,
+}
+
+/// Checks an instance of `function`, or without one its body with opaque variables.
+pub(super) fn check(
+    checker: &mut Checker,
+    function: FunctionId,
+    code: &Rc<Group>,
+    instance: Option<InstanceId>,
+) -> Checked {
+    let is_draft = checker.options.draft;
+    let mut checked = Machine::new(checker, function, instance, is_draft).check(code);
+    let definition = &checker.definitions[function];
+    let is_own_method = matches!(definition.role, Role::Method(_)) && definition.module != ModuleId::LIBRARY;
+    let is_first_check = instance.is_none() || definition.scheme.params.is_empty();
+    if let Some(fault) = checked.diagnostics.iter_mut().find(|fault| fault.is_error())
+        && is_own_method
+        && is_first_check
+        && !is_draft
+        && Machine::new(checker, function, None, true).check(code).is_sound
+    {
+        fault.help.push(errors::stack::DRAFT_HELP.into());
+    }
+    checked
+}
+
+impl<'a> Machine<'a> {
+    fn new(
+        checker: &'a mut Checker,
+        function: FunctionId,
+        instance: Option<InstanceId>,
+        is_draft: bool,
+    ) -> Machine<'a> {
+        let types = checker.types.clone();
+        let mut infer = Inference::new(types.clone());
+        let definition = &checker.definitions[function];
+        let params = definition.scheme.params.clone();
+        let given = instance.map(|id| &checker.instance(id).arguments);
+        let argument = |(index, param): (usize, &Param)| match (given.map(|given| given[index]), param.kind) {
+            (Some(Ty::ANY), _) | (None, ParamKind::Output) => infer.fresh(VarKind::General),
+            (Some(ty), _) => ty,
+            (None, ParamKind::Named) => types.param(index),
+            (None, ParamKind::Input) => infer.fresh(VarKind::Abstract(index as u32)),
+        };
+        let arguments: Vec<Ty> = params.iter().enumerate().map(argument).collect();
+        for (param, &ty) in params.iter().zip(&arguments).filter(|(param, _)| param.kind != ParamKind::Output) {
+            if instance.is_none() {
+                infer
+                    .assumptions
+                    .push((ty, param.bounds.iter().map(|bound| bound.substitute(&types, &arguments)).collect()));
+            }
+        }
+        Machine {
+            scope: Scope::of(definition, &arguments, &types, None),
+            checker,
+            types,
+            infer,
+            function,
+            instance,
+            arguments,
+            params,
+            is_draft,
+            nodes: stack::Nodes::new(),
+            stack: Stack::EMPTY,
+            block: None,
+            is_dead: false,
+            routine: routines::Routine::default(),
+            following: None,
+            open_consts: Vec::new(),
+            body: typed::Body { var_types: vec![Ty::ERROR], ..typed::Body::default() },
+            loops: Vec::new(),
+            locals: Vec::new(),
+            texts: literals::Texts::default(),
+            numbers: Vec::new(),
+            demands: demands::Demands::default(),
+            sightings: Vec::new(),
+            diagnostics: Vec::new(),
+            blamed: FxHashSet::default(),
+            is_sound: true,
+        }
+    }
+
+    fn check(mut self, code: &Rc<Group>) -> Checked {
+        let bound_names = self.run_definition(code);
+        let ties = self.finish();
+        let body = (self.is_sound && self.instance.is_some()).then_some(self.body);
+        Checked { diagnostics: self.diagnostics, ties, is_sound: self.is_sound, body, bound_names }
+    }
+
+    /// Reports an error, unless `at` has had one.
+    fn report(&mut self, at: &Use, fault: Diagnostic) -> Lost {
+        self.report_at(at.span, fault)
+    }
+
+    fn report_at(&mut self, span: Span, fault: Diagnostic) -> Lost {
+        self.is_sound = false;
+        if self.blamed.insert(span) {
+            // A type that outgrows the limit fails to unify, which looks like any other mismatch.
+            let is_too_large = std::mem::take(&mut self.infer.overflowed);
+            self.diagnostics.push(if is_too_large { errors::limits::type_too_large(span) } else { fault });
+        }
+        Lost
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if !self.checker.sources.is_library(warning.primary.span) || self.instance.is_none() {
+            self.diagnostics.push(warning);
+        }
+    }
+
+    /// For a fault that was reported elsewhere.
+    fn give_up(&mut self) -> Lost {
+        self.is_sound &= self.is_dead;
+        Lost
+    }
+
+    /// Whether the program wrote the code that is running.
+    fn in_program(&self) -> bool {
+        self.scope.module != ModuleId::LIBRARY
+    }
+
+    /// Marks the open parts of `types` as unknowable.
+    fn poison(&mut self, types: &[Ty]) {
+        for &ty in types {
+            self.infer.unify(ty, Ty::ERROR);
+        }
+    }
+
+    fn has_errors(&self, ty: Ty) -> bool {
+        self.types.contents(self.infer.resolve(ty)).errors
+    }
+}

@@ -1,0 +1,192 @@
+//! Uses of trait methods. [`overloads`](super::overloads) works out what they give.
+
+use super::branches::is_block;
+use super::demands::Demand;
+use super::slot::{Known, Slot, SlotKind};
+use super::{Machine, Outcome};
+use crate::check::definitions::{Bound, Meaning, MethodId};
+use crate::check::errors::comptime::Wanted;
+use crate::check::errors::{self, Use};
+use crate::check::infer::VarKind;
+use crate::check::scope::{ModuleId, Namespace};
+use crate::check::traits::Operands;
+use crate::check::typed::{Op, Var, Vars};
+use crate::check::types::Ty;
+use crate::source::Span;
+
+/// One use of an operator, from when it is met until its impl is chosen.
+#[derive(Clone)]
+pub(super) struct Operation {
+    pub(super) operands: Operands,
+    pub(super) origins: smallvec::SmallVec<[Span; 2]>,
+    pub(super) purpose: Purpose,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    /// With its place among the callees.
+    Call(u32),
+    /// `truthy`, called for `if` or `while`.
+    Condition(u32),
+    /// Nothing is called: the impl only tells the arguments of a trait.
+    Inquiry,
+}
+
+impl Machine<'_> {
+    pub(super) fn operator(&mut self, at: &Use, method: MethodId) -> Outcome {
+        let definitions = &self.checker.definitions;
+        let (name, scheme) = (definitions[method].name.name.clone(), definitions[method].scheme.clone());
+        let standard =
+            if definitions[definitions[method].owner].module == ModuleId::LIBRARY { name.as_str() } else { "" };
+        let mut subject = None;
+        let mut target = None;
+        match standard {
+            "<" | "<=" | ">" | ">=" | "==" | "!="
+                if self.is_followed_by(&["if"]) && (0..2).all(|index| self.glance(index).is_some_and(is_block)) =>
+            {
+                return self.late_comparison(at, method);
+            }
+            "as" if self.follows_str() => return Ok(()),
+            "as" => target = self.take_target(at)?,
+            "parse" | "try_parse" => subject = Some(self.take_type(at)?),
+            _ => {}
+        }
+        let Some((slots, beneath)) = self.split_off(self.stack, scheme.inputs.len()) else {
+            return Err(self.underflow(at, scheme.inputs.len(), Some(self.checker.show_scheme(&scheme))));
+        };
+        self.stack = beneath;
+        let outputs = match (subject, target) {
+            (Some(ty), _) => self.types.substitute_all(&scheme.outputs, &[ty]),
+            (_, Some(ty)) => vec![ty],
+            _ => self.infer.fresh_list(scheme.outputs.len()),
+        };
+        let results = self.apply_operator(at, method, &slots, &outputs, Purpose::Call);
+        let known =
+            if let [left, right] = slots.as_slice() { self.fold(standard, left, right) } else { Known::Nothing };
+        self.push_all(results.into_iter().map(|var| Slot::new(SlotKind::Value(var, known.clone()), at.span)));
+        Ok(())
+    }
+
+    /// `a b { } { } < if`, which the draft writes once.
+    fn late_comparison(&mut self, at: &Use, method: MethodId) -> Outcome {
+        let blocks = self.take(at, 2)?;
+        self.warn(errors::flow::late_comparison(at, blocks[0].origin));
+        self.following = None;
+        let outcome = self.operator(at, method);
+        if outcome.is_err() {
+            self.stack = super::stack::Stack::UNKNOWN;
+        }
+        self.push_all(blocks);
+        Ok(())
+    }
+
+    /// In `3.14 str as`, `str` has done the work.
+    fn follows_str(&self) -> bool {
+        let top = self.nodes.glance(self.stack).next();
+        top.is_some_and(|slot| slot.var().is_some() && self.checker.sources.text(slot.origin) == "str")
+    }
+
+    /// Leaves a value of the type `Type` for `as`, and gives the type if it is known.
+    fn take_target(&mut self, at: &Use) -> Outcome<Option<Ty>> {
+        if matches!(self.glance(0), Some(&SlotKind::Value(var, _)) if self.body.type_of(var) == Ty::TYPE) {
+            return Ok(None);
+        }
+        let ty = self.take_type(at)?;
+        self.perform(Op::TypeValue, &[], &[Ty::TYPE], at.span);
+        Ok(Some(ty))
+    }
+
+    fn take_type(&mut self, at: &Use) -> Outcome<Ty> {
+        let [slot] = self.take_exactly(at)?;
+        match &slot.kind {
+            &SlotKind::Type(ty) => Ok(ty),
+            SlotKind::Value(_, Known::Identifier(word)) => Ok(self.named_type(word, &self.scope.clone())),
+            _ => Err(self.not_known(at, Wanted::Type, &slot)),
+        }
+    }
+
+    pub(super) fn test_truth(&mut self, at: &Use, slot: &Slot) -> Var {
+        self.apply_standard_test(at, "truthy", std::slice::from_ref(slot), Purpose::Condition)
+    }
+
+    pub(super) fn test_equality(&mut self, at: &Use, slots: &[Slot; 2]) -> Var {
+        self.apply_standard_test(at, "==", slots, Purpose::Call)
+    }
+
+    fn apply_standard_test(&mut self, at: &Use, name: &str, slots: &[Slot], purpose: fn(u32) -> Purpose) -> Var {
+        match self.checker.standard(Namespace::Word, name) {
+            Meaning::Method(method) => self.apply_operator(at, method, slots, &[Ty::BOOL], purpose)[0],
+            _ => Slot::ERROR_VAR,
+        }
+    }
+
+    fn apply_operator(
+        &mut self,
+        at: &Use,
+        method: MethodId,
+        slots: &[Slot],
+        outputs: &[Ty],
+        purpose: fn(u32) -> Purpose,
+    ) -> Vars {
+        let declared = self.checker.definitions[method].scheme.clone();
+        // A block becomes a lambda only once the impl has said which.
+        let mut slots = slots.to_vec();
+        let mut inputs = Vec::new();
+        for (slot, &wanted) in slots.iter_mut().zip(&declared.inputs) {
+            inputs.push(match (slot.is_block(), self.types.effect(wanted)) {
+                (true, Some((takes, gives))) => {
+                    self.types.function(&self.infer.fresh_list(takes.len()), &self.infer.fresh_list(gives.len()))
+                }
+                (true, None) => self.infer.fresh(VarKind::General),
+                (false, _) => {
+                    *slot = self.materialise(slot, Some(wanted).filter(|&ty| ty == Ty::TYPE));
+                    self.type_of(slot)
+                }
+            });
+        }
+        let callee = self.new_callee();
+        let operands =
+            Operands { method, inputs: inputs.clone(), outputs: outputs.to_vec(), in_library: !self.in_program() };
+        let origins = slots.iter().map(|slot| slot.origin).collect();
+        self.demand_operation(at, Operation { operands, origins, purpose: purpose(callee) });
+        let args = match slots.iter().map(Slot::var).collect() {
+            Some(vars) => vars,
+            None => self.pass(at, &slots, &inputs, outputs, None),
+        };
+        self.emit(Op::Call(callee), &args, outputs, at.span)
+    }
+
+    fn demand_operation(&mut self, at: &Use, operation: Operation) {
+        self.demands.operations.push((at.clone(), operation));
+        self.demand(at, Demand::Operation(self.demands.operations.len() - 1));
+    }
+
+    /// Learns the arguments of `bound` from the methods that `ty` has for it.
+    pub(super) fn infer_trait_arguments(&mut self, at: &Use, ty: Ty, bound: &Bound) {
+        if bound.arguments.is_empty() {
+            return;
+        }
+        for ancestor in self.checker.with_ancestors(bound).into_iter().filter(|ancestor| !ancestor.arguments.is_empty())
+        {
+            for method in self.checker.definitions[ancestor.id].methods.clone() {
+                let scheme = self.checker.definitions[method].scheme.clone();
+                let mut arguments = [&[ty], ancestor.arguments.as_slice()].concat();
+                let mentions = |index| {
+                    scheme
+                        .inputs
+                        .iter()
+                        .chain(&scheme.outputs)
+                        .any(|&ty| self.types.mentions(ty, self.types.param(index)))
+                };
+                if (1..arguments.len()).any(mentions) {
+                    arguments.extend(self.infer.fresh_list(scheme.params.len().saturating_sub(arguments.len())));
+                    let [inputs, outputs] =
+                        [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
+                    let origins = inputs.iter().map(|_| at.span).collect();
+                    let operands = Operands { method, inputs, outputs, in_library: false };
+                    self.demand_operation(at, Operation { operands, origins, purpose: Purpose::Inquiry });
+                }
+            }
+        }
+    }
+}

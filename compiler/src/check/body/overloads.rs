@@ -1,0 +1,250 @@
+//! Works out the types that an operator gives, as soon as its operands allow.
+//!
+//! The impl itself is chosen only in [`finish`](super::finish), when every type is known.
+
+use super::demands::Progress;
+use super::operators::Operation;
+use super::{Lost, Machine};
+use crate::check::definitions::{FunctionId, ParamKind};
+use crate::check::errors::{self, Shown, Use};
+use crate::check::infer::VarKind;
+use crate::check::scope::{self, ModuleId};
+use crate::check::traits::{Choice, Operands, Verdict};
+use crate::check::types::{Ty, TyKind};
+
+impl Machine<'_> {
+    pub(super) fn type_operation(&mut self, at: &Use, operation: &Operation) -> Progress {
+        let operands = &operation.operands;
+        if operands.inputs.iter().chain(&operands.outputs).any(|&ty| self.has_errors(ty)) {
+            self.poison(&operands.all());
+            return Progress::Done;
+        }
+        let subjects = self.checker.subjects(&self.infer, operands);
+        let opaque = subjects.iter().copied().find(|&ty| self.infer.is_opaque(ty));
+        let mut choice = Choice::None;
+        if opaque.is_none() || subjects.iter().any(|&ty| self.infer.head(ty).is_some()) {
+            self.infer.rigid = true;
+            choice = self.checker.choose(&mut self.infer, operands);
+            self.infer.rigid = false;
+        }
+        if matches!(choice, Choice::None) && opaque.is_none() && self.instance.is_none() {
+            choice = self.checker.choose(&mut self.infer, operands);
+        }
+        let fits = match (choice, opaque) {
+            (Choice::None, Some(subject)) => self.assume_operator(at, operands, subject),
+            (Choice::None, None) => false,
+            (Choice::Declared, _) => self.apply_declared(operands).is_some(),
+            (Choice::Overload(id), _) => self.commit(at, id, operands),
+            (Choice::Tie(tied), _) => {
+                self.report_tie(at, operands, &tied);
+                true
+            }
+            (Choice::Unclear(viable), _) => {
+                self.apply_common_outputs(operands, &viable);
+                return Progress::Waiting(operands.all());
+            }
+        };
+        if !fits {
+            self.report_no_impl(at, operation);
+        }
+        self.pin_arithmetic(operands);
+        Progress::Done
+    }
+
+    /// Gives the operands the types that the trait declares, and returns the trait's arguments.
+    pub(super) fn apply_declared(&mut self, operands: &Operands) -> Option<Vec<Ty>> {
+        let scheme = self.checker.definitions[operands.method].scheme.clone();
+        let arguments = self.infer.fresh_list(scheme.params.len());
+        let declared = self.types.substitute_all(&[scheme.inputs.as_slice(), &scheme.outputs].concat(), &arguments);
+        self.infer.unify_all(&declared, &operands.all()).then_some(arguments)
+    }
+
+    pub(super) fn commit(&mut self, at: &Use, id: FunctionId, operands: &Operands) -> bool {
+        let Some(arguments) = self.checker.match_overload(&mut self.infer, id, operands) else { return false };
+        self.apply_ties(id, &arguments);
+        let scheme = self.checker.definitions[id].scheme.clone();
+        for (param, &ty) in scheme.params.iter().zip(&arguments).filter(|(param, _)| param.kind != ParamKind::Output) {
+            for bound in &param.bounds {
+                self.checker.narrow_literal(&mut self.infer, ty, bound.id);
+                if self.instance.is_none()
+                    && let Verdict::Needs(opaque, needed) = self.checker.satisfies(&self.infer, ty, bound.id)
+                {
+                    self.warn_of_missing_bound(at, opaque, needed);
+                }
+            }
+        }
+        self.infer_outputs(at, id, &arguments);
+        true
+    }
+
+    fn apply_common_outputs(&mut self, operands: &Operands, viable: &[FunctionId]) {
+        for (position, &output) in operands.outputs.iter().enumerate() {
+            let mut declared = viable.iter().map(|&id| self.checker.definitions[id].scheme.outputs[position]);
+            let first =
+                declared.next().filter(|&first| self.types.is_concrete(first) && declared.all(|other| other == first));
+            if let Some(common) = first {
+                self.infer.unify(output, common);
+            }
+        }
+    }
+
+    /// The result of arithmetic on integers never becomes a float. Any of the program's impls may be arithmetic.
+    fn pin_arithmetic(&mut self, operands: &Operands) {
+        let definitions = &self.checker.definitions;
+        let method = &definitions[operands.method];
+        let is_own = |ty: Ty| matches!(self.infer.head(ty), Some(crate::check::types::Head::Data(id)) if definitions[id].module != ModuleId::LIBRARY);
+        let is_programs =
+            definitions[method.owner].module != ModuleId::LIBRARY || operands.inputs.iter().any(|&ty| is_own(ty));
+        for (&declared, &ty) in method.scheme.outputs.iter().zip(&operands.outputs) {
+            if is_programs || declared == self.types.param(0) && self.infer.head(ty).is_none() {
+                self.infer.pin_integers(ty);
+            }
+        }
+    }
+
+    /// Types an operator on the opaque type `subject` by its trait alone.
+    fn assume_operator(&mut self, at: &Use, operands: &Operands, subject: Ty) -> bool {
+        let definitions = &self.checker.definitions;
+        let method = &definitions[operands.method];
+        let (scheme, owner) = (method.scheme.clone(), method.owner);
+        let overloads = || method.overloads.iter().filter_map(|&id| Some((id, definitions[id].overload()?)));
+        let outputs_vary = overloads().any(|(_, overload)| overload.declared_inputs && !overload.declared_outputs);
+        let others: Vec<FunctionId> = overloads()
+            .filter(|&(id, overload)| !overload.declared_inputs && definitions[id].module != ModuleId::LIBRARY)
+            .map(|(id, _)| id)
+            .collect();
+
+        let mut arguments = self.infer.fresh_list(scheme.params.len());
+        arguments[0] = subject;
+        let assumed = self.checker.assumed_of(&self.infer, subject).into_iter().find(|bound| bound.id == owner);
+        for (argument, given) in arguments[1..].iter_mut().zip(assumed.map(|bound| bound.arguments).unwrap_or_default())
+        {
+            *argument = given;
+        }
+        let inputs = self.types.substitute_all(&scheme.inputs, &arguments);
+        let has_known_rival =
+            self.checker.subjects(&self.infer, operands).iter().any(|&ty| self.infer.head(ty).is_some());
+        let may_be_mixed = others.iter().any(|&id| self.could_fit(id, operands));
+        if (may_be_mixed && has_known_rival) || !self.infer.unify_all(&inputs, &operands.inputs) {
+            // Only an instance can tell whether one of the program's mixed impls is meant.
+            return may_be_mixed;
+        }
+        for (&declared, &ty) in scheme.outputs.iter().zip(&operands.outputs) {
+            let is_trait_argument =
+                (1..arguments.len()).any(|index| self.types.mentions(declared, self.types.param(index)));
+            if (is_trait_argument || !outputs_vary)
+                && !self.infer.unify(self.types.substitute(declared, &arguments), ty)
+            {
+                return false;
+            }
+        }
+        self.require_bound(at, subject, owner, None);
+        for (param, &ty) in scheme.params.iter().zip(&arguments).filter(|(param, _)| param.kind == ParamKind::Input) {
+            for bound in &param.bounds {
+                self.require_bound(at, ty, bound.id, None);
+            }
+        }
+        true
+    }
+
+    /// Whether the overload fits the operands for some choice of their opaque types.
+    fn could_fit(&mut self, id: FunctionId, operands: &Operands) -> bool {
+        let checker = &*self.checker;
+        self.infer.trial(|infer| {
+            let inputs = operands
+                .inputs
+                .iter()
+                .map(|&ty| if infer.is_opaque(ty) { infer.fresh(VarKind::General) } else { ty })
+                .collect();
+            checker.match_overload(infer, id, &Operands { inputs, ..operands.clone() }).is_some()
+        })
+    }
+
+    pub(super) fn report_tie(&mut self, at: &Use, operands: &Operands, tied: &[FunctionId]) -> Lost {
+        let describe = |&id: &FunctionId| {
+            let function = &self.checker.definitions[id];
+            (Some(function.name.span).filter(|&span| !self.checker.sources.is_library(span)), self.show_overload(id))
+        };
+        let by_result = self.checker.differ_by_result(tied[0], tied[1]);
+        let fault =
+            errors::traits::tie(at, &self.show_all(&operands.inputs), tied.iter().map(describe).collect(), by_result);
+        self.poison(&operands.outputs);
+        self.report(at, fault)
+    }
+
+    pub(super) fn report_no_impl(&mut self, at: &Use, operation: &Operation) {
+        let operands = &operation.operands;
+        let method = &self.checker.definitions[operands.method];
+        let (name, owner, overloads) = (method.name.name.clone(), method.owner, method.overloads.clone());
+        let found: Vec<Shown> = operands
+            .inputs
+            .iter()
+            .zip(&operation.origins)
+            .map(|(&ty, &origin)| Shown { ty: self.show(ty), origin })
+            .collect();
+        let subjects = self.checker.subjects(&self.infer, operands);
+        let lacks = |&ty: &Ty| {
+            self.checker.satisfies(&self.infer, self.infer.resolve_finally(ty), owner) == Verdict::No
+                && !self.infer.is_unknown(ty)
+        };
+        let lacking = subjects.first().copied().filter(lacks);
+        let mut swapped = operands.clone();
+        if let [.., second, top] = swapped.inputs.as_mut_slice() {
+            std::mem::swap(second, top);
+        }
+        let is_reversed = found.len() > 1 && !self.checker.viable(&mut self.infer, &swapped).is_empty();
+        let fault = match lacking {
+            _ if name == "as" => errors::traits::no_conversion(at, &found[0], &self.show(operands.outputs[0])),
+            Some(ty) if !is_reversed => {
+                let origin =
+                    operands.inputs.iter().position(|&input| input == ty).map(|position| operation.origins[position]);
+                errors::traits::missing(at, &self.lack(ty, owner, origin), Some(&name))
+            }
+            _ => {
+                let subject = subjects.first().and_then(|&ty| self.infer.head(self.infer.resolve_finally(ty)));
+                let is_near = |&&id: &&FunctionId| {
+                    let function = &self.checker.definitions[id];
+                    function
+                        .overload()
+                        .and_then(|overload| self.types.head(overload.target))
+                        .is_some_and(|head| Some(head) == subject)
+                };
+                let mut forms: Vec<String> =
+                    overloads.iter().filter(is_near).map(|&id| self.show_overload(id)).collect();
+                let declared = &self.checker.definitions[operands.method].scheme;
+                let wants_alike =
+                    forms.len() <= 1 && declared.inputs == [self.types.param(0); 2] && found[0].ty != found[1].ty;
+                if forms.is_empty() {
+                    forms.push(self.checker.show_scheme(declared));
+                }
+                let is_integer_result = operands.inputs.iter().any(|&ty| self.is_integer_result(ty));
+                errors::traits::no_overload(
+                    at,
+                    &errors::traits::NoOverload {
+                        name: &name,
+                        found,
+                        forms,
+                        wants_alike,
+                        is_reversed,
+                        is_integer_result,
+                    },
+                )
+            }
+        };
+        self.poison(&operands.outputs);
+        self.report(at, fault);
+    }
+
+    /// An overload's effect, with a bounded `Self` under the name of its bound.
+    fn show_overload(&self, id: FunctionId) -> String {
+        let mut scheme = (*self.checker.definitions[id].scheme).clone();
+        let target = self.checker.definitions[id].overload().map(|overload| self.types.kind(overload.target));
+        if let Some(TyKind::Param(index)) = target
+            && let Some(bound) = scheme.params[index as usize].bounds.first()
+            && !scope::is_private(&self.checker.definitions[bound.id].name.name)
+        {
+            scheme.params[index as usize].name = self.checker.definitions[bound.id].name.clone();
+        }
+        self.checker.show_scheme(&scheme)
+    }
+}

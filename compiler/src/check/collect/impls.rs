@@ -1,0 +1,221 @@
+//! Adds each impl's methods to the overloads of its trait.
+
+use std::rc::Rc;
+
+use super::Collector;
+use super::complete::Promise;
+use crate::check::definitions::{
+    Bound, FunctionId, Impl, Meaning, MethodId, Overload, ParamKind, Role, Scheme, TraitId,
+};
+use crate::check::errors::traits;
+use crate::check::infer::Inference;
+use crate::check::scope::{ModuleId, Namespace};
+use crate::check::traits::Verdict;
+use crate::check::types::{Ty, TyKind};
+use crate::syntax::Name;
+use crate::syntax::ast::{self, Ident, ItemKind, TypeExprKind};
+
+/// The traits whose types the compiler and the library's intrinsics count on.
+const SEALED_TRAITS: [&str; 5] = ["Size", "Float", "Primitive", "Stackable", "Implementable"];
+
+/// What the methods of one impl share.
+struct Header {
+    implemented: Bound,
+    types: Rc<Impl>,
+}
+
+impl Collector<'_> {
+    pub(super) fn define_impls(&mut self, items: &[ast::Item]) -> Vec<Promise> {
+        let mut promises = Vec::new();
+        for item in items {
+            let ItemKind::Impl(source) = &item.kind else { continue };
+            let Some(header) = self.read_header(source) else { continue };
+            let id = header.implemented.id;
+            self.checker.definitions[id].impls.push(header.types.clone());
+            let mut is_whole = source.is_whole;
+            for method in &source.methods {
+                is_whole &= self.define_method(&header, method).is_some();
+            }
+            let span = source.implemented.span;
+            promises.push(Promise { id, types: header.types, span, target_span: source.target.span, is_whole });
+        }
+        promises
+    }
+
+    fn read_header(&mut self, source: &ast::Impl) -> Option<Header> {
+        let (TypeExprKind::Named(trait_name, _), TypeExprKind::Named(target_name, _)) =
+            (&source.implemented.kind, &source.target.kind)
+        else {
+            return None;
+        };
+        let is = |namespace, name: &Ident| self.checker.scopes.find(self.module, &[namespace], &name.name).is_some();
+        if !is(Namespace::Trait, trait_name) && is(Namespace::Trait, target_name) {
+            let [first, second] =
+                [&source.implemented, &source.target].map(|part| (part.span, self.checker.sources.text(part.span)));
+            self.report(traits::impl_reversed(first, second));
+            return None;
+        }
+        let mut resolver = self.resolver();
+        resolver.declare(&source.bounded);
+        let is_for_everything =
+            trait_name.name == target_name.name && matches!(resolver.meaning(target_name), Some(Meaning::Trait(_)));
+        let target = if is_for_everything {
+            resolver.add_param(target_name.clone(), Vec::new(), ParamKind::Input)
+        } else {
+            resolver.ty(&source.target)
+        };
+        let implemented = resolver.bound(&source.implemented)?;
+        let mut params = resolver.params;
+        for (index, param) in params.iter_mut().enumerate() {
+            // The target itself stays opaque in the methods. Arguments left out of it are theirs to tie.
+            if target == self.checker.types.param(index) && param.kind == ParamKind::Input {
+                (param.name.name, param.kind) = ("Self".into(), ParamKind::Named);
+            }
+        }
+        let definition = &self.checker.definitions[implemented.id];
+        if self.checker.types.contents(target).errors {
+            return None;
+        }
+        if !self.is_library()
+            && definition.module == ModuleId::LIBRARY
+            && SEALED_TRAITS.contains(&definition.name.name.as_str())
+        {
+            let holds = self.checker.satisfies(&Inference::new(self.checker.types.clone()), target, implemented.id);
+            if holds != Verdict::Yes || !source.methods.is_empty() {
+                self.report(traits::sealed(trait_name));
+            }
+            return None;
+        }
+        if self.comes_before(trait_name.span, definition.name.span) {
+            self.report(traits::impl_before_trait(trait_name, definition.name.span));
+        }
+        Some(Header { implemented, types: Rc::new(Impl { params, target, module: self.module }) })
+    }
+
+    fn define_method(&mut self, header: &Header, source: &ast::Method) -> Option<()> {
+        let (owner, method) = self.find_method(header, &source.name)?;
+        self.refer_to_method(method, &source.name);
+        let target = header.types.target;
+        let trait_params = self.checker.definitions[owner.id].params.iter().map(|param| param.name.name.clone());
+        let aliases: Vec<(Name, Ty)> = trait_params.zip([target].into_iter().chain(owner.arguments)).collect();
+        let mut resolver = self.resolver();
+        (resolver.params, resolver.aliases) = (header.types.params.clone(), aliases.clone());
+        let first_bound = usize::from(header.types.params.first().is_some_and(|param| param.name.name == "Self"));
+        let mut scheme = resolver.scheme(&source.signature, &source.bounds, first_bound);
+        let declared = self.checker.definitions[method].scheme.clone();
+        if (scheme.inputs.len(), scheme.outputs.len()) != (declared.inputs.len(), declared.outputs.len()) {
+            let shown = self.checker.show_scheme(&declared);
+            self.report(traits::method_arity(&source.name, source.signature.span, &shown, &declared));
+            return None;
+        }
+        self.tie_target(header, &mut scheme);
+        self.note_impl(owner.id, header);
+        if source.body.trees.is_empty() && self.has_native(method, target) {
+            return Some(());
+        }
+        let conform = |declared_types: &[Ty], types: &[Ty]| {
+            declared_types.iter().zip(types).all(|(&wanted, &ty)| self.conforms(wanted, &declared, ty, &scheme, target))
+        };
+        let (declared_inputs, declared_outputs) =
+            (conform(&declared.inputs, &scheme.inputs), conform(&declared.outputs, &scheme.outputs));
+        let overload = Overload { method, target, aliases, declared_inputs, declared_outputs };
+        let role = Role::Method(Rc::new(overload));
+        let id = self.checker.add_code(source.name.clone(), self.module, source.body.clone(), scheme, role);
+        self.add_overload(method, id);
+        Some(())
+    }
+
+    /// A method of the implemented trait or of one that it inherits.
+    fn find_method(&mut self, header: &Header, name: &Ident) -> Option<(Bound, MethodId)> {
+        let definitions = &self.checker.definitions;
+        let owners = self.checker.with_ancestors(&header.implemented);
+        let methods =
+            || owners.iter().flat_map(|owner| definitions[owner.id].methods.iter().map(move |&method| (owner, method)));
+        if let Some((owner, method)) = methods().find(|&(_, method)| definitions[method].name.name == name.name) {
+            return Some((owner.clone(), method));
+        }
+        let known = methods().map(|(_, method)| definitions[method].name.name.as_str());
+        let elsewhere = definitions.methods.iter().rfind(|method| method.name.name == name.name);
+        let elsewhere = elsewhere.map(|method| definitions[method.owner].name.name.as_str());
+        self.report(traits::not_a_method(
+            name,
+            &definitions[header.implemented.id].name.name,
+            known.collect(),
+            elsewhere,
+        ));
+        None
+    }
+
+    fn refer_to_method(&mut self, method: MethodId, name: &Ident) {
+        let module = self.checker.definitions[self.checker.definitions[method].owner].module;
+        if let Some(binding) =
+            self.checker.scopes.find_here(module, &[Namespace::Word], &name.name).filter(|_| !self.is_library())
+        {
+            self.checker.observations.refer(self.checker.options, name.span, binding);
+        }
+    }
+
+    /// Records that an impl of a derived trait supplies a method of the parent `owner`.
+    fn note_impl(&mut self, owner: TraitId, header: &Header) {
+        let impls = &mut self.checker.definitions[owner].impls;
+        if !impls.last().is_some_and(|last| Rc::ptr_eq(last, &header.types)) {
+            impls.push(header.types.clone());
+        }
+    }
+
+    /// Drops the bounds of the target's parameters that the method's own types do not mention, as nothing can
+    /// determine those.
+    fn tie_target(&self, header: &Header, scheme: &mut Scheme) {
+        let types = &self.checker.types;
+        for index in 0..header.types.params.len() {
+            if !scheme.inputs.iter().chain(&scheme.outputs).any(|&ty| types.mentions(ty, types.param(index))) {
+                scheme.params[index].bounds.clear();
+            }
+        }
+    }
+
+    /// Whether an empty body for `target` asks for the library's own operation.
+    fn has_native(&self, method: MethodId, target: Ty) -> bool {
+        let owner = self.checker.definitions[method].owner;
+        !self.is_library()
+            && self.checker.definitions[owner].module == ModuleId::LIBRARY
+            && self.checker.types.head(target).is_some_and(|head| head.is_primitive() || target == Ty::STRING)
+    }
+
+    /// Whether `ty` is what the trait's `wanted` comes to for this target.
+    fn conforms(&self, wanted: Ty, declared: &Scheme, ty: Ty, scheme: &Scheme, target: Ty) -> bool {
+        match (self.checker.types.kind(wanted), self.checker.types.kind(ty)) {
+            (TyKind::Param(0), _) => ty == target,
+            (TyKind::Param(wanted), TyKind::Param(index)) => {
+                let (wanted, param) = (&declared.params[wanted as usize], &scheme.params[index as usize]);
+                wanted.kind == ParamKind::Input && param.kind == ParamKind::Input && wanted.bounds == param.bounds
+            }
+            (TyKind::Known(wanted, patterns), TyKind::Known(head, arguments)) => {
+                let mut pairs = patterns.iter().zip(arguments.iter());
+                wanted == head && pairs.all(|(&wanted, &ty)| self.conforms(wanted, declared, ty, scheme, target))
+            }
+            _ => false,
+        }
+    }
+
+    fn add_overload(&mut self, method: MethodId, id: FunctionId) {
+        let is_twin = |&other: &FunctionId| {
+            self.checker.definitions[other].module != ModuleId::LIBRARY && self.checker.are_twins(id, other)
+        };
+        let overloads = &self.checker.definitions[method].overloads;
+        let Some(position) = overloads.iter().position(is_twin) else {
+            return self.checker.definitions[method].overloads.push(id);
+        };
+        let earlier = &self.checker.definitions[overloads[position]];
+        if self.checker.scopes.is_earlier_entry(earlier.module, self.module) {
+            self.checker.definitions[method].overloads[position] = id;
+        } else {
+            let function = &self.checker.definitions[id];
+            self.report(traits::implemented_twice(
+                &function.name,
+                earlier.name.span,
+                &self.checker.show_scheme(&function.scheme),
+            ));
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! Resolves written types, gathering the type parameters that they bring in.
+
+use crate::check::Checker;
+use crate::check::definitions::{Bound, DataId, Meaning, Param, ParamKind, Scheme, TraitId};
+use crate::check::errors::{traits, types};
+use crate::check::limits;
+use crate::check::scope::{ModuleId, Namespace};
+use crate::check::types::{BUILT_IN, Head, Ty};
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::ast::{Ident, Signature, TypeExpr, TypeExprKind, TypeParameter};
+
+pub(crate) struct Resolver<'a> {
+    checker: &'a mut Checker,
+    module: ModuleId,
+    pub(crate) params: Vec<Param>,
+    /// Names that stand for types over `params`, such as `Self`.
+    pub(crate) aliases: Vec<(Name, Ty)>,
+    /// What a trait name or a left-out argument becomes.
+    pub(crate) unnamed: ParamKind,
+    /// The type whose fields are being read. It may name itself without arguments; no other type may.
+    pub(crate) defining: Option<DataId>,
+    /// Only gather parameters: other definitions' parameters are not known yet, and faults are left for later.
+    pub(crate) is_survey: bool,
+}
+
+/// One capital letter with optional digits.
+pub(super) fn is_variable(name: &str) -> bool {
+    let mut chars = name.chars();
+    chars.next().is_some_and(|first| first.is_ascii_uppercase()) && chars.all(|rest| rest.is_ascii_digit())
+}
+
+impl<'a> Resolver<'a> {
+    pub(crate) fn new(checker: &'a mut Checker, module: ModuleId) -> Resolver<'a> {
+        let (params, aliases) = (Vec::new(), Vec::new());
+        Resolver { checker, module, params, aliases, unnamed: ParamKind::Input, defining: None, is_survey: false }
+    }
+
+    pub(crate) fn add_param(&mut self, name: Ident, bounds: Vec<Bound>, kind: ParamKind) -> Ty {
+        self.params.push(Param { name, bounds, kind });
+        self.checker.types.param(self.params.len() - 1)
+    }
+
+    /// Brings in what `<…>` declares. A bound may mention a later parameter.
+    pub(crate) fn declare(&mut self, declared: &[TypeParameter]) {
+        for (index, param) in declared.iter().enumerate() {
+            if let Some(earlier) = declared[..index].iter().find(|earlier| earlier.name.name == param.name.name) {
+                self.report(crate::check::errors::names::defined_twice(&param.name, Some(earlier.name.span), None));
+            } else if self.named_param(&param.name.name).is_none() {
+                self.add_param(param.name.clone(), Vec::new(), ParamKind::Named);
+            }
+        }
+        for param in declared {
+            let bounds = self.bounds(&param.bounds);
+            if let Some(index) = self.named_param(&param.name.name) {
+                self.params[index].bounds.extend(bounds);
+            }
+        }
+    }
+
+    /// Resolves a signature. `common` bounds go on each of its variables from `first_bound` on.
+    pub(crate) fn scheme(mut self, signature: &Signature, common: &[TypeExpr], first_bound: usize) -> Scheme {
+        let inputs = self.types(&signature.inputs);
+        self.unnamed = ParamKind::Output;
+        let outputs = self.types(&signature.outputs);
+        let variables = self.params.len();
+        self.unnamed = ParamKind::Input;
+        let common = self.bounds(common);
+        for param in
+            self.params[..variables].iter_mut().skip(first_bound).filter(|param| param.kind == ParamKind::Named)
+        {
+            param.bounds.extend(common.iter().cloned());
+        }
+        Scheme { params: self.params, inputs, outputs, span: signature.span }
+    }
+
+    pub(crate) fn types(&mut self, written: &[TypeExpr]) -> Vec<Ty> {
+        written.iter().map(|written| self.ty(written)).collect()
+    }
+
+    pub(crate) fn ty(&mut self, written: &TypeExpr) -> Ty {
+        let ty = match &written.kind {
+            TypeExprKind::Error => Ty::ERROR,
+            TypeExprKind::Function(signature) => self.function(signature),
+            TypeExprKind::Named(name, arguments) => self.named(name, arguments, written.span),
+        };
+        if self.checker.types.contents(ty).size > limits::TYPE_SIZE {
+            return self.fail(crate::check::errors::limits::type_too_large(written.span));
+        }
+        ty
+    }
+
+    pub(crate) fn function(&mut self, signature: &Signature) -> Ty {
+        let (inputs, outputs) = (self.types(&signature.inputs), self.types(&signature.outputs));
+        self.checker.types.function(&inputs, &outputs)
+    }
+
+    pub(crate) fn bounds(&mut self, written: &[TypeExpr]) -> Vec<Bound> {
+        written.iter().filter_map(|written| self.bound(written)).collect()
+    }
+
+    pub(crate) fn bound(&mut self, written: &TypeExpr) -> Option<Bound> {
+        let (name, arguments) = match &written.kind {
+            TypeExprKind::Named(name, arguments) => (name, arguments),
+            TypeExprKind::Function(_) => {
+                self.report(traits::not_a_trait(written.span, self.checker.sources.text(written.span)));
+                return None;
+            }
+            TypeExprKind::Error => return None,
+        };
+        match self.look_up(&[Namespace::Trait], name) {
+            Some(Meaning::Trait(id)) => return Some(self.apply_trait(id, arguments, written.span)),
+            Some(_) => {}
+            None if self.look_up(&[Namespace::Type], name).is_some() => {
+                self.report(traits::not_a_trait(name.span, &name.name))
+            }
+            None => self.report_unknown(name, &[Namespace::Trait]),
+        }
+        None
+    }
+
+    /// What the name of a type or trait means, if no parameter hides it.
+    pub(crate) fn meaning(&mut self, name: &Ident) -> Option<Meaning> {
+        let meaning = self.look_up(&[Namespace::Type, Namespace::Trait], name)?;
+        match meaning {
+            // `String` is the type even where the program restates the trait.
+            Meaning::Trait(id) if self.checker.definitions[id].module == ModuleId::LIBRARY => Some(
+                Some(self.checker.standard(Namespace::Type, &name.name))
+                    .filter(|ty| *ty != Meaning::Faulty)
+                    .unwrap_or(meaning),
+            ),
+            Meaning::Type(Head::Any) if self.module != ModuleId::LIBRARY => None,
+            _ => Some(meaning),
+        }
+    }
+
+    fn named(&mut self, name: &Ident, arguments: &[TypeExpr], span: Span) -> Ty {
+        if let Some(index) = self.named_param(&name.name) {
+            let param = self.checker.types.param(index);
+            // A trait's `Self<T>` is `Self`: only an impl knows which arguments it has.
+            return if name.name == "Self" { param } else { self.without_arguments(param, name, arguments, span) };
+        }
+        if let Some(&(_, ty)) = self.aliases.iter().find(|(alias, _)| *alias == name.name) {
+            return match self.checker.types.head(ty) {
+                Some(head) if !arguments.is_empty() => self.apply(head, name, arguments, span),
+                _ => ty,
+            };
+        }
+        match self.meaning(name) {
+            Some(Meaning::Type(head)) => self.apply(head, name, arguments, span),
+            Some(Meaning::Trait(id)) => {
+                let bound = self.apply_trait(id, arguments, span);
+                self.add_param(name.clone(), vec![bound], self.unnamed)
+            }
+            Some(_) => Ty::ERROR,
+            None if is_variable(&name.name) => {
+                let param = self.add_param(name.clone(), Vec::new(), ParamKind::Named);
+                self.without_arguments(param, name, arguments, span)
+            }
+            None => {
+                self.report_unknown(name, &[Namespace::Type, Namespace::Trait]);
+                Ty::ERROR
+            }
+        }
+    }
+
+    fn without_arguments(&mut self, ty: Ty, name: &Ident, arguments: &[TypeExpr], span: Span) -> Ty {
+        if arguments.is_empty() { ty } else { self.fail(types::argument_count(span, &name.name, &[], arguments.len())) }
+    }
+
+    fn apply(&mut self, head: Head, name: &Ident, written: &[TypeExpr], span: Span) -> Ty {
+        let mut arguments = self.types(written);
+        if self.is_survey {
+            return Ty::ERROR;
+        }
+        let params = match head {
+            Head::Data(id) => self.checker.definitions[id].params.clone(),
+            _ => {
+                let arity = BUILT_IN.iter().find(|entry| entry.0 == head).map_or(arguments.len(), |entry| entry.2);
+                vec![
+                    Param { name: Ident { name: "T".into(), span }, bounds: Vec::new(), kind: ParamKind::Named };
+                    arity
+                ]
+            }
+        };
+        if written.is_empty() && self.defining.is_some_and(|id| head == Head::Data(id)) {
+            arguments = (0..params.len()).map(|index| self.checker.types.param(index)).collect();
+        } else if written.is_empty() && self.defining.is_none() {
+            for param in &params {
+                let bounds = param.bounds.iter().map(|bound| Bound { id: bound.id, arguments: Vec::new() }).collect();
+                arguments.push(self.add_param(Ident { name: "_".into(), span }, bounds, self.unnamed));
+            }
+        } else if arguments.len() != params.len() {
+            return self.fail(types::argument_count(span, &name.name, &params, arguments.len()));
+        }
+        self.checker.types.known(head, &arguments)
+    }
+
+    fn apply_trait(&mut self, id: TraitId, written: &[TypeExpr], span: Span) -> Bound {
+        let mut arguments = self.types(written);
+        let definition = &self.checker.definitions[id];
+        // Without even `Self`, the trait has yet to be read.
+        if let Some((_, params)) = definition.params.split_first()
+            && !arguments.is_empty()
+            && arguments.len() != params.len()
+        {
+            self.report(types::argument_count(span, &definition.name.name, params, arguments.len()));
+            arguments.clear();
+        }
+        Bound { id, arguments }
+    }
+
+    fn named_param(&self, name: &Name) -> Option<usize> {
+        self.params.iter().position(|param| param.kind == ParamKind::Named && param.name.name == *name)
+    }
+
+    fn look_up(&mut self, namespaces: &[Namespace], name: &Ident) -> Option<Meaning> {
+        let binding = self.checker.scopes.find(self.module, namespaces, &name.name)?;
+        if self.module != ModuleId::LIBRARY {
+            self.checker.observations.refer(self.checker.options, name.span, binding);
+        }
+        Some(binding.meaning.clone())
+    }
+
+    fn report_unknown(&mut self, name: &Ident, namespaces: &[Namespace]) {
+        if self.is_survey || !self.checker.scopes.module(self.module).is_whole {
+            return;
+        }
+        let visible = self.checker.scopes.visible(self.module).filter(|(namespace, ..)| namespaces.contains(namespace));
+        let known =
+            visible.map(|(_, name, _)| name.as_str()).chain(self.params.iter().map(|param| param.name.name.as_str()));
+        self.report(types::unknown_type(name, namespaces == [Namespace::Trait], known));
+    }
+
+    fn fail(&mut self, diagnostic: Diagnostic) -> Ty {
+        self.report(diagnostic);
+        Ty::ERROR
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if !self.is_survey {
+            self.checker.diagnostics.push(diagnostic);
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! What the library and the program define, with names resolved.
+
+use std::rc::Rc;
+
+use super::builtins::Builtin;
+use super::intrinsics::Intrinsic;
+use super::scope::ModuleId;
+use super::types::{Head, Ty, Types};
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::ast::Ident;
+use crate::syntax::tree::Group;
+
+macro_rules! tables {
+    ($($field:ident: $id:ident => $definition:ident,)*) => {
+        #[derive(Default)]
+        pub(crate) struct Definitions {
+            $(pub(crate) $field: Vec<$definition>,)*
+        }
+
+        $(
+            #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+            pub(crate) struct $id(pub(crate) u32);
+
+            impl std::ops::Index<$id> for Definitions {
+                type Output = $definition;
+
+                fn index(&self, id: $id) -> &$definition {
+                    &self.$field[id.0 as usize]
+                }
+            }
+
+            impl std::ops::IndexMut<$id> for Definitions {
+                fn index_mut(&mut self, id: $id) -> &mut $definition {
+                    &mut self.$field[id.0 as usize]
+                }
+            }
+
+            impl $definition {
+                pub(crate) fn add_to(self, definitions: &mut Definitions) -> $id {
+                    definitions.$field.push(self);
+                    $id(definitions.$field.len() as u32 - 1)
+                }
+            }
+        )*
+    };
+}
+
+tables! {
+    functions: FunctionId => Function,
+    data: DataId => Data,
+    traits: TraitId => Trait,
+    methods: MethodId => Method,
+    consts: ConstId => Const,
+}
+
+/// What a name in a scope stands for.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    Function(FunctionId),
+    /// The definitions of an inline word, in the order in which they are tried.
+    Inline(Rc<[FunctionId]>),
+    Method(MethodId),
+    Const(ConstId),
+    Builtin(Builtin),
+    Type(Head),
+    Trait(TraitId),
+    /// Its definition has been reported.
+    Faulty,
+}
+
+/// A stack effect over type parameters.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scheme {
+    pub(crate) params: Vec<Param>,
+    pub(crate) inputs: Vec<Ty>,
+    pub(crate) outputs: Vec<Ty>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Param {
+    pub(crate) name: Ident,
+    pub(crate) bounds: Vec<Bound>,
+    pub(crate) kind: ParamKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ParamKind {
+    /// A type variable.
+    Named,
+    /// A trait name, or a left-out type argument, among the inputs. The body may tie it to another type.
+    Input,
+    /// The same among the outputs: the type that the body gives.
+    Output,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Bound {
+    pub(crate) id: TraitId,
+    /// Empty if they are left open.
+    pub(crate) arguments: Vec<Ty>,
+}
+
+pub(crate) struct Function {
+    pub(crate) name: Ident,
+    pub(crate) module: ModuleId,
+    pub(crate) scheme: Rc<Scheme>,
+    pub(crate) body: Body,
+    pub(crate) role: Role,
+    pub(crate) is_inline: bool,
+    pub(crate) generic_check: GenericCheck,
+}
+
+#[derive(Clone)]
+pub(crate) enum Body {
+    Code(Rc<Group>),
+    Extern,
+    Intrinsic(Intrinsic),
+    Derived(Derived),
+    /// Whether the program has its own impl of this operator for the operand's type.
+    HasOwn(&'static str),
+    /// Its declaration has been reported.
+    Faulty,
+}
+
+/// An operation whose code is written for each struct, union or enum from its parts.
+#[derive(Clone, Copy)]
+pub(crate) enum Derived {
+    Equal,
+    Hash,
+    Show,
+}
+
+#[derive(Clone)]
+pub(crate) enum Role {
+    Word,
+    Method(Rc<Overload>),
+    /// A file's top-level code.
+    Main,
+    Test,
+    /// The value of a `const`, checked once on its own.
+    Const,
+    /// Code that goes on from an earlier stack. The last inputs are bound to these names. It leaves whatever it
+    /// leaves, and then the names that it bound.
+    Entry(Rc<[Name]>),
+}
+
+/// How a method in an impl stands to its trait.
+pub(crate) struct Overload {
+    pub(crate) method: MethodId,
+    /// `Self`, over the function's parameters.
+    pub(crate) target: Ty,
+    /// `Self` and the trait's parameters, for the body to name.
+    pub(crate) aliases: Vec<(Name, Ty)>,
+    /// Whether the inputs are the ones that the trait declares.
+    pub(crate) declared_inputs: bool,
+    /// Whether the outputs follow from the trait's declaration alone.
+    pub(crate) declared_outputs: bool,
+}
+
+/// The one check of a generic body with its variables opaque.
+#[derive(Clone)]
+pub(crate) enum GenericCheck {
+    Pending,
+    Running,
+    /// For each parameter that is not [`ParamKind::Named`], the type that the body ties it to.
+    Passed(Rc<[Option<Ty>]>),
+    Failed,
+}
+
+pub(crate) struct Data {
+    pub(crate) name: Ident,
+    pub(crate) module: ModuleId,
+    pub(crate) params: Vec<Param>,
+    pub(crate) kind: DataKind,
+    /// A struct has one.
+    pub(crate) variants: Rc<[Variant]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DataKind {
+    Struct,
+    Union,
+    Enum,
+}
+
+pub(crate) struct Variant {
+    pub(crate) name: Ident,
+    pub(crate) fields: Vec<Ty>,
+    /// Only a struct has them.
+    pub(crate) field_names: Vec<Ident>,
+    /// An enum's value, or else the variant's index.
+    pub(crate) value: i64,
+}
+
+pub(crate) struct Trait {
+    pub(crate) name: Ident,
+    pub(crate) module: ModuleId,
+    /// `Self`, then the trait's own. The parents' arguments and the methods' schemes start with these.
+    pub(crate) params: Vec<Param>,
+    /// Whether the parameters are written in `<…>`, rather than found in the methods.
+    pub(crate) declares_params: bool,
+    pub(crate) parents: Vec<Bound>,
+    pub(crate) methods: Vec<MethodId>,
+    pub(crate) impls: Vec<Rc<Impl>>,
+}
+
+/// The types that one `impl` is for.
+pub(crate) struct Impl {
+    pub(crate) params: Vec<Param>,
+    pub(crate) target: Ty,
+    pub(crate) module: ModuleId,
+}
+
+pub(crate) struct Method {
+    pub(crate) name: Ident,
+    pub(crate) owner: TraitId,
+    pub(crate) scheme: Rc<Scheme>,
+    pub(crate) overloads: Vec<FunctionId>,
+}
+
+pub(crate) struct Const {
+    pub(crate) name: Ident,
+    pub(crate) module: ModuleId,
+    /// `None` once it is known to be faulty.
+    pub(crate) code: Option<Rc<Group>>,
+}
+
+impl Param {
+    /// One that no name refers to.
+    pub(crate) fn unnamed(span: Span) -> Param {
+        Param { name: Ident { name: "_".into(), span }, bounds: Vec::new(), kind: ParamKind::Input }
+    }
+}
+
+impl Bound {
+    pub(crate) fn substitute(&self, types: &Types, arguments: &[Ty]) -> Bound {
+        Bound { id: self.id, arguments: types.substitute_all(&self.arguments, arguments) }
+    }
+}
+
+impl Function {
+    pub(crate) fn overload(&self) -> Option<&Rc<Overload>> {
+        match &self.role {
+            Role::Method(overload) => Some(overload),
+            _ => None,
+        }
+    }
+}
+
+impl Data {
+    pub(crate) fn variant_named(&self, name: &str) -> Option<usize> {
+        self.variants.iter().position(|variant| variant.name.name == name).filter(|_| self.kind != DataKind::Struct)
+    }
+
+    pub(crate) fn field_names(&self) -> &[Ident] {
+        self.variants.first().map_or(&[], |variant| &variant.field_names)
+    }
+}

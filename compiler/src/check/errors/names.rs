@@ -1,0 +1,134 @@
+//! Names that are unknown, taken or unused.
+
+use super::{Use, error, quoted, suggest, warning};
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+use crate::syntax::ast::Ident;
+use crate::syntax::tree::Tree;
+
+/// What other languages call a word.
+const ELSEWHERE: &[(&[&str], &str)] = &[
+    (&["=", "==="], "=="),
+    (&["<>"], "!="),
+    (&["&&"], "and"),
+    (&["||"], "or"),
+    (&["!"], "not"),
+    (&["&"], "bitand"),
+    (&["|"], "bitor"),
+    (&["xor"], "bitxor"),
+    (&["<<"], "shl"),
+    (&[">>"], "shr"),
+    (&["**", "pow"], "^"),
+    (&["mod", "rem"], "%"),
+    (&[".", "println", "puts"], "print"),
+    (&["len", "size"], "length"),
+    (&["fold"], "reduce"),
+    (&["foreach", "for_each"], "each"),
+    (&["append"], "push"),
+    (&["nth"], "at"),
+    (&["negate"], "neg"),
+    (&["to_string", "to_str"], "str"),
+    (&["apply"], "call"),
+];
+
+pub(crate) fn unknown_word<'a>(span: Span, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let fault = error(501, span, format!("unknown word `{name}`")).here("not defined");
+    if let Some((_, ours)) = ELSEWHERE.iter().find(|(theirs, _)| theirs.contains(&name)) {
+        return fault.help(format!("Stack calls it `{ours}`")).fix(span, *ours);
+    }
+    match name {
+        "else" | "then" | "elif" => fault.help("a conditional is written `condition { then } { else } if`"),
+        "loop" | "do" => fault.help("an endless loop is written `{ true } { body } while`"),
+        "," | ";" => fault.help("words and elements are separated by spaces alone").fix(span, ""),
+        "--" => fault.help("`--` belongs in an effect, `(inputs -- outputs)`; a comment starts with `//`"),
+        "=>" => fault.help("`=>` belongs between a pattern and its block, in the arms of `match`"),
+        _ => suggest(fault, name, known),
+    }
+}
+
+pub(crate) fn bare_variant(span: Span, name: &str, owner: &str) -> Diagnostic {
+    let full = format!("{owner}::{name}");
+    error(501, span, format!("unknown word `{name}`"))
+        .here("not defined")
+        .help(format!("outside patterns, a variant is written with its type: `{full}`"))
+        .fix(span, full)
+}
+
+pub(crate) fn out_of_scope(span: Span, bound: &Ident) -> Diagnostic {
+    error(501, span, format!("unknown word `{}`", bound.name))
+        .here("not defined here")
+        .label(bound.span, "this name ends with the block that it is in")
+        .help("leave the value on the stack, and name it outside that block")
+}
+
+/// `earlier` is the first definition. `later` is the second, if `name` only imports it.
+pub(crate) fn defined_twice(name: &Ident, earlier: Option<Span>, later: Option<Span>) -> Diagnostic {
+    let mut fault = error(502, name.span, format!("`{}` is defined twice", name.name)).here("defined again here");
+    if let Some(span) = later.filter(|&span| span != name.span) {
+        fault = fault.here("this brings in the second").label(span, "the second definition");
+    }
+    earlier.into_iter().fold(fault, |fault, span| fault.label(span, "first defined here")).help("rename one of them")
+}
+
+pub(crate) fn function_named_as_operator(name: &Ident, owner: &str, declared: Option<Span>) -> Diagnostic {
+    let fault =
+        error(503, name.span, format!("a function cannot be named `{}`, which is an operator of `{owner}`", name.name));
+    let fault = declared.into_iter().fold(fault, |fault, span| fault.label(span, "the operator is declared here"));
+    fault.help(format!("choose another name, or give your type the operator with `::{owner} {{ … }} ::Type impl`"))
+}
+
+pub(crate) fn not_in_module<'a>(name: &Ident, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    suggest(error(504, name.span, format!("the module has no `{}`", name.name)), &name.name, known)
+}
+
+pub(crate) fn code_in_import(code: &[Tree]) -> Option<Diagnostic> {
+    let fault =
+        error(505, code.first()?.span, "an imported file holds definitions only").here("code outside any definition");
+    Some(fault.help("move this code into a function, or into the main file"))
+}
+
+pub(crate) fn reserved(name: &Ident) -> Diagnostic {
+    error(506, name.span, format!("`{}` cannot be used as a name", name.name))
+        .help("a name may shadow any word but the control and definition words")
+}
+
+pub(crate) fn private_constructor(at: &Use) -> Diagnostic {
+    let fault = error(507, at.span, format!("the parts of `{}` belong to the library", at.name));
+    match at.name.as_str() {
+        "Ratio" => fault.help("make one with `ratio`"),
+        "Map" | "Set" | "Random" => fault.help(format!("make one with `{}::new`", at.name)),
+        _ => fault,
+    }
+}
+
+pub(crate) fn unknown_variant(span: Span, name: &str, owner: &str, known: Vec<&str>) -> Diagnostic {
+    let fault = error(508, span, format!("`{owner}` has no variant `{name}`"))
+        .note(format!("its variants are {}", quoted(&known)));
+    suggest(fault, name, known.into_iter())
+}
+
+pub(crate) fn trait_in_code(at: &Use) -> Diagnostic {
+    error(509, at.span, format!("`{}` is a trait, not a word", at.name))
+        .help(format!("in a bound or an impl it is written `::{}`", at.name))
+}
+
+pub(crate) fn label_in_code(span: Span, text: &str) -> Diagnostic {
+    let fault = error(509, span, format!("`{text}` is a label, not a word"));
+    fault.help(format!("labels belong in definitions; to read a field, write `::{} get`", text.trim_end_matches(':')))
+}
+
+pub(crate) fn definition_in_code(at: &Use) -> Diagnostic {
+    error(510, at.span, format!("`{}` can only stand at top level", at.name))
+        .help("definitions are read before any code runs, so their parts must be written out just before the word")
+}
+
+pub(crate) fn unused_function(name: &Ident) -> Diagnostic {
+    warning(1, name.span, format!("the function `{}` is never used", name.name))
+        .help("remove it, or start its name with `_`")
+}
+
+pub(crate) fn unused_name(name: &Ident) -> Diagnostic {
+    warning(2, name.span, format!("the name `{}` is never used", name.name))
+        .help("write `_` to drop the value")
+        .fix(name.span, "_")
+}

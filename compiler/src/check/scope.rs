@@ -1,0 +1,119 @@
+//! Which names each module can see.
+
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::definitions::{FunctionId, Meaning};
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::tree::{Group, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct ModuleId(pub(super) u32);
+
+impl ModuleId {
+    pub(crate) const LIBRARY: ModuleId = ModuleId(0);
+}
+
+/// The library has a type and a trait named `String`. A program may use a name in one namespace only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Namespace {
+    Word,
+    Type,
+    Trait,
+}
+
+impl Namespace {
+    pub(crate) const ALL: [Namespace; 3] = [Namespace::Word, Namespace::Type, Namespace::Trait];
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Binding {
+    pub(crate) meaning: Meaning,
+    /// The name in its definition; `None` for what the compiler supplies and no file declares.
+    pub(crate) span: Option<Span>,
+    /// The stack effect in its definition.
+    pub(crate) effect: Option<Span>,
+    pub(crate) doc: Option<Rc<str>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Module {
+    /// Its own names and those it imports.
+    pub(super) names: IndexMap<(Namespace, Name), Binding, FxBuildHasher>,
+    /// The module whose names this one may shadow: the library, or an earlier REPL entry.
+    pub(super) outer: Option<ModuleId>,
+    /// False if a fault may have hidden definitions.
+    pub(super) is_whole: bool,
+    pub(super) code: Option<Rc<Group>>,
+    pub(super) tests: Vec<FunctionId>,
+}
+
+#[derive(Default)]
+pub(crate) struct Scopes {
+    modules: Vec<Module>,
+}
+
+pub(crate) fn is_private(name: &str) -> bool {
+    name.starts_with('_')
+}
+
+pub(super) fn full_name(word: &Word) -> Name {
+    if word.qualifiers.is_empty() {
+        return word.name.name.clone();
+    }
+    let parts: Vec<&str> = word.qualifiers.iter().chain([&word.name]).map(|part| part.name.as_str()).collect();
+    parts.join("::").into()
+}
+
+impl Scopes {
+    pub(super) fn add(&mut self, module: Module) -> ModuleId {
+        self.modules.push(module);
+        ModuleId(self.modules.len() as u32 - 1)
+    }
+
+    pub(super) fn module(&self, id: ModuleId) -> &Module {
+        &self.modules[id.0 as usize]
+    }
+
+    pub(super) fn module_mut(&mut self, id: ModuleId) -> &mut Module {
+        &mut self.modules[id.0 as usize]
+    }
+
+    /// What `name` means in `from`. Nearer modules win, and then the order of `namespaces`.
+    pub(crate) fn find(&self, from: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
+        self.chain(from).filter(|&id| Self::can_see(from, id, name)).find_map(|id| self.find_here(id, namespaces, name))
+    }
+
+    /// What a word in code means. `Map::new` is found under its whole name; a variant is not found here.
+    pub(crate) fn find_word(&self, from: ModuleId, word: &Word) -> Option<&Binding> {
+        self.find(from, &Namespace::ALL, &full_name(word))
+    }
+
+    pub(super) fn find_here(&self, id: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
+        namespaces.iter().find_map(|&namespace| self.module(id).names.get(&(namespace, name.clone())))
+    }
+
+    /// Every name that `from` can see, nearest first, shadowed ones included.
+    pub(crate) fn visible(&self, from: ModuleId) -> impl Iterator<Item = (Namespace, &Name, &Binding)> {
+        self.chain(from).flat_map(move |id| {
+            let names = self.module(id).names.iter().filter(move |((_, name), _)| Self::can_see(from, id, name));
+            names.map(|((namespace, name), binding)| (*namespace, name, binding))
+        })
+    }
+
+    /// Whether `later` continues a REPL in which `earlier` came before it.
+    pub(super) fn is_earlier_entry(&self, earlier: ModuleId, later: ModuleId) -> bool {
+        self.chain(later).skip(1).any(|id| id == earlier)
+    }
+
+    fn chain(&self, from: ModuleId) -> impl Iterator<Item = ModuleId> {
+        std::iter::successors(Some(from), |&id| self.module(id).outer)
+    }
+
+    fn can_see(from: ModuleId, owner: ModuleId, name: &str) -> bool {
+        from == owner || owner != ModuleId::LIBRARY || !is_private(name)
+    }
+}

@@ -1,0 +1,161 @@
+//! A checked body: a graph of blocks over variables of concrete Stack types, with every call resolved.
+//!
+//! No stack is left in it. Every variable is assigned once, before all of its uses.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::definitions::FunctionId;
+use super::instances::InstanceId;
+use super::intrinsics::Intrinsic;
+use super::types::Ty;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::syntax::tree::Literal;
+
+#[derive(Default)]
+pub(crate) struct Body {
+    /// The definition's own code, then its lambdas.
+    pub(crate) routines: Vec<Routine>,
+    /// The blocks of all routines. Some may be unreachable and unfinished.
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) var_types: Vec<Ty>,
+    pub(crate) callees: Vec<Callee>,
+}
+
+pub(crate) struct Routine {
+    /// Its parameters are the inputs. A lambda also uses variables of the routines around it.
+    pub(crate) entry: BlockId,
+    pub(crate) outputs: Vec<Ty>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Var(pub(crate) u32);
+
+pub(crate) type Vars = SmallVec<[Var; 4]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct BlockId(pub(crate) u32);
+
+#[derive(Default)]
+pub(crate) struct Block {
+    pub(crate) params: Vars,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) exit: Exit,
+}
+
+pub(crate) struct Step {
+    pub(crate) op: Op,
+    pub(crate) args: Vars,
+    pub(crate) results: Vars,
+    /// For code from an inline word, the program's use of that word.
+    pub(crate) span: Span,
+}
+
+pub(crate) enum Op {
+    /// An integer literal may have a float type, and text the type `Identifier`.
+    Literal(Literal),
+    /// A value of the type `Type`, which holds nothing.
+    TypeValue,
+    /// An index into [`Body::callees`].
+    Call(u32),
+    Intrinsic(Intrinsic),
+    Extern(FunctionId),
+    /// Builds this variant from its fields.
+    Construct(u32),
+    /// The index of a union's variant, as a `u32`.
+    Tag,
+    /// The fields of a union that is known to be of this variant.
+    Payload(u32),
+    /// Of a struct, or through a pointer to one.
+    GetField(Name),
+    SetField(Name),
+    Array,
+    /// An index into [`Body::routines`].
+    Lambda(u32),
+    /// The lambda comes first.
+    CallLambda,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Callee {
+    Instance(InstanceId),
+    /// The call only asks about its operand's type.
+    Answer(bool),
+}
+
+#[derive(Default)]
+pub(crate) enum Exit {
+    Jump(BlockId, Vars),
+    Branch {
+        condition: Var,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    /// On an integer, a `char`, a `bool` or an enum's value.
+    Switch {
+        subject: Var,
+        cases: Rc<[(i128, BlockId)]>,
+        default: BlockId,
+    },
+    Return(Vars),
+    #[default]
+    Unreachable,
+}
+
+impl Body {
+    pub(crate) fn block(&self, id: BlockId) -> &Block {
+        &self.blocks[id.0 as usize]
+    }
+
+    pub(crate) fn type_of(&self, var: Var) -> Ty {
+        self.var_types[var.0 as usize]
+    }
+
+    /// The blocks that a routine can reach, each after those that dominate it.
+    pub(crate) fn reachable(&self, routine: &Routine) -> Vec<BlockId> {
+        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut waiting = vec![routine.entry];
+        while let Some(id) = waiting.pop() {
+            if seen.insert(id) {
+                order.push(id);
+                waiting.extend(self.block(id).exit.targets().into_iter().rev());
+            }
+        }
+        order
+    }
+
+    pub(crate) fn inputs(&self, routine: &Routine) -> Vec<Ty> {
+        self.block(routine.entry).params.iter().map(|&var| self.type_of(var)).collect()
+    }
+}
+
+impl Exit {
+    fn targets(&self) -> SmallVec<[BlockId; 2]> {
+        match self {
+            Exit::Jump(target, _) => [*target].into_iter().collect(),
+            Exit::Branch { then, otherwise, .. } => [*then, *otherwise].into(),
+            Exit::Switch { cases, default, .. } => cases.iter().map(|case| case.1).chain([*default]).collect(),
+            Exit::Return(_) | Exit::Unreachable => SmallVec::new(),
+        }
+    }
+
+    pub(crate) fn vars(&self) -> &[Var] {
+        match self {
+            Exit::Jump(_, vars) | Exit::Return(vars) => vars,
+            Exit::Branch { condition: var, .. } | Exit::Switch { subject: var, .. } => std::slice::from_ref(var),
+            Exit::Unreachable => &[],
+        }
+    }
+
+    pub(super) fn vars_mut(&mut self) -> &mut [Var] {
+        match self {
+            Exit::Jump(_, vars) | Exit::Return(vars) => vars,
+            Exit::Branch { condition: var, .. } | Exit::Switch { subject: var, .. } => std::slice::from_mut(var),
+            Exit::Unreachable => &mut [],
+        }
+    }
+}

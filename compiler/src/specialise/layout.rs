@@ -1,0 +1,185 @@
+//! The scalars that stand for a value of each type. They depend on the type alone, so separately compiled code agrees.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::check::Checker;
+use crate::check::definitions::DataKind;
+use crate::check::types::{Head, Ty};
+use crate::ir::{HeapId, HeapType, Record, RecordId, Signature, Type};
+
+/// A union goes on the heap if it needs more scalars than this, and more than one variant holds something.
+const MOST_SHARED_SCALARS: usize = 6;
+/// Any union goes on the heap if it needs more than this.
+const MOST_SCALARS: usize = 32;
+
+pub(super) struct Layout {
+    pub(super) scalars: Record,
+    pub(super) form: Form,
+}
+
+pub(super) enum Form {
+    /// One scalar, or none.
+    Simple,
+    /// Where each field lies among the scalars.
+    Struct(Vec<Range<usize>>),
+    /// The value of each variant.
+    Enum(Vec<i64>),
+    /// The tag comes first. For each variant, which scalars hold its payload; variants share those of one type.
+    Tagged(Vec<Vec<usize>>),
+    Boxed,
+}
+
+pub(super) struct Layouts<'a> {
+    checker: &'a Checker,
+    known: FxHashMap<Ty, Rc<Layout>>,
+    /// These two are numbered when first met and described at the end, since they may refer to themselves.
+    heap_types: IndexSet<Ty, FxBuildHasher>,
+    records: IndexSet<Ty, FxBuildHasher>,
+}
+
+impl<'a> Layouts<'a> {
+    pub(super) fn new(checker: &'a Checker) -> Layouts<'a> {
+        Layouts { checker, known: FxHashMap::default(), heap_types: IndexSet::default(), records: IndexSet::default() }
+    }
+
+    pub(super) fn of(&mut self, ty: Ty) -> Rc<Layout> {
+        if let Some(layout) = self.known.get(&ty) {
+            return layout.clone();
+        }
+        let layout = Rc::new(self.work_out(ty));
+        self.known.insert(ty, layout.clone());
+        layout
+    }
+
+    pub(super) fn flatten(&mut self, types: &[Ty]) -> Record {
+        let mut scalars = Record::new();
+        for &ty in types {
+            scalars.extend(&self.of(ty).scalars);
+        }
+        scalars
+    }
+
+    /// What a `ptr<ty>` points at.
+    pub(super) fn record(&mut self, ty: Ty) -> RecordId {
+        RecordId(self.records.insert_full(ty).0 as u32)
+    }
+
+    pub(super) fn finish(mut self) -> (Vec<HeapType>, Vec<Record>) {
+        let records = std::mem::take(&mut self.records).into_iter().map(|ty| self.flatten(&[ty])).collect();
+        let mut heap_types = Vec::new();
+        while let Some(&ty) = self.heap_types.get_index(heap_types.len()) {
+            let types = &self.checker.types;
+            heap_types.push(match (types.head(ty), types.effect(ty)) {
+                (_, Some((inputs, outputs))) => {
+                    HeapType::Closure(Signature { params: self.flatten(&inputs), results: self.flatten(&outputs) })
+                }
+                (Some(Head::Array), _) => HeapType::Array(self.flatten(&types.arguments(ty))),
+                (Some(Head::Data(_)), _) => HeapType::Boxed(self.payloads(ty)),
+                _ => HeapType::String,
+            });
+        }
+        (heap_types, records)
+    }
+
+    fn work_out(&mut self, ty: Ty) -> Layout {
+        let scalar = match self.checker.types.head(ty).expect("checked code has concrete types") {
+            Head::I8 => Type::I8,
+            Head::I16 => Type::I16,
+            Head::I32 => Type::I32,
+            Head::I64 => Type::I64,
+            Head::U8 => Type::U8,
+            Head::U16 => Type::U16,
+            Head::U32 | Head::Char => Type::U32,
+            Head::U64 => Type::U64,
+            Head::F32 => Type::F32,
+            Head::F64 => Type::F64,
+            Head::Bool => Type::Bool,
+            Head::Pointer => Type::Pointer,
+            Head::String | Head::Identifier => self.reference(Ty::STRING),
+            Head::Array | Head::Function(_) => self.reference(ty),
+            Head::Type | Head::TokenString | Head::TypeTuple | Head::Any => {
+                return Layout { scalars: Vec::new(), form: Form::Simple };
+            }
+            Head::Data(id) => {
+                let data = &self.checker.definitions[id];
+                return match data.kind {
+                    DataKind::Struct => self.lay_out_struct(ty),
+                    DataKind::Union => self.lay_out_union(ty),
+                    DataKind::Enum => lay_out_enum(data.variants.iter().map(|variant| variant.value).collect()),
+                };
+            }
+        };
+        Layout { scalars: vec![scalar], form: Form::Simple }
+    }
+
+    fn reference(&mut self, ty: Ty) -> Type {
+        Type::Ref(HeapId(self.heap_types.insert_full(ty).0 as u32))
+    }
+
+    fn payloads(&mut self, ty: Ty) -> Vec<Record> {
+        self.checker.variant_fields(ty).iter().map(|fields| self.flatten(fields)).collect()
+    }
+
+    fn lay_out_struct(&mut self, ty: Ty) -> Layout {
+        let (mut scalars, mut ranges) = (Record::new(), Vec::new());
+        for field in self.checker.variant_fields(ty).concat() {
+            let start = scalars.len();
+            scalars.extend(&self.of(field).scalars);
+            ranges.push(start..scalars.len());
+        }
+        Layout { scalars, form: Form::Struct(ranges) }
+    }
+
+    fn lay_out_union(&mut self, ty: Ty) -> Layout {
+        if !self.holds_itself(ty) {
+            let payloads = self.payloads(ty);
+            let mut scalars = vec![if payloads.len() <= 256 { Type::U8 } else { Type::U32 }];
+            let places = payloads.iter().map(|payload| place(payload, &mut scalars)).collect();
+            let is_shared = payloads.iter().filter(|payload| !payload.is_empty()).count() > 1;
+            if scalars.len() <= if is_shared { MOST_SHARED_SCALARS } else { MOST_SCALARS } {
+                return Layout { scalars, form: Form::Tagged(places) };
+            }
+        }
+        Layout { scalars: vec![self.reference(ty)], form: Form::Boxed }
+    }
+
+    /// Whether `ty` is among its own parts, not counting what is behind an array, a pointer or a lambda.
+    fn holds_itself(&self, ty: Ty) -> bool {
+        let mut seen = FxHashSet::default();
+        let mut waiting = self.checker.variant_fields(ty).concat();
+        while let Some(part) = waiting.pop() {
+            if part == ty {
+                return true;
+            }
+            if seen.insert(part) {
+                waiting.extend(self.checker.variant_fields(part).concat());
+            }
+        }
+        false
+    }
+}
+
+/// Finds a scalar for each of `payload`, and adds those that are lacking.
+fn place(payload: &[Type], scalars: &mut Record) -> Vec<usize> {
+    let mut next_of_type = FxHashMap::default();
+    let find = |&ty: &Type| {
+        let next = next_of_type.entry(ty).or_insert(1);
+        let index = (*next..scalars.len()).find(|&index| scalars[index] == ty).unwrap_or_else(|| {
+            scalars.push(ty);
+            scalars.len() - 1
+        });
+        *next = index + 1;
+        index
+    };
+    payload.iter().map(find).collect()
+}
+
+fn lay_out_enum(values: Vec<i64>) -> Layout {
+    let holds_all = |ty: &Type| values.iter().all(|&value| ty.wrap(value) == value);
+    let scalar = [Type::I8, Type::I32].into_iter().find(holds_all).unwrap_or(Type::I64);
+    Layout { scalars: vec![scalar], form: Form::Enum(values) }
+}
