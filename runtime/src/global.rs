@@ -26,6 +26,19 @@ impl<T> Global<T> {
     pub(crate) fn set(&self, value: T) {
         self.replace(value);
     }
+
+    /// Holds `value` until `body` returns or unwinds.
+    #[cfg(not(standalone))]
+    pub(crate) fn holding<R>(&self, value: T, body: impl FnOnce() -> R) -> R {
+        struct Restore<'a, T>(&'a Global<T>, Option<T>);
+        impl<T> Drop for Restore<'_, T> {
+            fn drop(&mut self) {
+                self.1.take().into_iter().for_each(|earlier| self.0.set(earlier));
+            }
+        }
+        let _restore = Restore(self, Some(self.replace(value)));
+        body()
+    }
 }
 
 impl<T: Copy> Global<T> {

@@ -19,6 +19,11 @@ pub mod heap;
 mod platform;
 pub mod run;
 
+#[cfg(not(standalone))]
+pub mod console;
+#[cfg(not(standalone))]
+pub mod probe;
+
 mod fault;
 mod io;
 mod math;

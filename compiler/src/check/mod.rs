@@ -16,6 +16,7 @@ mod instances;
 pub(crate) mod intrinsics;
 mod limits;
 pub(crate) mod observe;
+pub(crate) mod probes;
 pub(crate) mod scope;
 mod shapes;
 mod traits;
@@ -47,6 +48,8 @@ pub(crate) struct Options {
     pub(crate) draft: bool,
     /// Fill [`Checker::observations`].
     pub(crate) observe: bool,
+    /// Instrument the program's own code, for [`Checker::take_probes`].
+    pub(crate) probe: bool,
 }
 
 pub(crate) struct Checker {
@@ -59,6 +62,7 @@ pub(crate) struct Checker {
     pub(crate) definitions: Definitions,
     pub(crate) scopes: Scopes,
     options: Options,
+    probes: probes::Probes,
     instances: Instances,
     trait_cache: RefCell<traits::Cache>,
     shapes: shapes::Shapes,
@@ -102,6 +106,7 @@ impl Checker {
             definitions: Definitions::default(),
             scopes: Scopes::default(),
             options,
+            probes: probes::Probes::default(),
             instances: Instances::default(),
             trait_cache: RefCell::default(),
             shapes: shapes::Shapes::default(),

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::definitions::FunctionId;
 use super::instances::InstanceId;
 use super::intrinsics::Intrinsic;
+use super::probes::Probe;
 use super::types::Ty;
 use crate::source::Span;
 use crate::syntax::Name;
@@ -78,6 +79,7 @@ pub(crate) enum Op {
     Lambda(u32),
     /// The lambda comes first.
     CallLambda,
+    Probe(Probe),
 }
 
 #[derive(Clone, Copy)]

@@ -1,6 +1,7 @@
 //! Passes from IR to better IR.
 
 mod components;
+mod probes;
 mod tail_calls;
 
 use crate::ir::{Program, debug_verify};
@@ -14,6 +15,7 @@ pub(crate) enum Level {
 
 pub(crate) fn run(program: &mut Program, _level: Level) {
     debug_verify(program, "specialising");
+    probes::run(program);
     tail_calls::run(program);
     debug_verify(program, "making tail calls");
 }

@@ -16,12 +16,12 @@ const MOST_SHARED_SCALARS: usize = 6;
 /// Any union goes on the heap if it needs more than this.
 const MOST_SCALARS: usize = 32;
 
-pub(super) struct Layout {
-    pub(super) scalars: Record,
-    pub(super) form: Form,
+pub(crate) struct Layout {
+    pub(crate) scalars: Record,
+    pub(crate) form: Form,
 }
 
-pub(super) enum Form {
+pub(crate) enum Form {
     /// One scalar, or none.
     Simple,
     /// Where each field lies among the scalars.
@@ -33,7 +33,7 @@ pub(super) enum Form {
     Boxed,
 }
 
-pub(super) struct Layouts<'a> {
+pub(crate) struct Layouts<'a> {
     checker: &'a Checker,
     known: FxHashMap<Ty, Rc<Layout>>,
     /// These two are numbered when first met and described at the end, since they may refer to themselves.
@@ -42,11 +42,11 @@ pub(super) struct Layouts<'a> {
 }
 
 impl<'a> Layouts<'a> {
-    pub(super) fn new(checker: &'a Checker) -> Layouts<'a> {
+    pub(crate) fn new(checker: &'a Checker) -> Layouts<'a> {
         Layouts { checker, known: FxHashMap::default(), heap_types: IndexSet::default(), records: IndexSet::default() }
     }
 
-    pub(super) fn of(&mut self, ty: Ty) -> Rc<Layout> {
+    pub(crate) fn of(&mut self, ty: Ty) -> Rc<Layout> {
         if let Some(layout) = self.known.get(&ty) {
             return layout.clone();
         }
@@ -55,7 +55,7 @@ impl<'a> Layouts<'a> {
         layout
     }
 
-    pub(super) fn flatten(&mut self, types: &[Ty]) -> Record {
+    pub(crate) fn flatten(&mut self, types: &[Ty]) -> Record {
         let mut scalars = Record::new();
         for &ty in types {
             scalars.extend(&self.of(ty).scalars);

@@ -8,8 +8,9 @@
 mod captures;
 mod data;
 mod intrinsics;
-mod layout;
+pub(crate) mod layout;
 mod positions;
+mod probes;
 mod routine;
 
 use rustc_hash::FxHashMap;

@@ -194,6 +194,7 @@ impl<'a> Lowering<'_, 'a> {
             typed::Op::GetField(name) => self.get_field(name, &application),
             typed::Op::SetField(name) => self.set_field(name, &application),
             typed::Op::Array => self.array(&application),
+            typed::Op::Probe(probe) => self.probe(*probe, &application),
         };
         let mut scalars = scalars.into_iter();
         for (&var, &ty) in step.results.iter().zip(&application.outputs) {

@@ -19,6 +19,8 @@ const TABLES: &[&[Description]] = &[
     crate::math::ENTRIES,
     crate::number::float::ENTRIES,
     crate::number::integer::ENTRIES,
+    #[cfg(not(standalone))]
+    crate::probe::ENTRIES,
     crate::system::ENTRIES,
     crate::text::build::ENTRIES,
     crate::text::encoding::ENTRIES,

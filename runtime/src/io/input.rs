@@ -59,6 +59,13 @@ entries! {
     }
 }
 
+/// Starts afresh on another stream.
+#[cfg(not(standalone))]
+pub(crate) fn forget() {
+    with_input(0, |input| (input.start, input.end, input.lines_read) = (0, 0, 0));
+    ENCODING.set(None);
+}
+
 fn with_input<T>(site: i64, action: impl FnOnce(&mut Input) -> T) -> T {
     // SAFETY: one thread is in the runtime, and no action comes back here.
     let input = unsafe { &mut *INPUT.as_ptr() };

@@ -45,7 +45,7 @@ impl fmt::Display for Error {
 }
 
 /// A file descriptor that something else keeps open.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Stream(c_int);
 
 impl Stream {
@@ -57,8 +57,23 @@ impl Stream {
         native::isatty(self.0) != 0
     }
 
+    #[cfg(not(standalone))]
+    fn channel(self) -> Option<crate::console::Channel> {
+        match self {
+            Stream::OUTPUT => Some(crate::console::Channel::Output),
+            Stream::ERROR => Some(crate::console::Channel::Error),
+            _ => None,
+        }
+    }
+
     /// Fills the start of `room` and gives its length, which is 0 at the end of the stream.
     pub(crate) fn read(self, room: &mut [MaybeUninit<u8>]) -> Result<usize, Error> {
+        #[cfg(not(standalone))]
+        if self == Stream::INPUT
+            && let Some(count) = crate::console::read(room)
+        {
+            return Ok(count);
+        }
         let size = room.len().min(LARGEST_TRANSFER);
         native::read_some(self.0, &mut room[..size])
     }
@@ -78,6 +93,10 @@ impl Stream {
 
     pub(crate) fn write_all(self, mut bytes: &[u8]) -> Result<(), Error> {
         while !bytes.is_empty() {
+            #[cfg(not(standalone))]
+            if self.channel().is_some_and(|channel| crate::console::write(channel, bytes)) {
+                break;
+            }
             let written = native::write_some(self.0, &bytes[..bytes.len().min(LARGEST_TRANSFER)])?;
             bytes = bytes.get(written..).unwrap_or_default();
         }

@@ -44,6 +44,7 @@ impl Machine<'_> {
         self.record_sightings();
         if self.is_sound && self.instance.is_some() {
             self.complete_body();
+            self.place_probes();
         }
         ties
     }

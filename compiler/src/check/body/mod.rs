@@ -26,6 +26,7 @@ mod operators;
 mod overloads;
 mod patterns;
 mod pictures;
+mod probe;
 mod purity;
 mod routines;
 mod run;
@@ -101,6 +102,7 @@ struct Machine<'a> {
     numbers: Vec<literals::Number>,
     demands: demands::Demands,
     sightings: Vec<pictures::Sighting>,
+    marks: probe::Marks,
 
     diagnostics: Vec<Diagnostic>,
     /// The words that have had their error.
@@ -181,6 +183,7 @@ impl<'a> Machine<'a> {
             numbers: Vec::new(),
             demands: demands::Demands::default(),
             sightings: Vec::new(),
+            marks: probe::Marks::default(),
             diagnostics: Vec::new(),
             blamed: FxHashSet::default(),
             is_sound: true,

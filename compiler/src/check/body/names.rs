@@ -113,6 +113,7 @@ impl Machine<'_> {
                 }
             }
         }
+        self.locals = locals;
     }
 
     /// A constant's code runs anew at each use, so its numbers can take another type each time.

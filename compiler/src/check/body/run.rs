@@ -38,9 +38,10 @@ impl Machine<'_> {
                 self.run_unreachable(&code.trees[index - 1..]);
                 break;
             }
-            self.step(tree, code.trees.get(index + 1));
+            self.probed(tree, |machine| machine.step(tree, code.trees.get(index + 1)));
             after(tree.span, self.stack);
         }
+        self.probe_end(code);
         self.checker.nesting -= 1;
     }
 
