@@ -62,6 +62,10 @@ impl Diagnostic {
         matches!(self.code, Code::Error(_))
     }
 
+    pub(crate) fn severity(&self) -> &'static str {
+        if self.is_error() { "error" } else { "warning" }
+    }
+
     /// Sets the text beside the primary span.
     pub(crate) fn here(mut self, text: impl Into<String>) -> Diagnostic {
         self.primary.text = text.into();

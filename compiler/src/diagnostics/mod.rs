@@ -1,5 +1,14 @@
 //! Errors and warnings as data. Each stage builds them; they become text only at the edge.
 
 mod diagnostic;
+mod excerpt;
+mod json;
+mod render;
 
 pub(crate) use diagnostic::{Code, Diagnostic, Fix, Label};
+pub(crate) use render::{Format, Style, in_order, render};
+
+/// `1 field`, `2 fields`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,6 +1,7 @@
 //! The set of files that one compilation has read.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::{FileId, Span};
@@ -32,6 +33,12 @@ impl SourceFile {
     /// The line, counted from 0, that holds the byte at `offset`.
     pub(crate) fn line_of(&self, offset: u32) -> usize {
         self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    /// The bytes of a line, without its line end.
+    pub(crate) fn line_range(&self, line: usize) -> Range<usize> {
+        let starts = self.line_starts();
+        starts[line] as usize..starts.get(line + 1).map_or(self.text.len(), |&next| next as usize - 1)
     }
 
     /// The line and column of `offset`, counted from 1. Columns count characters.

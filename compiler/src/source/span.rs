@@ -15,6 +15,21 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// Files are far smaller than 4 GiB, so the offsets fit.
+    pub(crate) fn new(file: FileId, range: Range<usize>) -> Span {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    /// The empty span at the start.
+    pub(crate) fn before(self) -> Span {
+        Span { end: self.start, ..self }
+    }
+
+    /// The empty span at the end.
+    pub(crate) fn after(self) -> Span {
+        Span { start: self.end, ..self }
+    }
+
     /// From the start of `self` to the end of `last`, or just `self` if `last` is in another file.
     pub(crate) fn to(self, last: Span) -> Span {
         if self.file == last.file { Span { end: last.end.max(self.end), ..self } } else { self }

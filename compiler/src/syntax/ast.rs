@@ -219,5 +219,9 @@ pub(crate) enum PatternKind {
     Wildcard,
     Literal(Literal),
     /// `x`, `None`, `Option::Some`, `Some(x)`. The checker tells names from variants.
-    Named { qualifier: Option<Ident>, name: Ident, payload: Option<Vec<Pattern>> },
+    Named {
+        qualifier: Option<Ident>,
+        name: Ident,
+        payload: Option<Vec<Pattern>>,
+    },
 }

@@ -4,43 +4,92 @@
 //! Every function here returns its best reading of faulty input and adds to `diagnostics`.
 
 pub(crate) mod ast;
+mod brackets;
+mod errors;
+mod items;
+pub(crate) mod lexer;
+mod limits;
+mod load;
+mod patterns;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
+mod types;
 
 use std::rc::Rc;
 
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, SourceMap};
-use ast::{Arm, Ident, Module, Signature, TypeExpr};
-use tree::{Group, Word};
+use ast::{Arm, Ident, Signature, TypeExpr, TypeExprKind};
+pub(crate) use items::Keyword;
+pub(crate) use limits::FILE_SIZE;
+pub(crate) use load::{Files, NoFiles, load_bytes, load_library, load_program, read_file};
+use tree::{Group, Tree, TreeKind, Word};
 
 pub(crate) type Name = smol_str::SmolStr;
 
 /// A whole file as one group.
 pub(crate) fn read_trees(sources: &SourceMap, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> Rc<Group> {
-    todo!()
-}
-
-/// The standard library: all of its files as one module.
-pub(crate) fn load_library(sources: &mut SourceMap, diagnostics: &mut Vec<Diagnostic>) -> Module {
-    todo!()
+    Rc::new(brackets::read(&sources.file(file).text, file, diagnostics))
 }
 
 /// The contents of a type tuple.
 pub(crate) fn parse_signature(tuple: &Group, diagnostics: &mut Vec<Diagnostic>) -> Signature {
-    todo!()
+    Fault::report(types::signature(tuple), diagnostics).unwrap_or_else(|| {
+        let unknown = vec![TypeExpr { kind: TypeExprKind::Error, span: tuple.span }];
+        Signature { inputs: unknown.clone(), outputs: unknown, span: tuple.span }
+    })
 }
 
 /// A word or identifier read as a type: `Array<i64>`.
 pub(crate) fn parse_type(word: &Word, diagnostics: &mut Vec<Diagnostic>) -> TypeExpr {
-    todo!()
+    Fault::report(types::named(word, None), diagnostics)
+        .unwrap_or(TypeExpr { kind: TypeExprKind::Error, span: word.name.span })
 }
 
 /// The token string given to `match`; `None` if it is faulty.
 pub(crate) fn parse_arms(arms: &Group, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<Arm>> {
-    todo!()
+    Fault::report(patterns::arms(arms), diagnostics)
 }
 
 /// The token string given to `let`, bottom of the stack first; `None` if it is faulty.
 pub(crate) fn parse_names(names: &Group, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<Ident>> {
-    todo!()
+    Fault::report(patterns::names(names), diagnostics)
+}
+
+type Parsed<T> = Result<T, Fault>;
+
+/// Why something could not be read.
+enum Fault {
+    New(Box<Diagnostic>),
+    /// It holds a faulty token or bracket.
+    Reported,
+}
+
+impl From<Diagnostic> for Fault {
+    fn from(diagnostic: Diagnostic) -> Fault {
+        Fault::New(Box::new(diagnostic))
+    }
+}
+
+impl Fault {
+    /// `diagnostic`, unless the fault of `tree` has been reported.
+    fn at(tree: &Tree, diagnostic: Diagnostic) -> Fault {
+        if matches!(tree.kind, TreeKind::Error) { Fault::Reported } else { diagnostic.into() }
+    }
+
+    fn report<T>(parsed: Parsed<T>, diagnostics: &mut Vec<Diagnostic>) -> Option<T> {
+        match parsed {
+            Ok(value) => return Some(value),
+            Err(Fault::New(diagnostic)) => diagnostics.push(*diagnostic),
+            Err(Fault::Reported) => {}
+        }
+        None
+    }
+}
+
+/// The trees of a group in which no token or bracket is faulty.
+fn contents(group: &Group) -> Parsed<&[Tree]> {
+    let is_sound = group.is_whole && !group.trees.iter().any(|tree| matches!(tree.kind, TreeKind::Error));
+    if is_sound { Ok(&group.trees) } else { Err(Fault::Reported) }
 }

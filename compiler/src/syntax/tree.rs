@@ -36,9 +36,16 @@ pub(crate) enum TreeKind {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Literal {
     /// The checker judges the suffix, and whether the value fits its type.
-    Integer { value: i128, suffix: Option<Name> },
+    Integer {
+        value: i128,
+        suffix: Option<Name>,
+    },
     /// Read at both widths, because rounding twice can give another number.
-    Float { wide: f64, narrow: f32, suffix: Option<Name> },
+    Float {
+        wide: f64,
+        narrow: f32,
+        suffix: Option<Name>,
+    },
     Bool(bool),
     Char(char),
     Text(Rc<str>),
@@ -69,5 +76,33 @@ impl Tree {
             TreeKind::Word(word) if word.qualifiers.is_empty() && word.arguments.is_none() => Some(&word.name.name),
             _ => None,
         }
+    }
+
+    /// A plain word that is not made of symbols.
+    pub(crate) fn plain_name(&self) -> Option<&Ident> {
+        match &self.kind {
+            TreeKind::Word(word) if word.is_name() && self.plain_word().is_some() => Some(&word.name),
+            _ => None,
+        }
+    }
+
+    /// The name of a label, without its colon.
+    pub(crate) fn label(&self) -> Option<Ident> {
+        let TreeKind::Label(name) = &self.kind else { return None };
+        Some(Ident { name: name.clone(), span: Span { end: self.span.end - 1, ..self.span } })
+    }
+}
+
+impl Word {
+    /// False for an operator made of symbols.
+    pub(crate) fn is_name(&self) -> bool {
+        self.name.name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+    }
+
+    /// The qualifiers and the name as one name: `Map::new`.
+    pub(crate) fn joined(&self) -> Ident {
+        let Some(first) = self.qualifiers.first() else { return self.name.clone() };
+        let parts: Vec<&str> = self.qualifiers.iter().chain([&self.name]).map(|part| part.name.as_str()).collect();
+        Ident { name: parts.join("::").into(), span: first.span.to(self.name.span) }
     }
 }

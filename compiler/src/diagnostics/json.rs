@@ -1,0 +1,30 @@
+//! The JSON form of a diagnostic, which `docs/diagnostics.md` describes.
+
+use serde_json::{Value, json};
+
+use super::{Diagnostic, Label};
+use crate::source::{SourceMap, Span};
+
+pub(super) fn line(diagnostic: &Diagnostic, sources: &SourceMap, rendered: String) -> String {
+    let label = |label: &Label| json!({ "span": span(label.span, sources), "text": label.text });
+    let fixes =
+        diagnostic.fixes.iter().map(|fix| json!({ "span": span(fix.span, sources), "replacement": fix.replacement }));
+    let object = json!({
+        "severity": diagnostic.severity(),
+        "code": diagnostic.code.to_string(),
+        "message": diagnostic.message,
+        "primary": label(&diagnostic.primary),
+        "secondary": diagnostic.secondary.iter().map(label).collect::<Value>(),
+        "notes": diagnostic.notes,
+        "help": diagnostic.help,
+        "fixes": fixes.collect::<Value>(),
+        "rendered": rendered,
+    });
+    format!("{object}\n")
+}
+
+fn span(span: Span, sources: &SourceMap) -> Value {
+    let file = sources.file(span.file);
+    let ((line, column), (end_line, end_column)) = (file.position(span.start), file.position(span.end));
+    json!({ "file": file.name, "line": line, "column": column, "end_line": end_line, "end_column": end_column })
+}

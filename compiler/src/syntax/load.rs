@@ -1,0 +1,183 @@
+//! Loads a program: its root and, once each, every file that it imports.
+
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::ast::{Ident, ImportSource, Module};
+use super::errors::files as errors;
+use super::items::{Exports, Splitter};
+use super::tree::{Group, Word};
+use super::{Fault, Parsed, limits, read_trees};
+use crate::diagnostics::Diagnostic;
+use crate::source::{self, EncodingFault, FileKind, SourceMap, Span};
+
+/// Where source files come from.
+pub(crate) trait Files {
+    /// May stop reading once it has more than [`FILE_SIZE`](super::FILE_SIZE) bytes.
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// The same for every path to one file.
+    fn identity(&self, path: &Path) -> PathBuf;
+}
+
+/// For code that cannot import anything.
+pub(crate) struct NoFiles;
+
+impl Files for NoFiles {
+    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
+        Err(io::Error::new(io::ErrorKind::Unsupported, "this code cannot import files"))
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.to_owned()
+    }
+}
+
+/// The standard library: all of its files as one module.
+pub(crate) fn load_library(sources: &mut SourceMap, diagnostics: &mut Vec<Diagnostic>) -> Module {
+    let read = |&(name, text): &(&str, &str)| {
+        let file = sources.add(format!("<std>/{name}"), text, FileKind::Library);
+        read_trees(sources, file, diagnostics)
+    };
+    let files: Vec<_> = stackc_stdlib::FILES.iter().map(read).collect();
+    let mut loader = Loader::new(&NoFiles, sources, diagnostics);
+    let mut splitter = Splitter::new(&mut loader, Path::new(""), files[0].span);
+    files.iter().for_each(|file| splitter.split(file));
+    splitter.finish().0
+}
+
+/// The modules of the program at `path`, imports first and the root last. Fails only if the root cannot be read.
+pub(crate) fn load_program(
+    files: &dyn Files,
+    path: &Path,
+    sources: &mut SourceMap,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> io::Result<Vec<Module>> {
+    Ok(load_bytes(files, path, &files.read(path)?, sources, diagnostics))
+}
+
+/// The same for a root that is in memory. Messages call it `path`, and its imports are relative to that.
+pub(crate) fn load_bytes(
+    files: &dyn Files,
+    path: &Path,
+    bytes: &[u8],
+    sources: &mut SourceMap,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Module> {
+    let mut loader = Loader::new(files, sources, diagnostics);
+    loader.load(path, files.identity(path), bytes);
+    loader.modules
+}
+
+/// Decodes one file and matches its brackets.
+pub(crate) fn read_file(
+    name: String,
+    bytes: &[u8],
+    sources: &mut SourceMap,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Rc<Group> {
+    let decoded = (bytes.len() <= limits::FILE_SIZE).then(|| source::decode(bytes));
+    let shown = match decoded {
+        Some(Ok((text, _))) => {
+            let file = sources.add(name, text, FileKind::Program);
+            return read_trees(sources, file, diagnostics);
+        }
+        Some(Err(EncodingFault::NotUtf8 { ref readable, .. })) => format!("{readable}{}", char::REPLACEMENT_CHARACTER),
+        _ => String::new(),
+    };
+    let last = shown.char_indices().next_back().map_or(0, |(at, _)| at)..shown.len();
+    let span = Span::new(sources.add(name, shown, FileKind::Program), last);
+    diagnostics.push(
+        decoded.and_then(Result::err).map_or_else(|| errors::too_large(span), |fault| errors::encoding(span, &fault)),
+    );
+    Rc::new(Group { trees: Vec::new(), span, is_whole: false })
+}
+
+pub(super) struct Loader<'a> {
+    files: &'a dyn Files,
+    pub(super) sources: &'a mut SourceMap,
+    pub(super) diagnostics: &'a mut Vec<Diagnostic>,
+    modules: Vec<Module>,
+    /// For each module.
+    pub(super) exports: Vec<Exports>,
+    loaded: FxHashMap<PathBuf, usize>,
+    /// The identity and name of each file being loaded, the root first.
+    loading: Vec<(PathBuf, String)>,
+}
+
+impl<'a> Loader<'a> {
+    fn new(files: &'a dyn Files, sources: &'a mut SourceMap, diagnostics: &'a mut Vec<Diagnostic>) -> Loader<'a> {
+        let (modules, exports, loaded, loading) = Default::default();
+        Loader { files, sources, diagnostics, modules, exports, loaded, loading }
+    }
+
+    fn load(&mut self, path: &Path, identity: PathBuf, bytes: &[u8]) -> usize {
+        let name = path.display().to_string();
+        let code = read_file(name.clone(), bytes, self.sources, self.diagnostics);
+        self.loading.push((identity.clone(), name));
+        let mut splitter = Splitter::new(self, path.parent().unwrap_or(Path::new("")), code.span);
+        splitter.split(&code);
+        let (module, exports) = splitter.finish();
+        self.loading.pop();
+        self.loaded.insert(identity, self.modules.len());
+        self.modules.push(module);
+        self.exports.push(exports);
+        self.modules.len() - 1
+    }
+
+    /// `"geo/shapes.stk" import`
+    pub(super) fn import(&mut self, folder: &Path, written: &str, span: Span) -> Parsed<ImportSource> {
+        let path = join(folder, Path::new(written));
+        self.find(&path, span).unwrap_or_else(|error| {
+            let completed = format!("{written}.stk");
+            let meant = self.files.read(&folder.join(&completed)).is_ok().then_some(completed);
+            Err(errors::unreadable(span, &path, &error, meant).into())
+        })
+    }
+
+    /// `::geo::shapes use` or `::geo::shapes::area use`, with the one name that it takes, if not all.
+    pub(super) fn use_path(&mut self, folder: &Path, word: &Word, span: Span) -> Parsed<(ImportSource, Option<Ident>)> {
+        let parts: Vec<&str> = word.qualifiers.iter().chain([&word.name]).map(|part| part.name.as_str()).collect();
+        if parts[0] == "std" {
+            let is_file = |name| stackc_stdlib::FILES.iter().any(|(file, _)| file.strip_suffix(".stk") == Some(name));
+            let takes_all = parts.len() == 1 || (parts.len() == 2 && is_file(parts[1]));
+            return Ok((ImportSource::Library, (!takes_all).then(|| word.name.clone())));
+        }
+        let mut tried = Vec::new();
+        for length in [parts.len(), parts.len() - 1].into_iter().filter(|&length| length > 0) {
+            let path = join(folder, Path::new(&format!("{}.stk", parts[..length].join("/"))));
+            match self.find(&path, span) {
+                Ok(found) => return Ok((found?, (length < parts.len()).then(|| word.name.clone()))),
+                Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+                    tried.push(path)
+                }
+                Err(error) => return Err(errors::unreadable(span, &path, &error, None).into()),
+            }
+        }
+        Err(errors::no_such_module(span, &word.joined().name, &tried).into())
+    }
+
+    fn find(&mut self, path: &Path, span: Span) -> io::Result<Parsed<ImportSource>> {
+        let identity = self.files.identity(path);
+        if let Some(&index) = self.loaded.get(&identity) {
+            return Ok(Ok(ImportSource::Module(index)));
+        }
+        if let Some(start) = self.loading.iter().position(|(open, _)| *open == identity) {
+            let names: Vec<&str> = self.loading[start..].iter().map(|(_, name)| name.as_str()).collect();
+            return Ok(Err(Fault::from(errors::cycle(span, &names))));
+        }
+        if self.loading.len() > limits::IMPORT_DEPTH {
+            return Ok(Err(Fault::from(errors::imports_too_deep(span))));
+        }
+        let bytes = self.files.read(path)?;
+        Ok(Ok(ImportSource::Module(self.load(path, identity, &bytes))))
+    }
+}
+
+/// Keeps `..`, whose meaning depends on symbolic links.
+fn join(folder: &Path, relative: &Path) -> PathBuf {
+    folder.join(relative).components().filter(|part| *part != Component::CurDir).collect()
+}
