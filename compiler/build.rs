@@ -1,18 +1,78 @@
-//! Generates what stackc embeds.
+//! Generates what stackc embeds: the runtime, compiled and as source, and the explanations of diagnostic codes.
 
-use std::fmt::Write;
+use std::error::Error;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::{env, fs, io};
 
-fn main() {
-    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo names the output folder"));
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/diagnostics/explanations");
-    println!("cargo::rerun-if-changed={}", folder.display());
-    let mut paths: Vec<_> = fs::read_dir(&folder).into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
-    paths.sort();
-    let mut index = String::from("&[");
-    for path in paths {
-        writeln!(index, "({:?}, include_str!({path:?})),", path.file_stem().unwrap()).unwrap();
+#[expect(dead_code, reason = "the rest serves the library")]
+#[path = "src/driver/toolchain/rustc.rs"]
+mod rustc;
+#[expect(dead_code, reason = "the rest serves the library")]
+#[path = "src/link/target.rs"]
+mod target;
+
+use rustc::Rustc;
+use target::Target;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    let runtime = PathBuf::from(env::var("DEP_STACKC_RUNTIME_PACKAGE")?);
+    let explanations = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("src/diagnostics/explanations");
+
+    let pages = files_under(&explanations)?.into_iter().filter_map(|(name, path)| Some((name.strip_suffix(".md")?.into(), path)));
+    write_table(&out.join("explanations.rs"), "include_str", pages)?;
+    write_table(&out.join("runtime_source.rs"), "include_str", files_under(&runtime.join("src"))?)?;
+    write_table(&out.join("runtime_objects.rs"), "include_bytes", compile_runtimes(&runtime, &out)?)?;
+    Ok(())
+}
+
+/// The triple and object file of the runtime for the machine that stackc will run on, or for all of them.
+fn compile_runtimes(package: &Path, out: &Path) -> Result<Vec<(String, PathBuf)>, Box<dyn Error>> {
+    let own = env::var("TARGET")?;
+    let all = env::var_os("CARGO_FEATURE_ALL_RUNTIMES").is_some();
+    let mut objects = Vec::new();
+    for Target { triple, .. } in Target::ALL.into_iter().filter(|target| all || target.triple == own) {
+        let rustc = Rustc::find(triple)
+            .ok_or_else(|| format!("no rustc can compile the runtime for {triple}: run `rustup target add {triple}`"))?;
+        let sysroot = out.join("sysroot");
+        if let Some(source) = &rustc.core_source {
+            rustc.compile_core(source, &sysroot).map_err(show)?;
+        }
+        let object = out.join(format!("{triple}.o"));
+        rustc.compile_runtime(package, rustc.core_source.as_ref().map(|_| &*sysroot), &object).map_err(show)?;
+        objects.push((triple.to_owned(), object));
     }
-    fs::write(out.join("explanations.rs"), index + "]").unwrap();
+    Ok(objects)
+}
+
+/// Prints rustc's complaint with its line breaks, which returning it from `main` would escape.
+fn show(error: io::Error) -> &'static str {
+    eprintln!("{error}");
+    "the runtime did not compile"
+}
+
+/// Each file beneath `folder` with its relative name, sorted by name. Cargo is told to watch them.
+fn files_under(folder: &Path) -> io::Result<Vec<(String, PathBuf)>> {
+    println!("cargo::rerun-if-changed={}", folder.display());
+    let mut files = Vec::new();
+    let mut pending = vec![(String::new(), folder.to_owned())];
+    while let Some((prefix, folder)) = pending.pop() {
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            let name = format!("{prefix}{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                pending.push((name + "/", entry.path()));
+            } else if name.ends_with(".rs") || name.ends_with(".md") {
+                files.push((name, entry.path()));
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// Writes an expression: a slice of each row's name and its file's contents, as the macro `include` gives them.
+fn write_table(table: &Path, include: &str, rows: impl IntoIterator<Item = (String, PathBuf)>) -> io::Result<()> {
+    let rows: Vec<_> = rows.into_iter().map(|(name, path)| format!("({name:?}, {include}!({path:?})),\n")).collect();
+    fs::write(table, format!("&[\n{}]\n", rows.concat()))
 }

@@ -1,1 +1,11 @@
-//! Joins an object file with the runtime into an executable.
+//! Decides how an object file and the runtime become an executable. The driver carries the decisions out.
+
+mod arguments;
+mod linker;
+mod target;
+mod undefined;
+
+pub(crate) use arguments::Job;
+pub(crate) use linker::{Flavour, Linker};
+pub(crate) use target::{System, Target};
+pub(crate) use undefined::undefined_symbols;
