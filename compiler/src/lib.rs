@@ -21,3 +21,6 @@ mod codegen;
 mod link;
 
 mod driver;
+
+#[doc(hidden)]
+pub use driver::main;

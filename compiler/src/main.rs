@@ -1,1 +1,5 @@
-fn main(){}
+//! The `stackc` command.
+
+fn main() -> std::process::ExitCode {
+    stackc::main()
+}

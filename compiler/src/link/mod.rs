@@ -8,4 +8,4 @@ mod undefined;
 pub(crate) use arguments::Job;
 pub(crate) use linker::{Flavour, Linker};
 pub(crate) use target::{System, Target};
-pub(crate) use undefined::undefined_symbols;
+pub(crate) use undefined::missing_externs;

@@ -59,6 +59,11 @@ impl Target {
         }
     }
 
+    /// macOS has its C library only as a shared one.
+    pub(crate) fn can_link_statically(self) -> bool {
+        self.system != System::MacOs
+    }
+
     pub(crate) fn executable_suffix(self) -> &'static str {
         if self.system == System::Windows { ".exe" } else { "" }
     }

@@ -1,6 +1,8 @@
-//! Reads the missing symbols out of a linker's complaints.
+//! Reads the missing symbols out of a linker's complaints, and reports each where it was declared.
 
 use super::{System, Target};
+use crate::diagnostics::{Code, Diagnostic};
+use crate::syntax::ast::Ident;
 
 /// What stands before and after a missing symbol in the messages of GNU ld, gold, lld and zig, and Apple's ld.
 const FORMS: [(&str, &str); 4] = [
@@ -10,8 +12,19 @@ const FORMS: [(&str, &str); 4] = [
     ("\"", "\", referenced from:"),
 ];
 
+/// An error for each of `externs` that the linker's `output` reports as undefined.
+pub(crate) fn missing_externs<'a>(output: &str, target: Target, externs: impl Iterator<Item = &'a Ident>) -> Vec<Diagnostic> {
+    let symbols = undefined_symbols(output, target);
+    let report = |name: &Ident| {
+        Diagnostic::new(Code::Error(800), name.span, format!("cannot find the C function `{}`", name.name))
+            .here("declared here, but nothing that is linked defines it")
+            .help("name its library with `-l NAME` (and the library's folder with `-L FOLDER`), or its object with `--link FILE`")
+    };
+    externs.filter(|name| symbols.contains(&name.name.as_str())).map(report).collect()
+}
+
 /// The C names of the symbols that `output` reports as undefined, each once.
-pub(crate) fn undefined_symbols(output: &str, target: Target) -> Vec<&str> {
+fn undefined_symbols(output: &str, target: Target) -> Vec<&str> {
     let prefix = if target.system == System::MacOs { "_" } else { "" };
     let symbol_in = |line| {
         FORMS.iter().find_map(|&(before, after)| str::split_once(line, before)?.1.strip_suffix(after)?.strip_prefix(prefix))

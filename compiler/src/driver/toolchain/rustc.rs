@@ -7,7 +7,7 @@ use std::{env, fs, io};
 
 /// Gives one object file with just the parts of `core` that the runtime uses. The few routines that LLVM calls by
 /// itself come from the C compiler's support library.
-pub(crate) const RUNTIME_ARGUMENTS: &str = "src/lib.rs --crate-name stackc_runtime --crate-type staticlib --emit obj \
+pub(crate) const RUNTIME_ARGUMENTS: &str = "src/lib.rs --crate-name stackc_runtime --crate-type staticlib \
     --cfg standalone -C lto=fat -C codegen-units=1";
 
 const COMMON_ARGUMENTS: &str = "--edition 2024 --cap-lints allow -C opt-level=3 -C panic=abort";
@@ -80,8 +80,13 @@ impl Rustc {
     /// Compiles the runtime's crate in the folder `package`, against the `core` in `sysroot` if one was compiled.
     pub(crate) fn compile_runtime(&self, package: &Path, sysroot: Option<&Path>, object: &Path) -> io::Result<()> {
         let mut command = self.command(sysroot);
-        command.current_dir(package).args(RUNTIME_ARGUMENTS.split_whitespace()).arg("-o").arg(object);
-        output_of(&mut command).map(drop)
+        // rustc optimises across crates only when it is asked for the archive too.
+        let scratch = object.with_extension("build");
+        fs::create_dir_all(&scratch)?;
+        command.current_dir(package).args(RUNTIME_ARGUMENTS.split_whitespace());
+        output_of(command.args(["--emit", "obj,link", "--out-dir"]).arg(&scratch))?;
+        fs::rename(scratch.join("stackc_runtime.o"), object)?;
+        fs::remove_dir_all(scratch)
     }
 
     fn command(&self, sysroot: Option<&Path>) -> Command {

@@ -1,0 +1,35 @@
+//! The subcommands. Each file has the arguments of one, and their `run`.
+
+mod build;
+mod check;
+mod completions;
+mod run;
+mod targets;
+
+use std::process::ExitCode;
+
+use clap::Subcommand;
+
+use super::failure::Failure;
+use super::report::Reporter;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    Build(build::Build),
+    Run(run::Run),
+    Check(check::Check),
+    Targets(targets::Targets),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
+        match self {
+            Command::Build(build) => build.run(reporter),
+            Command::Run(run) => run.run(reporter),
+            Command::Check(check) => check.run(reporter),
+            Command::Targets(targets) => targets.run(),
+            Command::Completions(completions) => completions.run(),
+        }
+    }
+}

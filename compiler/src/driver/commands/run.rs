@@ -1,0 +1,63 @@
+//! `stackc run`.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Args, ValueHint};
+
+use crate::driver::disk::{Disk, Root};
+use crate::driver::executable::Builder;
+use crate::driver::failure::Failure;
+use crate::driver::options::{CheckOptions, CodeOptions, TargetOptions};
+use crate::driver::report::Reporter;
+use crate::driver::watch::{self, Running};
+use crate::driver::launch;
+
+/// Compile a program and run it
+#[derive(Args)]
+#[command(override_usage = "stackc run [OPTIONS] <FILE> [ARGS]...\n       stackc run [OPTIONS] -e <CODE> [ARGS]...")]
+pub(crate) struct Run {
+    /// The program (`-` for standard input), then its arguments. Put `--` before any that stackc would take for its own
+    #[arg(value_name = "FILE", trailing_var_arg = true, required_unless_present = "text", value_hint = ValueHint::FilePath)]
+    words: Vec<OsString>,
+    /// Run CODE instead of a file
+    #[arg(short = 'e', value_name = "CODE", allow_hyphen_values = true)]
+    text: Option<String>,
+    /// Start again whenever the program or one of its imports changes
+    #[arg(long)]
+    watch: bool,
+    #[command(flatten)]
+    check: CheckOptions,
+    #[command(flatten)]
+    code: CodeOptions,
+    #[command(flatten)]
+    target: TargetOptions,
+}
+
+impl Run {
+    /// The end of the command line, from the file on, if a file is to be run.
+    pub(in crate::driver) fn file_and_arguments(&self) -> Option<&[OsString]> {
+        self.text.is_none().then_some(&self.words)
+    }
+
+    pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
+        let (root, arguments) = match &self.text {
+            Some(text) => (Root::Text(text), &self.words[..]),
+            None => (Root::named(Path::new(&self.words[0])), &self.words[1..]),
+        };
+        let builder = Builder::new(self.code, &self.target)?;
+        let build = |disk: &Disk| {
+            let checked = reporter.checked(disk, &root, self.check)?;
+            builder.link(&builder.lower(&checked), &checked.checker, reporter)
+        };
+        if self.watch {
+            root.expect_file("--watch")?;
+            return watch::repeat(reporter, |disk| {
+                let executable = build(disk)?;
+                Running::start(launch::command(&executable, arguments)?, Some(executable)).map(Some)
+            });
+        }
+        launch::run(build(&Disk::default())?, arguments)
+    }
+}

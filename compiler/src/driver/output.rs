@@ -1,0 +1,68 @@
+//! Writes files so that a failure or an interruption leaves the earlier contents alone.
+
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::failure::Failure;
+
+/// Who may do what with a file that is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// An existing file keeps its permissions.
+    Data,
+    Executable,
+}
+
+/// Refuses an `output` that cannot be written, or that would replace one of `inputs` or some other Stack program.
+pub(crate) fn check<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<(), Failure> {
+    let refuse = |why: &str| Failure::new(format!("cannot write `{}`: {why}", output.display()));
+    let advice = "name another output with `-o`";
+    let Ok(existing) = output.canonicalize() else {
+        let folder = folder_of(output);
+        return if folder.is_dir() { Ok(()) } else { Err(refuse(&format!("there is no folder `{}`", folder.display()))) };
+    };
+    if existing.is_dir() {
+        Err(refuse("it is a folder").help(advice))
+    } else if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == existing)) {
+        Err(refuse("that would overwrite a source file of this build").help(advice))
+    } else if existing.extension().is_some_and(|extension| extension == "stk") {
+        Err(refuse("that would overwrite a Stack source file").help(advice))
+    } else {
+        Ok(())
+    }
+}
+
+/// Replaces the file at `path`, or the one that it links to, in one step.
+pub(crate) fn write(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Failure> {
+    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let written = match fs::metadata(&real) {
+        // A device or a pipe must stay what it is.
+        Ok(existing) if !existing.is_file() => fs::write(&real, contents),
+        Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
+        Ok(existing) if mode == Mode::Data => replace(&real, contents, mode, Some(existing.permissions())),
+        _ => replace(&real, contents, mode, None),
+    };
+    written.map_err(|error| Failure::io("write", path, &error))
+}
+
+fn replace(path: &Path, contents: &[u8], mode: Mode, kept: Option<Permissions>) -> io::Result<()> {
+    let create = |temporary: &Path| {
+        let mut options = fs::File::options();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if mode == Mode::Executable { 0o777 } else { 0o666 });
+        #[cfg(not(unix))]
+        let _ = mode;
+        options.write(true).create_new(true).open(temporary)
+    };
+    let mut temporary = tempfile::Builder::new().prefix(".stackc-").make_in(folder_of(path), create)?;
+    temporary.as_file_mut().write_all(contents)?;
+    if let Some(permissions) = kept {
+        temporary.as_file().set_permissions(permissions)?;
+    }
+    Ok(temporary.into_temp_path().persist(path)?)
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
