@@ -1,0 +1,141 @@
+//! Compiles, links and runs each program in `tests/programs` and `examples`, and compares what it does with what
+//! its comments say. `tests/README.md` describes those comments.
+
+mod comments;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use libtest_mimic::{Failed, Trial};
+
+use crate::support::{self, Outcome, STACKC, Sandbox, entries_of, is_blessing, repository};
+use comments::{Behaviour, Comments};
+
+/// A way to get from a program's source to its behaviour.
+#[derive(Clone)]
+pub(crate) enum Mode {
+    Unoptimised,
+    Optimised,
+    /// Optimised, for another target. `runner` goes before the executable's path.
+    Foreign { target: String, runner: Vec<String> },
+}
+
+pub(crate) struct Program {
+    /// Such as `programs::arrays::sort`.
+    pub(crate) name: String,
+    /// A file, or a folder with a `main.stk`.
+    path: PathBuf,
+    main: PathBuf,
+    pub(crate) comments: Result<Comments, String>,
+}
+
+pub(crate) fn trials() -> Vec<Trial> {
+    let modes = [("O0", Mode::Unoptimised), ("O2", Mode::Optimised)];
+    let mut trials = Vec::new();
+    for program in all() {
+        if is_blessing() {
+            trials.push(Trial::test(program.name.clone(), move || program.bless()));
+        } else {
+            trials.extend(modes.iter().map(|(label, mode)| program.trial(format!("{}::{label}", program.name), mode)));
+        }
+    }
+    trials.extend(comments::trials());
+    trials
+}
+
+pub(crate) fn all() -> Vec<Arc<Program>> {
+    let mut programs = Vec::new();
+    collect(&repository().join("tests/programs"), "programs", &mut programs);
+    collect(&repository().join("examples"), "examples", &mut programs);
+    programs
+}
+
+fn collect(folder: &Path, prefix: &str, programs: &mut Vec<Arc<Program>>) {
+    for path in entries_of(folder) {
+        let name = format!("{prefix}::{}", path.file_stem().unwrap().display());
+        let main = if path.is_dir() { path.join("main.stk") } else { path.clone() };
+        if main.is_file() && main.extension().is_some_and(|extension| extension == "stk") {
+            let comments = fs::read_to_string(&main).map_err(|error| error.to_string());
+            programs.push(Arc::new(Program { name, path, main, comments: comments.and_then(|text| Comments::read(&text)) }));
+        } else {
+            collect(&path, &name, programs);
+        }
+    }
+}
+
+impl Program {
+    pub(crate) fn trial(self: &Arc<Program>, name: String, mode: &Mode) -> Trial {
+        let (program, mode) = (Arc::clone(self), mode.clone());
+        Trial::test(name, move || {
+            let comments = program.comments.as_ref()?;
+            Ok(comments.expected.compare(&program.observe(comments, &mode)?)?)
+        })
+    }
+
+    fn bless(&self) -> Result<(), Failed> {
+        let actual = self.observe(self.comments.as_ref()?, &Mode::Optimised)?;
+        Ok(fs::write(&self.main, comments::rewrite(&fs::read_to_string(&self.main)?, &actual))?)
+    }
+
+    fn observe(&self, comments: &Comments, mode: &Mode) -> Result<Behaviour, String> {
+        let sandbox = Sandbox::new();
+        let file = Path::new(self.main.file_name().unwrap());
+        sandbox.copy(&self.path, if self.path.is_dir() { Path::new("") } else { file });
+
+        // The executable lies apart, so that the program finds only its own files in its folder.
+        let elsewhere = Sandbox::new();
+        let executable = elsewhere.path("program.exe");
+        let mut build = sandbox.command(STACKC);
+        build.args(["build", "--error-format=short"]).arg(file).arg("-o").arg(&executable).args(&comments.flags);
+        let mut words = Vec::new();
+        match mode {
+            Mode::Unoptimised => _ = build.arg("-O0"),
+            Mode::Optimised => {}
+            Mode::Foreign { target, runner } => {
+                build.args(["--target", target]);
+                words.extend(runner.iter().map(PathBuf::from));
+            }
+        }
+        check_build(&support::run(&mut build, ""), &comments.warnings)?;
+
+        words.push(executable);
+        let mut command = sandbox.command(&words[0]);
+        command.args(&words[1..]).args(&comments.arguments).envs(comments.environment.iter().cloned());
+        let Outcome { status, stdout, mut stderr } = support::run(command.env("STACK_CHECK_MEMORY", "1"), &comments.stdin);
+        let status = status.code().ok_or_else(|| format!("the program crashed: {status}\n{stdout}{stderr}"))?;
+        check_memory(take_memory_report(&mut stderr), status, comments, mode)?;
+        Ok(Behaviour { status, stdout, stderr })
+    }
+}
+
+/// The build must succeed with just the expected warnings. The linker, too, must have nothing to say.
+fn check_build(build: &Outcome, warnings: &[String]) -> Result<(), String> {
+    let said = build.complaints();
+    let is_expected = |line: &str| warnings.iter().any(|code| line.contains(code));
+    if !build.status.success() || !said.lines().all(is_expected) {
+        return Err(format!("the build ended with {}:\n{said}", build.status));
+    }
+    warnings.iter().find(|&code| !said.contains(code)).map_or(Ok(()), |code| Err(format!("there was no warning {code}")))
+}
+
+/// Cuts off the runtime's last words, and gives how many allocations were made and how many were never freed.
+fn take_memory_report(stderr: &mut String) -> Option<(u64, u64)> {
+    let (before, report) = stderr.strip_suffix(" live\n")?.rsplit_once("memory: ")?;
+    let (allocations, live) = report.split_once(" allocations, ")?;
+    let counts = (allocations.parse().ok()?, live.parse().ok()?);
+    stderr.truncate(before.len());
+    Some(counts)
+}
+
+fn check_memory(report: Option<(u64, u64)>, status: i32, comments: &Comments, mode: &Mode) -> Result<(), String> {
+    let limit = comments.allocations.filter(|_| !matches!(mode, Mode::Unoptimised));
+    match (report, limit) {
+        // Only a program that runs to its end reports.
+        (None, None) if status != 0 || comments.may_exit => Ok(()),
+        (None, _) => Err("the program did not report its use of memory".to_owned()),
+        (Some((_, live @ 1..)), _) if !comments.leaks => Err(format!("{live} allocations were never freed")),
+        (Some((made, _)), Some(limit)) if made > limit => Err(format!("{made} allocations; the limit is {limit}")),
+        (Some(_), _) => Ok(()),
+    }
+}
