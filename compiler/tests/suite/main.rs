@@ -5,7 +5,14 @@
 #[macro_use]
 mod support;
 
+mod command_line;
+mod cross;
+mod externs;
+mod files;
+mod machines;
 mod programs;
+mod toolchain;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -13,7 +20,13 @@ use libtest_mimic::Arguments;
 
 fn main() -> ExitCode {
     let trials = [
+        command_line::trials(),
+        files::trials(),
+        externs::trials(),
+        toolchain::trials(),
+        watch::trials(),
         programs::trials(),
+        cross::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials.into_iter().flatten().collect()).exit_code()
 }

@@ -76,6 +76,26 @@ impl Sandbox {
         fs::read(self.path(name)).unwrap()
     }
 
+    /// A child writes it: a file that this process had open while it forked could not be run ("text file busy").
+    pub(crate) fn write_script(&self, name: &str, text: &str) {
+        run(self.command("sh").args(["-c", "cat > \"$0\" && chmod +x \"$0\"", name]), text).succeeds();
+    }
+
+    /// The names of what is in this folder, sorted.
+    pub(crate) fn names(&self) -> Vec<String> {
+        entries_of(self.0.path()).iter().map(|path| path.file_name().unwrap().display().to_string()).collect()
+    }
+
+    /// A value for `PATH` on which there are just these programs.
+    pub(crate) fn path_with_only(&self, programs: &[&str]) -> PathBuf {
+        let folder = self.path("bin");
+        fs::create_dir(&folder).unwrap();
+        for program in programs {
+            std::os::unix::fs::symlink(which::which(program).unwrap(), folder.join(program)).unwrap();
+        }
+        folder
+    }
+
     /// Copies the file or folder `from` to `name`.
     pub(crate) fn copy(&self, from: &Path, name: &Path) {
         if from.is_dir() {

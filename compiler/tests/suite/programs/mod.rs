@@ -9,16 +9,17 @@ use std::sync::Arc;
 
 use libtest_mimic::{Failed, Trial};
 
+use crate::machines::{EXECUTABLE, Machine};
 use crate::support::{self, Outcome, STACKC, Sandbox, entries_of, is_blessing, repository};
 use comments::{Behaviour, Comments};
 
 /// A way to get from a program's source to its behaviour.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(crate) enum Mode {
     Unoptimised,
     Optimised,
-    /// Optimised, for another target. `runner` goes before the executable's path.
-    Foreign { target: String, runner: Vec<String> },
+    /// Optimised, for another target.
+    Foreign(&'static Machine),
 }
 
 pub(crate) struct Program {
@@ -27,7 +28,7 @@ pub(crate) struct Program {
     /// A file, or a folder with a `main.stk`.
     path: PathBuf,
     main: PathBuf,
-    pub(crate) comments: Result<Comments, String>,
+    comments: Result<Comments, String>,
 }
 
 pub(crate) fn trials() -> Vec<Trial> {
@@ -37,7 +38,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         if is_blessing() {
             trials.push(Trial::test(program.name.clone(), move || program.bless()));
         } else {
-            trials.extend(modes.iter().map(|(label, mode)| program.trial(format!("{}::{label}", program.name), mode)));
+            trials.extend(modes.map(|(label, mode)| program.trial(format!("{}::{label}", program.name), mode)));
         }
     }
     trials.extend(comments::trials());
@@ -65,43 +66,39 @@ fn collect(folder: &Path, prefix: &str, programs: &mut Vec<Arc<Program>>) {
 }
 
 impl Program {
-    pub(crate) fn trial(self: &Arc<Program>, name: String, mode: &Mode) -> Trial {
-        let (program, mode) = (Arc::clone(self), mode.clone());
+    pub(crate) fn trial(self: &Arc<Program>, name: String, mode: Mode) -> Trial {
+        let program = Arc::clone(self);
         Trial::test(name, move || {
             let comments = program.comments.as_ref()?;
-            Ok(comments.expected.compare(&program.observe(comments, &mode)?)?)
+            Ok(comments.expected.compare(&program.observe(comments, mode)?)?)
         })
     }
 
+    pub(crate) fn is_portable(&self) -> bool {
+        self.comments.as_ref().is_ok_and(|comments| !comments.host_only)
+    }
+
     fn bless(&self) -> Result<(), Failed> {
-        let actual = self.observe(self.comments.as_ref()?, &Mode::Optimised)?;
+        let actual = self.observe(self.comments.as_ref()?, Mode::Optimised)?;
         Ok(fs::write(&self.main, comments::rewrite(&fs::read_to_string(&self.main)?, &actual))?)
     }
 
-    fn observe(&self, comments: &Comments, mode: &Mode) -> Result<Behaviour, String> {
+    fn observe(&self, comments: &Comments, mode: Mode) -> Result<Behaviour, String> {
         let sandbox = Sandbox::new();
         let file = Path::new(self.main.file_name().unwrap());
         sandbox.copy(&self.path, if self.path.is_dir() { Path::new("") } else { file });
 
-        // The executable lies apart, so that the program finds only its own files in its folder.
-        let elsewhere = Sandbox::new();
-        let executable = elsewhere.path("program.exe");
+        let (machine, level) = match mode {
+            Mode::Unoptimised => (Machine::host(), "-O0"),
+            Mode::Optimised => (Machine::host(), "-O2"),
+            Mode::Foreign(machine) => (machine, "-O2"),
+        };
         let mut build = sandbox.command(STACKC);
-        build.args(["build", "--error-format=short"]).arg(file).arg("-o").arg(&executable).args(&comments.flags);
-        let mut words = Vec::new();
-        match mode {
-            Mode::Unoptimised => _ = build.arg("-O0"),
-            Mode::Optimised => {}
-            Mode::Foreign { target, runner } => {
-                build.args(["--target", target]);
-                words.extend(runner.iter().map(PathBuf::from));
-            }
-        }
-        check_build(&support::run(&mut build, ""), &comments.warnings)?;
+        build.arg("build").arg(file).args(["-o", EXECUTABLE, level, "--target", &machine.target, "--error-format=short"]);
+        check_build(&support::run(build.args(&comments.flags), ""), &comments.warnings)?;
 
-        words.push(executable);
-        let mut command = sandbox.command(&words[0]);
-        command.args(&words[1..]).args(&comments.arguments).envs(comments.environment.iter().cloned());
+        let mut command = machine.command(&sandbox);
+        command.args(&comments.arguments).envs(comments.environment.iter().cloned());
         let Outcome { status, stdout, mut stderr } = support::run(command.env("STACK_CHECK_MEMORY", "1"), &comments.stdin);
         let status = status.code().ok_or_else(|| format!("the program crashed: {status}\n{stdout}{stderr}"))?;
         check_memory(take_memory_report(&mut stderr), status, comments, mode)?;
@@ -128,7 +125,7 @@ fn take_memory_report(stderr: &mut String) -> Option<(u64, u64)> {
     Some(counts)
 }
 
-fn check_memory(report: Option<(u64, u64)>, status: i32, comments: &Comments, mode: &Mode) -> Result<(), String> {
+fn check_memory(report: Option<(u64, u64)>, status: i32, comments: &Comments, mode: Mode) -> Result<(), String> {
     let limit = comments.allocations.filter(|_| !matches!(mode, Mode::Unoptimised));
     match (report, limit) {
         // Only a program that runs to its end reports.
