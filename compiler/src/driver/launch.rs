@@ -6,6 +6,7 @@ use std::process::{Command, ExitCode, ExitStatus};
 use super::executable::Executable;
 use super::failure::{Failure, reason};
 use super::toolchain::runner;
+use crate::link::System;
 
 /// The command that runs `executable`, in an emulator if it is for another machine.
 pub(crate) fn command(executable: &Executable, arguments: &[OsString]) -> Result<Command, Failure> {
@@ -13,6 +14,10 @@ pub(crate) fn command(executable: &Executable, arguments: &[OsString]) -> Result
     words.push(executable.path.clone().into());
     let mut command = Command::new(&words[0]);
     command.args(&words[1..]).args(arguments);
+    // Otherwise wine mixes its own remarks into the program's standard error.
+    if words.len() > 1 && executable.target.system == System::Windows && std::env::var_os("WINEDEBUG").is_none() {
+        command.env("WINEDEBUG", "-all");
+    }
     Ok(command)
 }
 

@@ -2,7 +2,7 @@
 
 use std::env;
 use std::process::Command;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Once};
 
 use libtest_mimic::Trial;
 use serde::Deserialize;
@@ -49,6 +49,11 @@ impl Machine {
     /// A command that runs what [`Machine::build`] made.
     pub(crate) fn command(&self, sandbox: &Sandbox) -> Command {
         let runner = self.runner.as_ref().unwrap_or_else(|| panic!("nothing here runs {}", self.target));
+        if self.target.contains("windows") {
+            // The first time that wine runs for a user, it sets itself up, and says so.
+            static SET_UP: Once = Once::new();
+            SET_UP.call_once(|| _ = run(Command::new(&runner[0]).args(["cmd", "/c", "exit"]), ""));
+        }
         let mut words = runner.iter().map(String::as_str).chain([EXECUTABLE]);
         let mut command = sandbox.command(words.next().unwrap());
         command.args(words).env("WINEDEBUG", "-all");

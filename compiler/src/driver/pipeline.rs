@@ -1,0 +1,36 @@
+//! The two halves of the way through the compiler. Neither prints anything, nor reads except through [`Files`].
+
+use std::path::Path;
+
+use super::options::CodeOptions;
+use crate::check::{self, Checker, InstanceId, ModuleId};
+use crate::ir::Program;
+use crate::source::SourceMap;
+use crate::syntax::{self, Files};
+use crate::{optimise, ownership, specialise};
+
+/// A program as the checker has left it. It can be lowered if the checker has no errors.
+pub(crate) struct Checked {
+    pub(crate) checker: Checker,
+    pub(crate) root: ModuleId,
+    /// The root's top-level code.
+    pub(crate) main: InstanceId,
+}
+
+/// Checks the program whose main file is at `path` and holds `contents`.
+pub(crate) fn check(files: &dyn Files, path: &Path, contents: &[u8], options: check::Options) -> Checked {
+    let mut checker = Checker::new(SourceMap::default(), options);
+    let modules = syntax::load_bytes(files, path, contents, &mut checker.sources, &mut checker.diagnostics);
+    let root = checker.add_modules(modules);
+    let main = checker.check_program(root);
+    Checked { checker, root, main }
+}
+
+/// The IR of `entries` and all that they reach, ready for code generation.
+pub(crate) fn lower(checker: &Checker, entries: &[InstanceId], options: CodeOptions) -> Program {
+    let CodeOptions { level, overflow_checks } = options;
+    let mut program = specialise::specialise(checker, entries, specialise::Options { overflow_checks });
+    optimise::run(&mut program, level);
+    ownership::run(&mut program, level);
+    program
+}

@@ -1,0 +1,90 @@
+//! Shows diagnostics and failures on standard error, in the form that the user asked for.
+
+use std::env;
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use clap::{Args, ColorChoice};
+use serde_json::json;
+
+use super::disk::{Disk, Root};
+use super::failure::Failure;
+use super::options::CheckOptions;
+use super::pipeline::{self, Checked};
+use super::terminal;
+use crate::check::{self, Checker};
+use crate::diagnostics::{self, Diagnostic, Format, Style};
+use crate::source::SourceMap;
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Messages")]
+pub(crate) struct Reporter {
+    /// The form of errors and warnings
+    #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t)]
+    error_format: Format,
+    /// When to colour them; `auto` respects NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value_t)]
+    color: ColorChoice,
+}
+
+impl Reporter {
+    pub(crate) fn style(self) -> Style {
+        Style { format: self.error_format, colour: self.colours(&io::stderr()) }
+    }
+
+    /// Whether to write colours to `stream`.
+    pub(crate) fn colours(self, stream: &impl IsTerminal) -> bool {
+        let is_refused = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || env::var_os("TERM").is_some_and(|name| name == "dumb");
+        match self.color {
+            ColorChoice::Always => true,
+            ColorChoice::Auto => stream.is_terminal() && !is_refused,
+            ColorChoice::Never => false,
+        }
+    }
+
+    /// Reads and checks a program, shows its diagnostics, and gives it if it may be compiled.
+    pub(crate) fn checked(self, disk: &Disk, root: &Root<'_>, options: CheckOptions) -> Result<Checked, Failure> {
+        let (path, contents) = disk.read_root(root)?;
+        let checked = pipeline::check(disk, path, &contents, check::Options { draft: options.draft, observe: false });
+        self.judge(&checked.checker, options)?;
+        Ok(checked)
+    }
+
+    /// Shows the checker's diagnostics, and fails if they forbid going on.
+    pub(crate) fn judge(self, checker: &Checker, options: CheckOptions) -> Result<(), Failure> {
+        self.diagnostics(&checker.sources, &checker.diagnostics);
+        if checker.has_errors() {
+            Err(Failure::REPORTED)
+        } else if options.deny_warnings && !checker.diagnostics.is_empty() {
+            Err(Failure::new("there are warnings, and `--deny-warnings` allows none"))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn diagnostics(self, sources: &SourceMap, diagnostics: &[Diagnostic]) {
+        terminal::eprint(diagnostics::render(diagnostics, sources, self.style()));
+    }
+
+    /// Shows `failure`, and gives the exit status that goes with it.
+    pub(crate) fn failure(self, failure: &Failure) -> ExitCode {
+        let Failure { message: Some(message), help, .. } = failure else { return failure.status() };
+        let Style { format, colour } = self.style();
+        let error = if colour { "\x1b[1;91merror\x1b[0m" } else { "error" };
+        let help_lines: String = help.iter().map(|help| format!("  = help: {help}\n")).collect();
+        let human = format!("{error}: {message}\n{help_lines}");
+        terminal::eprint(match format {
+            Format::Human => human,
+            Format::Short => format!("error: {}\n", message.replace('\n', " ")),
+            Format::Json => {
+                let object = json!({
+                    "severity": "error", "code": null, "message": message, "primary": null,
+                    "secondary": [], "notes": [], "help": help, "fixes": [], "rendered": human,
+                });
+                format!("{object}\n")
+            }
+        });
+        failure.status()
+    }
+}
