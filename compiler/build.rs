@@ -16,8 +16,13 @@ use target::Target;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let runtime = PathBuf::from(env::var("DEP_STACKC_RUNTIME_PACKAGE")?);
-    let explanations = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("src/diagnostics/explanations");
+    let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let explanations = package.join("src/diagnostics/explanations");
+    // The path that the runtime's own build script tells goes stale when a checkout is moved.
+    let mut runtime = package.with_file_name("runtime");
+    if !runtime.is_dir() {
+        runtime = env::var("DEP_STACKC_RUNTIME_PACKAGE")?.into();
+    }
 
     let pages = files_under(&explanations)?.into_iter().filter_map(|(name, path)| Some((name.strip_suffix(".md")?.into(), path)));
     write_table(&out.join("explanations.rs"), "include_str", pages)?;
