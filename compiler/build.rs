@@ -24,7 +24,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         runtime = env::var("DEP_STACKC_RUNTIME_PACKAGE")?.into();
     }
 
-    let pages = files_under(&explanations)?.into_iter().filter_map(|(name, path)| Some((name.strip_suffix(".md")?.into(), path)));
+    let pages = files_under(&explanations)?
+        .into_iter()
+        .filter_map(|(name, path)| Some((name.strip_suffix(".md")?.into(), path)));
     write_table(&out.join("explanations.rs"), "include_str", pages)?;
     write_table(&out.join("runtime_source.rs"), "include_str", files_under(&runtime.join("src"))?)?;
     write_table(&out.join("runtime_objects.rs"), "include_bytes", compile_runtimes(&runtime, &out)?)?;
@@ -37,8 +39,9 @@ fn compile_runtimes(package: &Path, out: &Path) -> Result<Vec<(String, PathBuf)>
     let all = env::var_os("CARGO_FEATURE_ALL_RUNTIMES").is_some();
     let mut objects = Vec::new();
     for Target { triple, .. } in Target::ALL.into_iter().filter(|target| all || target.triple == own) {
-        let rustc = Rustc::find(triple)
-            .ok_or_else(|| format!("no rustc can compile the runtime for {triple}: run `rustup target add {triple}`"))?;
+        let rustc = Rustc::find(triple).ok_or_else(|| {
+            format!("no rustc can compile the runtime for {triple}: run `rustup target add {triple}`")
+        })?;
         let sysroot = out.join("sysroot");
         if let Some(source) = &rustc.core_source {
             rustc.compile_core(source, &sysroot).map_err(show)?;

@@ -10,7 +10,11 @@ use super::report::Reporter;
 
 /// A native compiler for Stack, a statically typed postfix language
 #[derive(Parser)]
-#[command(name = "stackc", version, after_help = "`stackc FILE.stk ARGS...` is short for `stackc run -- FILE.stk ARGS...`.")]
+#[command(
+    name = "stackc",
+    version,
+    after_help = "`stackc FILE.stk ARGS...` is short for `stackc run -- FILE.stk ARGS...`."
+)]
 pub(super) struct Cli {
     #[command(subcommand)]
     pub(super) command: Command,

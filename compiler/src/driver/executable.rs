@@ -7,9 +7,9 @@ use tempfile::TempDir;
 
 use super::failure::Failure;
 use super::options::{CodeOptions, Cpu, TargetOptions};
+use super::pipeline;
 use super::report::Reporter;
 use super::toolchain::{linker, runtime};
-use super::pipeline;
 use crate::check::Checker;
 use crate::codegen;
 use crate::ir::Program;

@@ -80,10 +80,13 @@ impl TargetOptions {
     /// The target, if the other options suit it.
     pub(super) fn target(&self) -> Result<Target, Failure> {
         let target = self.target.or_else(Target::host).ok_or_else(|| {
-            Failure::usage("stackc cannot build for this machine").help("choose one from `stackc targets` with `--target`")
+            Failure::usage("stackc cannot build for this machine")
+                .help("choose one from `stackc targets` with `--target`")
         })?;
         if self.cpu == Cpu::Native && target.arch != std::env::consts::ARCH {
-            return Err(Failure::usage(format!("`--cpu native` means this machine's processor, which cannot run {target}")));
+            return Err(Failure::usage(format!(
+                "`--cpu native` means this machine's processor, which cannot run {target}"
+            )));
         }
         if self.is_static && !target.can_link_statically() {
             return Err(Failure::usage(format!("{target} has no static executables")).help("leave out `--static`"));

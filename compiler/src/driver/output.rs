@@ -20,7 +20,11 @@ pub(crate) fn check<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
     let advice = "name another output with `-o`";
     let Ok(existing) = output.canonicalize() else {
         let folder = folder_of(output);
-        return if folder.is_dir() { Ok(()) } else { Err(refuse(&format!("there is no folder `{}`", folder.display()))) };
+        return if folder.is_dir() {
+            Ok(())
+        } else {
+            Err(refuse(&format!("there is no folder `{}`", folder.display())))
+        };
     };
     if existing.is_dir() {
         Err(refuse("it is a folder").help(advice))

@@ -46,7 +46,8 @@ impl Reporter {
     /// Reads and checks a program, shows its diagnostics, and gives it if it may be compiled.
     pub(crate) fn checked(self, disk: &Disk, root: &Root<'_>, options: CheckOptions) -> Result<Checked, Failure> {
         let (path, contents) = disk.read_root(root)?;
-        let checked = pipeline::check(disk, path, &contents, check::Options { draft: options.draft, observe: false });
+        let checked =
+            pipeline::check(disk, path, &contents, check::Options { draft: options.draft, ..Default::default() });
         self.judge(&checked.checker, options)?;
         Ok(checked)
     }

@@ -103,7 +103,10 @@ fn wait_for_change(
             }
         }
         if let Some(Ok(Some(status))) = running.as_mut().map(|running| running.process.try_wait()) {
-            terminal::progress(format_args!("ended with status {}; waiting for a change", launch::status_number(status)));
+            terminal::progress(format_args!(
+                "ended with status {}; waiting for a change",
+                launch::status_number(status)
+            ));
             running = None;
         }
         let first = if running.is_some() { events.recv_timeout(PAUSE).ok() } else { events.recv().ok() };

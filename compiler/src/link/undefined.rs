@@ -13,7 +13,11 @@ const FORMS: [(&str, &str); 4] = [
 ];
 
 /// An error for each of `externs` that the linker's `output` reports as undefined.
-pub(crate) fn missing_externs<'a>(output: &str, target: Target, externs: impl Iterator<Item = &'a Ident>) -> Vec<Diagnostic> {
+pub(crate) fn missing_externs<'a>(
+    output: &str,
+    target: Target,
+    externs: impl Iterator<Item = &'a Ident>,
+) -> Vec<Diagnostic> {
     let symbols = undefined_symbols(output, target);
     let report = |name: &Ident| {
         Diagnostic::new(Code::Error(800), name.span, format!("cannot find the C function `{}`", name.name))
@@ -27,7 +31,9 @@ pub(crate) fn missing_externs<'a>(output: &str, target: Target, externs: impl It
 fn undefined_symbols(output: &str, target: Target) -> Vec<&str> {
     let prefix = if target.system == System::MacOs { "_" } else { "" };
     let symbol_in = |line| {
-        FORMS.iter().find_map(|&(before, after)| str::split_once(line, before)?.1.strip_suffix(after)?.strip_prefix(prefix))
+        FORMS
+            .iter()
+            .find_map(|&(before, after)| str::split_once(line, before)?.1.strip_suffix(after)?.strip_prefix(prefix))
     };
     let mut symbols: Vec<&str> = output.lines().map(str::trim_end).filter_map(symbol_in).collect();
     symbols.sort_unstable();

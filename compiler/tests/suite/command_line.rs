@@ -74,7 +74,8 @@ fn run_takes_code_from_the_command_line_or_standard_input() {
 
 fn run_leaves_no_files_behind() {
     let (sandbox, temporary) = (Sandbox::with_main("\"gave up\" panic\n"), Sandbox::new());
-    run(sandbox.command(STACKC).args(["run", "main.stk"]).env("TMPDIR", temporary.path("")), "").ends_with(70, &["gave up"]);
+    run(sandbox.command(STACKC).args(["run", "main.stk"]).env("TMPDIR", temporary.path("")), "")
+        .ends_with(70, &["gave up"]);
     assert_eq!(sandbox.names(), ["main.stk"]);
     assert_eq!(temporary.names(), [""; 0]);
 }
@@ -122,7 +123,9 @@ fn colour_is_used_only_when_wanted() {
     let sandbox = Sandbox::with_main(FAULTY);
     let is_coloured = |choice: &str, no_color: &str| {
         let mut command = sandbox.command(STACKC);
-        run(command.args(["check", "main.stk", "--color", choice]).env("NO_COLOR", no_color), "").stderr.contains('\x1b')
+        run(command.args(["check", "main.stk", "--color", choice]).env("NO_COLOR", no_color), "")
+            .stderr
+            .contains('\x1b')
     };
     assert!(is_coloured("always", "") && is_coloured("always", "1"));
     assert!(!is_coloured("auto", "") && !is_coloured("never", ""));

@@ -11,11 +11,13 @@ const PROGRAM: &str = "[3 1 2] sort print 2.0 sqrt print args length 258 + print
 const OUTPUT: &str = "[1 2 3]\n1.4142135623730951\n258\n";
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let mut trials = trials![an_unsupported_target_lists_the_supported, options_must_suit_the_target, native_code_runs_here];
+    let mut trials =
+        trials![an_unsupported_target_lists_the_supported, options_must_suit_the_target, native_code_runs_here];
     let programs = programs::all();
     for machine in MACHINES.iter() {
         let mut add = |name: &str, has_tools: bool, test: fn(&Machine)| {
-            trials.push(needing(has_tools, trial(&format!("cross::{}::{name}", machine.target), move || test(machine))));
+            trials
+                .push(needing(has_tools, trial(&format!("cross::{}::{name}", machine.target), move || test(machine))));
         };
         add("code_is_generated_with_no_tools", true, code_is_generated_with_no_tools);
         add("the_executable_is_of_its_kind", machine.ready, the_executable_is_of_its_kind);
@@ -76,7 +78,17 @@ fn the_executable_is_of_its_kind(machine: &Machine) {
     assert!(!imports.is_empty());
     for import in imports {
         let library = String::from_utf8_lossy(import.library()).to_lowercase();
-        let is_the_systems = ["libc.so", "libm.so", "ld", "libpthread.so", "kernel32", "shell32", "msvcrt", "api-ms-", "/usr/lib/libsystem"];
+        let is_the_systems = [
+            "libc.so",
+            "libm.so",
+            "ld",
+            "libpthread.so",
+            "kernel32",
+            "shell32",
+            "msvcrt",
+            "api-ms-",
+            "/usr/lib/libsystem",
+        ];
         assert!(library.is_empty() || is_the_systems.iter().any(|name| library.starts_with(name)), "{library}");
     }
 }

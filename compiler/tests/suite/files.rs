@@ -99,7 +99,9 @@ fn a_missing_linker_comes_with_the_cure() {
     let without_tools = |arguments: &[&str]| run(sandbox.command(STACKC).args(arguments).env("PATH", ""), "");
     without_tools(&["build", "main.stk"]).ends_with(1, &["cannot find a linker", "install"]);
     without_tools(&["check", "main.stk"]).succeeds();
-    sandbox.stackc(&["build", "main.stk", "--linker", "absent-cc"]).ends_with(1, &["cannot find the linker `absent-cc`"]);
+    sandbox
+        .stackc(&["build", "main.stk", "--linker", "absent-cc"])
+        .ends_with(1, &["cannot find the linker `absent-cc`"]);
     sandbox.stackc(&["build", "main.stk", "--linker", "true"]).ends_with(1, &["wrote no executable"]);
     assert_eq!(sandbox.names(), ["main.stk"]);
 }

@@ -56,7 +56,9 @@ fn parallel_builds_compile_the_runtime_once() {
     let sandbox = &sandbox_with_tools();
     let outputs = ["a", "b", "c", "d"];
     let builds = thread::scope(|scope| {
-        outputs.map(|output| scope.spawn(move || run(&mut build(sandbox, output), ""))).map(|build| build.join().unwrap())
+        outputs
+            .map(|output| scope.spawn(move || run(&mut build(sandbox, output), "")))
+            .map(|build| build.join().unwrap())
     });
     assert_eq!(builds.iter().filter(|build| build.stderr.contains("building the runtime")).count(), 1);
     assert_eq!(sandbox.read("compiled"), b"once\n");
@@ -89,7 +91,8 @@ fn what_is_missing_comes_with_its_command() {
     let sandbox = sandbox_with_tools();
     let add_target = format!("rustup target add {}", Machine::foreign().target);
     run(build(&sandbox, "main").env_remove("RUSTC").env("PATH", ""), "").ends_with(1, &[&add_target]);
-    let listing = run(sandbox.command(STACKC).arg("targets").env_clear().env("STACKC_CACHE_DIR", "cache"), "").succeeds();
+    let listing =
+        run(sandbox.command(STACKC).arg("targets").env_clear().env("STACKC_CACHE_DIR", "cache"), "").succeeds();
     for phrase in ["not ready", &add_target, "ziglang"] {
         assert!(listing.contains(phrase), "no `{phrase}` in:\n{listing}");
     }

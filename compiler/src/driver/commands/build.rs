@@ -55,8 +55,11 @@ enum Emit {
 impl Build {
     pub(super) fn run(mut self, reporter: Reporter) -> Result<ExitCode, Failure> {
         if let Some(source) = self.extra_objects.iter().find(|path| path.extension().is_some_and(|end| end == "stk")) {
-            return Err(Failure::usage(format!("`{}` is a second Stack file, and a build takes one", source.display()))
-                .help("name the main file alone; it brings in the others with `import`"));
+            return Err(Failure::usage(format!(
+                "`{}` is a second Stack file, and a build takes one",
+                source.display()
+            ))
+            .help("name the main file alone; it brings in the others with `import`"));
         }
         self.target.objects.append(&mut self.extra_objects);
         let builder = Builder::new(self.code, &self.target)?;
@@ -79,7 +82,9 @@ impl Build {
             }
         };
         match destination {
-            Some(path) => output::write(&path, &contents, if self.emit == Emit::Exe { Mode::Executable } else { Mode::Data })?,
+            Some(path) => {
+                output::write(&path, &contents, if self.emit == Emit::Exe { Mode::Executable } else { Mode::Data })?
+            }
             None => terminal::print(contents)?,
         }
         Ok(ExitCode::SUCCESS)

@@ -9,10 +9,10 @@ use clap::{Args, ValueHint};
 use crate::driver::disk::{Disk, Root};
 use crate::driver::executable::Builder;
 use crate::driver::failure::Failure;
+use crate::driver::launch;
 use crate::driver::options::{CheckOptions, CodeOptions, TargetOptions};
 use crate::driver::report::Reporter;
 use crate::driver::watch::{self, Running};
-use crate::driver::launch;
 
 /// Compile a program and run it
 #[derive(Args)]

@@ -64,7 +64,9 @@ impl Readiness {
         let state = if self.ready { "ready" } else { "not ready" };
         let mut text = format!("{:<29}{state}{}\n", self.target, if self.host { " (this machine)" } else { "" });
         let runner = self.runner.as_ref().map(|words| words.join(" ")).filter(|words| !words.is_empty());
-        for (part, found) in [("runtime", self.runtime), ("linker", self.linker.as_deref()), ("runner", runner.as_deref())] {
+        for (part, found) in
+            [("runtime", self.runtime), ("linker", self.linker.as_deref()), ("runner", runner.as_deref())]
+        {
             text.extend(found.map(|found| format!("    {part:<9}{found}\n")));
         }
         for lack in &self.lacks {

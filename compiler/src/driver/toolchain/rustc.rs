@@ -50,7 +50,8 @@ impl Rustc {
         }
         let sysroot = PathBuf::from(ask("--print=sysroot")?);
         let libraries = fs::read_dir(libraries_in(&sysroot, triple)).into_iter().flatten().flatten();
-        let has_core = libraries.map(|file| file.file_name()).any(|name| name.to_string_lossy().starts_with("libcore-"));
+        let has_core =
+            libraries.map(|file| file.file_name()).any(|name| name.to_string_lossy().starts_with("libcore-"));
         let source = sysroot.join("lib/rustlib/src/rust/library/core/src/lib.rs");
         if !has_core && !source.is_file() {
             return None;

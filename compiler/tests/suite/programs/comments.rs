@@ -60,7 +60,9 @@ impl Comments {
             ("args", text) => self.arguments.extend(words(text)),
             ("flags", text) => self.flags.extend(words(text)),
             ("warns", codes) => self.warnings.extend(words(codes)),
-            ("env", text) => self.environment.push(text.split_once('=').map(|(name, value)| (name.into(), value.into()))?),
+            ("env", text) => {
+                self.environment.push(text.split_once('=').map(|(name, value)| (name.into(), value.into()))?)
+            }
             ("leaks", "") => self.leaks = true,
             ("host-only", "") => self.host_only = true,
             _ => return None,
@@ -76,14 +78,20 @@ impl Behaviour {
         if self.status != actual.status {
             _ = writeln!(report, "the status is {}, not {}", actual.status, self.status);
         }
-        for (stream, expected, actual) in [("output", &self.stdout, &actual.stdout), ("error", &self.stderr, &actual.stderr)] {
+        for (stream, expected, actual) in
+            [("output", &self.stdout, &actual.stdout), ("error", &self.stderr, &actual.stderr)]
+        {
             let (expected, actual): (Vec<_>, Vec<_>) =
                 (expected.split_inclusive('\n').collect(), actual.split_inclusive('\n').collect());
             let lines = 0..expected.len().max(actual.len());
             for line in lines.filter(|&line| expected.get(line) != actual.get(line)).take(5) {
                 let show = |lines: &[&str]| lines.get(line).map_or("nothing".to_owned(), |text| format!("{text:?}"));
                 let (expected, actual) = (show(&expected), show(&actual));
-                _ = writeln!(report, "standard {stream}, line {}:\n  expected {expected}\n  found    {actual}", line + 1);
+                _ = writeln!(
+                    report,
+                    "standard {stream}, line {}:\n  expected {expected}\n  found    {actual}",
+                    line + 1
+                );
             }
         }
         if report.is_empty() { Ok(()) } else { Err(report) }
@@ -100,11 +108,13 @@ pub(super) fn rewrite(program: &str, actual: &Behaviour) -> String {
         (SETTING, "status ", status.as_deref().unwrap_or_default().split_terminator('\n')),
         (SETTING, NO_FINAL_NEWLINE, if is_unfinished { NO_FINAL_NEWLINE } else { "" }.split_terminator('\n')),
     ];
-    let comment = |marker: &str, text: &str| if text.is_empty() { marker.to_owned() } else { format!("{marker} {text}") };
+    let comment =
+        |marker: &str, text: &str| if text.is_empty() { marker.to_owned() } else { format!("{marker} {text}") };
     let mut lines = Vec::new();
     for line in program.lines() {
         let replaced = split(line).and_then(|(code, marker, old)| {
-            let (.., texts) = pending.iter_mut().find(|(wanted, start, _)| marker == *wanted && old.starts_with(start))?;
+            let (.., texts) =
+                pending.iter_mut().find(|(wanted, start, _)| marker == *wanted && old.starts_with(start))?;
             Some((code, texts.next().map(|text| comment(marker, text))))
         });
         match replaced {
@@ -132,7 +142,8 @@ fn split(line: &str) -> Option<(&str, &'static str, &str)> {
 /// Splits at spaces, except between double quotes.
 fn words(text: &str) -> Vec<String> {
     let parts = text.split('"').enumerate();
-    let words = parts.flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() });
+    let words =
+        parts.flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() });
     words.map(str::to_owned).collect()
 }
 

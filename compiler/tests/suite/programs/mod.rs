@@ -58,7 +58,12 @@ fn collect(folder: &Path, prefix: &str, programs: &mut Vec<Arc<Program>>) {
         let main = if path.is_dir() { path.join("main.stk") } else { path.clone() };
         if main.is_file() && main.extension().is_some_and(|extension| extension == "stk") {
             let comments = fs::read_to_string(&main).map_err(|error| error.to_string());
-            programs.push(Arc::new(Program { name, path, main, comments: comments.and_then(|text| Comments::read(&text)) }));
+            programs.push(Arc::new(Program {
+                name,
+                path,
+                main,
+                comments: comments.and_then(|text| Comments::read(&text)),
+            }));
         } else {
             collect(&path, &name, programs);
         }
@@ -94,12 +99,20 @@ impl Program {
             Mode::Foreign(machine) => (machine, "-O2"),
         };
         let mut build = sandbox.command(STACKC);
-        build.arg("build").arg(file).args(["-o", EXECUTABLE, level, "--target", &machine.target, "--error-format=short"]);
+        build.arg("build").arg(file).args([
+            "-o",
+            EXECUTABLE,
+            level,
+            "--target",
+            &machine.target,
+            "--error-format=short",
+        ]);
         check_build(&support::run(build.args(&comments.flags), ""), &comments.warnings)?;
 
         let mut command = machine.command(&sandbox);
         command.args(&comments.arguments).envs(comments.environment.iter().cloned());
-        let Outcome { status, stdout, mut stderr } = support::run(command.env("STACK_CHECK_MEMORY", "1"), &comments.stdin);
+        let Outcome { status, stdout, mut stderr } =
+            support::run(command.env("STACK_CHECK_MEMORY", "1"), &comments.stdin);
         let status = status.code().ok_or_else(|| format!("the program crashed: {status}\n{stdout}{stderr}"))?;
         check_memory(take_memory_report(&mut stderr), status, comments, mode)?;
         Ok(Behaviour { status, stdout, stderr })
@@ -113,7 +126,10 @@ fn check_build(build: &Outcome, warnings: &[String]) -> Result<(), String> {
     if !build.status.success() || !said.lines().all(is_expected) {
         return Err(format!("the build ended with {}:\n{said}", build.status));
     }
-    warnings.iter().find(|&code| !said.contains(code)).map_or(Ok(()), |code| Err(format!("there was no warning {code}")))
+    warnings
+        .iter()
+        .find(|&code| !said.contains(code))
+        .map_or(Ok(()), |code| Err(format!("there was no warning {code}")))
 }
 
 /// Cuts off the runtime's last words, and gives how many allocations were made and how many were never freed.
