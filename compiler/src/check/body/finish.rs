@@ -124,7 +124,7 @@ impl Machine<'_> {
             let subjects = checker.subjects(&self.infer, &operands);
             let alike = subjects.iter().copied().filter(|ty| operands.inputs.contains(ty)).collect::<Vec<_>>();
             let guess = |infer: &mut crate::check::infer::Inference| {
-                alike.windows(2).for_each(|pair| drop(infer.unify(pair[0], pair[1])));
+                alike.windows(2).for_each(|pair| _ = infer.unify(pair[0], pair[1]));
                 infer.apply_defaults(&operands.inputs, |kind| kind == VarKind::General);
                 !checker.viable(infer, &operands).is_empty()
             };

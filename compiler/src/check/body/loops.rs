@@ -216,7 +216,7 @@ impl Machine<'_> {
             exits.extend(counter.bypass.map(|block| (block, carried.iter().map(|(outer, _)| outer.clone()).collect())));
             if let (Some(last), Some(_)) = (counter.last, self.block) {
                 // Testing before the step lets the counter reach the greatest value of its type.
-                let has_more = self.emit_intrinsic(Intrinsic::Lt, &[counter.current, last], Ty::BOOL, span);
+                let has_more = self.emit_intrinsic(Intrinsic::Ne, &[counter.current, last], Ty::BOOL, span);
                 let [more, done] = self.branch(has_more);
                 exits.push((done, again.clone()));
                 self.block = Some(more);
