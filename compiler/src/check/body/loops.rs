@@ -3,6 +3,8 @@
 //! A value from before the loop becomes a parameter of its header when the loop first touches it. If it comes
 //! round unchanged, the parameter is dropped again.
 
+use rustc_hash::FxHashMap;
+
 use super::branches::Path;
 use super::routines::Frame;
 use super::slot::{Known, Slot};
@@ -27,6 +29,8 @@ pub(super) struct Loop {
     header: BlockId,
     /// The stack at the header.
     start: Stack,
+    /// The stack at the exits. Only the condition of a `while` can make it differ from `start`.
+    end: Stack,
     /// The slots that the loop has touched, top first: as they were before it, and as the header has them.
     carried: Vec<(Slot, Slot)>,
     /// The stack from before the loop, without those.
@@ -72,13 +76,16 @@ impl Machine<'_> {
     /// Leaves the loop unless the value on top is truthy.
     fn test_loop(&mut self, at: &Use, index: usize, span: Span) -> Outcome {
         let start = self.loops[index].start;
-        let Some((condition, beneath)) = self.split(self.stack).filter(|&(_, beneath)| self.agree(start, beneath))
+        let has_exits = self.loops[index].paths.iter().any(|(way, _)| *way == Way::Out);
+        let Some((condition, beneath)) =
+            self.split(self.stack).filter(|&(_, end)| !has_exits || self.agree(start, end))
         else {
             return Err(
                 self.report(at, errors::flow::loop_test(at, span, &self.picture(start), &self.picture(self.stack)))
             );
         };
         self.stack = if self.nodes.is_unknown(beneath) { start } else { beneath };
+        self.loops[index].end = self.stack;
         if !matches!(condition.known(), Known::Bool(true)) {
             let condition = self.condition(at, &condition)?;
             self.leave_unless(condition, index, span);
@@ -147,6 +154,7 @@ impl Machine<'_> {
             entry,
             header,
             start: self.stack,
+            end: self.stack,
             carried,
             untouched,
             spare: None,
@@ -170,7 +178,8 @@ impl Machine<'_> {
 
     fn end_path(&mut self, index: usize, way: Way, span: Span) {
         let Some(mut path) = self.pause(span) else { return };
-        let Loop { start, spare, .. } = self.loops[index];
+        let Loop { start, end, spare, .. } = self.loops[index];
+        let start = if way == Way::Round { start } else { end };
         if self.nodes.is_unknown(path.stack) {
             // Dead code and faults get here. The loop may still end this way.
             if self.is_dead && !self.nodes.is_unknown(start) {
@@ -187,13 +196,15 @@ impl Machine<'_> {
             return self.loops[index].paths.push((way, path));
         }
         let at = self.loops[index].at.clone();
-        let fault = errors::flow::loop_changes_stack(&at, span, &self.picture(start), &self.picture(path.stack));
+        let tested = (way == Way::Round && self.nodes.depth(start) != self.nodes.depth(end)).then(|| self.picture(end));
+        let fault =
+            errors::flow::loop_changes_stack(&at, span, &self.picture(start), tested, &self.picture(path.stack));
         self.report(&at, fault);
         self.loops[index].has_failed = true;
     }
 
     fn close_loop(&mut self, index: usize, counter: Option<Counter>) -> Outcome {
-        let Loop { entry, header, untouched, has_failed, at: Use { span, .. }, .. } = self.loops[index];
+        let Loop { entry, header, start, end, untouched, has_failed, at: Use { span, .. }, .. } = self.loops[index];
         if has_failed || self.nodes.is_unknown(untouched) {
             self.block = Some(self.new_block());
             return Err(if has_failed { Lost } else { self.give_up() });
@@ -201,9 +212,12 @@ impl Machine<'_> {
         let mut carried = std::mem::take(&mut self.loops[index].carried);
         carried.reverse();
         let (mut rounds, mut exits) = (Vec::new(), Vec::new());
+        let exit_width = (carried.len() as i64 + self.nodes.depth(end) - self.nodes.depth(start)) as usize;
         for (way, path) in std::mem::take(&mut self.loops[index].paths) {
-            let slots = self.split_off(path.stack, carried.len()).map(|(slots, _)| slots).unwrap_or_default();
-            if way == Way::Round { &mut rounds } else { &mut exits }.push((path.block, slots));
+            let (paths, width) =
+                if way == Way::Round { (&mut rounds, carried.len()) } else { (&mut exits, exit_width) };
+            let slots = self.split_off(path.stack, width).map(|(slots, _)| slots).unwrap_or_default();
+            paths.push((path.block, slots));
         }
 
         let again = self.merge_paths(rounds, carried.len());
@@ -233,13 +247,16 @@ impl Machine<'_> {
         self.body.blocks[entry.0 as usize].exit = Exit::Jump(header, first_args);
         self.body.blocks[header.0 as usize].params = params;
 
-        for (position, (outer, inner)) in carried.iter().enumerate().filter(|&(position, _)| is_steady(position)) {
-            self.demands.aliases.extend(inner.var().zip(outer.var()));
-            for (_, slots) in exits.iter_mut().filter(|(_, slots)| slots[position].is_same(inner)) {
-                slots[position] = outer.clone();
+        let steady = carried.iter().enumerate().filter(|&(position, _)| is_steady(position));
+        let steady: FxHashMap<Var, &Slot> =
+            steady.filter_map(|(_, (outer, inner))| Some((inner.var()?, outer))).collect();
+        self.demands.aliases.extend(steady.iter().map(|(&inner, outer)| (inner, var(outer))));
+        for slot in exits.iter_mut().flat_map(|(_, slots)| slots) {
+            if let Some(&outer) = slot.var().and_then(|inner| steady.get(&inner)) {
+                *slot = outer.clone();
             }
         }
-        let slots = self.merge_paths(exits, carried.len());
+        let slots = self.merge_paths(exits, exit_width);
         self.stack = untouched;
         self.push_all(slots);
         Ok(())

@@ -59,8 +59,8 @@ impl Routine {
     /// What hides the values further down.
     pub(super) fn edge_of_stack(&self) -> Edge {
         match (self.frames.iter().rfind(|frame| matches!(frame, Frame::Apart(_))), self.kind) {
-            (Some(Frame::Apart(at)), _) if at.name == "[" => Edge::List(at.span),
-            (None, Kind::Block(span)) => Edge::Block(span),
+            (Some(Frame::Apart(at)), _) if at.name == "[" => Edge::List,
+            (None, Kind::Block(_)) => Edge::Block,
             (None, _) => self.signature.map_or(Edge::None, Edge::Signature),
             _ => Edge::None,
         }

@@ -4,6 +4,8 @@ use super::{Picture, Shown, Use, a, conversion, counted, error, table, warning, 
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 
+const KEEP_TESTED: &str = "the condition uses up a value: `dup` it first, so that the next round has it too";
+
 /// What `break` and `return` cannot get past.
 pub(crate) enum Barrier {
     Word(Use),
@@ -78,12 +80,22 @@ pub(crate) fn one_branch(at: &Use, found: &Picture) -> Diagnostic {
 }
 
 /// `path` is the body, or the `break` or `continue` that ends it.
-pub(crate) fn loop_changes_stack(at: &Use, path: Span, before: &Picture, after: &Picture) -> Diagnostic {
+/// `tested` is the stack after the condition of a `while`, if that changes its height.
+pub(crate) fn loop_changes_stack(
+    at: &Use,
+    path: Span,
+    before: &Picture,
+    tested: Option<Picture>,
+    after: &Picture,
+) -> Diagnostic {
     let path = if path == at.span { at.block.unwrap_or(path) } else { path };
     let mut fault = error(205, path, format!("a round of `{}` must leave the stack as it found it", at.name));
     fault = fault.here(format!("leaves {after}")).label(at.span, format!("starts each round with {before}"));
-    fault = fault.note(table(&[("before", before.to_string()), ("after", after.to_string())]));
+    let mut rows = vec![("before", before.to_string()), ("after", after.to_string())];
+    rows.splice(1..1, tested.iter().map(|tested| ("after the condition", tested.to_string())));
+    fault = fault.note(table(&rows));
     match after.depth.checked_sub(before.depth) {
+        None if tested.is_some_and(|tested| tested.depth < before.depth) => fault.help(KEEP_TESTED),
         Some(0) => with_difference(fault, after, before),
         Some(1) if at.name == "for" => {
             fault.help("use up or `drop` the extra value: only the counter itself may stay on top")
@@ -100,14 +112,9 @@ pub(crate) fn loop_changes_stack(at: &Use, path: Span, before: &Picture, after: 
 }
 
 pub(crate) fn loop_test(at: &Use, test: Span, before: &Picture, after: &Picture) -> Diagnostic {
-    let fault = error(205, test, format!("the condition of `{}` must push one value and keep the rest", at.name))
+    error(205, test, format!("the condition of `{}` must leave a value to test, above what the loop leaves", at.name))
         .here(format!("leaves {after}"))
-        .note(table(&[("before", before.to_string()), ("after", after.to_string())]));
-    if after.depth <= before.depth {
-        fault.help("`dup` the value that the condition tests, so that it is still there afterwards")
-    } else {
-        fault
-    }
+        .note(table(&[("before", before.to_string()), ("after", after.to_string())]))
 }
 
 pub(crate) fn block_effect(at: &Use, block: Span, before: &Picture, wanted: &Picture, after: &Picture) -> Diagnostic {

@@ -17,9 +17,9 @@ pub(crate) const DRAFT_HELP: &str =
 pub(crate) enum Edge {
     None,
     Signature(Span),
-    List(Span),
+    List,
     /// A block that is given for a function type.
-    Block(Span),
+    Block,
 }
 
 /// `following` is the next tree, with its text.
@@ -66,10 +66,10 @@ pub(crate) fn underflow(
             fault.secondary.retain(|label| label.span != span);
             fault.label(span, "the body sees only the inputs declared here")
         }
-        Edge::List(_) => {
+        Edge::List => {
             fault.help("the code in `[ ]` starts on an empty stack: name outer values with `let` to use them there")
         }
-        Edge::Block(_) => fault.help(
+        Edge::Block => fault.help(
             "a block given to a function sees only its own inputs: name outer values with `let` to use them there",
         ),
     }
