@@ -8,6 +8,7 @@ mod source;
 mod syntax;
 
 mod check;
+mod reference;
 
 mod ir;
 mod specialise;

@@ -9,7 +9,9 @@ mod command_line;
 mod cross;
 mod externs;
 mod files;
+mod library;
 mod machines;
+mod pages;
 mod programs;
 mod toolchain;
 mod watch;
@@ -26,6 +28,8 @@ fn main() -> ExitCode {
         toolchain::trials(),
         watch::trials(),
         programs::trials(),
+        library::trials(),
+        pages::trials(),
         cross::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials.into_iter().flatten().collect()).exit_code()

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod completions;
+mod doc;
 mod run;
 mod targets;
 
@@ -18,6 +19,7 @@ pub(super) enum Command {
     Build(build::Build),
     Run(run::Run),
     Check(check::Check),
+    Doc(doc::Doc),
     Targets(targets::Targets),
     Completions(completions::Completions),
 }
@@ -28,6 +30,7 @@ impl Command {
             Command::Build(build) => build.run(reporter),
             Command::Run(run) => run.run(reporter),
             Command::Check(check) => check.run(reporter),
+            Command::Doc(doc) => doc.run(),
             Command::Targets(targets) => targets.run(),
             Command::Completions(completions) => completions.run(),
         }

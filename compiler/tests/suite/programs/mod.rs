@@ -55,28 +55,34 @@ pub(crate) fn all() -> Vec<Arc<Program>> {
 fn collect(folder: &Path, prefix: &str, programs: &mut Vec<Arc<Program>>) {
     for path in entries_of(folder) {
         let name = format!("{prefix}::{}", path.file_stem().unwrap().display());
-        let main = if path.is_dir() { path.join("main.stk") } else { path.clone() };
+        let main = main_file(&path);
         if main.is_file() && main.extension().is_some_and(|extension| extension == "stk") {
-            let comments = fs::read_to_string(&main).map_err(|error| error.to_string());
-            programs.push(Arc::new(Program {
-                name,
-                path,
-                main,
-                comments: comments.and_then(|text| Comments::read(&text)),
-            }));
+            programs.push(Arc::new(Program::new(name, path)));
         } else {
             collect(&path, &name, programs);
         }
     }
 }
 
+fn main_file(path: &Path) -> PathBuf {
+    if path.is_dir() { path.join("main.stk") } else { path.to_owned() }
+}
+
 impl Program {
+    pub(crate) fn new(name: String, path: PathBuf) -> Program {
+        let main = main_file(&path);
+        let text = fs::read_to_string(&main).map_err(|error| error.to_string());
+        Program { name, path, main, comments: text.and_then(|text| Comments::read(&text)) }
+    }
+
     pub(crate) fn trial(self: &Arc<Program>, name: String, mode: Mode) -> Trial {
         let program = Arc::clone(self);
-        Trial::test(name, move || {
-            let comments = program.comments.as_ref()?;
-            Ok(comments.expected.compare(&program.observe(comments, mode)?)?)
-        })
+        Trial::test(name, move || program.check(mode))
+    }
+
+    pub(crate) fn check(&self, mode: Mode) -> Result<(), Failed> {
+        let comments = self.comments.as_ref()?;
+        Ok(comments.expected.compare(&self.observe(comments, mode)?)?)
     }
 
     pub(crate) fn is_portable(&self) -> bool {
