@@ -32,6 +32,13 @@ impl Dominators {
         self.parents[block]
     }
 
+    /// Each block, followed by all that it dominates. As in [`Cfg::order`], only an edge that closes a loop leads back.
+    pub(crate) fn preorder(&self, cfg: &Cfg) -> Vec<BlockId> {
+        let mut order = cfg.order.clone();
+        cfg.order.iter().for_each(|&block| order[self.starts[block] as usize] = block);
+        order
+    }
+
     /// A block dominates itself.
     pub(crate) fn dominates(&self, above: BlockId, below: BlockId) -> bool {
         self.starts[below].wrapping_sub(self.starts[above]) < self.sizes[above]

@@ -17,7 +17,8 @@ pub(crate) struct Loop {
     /// Those that are in no inner loop, in reverse postorder, so the header is first.
     pub(crate) blocks: Vec<BlockId>,
     pub(crate) parent: Option<LoopId>,
-    pub(crate) is_innermost: bool,
+    /// How many loops are inside it, at any depth.
+    pub(crate) inner_count: usize,
 }
 
 pub(crate) struct Loops {
@@ -33,7 +34,7 @@ impl Loops {
             let predecessors = cfg.predecessors(header).iter().copied();
             let latches: SmallVec<_> = predecessors.filter(|&from| dominators.dominates(header, from)).collect();
             if !latches.is_empty() {
-                loops.add(Loop { header, latches, blocks: Vec::new(), parent: None, is_innermost: true }, cfg);
+                loops.add(Loop { header, latches, blocks: Vec::new(), parent: None, inner_count: 0 }, cfg);
             }
         }
         for &block in &cfg.order {
@@ -58,7 +59,7 @@ impl Loops {
                 }
                 Some(inner) if inner != id => {
                     self.all[inner].parent = Some(id);
-                    self.all[id].is_innermost = false;
+                    self.all[id].inner_count += 1 + self.all[inner].inner_count;
                     pending.extend(cfg.predecessors(self.all[inner].header));
                 }
                 Some(_) => {}

@@ -209,3 +209,30 @@ pub(crate) enum Comparison {
     Gt,
     Ge,
 }
+
+impl Comparison {
+    /// The same test with its operands exchanged.
+    pub(crate) fn swapped(self) -> Comparison {
+        use Comparison::*;
+        match self {
+            Eq | Ne => self,
+            Lt => Gt,
+            Le => Ge,
+            Gt => Lt,
+            Ge => Le,
+        }
+    }
+
+    /// The test that holds when this one does not, unless an operand is NaN.
+    pub(crate) fn negated(self) -> Comparison {
+        use Comparison::*;
+        match self {
+            Eq => Ne,
+            Ne => Eq,
+            Lt => Ge,
+            Le => Gt,
+            Gt => Le,
+            Ge => Lt,
+        }
+    }
+}

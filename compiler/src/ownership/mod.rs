@@ -4,45 +4,60 @@
 //! something else refers to it. What each instruction does with its operands is set out in `ir::op`.
 
 mod borrowing;
+mod boxes;
+mod changes;
 mod counts;
 mod flow;
 mod lenders;
 mod liveness;
+mod unique;
 
-use std::mem;
-
-use crate::ir::{Cfg, Function, Inst, Op, Program, debug_verify};
+use crate::ir::{Cfg, Function, Program, debug_verify};
 use crate::optimise::Level;
+use lenders::Lenders;
 use liveness::Liveness;
 
 pub(crate) fn run(program: &mut Program, level: Level) {
-    for function in &mut program.functions {
-        function.sort_blocks();
-        guard_changes(function);
-    }
-    let borrowed = match level {
-        Level::None => program.functions.iter().map(|function| vec![false; function.params().len()]).collect(),
-        Level::Speed => borrowing::infer(program),
-    };
-    for (function, own_borrowed) in program.functions.iter_mut().zip(&borrowed) {
-        let cfg = Cfg::new(function);
-        let liveness = Liveness::new(function, &cfg);
-        let lenders = lenders::find(function, &cfg, &liveness, own_borrowed);
-        counts::place(function, &liveness, &lenders, &borrowed);
+    program.functions.iter_mut().for_each(Function::sort_blocks);
+    match level {
+        Level::None => count_plainly(program),
+        Level::Speed => count_sparingly(program),
     }
     debug_verify(program, "placing counts");
 }
 
-/// Puts a `MakeUnique` before each change to an array.
-fn guard_changes(function: &mut Function) {
-    for id in function.block_ids() {
-        for mut inst in mem::take(&mut function.block_mut(id).insts) {
-            if inst.op.changes_array() {
-                let unique = function.new_value(function.type_of(inst.args[0]));
-                let array = mem::replace(&mut inst.args[0], unique);
-                function.block_mut(id).insts.push(Inst::new(Op::MakeUnique, &[array], &[unique], inst.position));
-            }
-            function.block_mut(id).insts.push(inst);
-        }
+fn count_plainly(program: &mut Program) {
+    program.functions.iter_mut().for_each(changes::guard);
+    let borrowed: Vec<_> = program.functions.iter().map(|function| vec![false; function.params().len()]).collect();
+    place_counts(program, &borrowed);
+}
+
+fn count_sparingly(program: &mut Program) {
+    for function in &mut program.functions {
+        changes::mark_restores(function);
+        changes::guard(function);
+        changes::guard_before_loops(function);
     }
+    let borrowed = borrowing::infer(program);
+    let lenders = place_counts(program, &borrowed);
+    unique::remove_needless_guards(program, &lenders);
+    for function in &mut program.functions {
+        boxes::open(function);
+        boxes::reuse(function);
+    }
+}
+
+/// `borrowed` says which parameters of each function its callers keep. Gives the lenders of each function's values.
+fn place_counts(program: &mut Program, borrowed: &[Vec<bool>]) -> Vec<Vec<Lenders>> {
+    let place = |(function, own_borrowed): (&mut Function, &Vec<bool>)| {
+        if !function.value_types.iter().any(|ty| ty.is_counted()) {
+            return Vec::new();
+        }
+        let cfg = Cfg::new(function);
+        let liveness = Liveness::new(function, &cfg);
+        let lenders = lenders::find(function, &cfg, &liveness, own_borrowed);
+        counts::place(function, &liveness, &lenders, borrowed);
+        lenders
+    };
+    program.functions.iter_mut().zip(borrowed).map(place).collect()
 }

@@ -20,8 +20,12 @@ fn verify(program: &Program, function: &Function) -> Result<(), String> {
     if !cfg.predecessors(BlockId::ENTRY).is_empty() {
         return Err("an edge leads to the entry".into());
     }
-    verify_definitions(function, &cfg)?;
+    let dominators = Dominators::new(function, &cfg);
+    verify_definitions(function, &cfg, &dominators)?;
     for &id in &cfg.order {
+        if cfg.predecessors(id).iter().any(|&from| cfg.rank(from) >= cfg.rank(id) && !dominators.dominates(id, from)) {
+            return Err(format!("the loop at {id} has another way in"));
+        }
         let block = function.block(id);
         if let Some(inst) = block.insts.iter().find(|inst| !typing::inst_fits(program, function, inst)) {
             return Err(format!("wrong types in {id}: {}", program.show_inst(function, inst)));
@@ -34,8 +38,7 @@ fn verify(program: &Program, function: &Function) -> Result<(), String> {
 }
 
 /// Each value is defined once, on every path to each of its uses.
-fn verify_definitions(function: &Function, cfg: &Cfg) -> Result<(), String> {
-    let dominators = Dominators::new(function, cfg);
+fn verify_definitions(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Result<(), String> {
     let mut homes: Vec<Option<BlockId>> = function.per_value(None);
     for &id in &cfg.order {
         let define = |homes: &mut Vec<Option<BlockId>>, value: Value| match homes[value].replace(id) {

@@ -3,10 +3,10 @@
 //! Only calls that may lead to an endless chain of others need that. The rest stay plain calls, so that they may
 //! borrow their arguments and their callers show in a debugger.
 
-use super::components::components;
 use crate::ir::{Block, BlockId, Cfg, Function, FunctionId, Inst, Op, Program, Terminator, Values};
+use crate::optimise::analysis::components;
 
-pub(super) fn run(program: &mut Program) {
+pub(crate) fn run(program: &mut Program) {
     let sites: Vec<_> = program.functions.iter_mut().map(blocks_ending_in_tail_calls).collect();
     let callee_at = |function: &Function, block: BlockId| match function.block(block).insts.last() {
         Some(&Inst { op: Op::Call(callee), .. }) => Some(callee),

@@ -3,7 +3,7 @@
 use crate::ir::FunctionId;
 
 /// Groups functions that lead to each other. A group comes after all those that it leads to.
-pub(super) fn components(successors: &[Vec<FunctionId>]) -> Vec<Vec<FunctionId>> {
+pub(crate) fn components(successors: &[Vec<FunctionId>]) -> Vec<Vec<FunctionId>> {
     // Tarjan's algorithm. A function's number is its depth in `open`, plus one.
     const UNSEEN: usize = 0;
     const CLOSED: usize = usize::MAX;

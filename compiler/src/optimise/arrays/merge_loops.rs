@@ -1,0 +1,167 @@
+//! Runs the body of a loop that reads an array at the point where the loop before it pushes each element.
+
+use std::mem;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::element_loop::{ElementLoop, Survey};
+use crate::ir::{BlockId, Edge, Function, Inst, LoopId, Op, Terminator, Type, Value};
+use crate::optimise::analysis::Shape;
+use crate::optimise::edit::{Substitution, restore_ssa};
+
+pub(super) struct Merge {
+    /// The preheader of the producing loop.
+    before: BlockId,
+    /// The block that leads from the one loop to the other.
+    between: BlockId,
+    push: (BlockId, usize),
+    consumer: ElementLoop,
+    consumer_header: BlockId,
+    /// The length of the array, if the consumer asks for it.
+    length: Option<Value>,
+    /// What the consumer reads, and what was pushed there.
+    reads: Vec<(Value, Value)>,
+}
+
+pub(super) fn plan(survey: &Survey) -> Vec<Merge> {
+    let (mut merges, mut touched) = (Vec::new(), FxHashSet::default());
+    for consumer in survey.nest.loops.ids().filter_map(|id| survey.element_loop(id)) {
+        if let &[header] = survey.nest.cfg.predecessors(survey.nest.preheader(consumer.id))
+            && let Some(producer) = survey.nest.loops.innermost(header)
+            && survey.nest.header(producer) == header
+            && survey.nest.loops.all[producer].parent == survey.nest.loops.all[consumer.id].parent
+            && !touched.contains(&producer)
+            && !touched.contains(&consumer.id)
+            && let Some(merge) = plan_pair(survey, producer, consumer)
+        {
+            touched.extend(survey.nest.loops.around(header).chain([merge.consumer.id]));
+            merges.push(merge);
+        }
+    }
+    merges
+}
+
+fn plan_pair(survey: &Survey, producer: LoopId, consumer: ElementLoop) -> Option<Merge> {
+    let Survey { function, nest, uses, .. } = survey;
+    let (header, between) = (function.block(nest.header(producer)), nest.preheader(consumer.id));
+    let exit = header.terminator.edges().find(|edge| edge.target == between && edge.args.is_empty())?;
+    let later_uses = |value| uses.of(function, value).filter(|&(block, _)| survey.is_after(exit, block));
+
+    // The array is all that the producer hands on.
+    let mut results = header.definitions().filter(|&value| later_uses(value).next().is_some());
+    let array = results.next().filter(|_| results.next().is_none())?;
+    let push = only_push(survey, producer, array, later_uses(array).count())?;
+    let fields = &function.block(push.0).insts[push.1].args[1..];
+
+    let (mut reads, mut length) = (Vec::new(), None);
+    for (block, inst) in later_uses(array) {
+        let inst = inst?;
+        match inst.op {
+            Op::ArrayLength if block == between && inst.results[0] == consumer.count => length = Some(consumer.count),
+            Op::ArrayGet(field) if inst.args[1] == consumer.index && nest.loops.contains(consumer.id, block) => {
+                reads.push((inst.results[0], fields[field as usize]));
+            }
+            _ => return None,
+        }
+    }
+    let consumer_header = nest.header(consumer.id);
+    let reads_all = match length {
+        // The length is not known until the end, but a capacity can do without it.
+        Some(length) => uses.of(function, length).all(|(block, inst)| match inst {
+            Some(inst) if block == between => inst.op == Op::ArrayNew,
+            Some(_) if block == consumer_header => true,
+            _ => survey.is_after(&consumer.exit, block),
+        }),
+        None => survey.filling_loop(producer).is_some_and(|made| made.array == array && made.elements.count == consumer.count),
+    };
+    let can_move_up = |inst: &Inst| inst.op == Op::ArrayNew || survey.shapes.is_speculable(function, inst);
+    let has_one_exit = || nest.blocks(producer)[1..].iter().all(|&block| !nest.is_exit(function, producer, block));
+    let can_interleave = survey.is_total(producer, exit) || (survey.is_total(consumer.id, &consumer.exit) && has_one_exit());
+    let fits = reads_all
+        && can_interleave
+        && function.block(between).insts.iter().all(can_move_up)
+        && !may_cause_copies(survey, producer, consumer.id);
+    fits.then(|| Merge { before: nest.preheader(producer), between, push, consumer, consumer_header, length, reads })
+}
+
+/// Whether the consumer might change an object that the producer has yet to read.
+fn may_cause_copies(survey: &Survey, producer: LoopId, consumer: LoopId) -> bool {
+    let Survey { function, nest, shapes, .. } = survey;
+    let is_old_object = |value| function.type_of(value).is_counted() && !matches!(shapes.of(value), Shape::EmptyArray(_));
+    let inputs = |id| function.block(nest.preheader(id)).jump().args.iter().copied();
+    let blocks = nest.blocks(producer);
+    let read = blocks.iter().flat_map(|&block| function.block(block).uses()).filter(|&value| nest.is_invariant(producer, value));
+    inputs(consumer).any(is_old_object) && read.chain(inputs(producer)).any(is_old_object)
+}
+
+/// Where a loop pushes to an array that starts empty, if every such push ends up in the result and nothing else in the
+/// loop looks at it. `later_uses` is how many times the result is used.
+fn only_push(survey: &Survey, id: LoopId, array: Value, later_uses: usize) -> Option<(BlockId, usize)> {
+    let Survey { function, nest, .. } = survey;
+    let (start, _) = survey.passed_to(id, array)?;
+    matches!(survey.shapes.of(start), Shape::EmptyArray(_)).then_some(())?;
+
+    // Follows the one current version of the array through the loop, counting the uses that this accounts for.
+    let mut at_start = FxHashMap::from_iter([(nest.header(id), array)]);
+    let mut versions = FxHashSet::default();
+    let (mut push, mut accounted) = (None, later_uses);
+    for block in nest.blocks(id) {
+        let mut current = at_start[&block];
+        versions.insert(current);
+        for (index, inst) in function.block(block).insts.iter().enumerate() {
+            if inst.op == Op::ArrayPush && inst.args[0] == current && push.is_none() {
+                (push, current) = (Some((block, index)), inst.results[0]);
+                versions.insert(current);
+                accounted += 1;
+            }
+        }
+        for edge in function.block(block).terminator.edges().filter(|edge| nest.loops.contains(id, edge.target)) {
+            let passed = edge.args.iter().position(|&arg| arg == current);
+            accounted += usize::from(passed.is_some());
+            let there = passed.map_or(current, |index| function.block(edge.target).params[index]);
+            let is_stale = passed.is_none() && nest.homes[current] == edge.target;
+            if *at_start.entry(edge.target).or_insert(there) != there || is_stale {
+                return None;
+            }
+        }
+    }
+    let uses: usize = versions.into_iter().map(|version| survey.uses.of(function, version).count()).sum();
+    push.filter(|_| uses == accounted)
+}
+
+pub(super) fn carry_out(function: &mut Function, merges: Vec<Merge>) {
+    let mut substitution = Substitution::new(function);
+    for merge in merges {
+        merge.reads.iter().for_each(|&(read, pushed)| substitution.replace(read, pushed));
+        merge.rewire(function);
+    }
+    substitution.apply(function);
+    restore_ssa(function);
+}
+
+impl Merge {
+    /// The consumer's parameters become variables: set before the producer, and again after each round of its body.
+    fn rewire(self, function: &mut Function) {
+        let Merge { before, between, push, consumer, consumer_header, length, .. } = self;
+        let zero = function.integer(Type::I64, 0);
+        for mut inst in mem::take(&mut function.block_mut(between).insts) {
+            if Some(inst.results[0]) == length {
+                let count = Inst::new(Op::Convert, &[consumer.index], &inst.results, inst.position);
+                function.block_mut(between).insts.push(count);
+            } else {
+                inst.args.iter_mut().filter(|arg| Some(**arg) == length).for_each(|arg| *arg = zero);
+                function.block_mut(before).insts.push(inst);
+            }
+        }
+        let state = function.block(consumer_header).params.clone();
+        let start = function.add_relay(state, function.block(before).jump().clone());
+        let initial = function.block(between).jump().args.clone();
+        function.block_mut(before).terminator = Terminator::Jump(Edge { target: start, args: initial });
+
+        let rest = function.split_block(push.0, push.1);
+        function.block_mut(push.0).terminator = Terminator::Jump(consumer.body);
+        function.block_mut(consumer_header).insts.clear();
+        function.block_mut(consumer_header).terminator = Terminator::Jump(Edge::new(rest, &[]));
+        function.block_mut(between).terminator = Terminator::Jump(consumer.exit);
+    }
+}

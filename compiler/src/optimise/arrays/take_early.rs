@@ -1,0 +1,105 @@
+//! Empties the place of an element that is read, changed and put back, so that changing it needs no copy.
+//!
+//! This makes `grid i grid i at j x put put` cost what `grid i { j x put } update` does.
+
+use std::mem;
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{BlockId, Cfg, Dominators, Function, Inst, Op, Type, Value};
+use crate::optimise::analysis::{Context, use_counts};
+
+/// A field of an element of one version of an array.
+type Place = (Value, Value, u32);
+
+struct Take {
+    /// The index of the instruction that it goes before.
+    at: usize,
+    place: Place,
+    /// The value that was read from the place.
+    read: Value,
+    /// The index of the first of the `ArraySet`s that put the element back.
+    first_set: usize,
+}
+
+pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
+    let is_counted = |value| function.type_of(value).is_counted();
+    if !function.insts().any(|inst| matches!(inst.op, Op::ArraySet(_)) && is_counted(inst.args[2])) {
+        return false;
+    }
+    let mut reads = FxHashMap::default();
+    for block in function.block_ids() {
+        for (index, inst) in function.block(block).insts.iter().enumerate() {
+            if let Op::ArrayGet(field) = inst.op {
+                reads.entry((inst.args[0], inst.args[1], field)).or_insert((block, index, inst.results[0]));
+            }
+        }
+    }
+    let dominators = Dominators::new(function, &Cfg::new(function));
+    let uses = use_counts(function);
+    for block in function.block_ids() {
+        let read = |place, at| {
+            let &(home, index, read) = reads.get(&place)?;
+            (if home == block { index < at } else { dominators.dominates(home, block) }).then_some(read)
+        };
+        let takes = plan(function, block, &uses, read);
+        if !takes.is_empty() {
+            insert(function, block, takes);
+        }
+    }
+    false
+}
+
+/// `read_from` gives what was read from a place before the instruction with some index.
+fn plan(function: &Function, block: BlockId, uses: &[u32], read_from: impl Fn(Place, usize) -> Option<Value>) -> Vec<Take> {
+    let insts = &function.block(block).insts;
+    let mut takes = Vec::new();
+    // For each array, the index just after its latest use, and for each type that after the latest change to one.
+    let mut used_until: FxHashMap<Value, usize> = FxHashMap::default();
+    let mut changed_until: FxHashMap<Type, usize> = FxHashMap::default();
+    // For the result of each `ArraySet`, the first of its run, and from where nothing else used that one's array.
+    let mut runs: FxHashMap<Value, (usize, usize)> = FxHashMap::default();
+    for (index, inst) in insts.iter().enumerate() {
+        if let Op::ArraySet(field) = inst.op {
+            let earlier = runs.get(&inst.args[0]).filter(|_| uses[inst.args[0]] == 1).copied();
+            let (first_set, at) = earlier.unwrap_or_else(|| (index, used_until.get(&inst.args[0]).copied().unwrap_or(0)));
+            runs.insert(inst.results[0], (first_set, at));
+            let place = (insts[first_set].args[0], inst.args[1], field);
+            let is_changed = changed_until.get(&function.type_of(inst.args[2])).is_some_and(|&until| until > at);
+            if is_changed && let Some(read) = read_from(place, at) {
+                takes.push(Take { at, place, read, first_set });
+            }
+        }
+        let may_change = inst.op.changes_array() || matches!(inst.op, Op::Call(_) | Op::CallClosure | Op::CallRuntime(_));
+        for &arg in inst.args.iter().filter(|&&arg| function.type_of(arg).is_counted()) {
+            used_until.insert(arg, index + 1);
+            if may_change && (arg == inst.args[0] || !inst.op.changes_array()) {
+                changed_until.insert(function.type_of(arg), index + 1);
+            }
+        }
+    }
+    takes
+}
+
+fn insert(function: &mut Function, block: BlockId, mut takes: Vec<Take>) {
+    takes.sort_by_key(|take| take.at);
+    let mut takes = takes.into_iter().peekable();
+    let mut emptied: FxHashMap<usize, Value> = FxHashMap::default();
+    let mut taken: FxHashMap<Value, Value> = FxHashMap::default();
+    for (index, mut inst) in mem::take(&mut function.block_mut(block).insts).into_iter().enumerate() {
+        while let Some(Take { place: (array, element, field), read, first_set, .. }) = takes.next_if(|take| take.at == index) {
+            if taken.contains_key(&read) {
+                continue;
+            }
+            let results = function.values_like(&[array, read]);
+            let array = emptied.insert(first_set, results[0]).unwrap_or(*taken.get(&array).unwrap_or(&array));
+            taken.insert(read, results[1]);
+            function.block_mut(block).insts.push(Inst::new(Op::ArrayTake(field), &[array, element], &results, inst.position));
+        }
+        inst.args.iter_mut().for_each(|arg| *arg = *taken.get(arg).unwrap_or(arg));
+        if let Some(&array) = emptied.get(&index) {
+            inst.args[0] = array;
+        }
+        function.block_mut(block).insts.push(inst);
+    }
+}

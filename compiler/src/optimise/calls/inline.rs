@@ -1,0 +1,128 @@
+//! Copies small functions into their callers, callees first.
+
+use std::mem;
+
+use super::splice::splice_calls;
+use crate::ir::{BlockId, Cfg, Dominators, Function, Loops, Op, Program, Terminator};
+use crate::optimise::analysis::{Context, callees, components, is_recursive};
+use crate::optimise::after_inlining;
+
+/// A body of this size is no larger than the call.
+const TINY: usize = 5;
+const SMALL: usize = 45;
+/// For a call in a loop or in a recursive function.
+const MEDIUM: usize = 110;
+/// For such a call if it is the only one, so that the callee goes away.
+const LARGE: usize = 300;
+
+/// What a caller may gain, on top of a multiple of its size. Functions are compiled in parallel, and large ones slowly.
+const GROWTH: usize = 1500;
+const GROWTH_WHERE_RUN_ONCE: usize = 500;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Heat {
+    /// On the way to a failure.
+    Cold,
+    /// In top-level code, outside any loop.
+    Once,
+    Unknown,
+    Repeated,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    size: usize,
+    has_loop: bool,
+    /// Whether it passes arrays or closures, which the caller may be able to do without once it sees both ends.
+    may_dissolve: bool,
+    is_called_once: bool,
+}
+
+pub(crate) fn run(program: &mut Program) {
+    let context = Context::new(program);
+    let callees = callees(program);
+    let mut mentions = vec![0; program.functions.len()];
+    callees.iter().flatten().chain(&program.entries).for_each(|&id| mentions[id] += 1);
+    let mut candidates: Vec<Option<Candidate>> = vec![None; program.functions.len()];
+    let mut is_entry = vec![false; program.functions.len()];
+    program.entries.iter().for_each(|&id| is_entry[id] = true);
+
+    for group in components(&callees) {
+        let is_recursive = is_recursive(&group, &callees);
+        for id in group {
+            let mut function = mem::take(&mut program.functions[id]);
+            let least_heat = match (is_recursive, is_entry[id]) {
+                (true, _) => Heat::Repeated,
+                (false, true) => Heat::Once,
+                (false, false) => Heat::Unknown,
+            };
+            if inline_calls(&mut function, least_heat, program, &candidates) {
+                after_inlining(&mut function, &context);
+            }
+            if !is_recursive {
+                candidates[id] = Some(Candidate::new(&function, &context, mentions[id] == 1));
+            }
+            program.functions[id] = function;
+        }
+    }
+}
+
+fn inline_calls(function: &mut Function, least_heat: Heat, program: &Program, candidates: &[Option<Candidate>]) -> bool {
+    let candidate = |op: &Op| match *op {
+        Op::Call(callee) => candidates[callee].map(|candidate| (callee, candidate)),
+        _ => None,
+    };
+    if !function.insts().any(|inst| candidate(&inst.op).is_some()) {
+        return false;
+    }
+    let heats = heats(function, least_heat);
+    let size = function.size();
+    let (mut hot_budget, mut other_budget) = match least_heat {
+        Heat::Once => (GROWTH + 4 * size, GROWTH_WHERE_RUN_ONCE),
+        _ => (GROWTH + 4 * size, GROWTH + size),
+    };
+    splice_calls(function, |block, inst| {
+        let (callee, candidate) = candidate(&inst.op)?;
+        let budget = if heats[block] == Heat::Repeated { &mut hot_budget } else { &mut other_budget };
+        if candidate.size > TINY {
+            *budget = budget.checked_sub(candidate.size).filter(|_| candidate.size <= candidate.limit(heats[block]))?;
+        }
+        Some(program.function(callee))
+    })
+}
+
+fn heats(function: &Function, least: Heat) -> Vec<Heat> {
+    let loops = function.may_loop().then(|| {
+        let cfg = Cfg::new(function);
+        Loops::new(function, &cfg, &Dominators::new(function, &cfg))
+    });
+    let heat = |id: BlockId| match &loops {
+        _ if function.block(id).is_dead_end() && least != Heat::Once => Heat::Cold,
+        Some(loops) if loops.innermost(id).is_some() => Heat::Repeated,
+        _ => least,
+    };
+    function.block_ids().map(heat).collect()
+}
+
+impl Candidate {
+    fn new(function: &Function, context: &Context, is_called_once: bool) -> Candidate {
+        let has_loop = function.may_loop();
+        let mut types = function.params().iter().map(|&param| function.type_of(param)).chain(function.results.clone());
+        let may_dissolve = (has_loop && types.any(|ty| context.element(ty).is_some()))
+            || function.insts().any(|inst| matches!(inst.op, Op::MakeClosure(_) | Op::CallClosure));
+        let never_returns = !function.blocks.iter().any(|block| matches!(block.terminator, Terminator::Return(_)));
+        let size = if never_returns { usize::MAX } else { function.size() };
+        Candidate { size, has_loop, may_dissolve, is_called_once }
+    }
+
+    /// The largest size that is worth inlining at a call.
+    fn limit(&self, heat: Heat) -> usize {
+        match heat {
+            Heat::Repeated if self.is_called_once => LARGE,
+            Heat::Repeated => MEDIUM,
+            Heat::Once | Heat::Unknown if self.may_dissolve => SMALL,
+            Heat::Unknown if !self.has_loop => SMALL,
+            _ => TINY,
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Passes that change calls, and so mostly look at the whole program.
+
+pub(super) mod closures;
+pub(super) mod inline;
+pub(super) mod parameters;
+pub(super) mod recursion;
+pub(super) mod self_calls;
+mod splice;
+pub(super) mod tail_calls;
+pub(super) mod unused;

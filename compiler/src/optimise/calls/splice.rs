@@ -1,0 +1,73 @@
+//! Replaces calls by copies of their callees.
+
+use std::mem;
+
+use crate::ir::{BlockId, Edge, Function, Inst, Op, Position, Terminator, Value};
+
+/// The callee's entry block is not copied as an entry, so the caller needs tidying afterwards.
+/// `body_for` gives the function to copy in place of a call in a block, if any.
+pub(super) fn splice_calls<'a>(
+    caller: &mut Function,
+    mut body_for: impl FnMut(BlockId, &Inst) -> Option<&'a Function>,
+) -> bool {
+    let block_count = caller.blocks.len();
+    for id in caller.block_ids() {
+        if !caller.block(id).insts.iter().any(|inst| matches!(inst.op, Op::Call(_))) {
+            continue;
+        }
+        let terminator = mem::take(&mut caller.block_mut(id).terminator);
+        let mut current = id;
+        for inst in mem::take(&mut caller.block_mut(id).insts) {
+            let Some(callee) = body_for(id, &inst) else {
+                caller.block_mut(current).insts.push(inst);
+                continue;
+            };
+            let after = caller.new_block();
+            caller.block_mut(after).params = inst.results;
+            let target = copy_body(caller, callee, after, inst.position);
+            caller.block_mut(current).terminator = Terminator::Jump(Edge { target, args: inst.args });
+            current = after;
+        }
+        caller.block_mut(current).terminator = terminator;
+    }
+    caller.blocks.len() > block_count
+}
+
+/// Gives the copy of the entry block. Returns become jumps to `after`.
+fn copy_body(caller: &mut Function, callee: &Function, after: BlockId, call_position: Position) -> BlockId {
+    let first = caller.blocks.len() as u32;
+    let mut copies: Vec<Option<Value>> = callee.per_value(None);
+    for mut block in callee.blocks.iter().cloned() {
+        let mut copy = |value: Value| *copies[value].get_or_insert_with(|| caller.new_value(callee.type_of(value)));
+        block.replace_uses(&mut copy);
+        block.params.iter_mut().for_each(|param| *param = copy(*param));
+        for inst in &mut block.insts {
+            inst.results.iter_mut().for_each(|result| *result = copy(*result));
+            if inst.position == Position::default() {
+                inst.position = call_position;
+            }
+        }
+        block.terminator.edges_mut().for_each(|edge| edge.target.0 += first);
+        if let Terminator::Return(args) = block.terminator {
+            block.terminator = Terminator::Jump(Edge { target: after, args });
+        }
+        caller.add_block(block);
+    }
+    BlockId(first)
+}
+
+impl Function {
+    /// Roughly how many machine instructions it has, counting little for those on the way to a failure.
+    pub(super) fn size(&self) -> usize {
+        let cost = |inst: &Inst| match inst.op {
+            Op::Call(_) | Op::CallClosure | Op::CallRuntime(_) | Op::CallExtern(_) => 2 + inst.args.len() / 2,
+            Op::ArrayNew | Op::ArrayPush | Op::ArrayExtend | Op::BoxNew(_) | Op::MakeClosure(_) => 4,
+            _ => 1,
+        };
+        let sizes = self.blocks[1..].iter().map(|block| {
+            let size = block.terminator.edges().count() + block.insts.iter().map(cost).sum::<usize>();
+            if block.is_dead_end() { size / 4 } else { size }
+        });
+        sizes.sum()
+    }
+}

@@ -1,0 +1,38 @@
+//! Replacements of values by others, gathered during a pass and applied at its end.
+
+use std::mem;
+
+use crate::ir::{Function, Value};
+
+pub(crate) struct Substitution(Vec<Value>);
+
+impl Substitution {
+    pub(crate) fn new(function: &Function) -> Substitution {
+        Substitution((0..function.value_types.len() as u32).map(Value).collect())
+    }
+
+    /// `old` is no newer than the substitution.
+    pub(crate) fn replace(&mut self, old: Value, new: Value) {
+        self.0[old] = new;
+    }
+
+    pub(crate) fn replace_all(&mut self, old: &[Value], new: &[Value]) {
+        old.iter().zip(new).for_each(|(&old, &new)| self.replace(old, new));
+    }
+
+    /// Follows a chain of replacements to its end, and shortens it.
+    pub(crate) fn resolve(&mut self, mut value: Value) -> Value {
+        let mut end = value;
+        while let Some(&next) = self.0.get(end.0 as usize).filter(|&&next| next != end) {
+            end = next;
+        }
+        while value != end {
+            value = mem::replace(&mut self.0[value], end);
+        }
+        end
+    }
+
+    pub(crate) fn apply(mut self, function: &mut Function) {
+        function.blocks.iter_mut().for_each(|block| block.replace_uses(|value| self.resolve(value)));
+    }
+}

@@ -1,0 +1,7 @@
+//! Passes that reshape loops and take work out of them.
+
+pub(super) mod bounds;
+pub(super) mod exit_tests;
+pub(super) mod hoist;
+pub(super) mod rotate;
+pub(super) mod version;

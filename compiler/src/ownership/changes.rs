@@ -1,0 +1,86 @@
+//! Prepares the instructions that change arrays to do so in place.
+
+use std::mem;
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Function, Inst, LoopId, Op, Value};
+use crate::optimise::Nest;
+
+/// How many other changes may lie between taking a field and putting it back.
+const MOST_CHANGES_BETWEEN: usize = 16;
+
+/// Puts a `MakeUnique` before each change to an array.
+pub(super) fn guard(function: &mut Function) {
+    for id in function.block_ids() {
+        if !function.block(id).insts.iter().any(|inst| inst.op.changes_array()) {
+            continue;
+        }
+        for mut inst in mem::take(&mut function.block_mut(id).insts) {
+            if inst.op.changes_array() {
+                let unique = function.new_value(function.type_of(inst.args[0]));
+                let array = mem::replace(&mut inst.args[0], unique);
+                function.block_mut(id).insts.push(Inst::new(Op::MakeUnique, &[array], &[unique], inst.position));
+            }
+            function.block_mut(id).insts.push(inst);
+        }
+    }
+}
+
+/// Makes `ArrayRestore` of each `ArraySet` that fills the place which an `ArrayTake` left.
+pub(super) fn mark_restores(function: &mut Function) {
+    // For the result of each change: the array before it, the index, the field, and whether it was a take.
+    let mut changes: FxHashMap<Value, (Value, Value, u32, bool)> = FxHashMap::default();
+    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
+        let (Op::ArraySet(field) | Op::ArrayTake(field)) = inst.op else { continue };
+        let is_take = inst.op == Op::ArrayTake(field);
+        let earlier = std::iter::successors(changes.get(&inst.args[0]), |(before, ..)| changes.get(before));
+        let latest = earlier.take(MOST_CHANGES_BETWEEN).find(|&&(_, _, other, _)| other == field);
+        if !is_take && latest.is_some_and(|&(_, index, _, was_take)| was_take && index == inst.args[1]) {
+            inst.op = Op::ArrayRestore(field);
+        }
+        changes.insert(inst.results[0], (inst.args[0], inst.args[1], field, is_take));
+    }
+}
+
+/// Makes an array unique before a loop that is about to change it anyway, so that the loop need not test it.
+pub(super) fn guard_before_loops(function: &mut Function) {
+    if !function.insts().any(|inst| inst.op == Op::MakeUnique) {
+        return;
+    }
+    let Some(nest) = Nest::prepare(function) else { return };
+    let mut is_constant = function.per_value(false);
+    function.insts().filter(|inst| matches!(inst.op, Op::Const(_))).for_each(|inst| is_constant[inst.results[0]] = true);
+    for id in nest.loops.ids() {
+        let preheader = nest.preheader(id);
+        let mut terminator = mem::take(&mut function.block_mut(preheader).terminator);
+        let entry = terminator.edges_mut().next().expect("a preheader ends in a jump");
+        for (index, is_certain) in changed_params(function, &nest, id) {
+            let array = entry.args[index];
+            // Copying a constant that the loop turns out to leave alone costs no more than its size in the source.
+            if is_certain || is_constant.get(array.0 as usize) == Some(&true) {
+                entry.args[index] = function.new_value(function.type_of(array));
+                let guard = Inst::new(Op::MakeUnique, &[array], &[entry.args[index]], Default::default());
+                function.block_mut(preheader).insts.push(guard);
+            }
+        }
+        function.block_mut(preheader).terminator = terminator;
+    }
+}
+
+/// The index of each parameter of the header that the loop changes, and whether its first round is sure to.
+fn changed_params(function: &Function, nest: &Nest, id: LoopId) -> Vec<(usize, bool)> {
+    let params = &function.block(nest.header(id)).params;
+    let mut changed: Vec<(usize, bool)> = Vec::new();
+    let mut may_have_left = false;
+    for block in nest.blocks(id) {
+        for inst in function.block(block).insts.iter().filter(|inst| inst.op == Op::MakeUnique) {
+            let index = params.iter().position(|&param| param == inst.args[0]);
+            if let Some(index) = index.filter(|&index| changed.iter().all(|&(other, _)| other != index)) {
+                changed.push((index, !may_have_left && nest.is_in_every_round(id, block)));
+            }
+        }
+        may_have_left |= nest.is_exit(function, id, block);
+    }
+    changed
+}
