@@ -87,7 +87,8 @@ struct Search<'a> {
 impl Search<'_> {
     /// The first `BoxNew` that fits on each path from an instruction, if each has one before it joins another.
     fn uses_on_every_path(&self, block: BlockId, index: usize) -> Option<Vec<(BlockId, usize)>> {
-        let fits = |inst: &Inst| inst.op == Op::BoxNew(self.variant) && self.function.type_of(inst.results[0]) == self.ty;
+        let fits =
+            |inst: &Inst| inst.op == Op::BoxNew(self.variant) && self.function.type_of(inst.results[0]) == self.ty;
         let (mut pending, mut uses) = (vec![(block, index)], Vec::new());
         for _ in 0..MOST_BLOCKS {
             let Some((id, start)) = pending.pop() else { return (!uses.is_empty()).then_some(uses) };

@@ -50,7 +50,10 @@ pub(super) fn guard_before_loops(function: &mut Function) {
     }
     let Some(nest) = Nest::prepare(function) else { return };
     let mut is_constant = function.per_value(false);
-    function.insts().filter(|inst| matches!(inst.op, Op::Const(_))).for_each(|inst| is_constant[inst.results[0]] = true);
+    function
+        .insts()
+        .filter(|inst| matches!(inst.op, Op::Const(_)))
+        .for_each(|inst| is_constant[inst.results[0]] = true);
     for id in nest.loops.ids() {
         let preheader = nest.preheader(id);
         let mut terminator = mem::take(&mut function.block_mut(preheader).terminator);

@@ -20,8 +20,10 @@ impl Nest {
         let block_count = function.blocks.len();
         for &header in cfg.order.iter().filter(|&&block| cfg.is_reentered(block)) {
             let sources = cfg.predecessors(header);
-            let (entries, latches) = sources.split_at(sources.partition_point(|&from| cfg.rank(from) < cfg.rank(header)));
-            let is_jump = |from| from != BlockId::ENTRY && matches!(function.block(from).terminator, Terminator::Jump(_));
+            let (entries, latches) =
+                sources.split_at(sources.partition_point(|&from| cfg.rank(from) < cfg.rank(header)));
+            let is_jump =
+                |from| from != BlockId::ENTRY && matches!(function.block(from).terminator, Terminator::Jump(_));
             if !matches!(entries, &[only] if is_jump(only)) {
                 funnel(function, entries, header);
             }

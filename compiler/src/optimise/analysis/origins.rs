@@ -32,7 +32,8 @@ pub(crate) fn merge_agreeing_params(function: &Function, same: &mut Substitution
 pub(crate) fn length_origins(function: &Function) -> Substitution {
     let mut origins = Substitution::new(function);
     let mut any = false;
-    for inst in function.insts().filter(|inst| matches!(inst.op, Op::ArraySet(_) | Op::ArrayTake(_) | Op::ArrayReserve)) {
+    for inst in function.insts().filter(|inst| matches!(inst.op, Op::ArraySet(_) | Op::ArrayTake(_) | Op::ArrayReserve))
+    {
         origins.replace(inst.results[0], inst.args[0]);
         any = true;
     }

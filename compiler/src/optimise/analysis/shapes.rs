@@ -16,7 +16,12 @@ pub(crate) enum Shape {
     /// An array with no elements, and the room that was asked for.
     EmptyArray(Option<Value>),
     /// An array that is another with one field of one element set to `value`, or taken out.
-    Changed { array: Value, index: Value, field: u32, value: Option<Value> },
+    Changed {
+        array: Value,
+        index: Value,
+        field: u32,
+        value: Option<Value>,
+    },
 }
 
 #[derive(Default)]

@@ -33,7 +33,11 @@ impl Uses {
     }
 
     /// The block of each use, and its instruction unless it is in the terminator.
-    pub(crate) fn of<'f>(&self, function: &'f Function, value: Value) -> impl Iterator<Item = (BlockId, Option<&'f Inst>)> {
+    pub(crate) fn of<'f>(
+        &self,
+        function: &'f Function,
+        value: Value,
+    ) -> impl Iterator<Item = (BlockId, Option<&'f Inst>)> {
         let uses = self.0[self.0.partition_point(|&(used, ..)| used < value)..].iter();
         let uses = uses.take_while(move |&&(used, ..)| used == value);
         uses.map(|&(_, block, index)| (block, function.block(block).insts.get(index as usize)))

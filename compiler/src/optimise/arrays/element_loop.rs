@@ -52,7 +52,10 @@ impl<'a> Survey<'a> {
             // A capacity is never negative, so the count is then the length.
             (self.shapes.of(start) == Shape::EmptyArray(Some(elements.count))).then_some(())?;
             let mut users = self.uses.of(self.function, array).filter_map(|(_, inst)| inst);
-            Some((array, users.find(|inst| inst.op == Op::ArrayPush && inst.args[0] == array && inst.results[0] == next)?))
+            Some((
+                array,
+                users.find(|inst| inst.op == Op::ArrayPush && inst.args[0] == array && inst.results[0] == next)?,
+            ))
         })?;
         Some(FillingLoop { elements, array, push })
     }

@@ -72,11 +72,14 @@ fn plan_pair(survey: &Survey, producer: LoopId, consumer: ElementLoop) -> Option
             Some(_) if block == consumer_header => true,
             _ => survey.is_after(&consumer.exit, block),
         }),
-        None => survey.filling_loop(producer).is_some_and(|made| made.array == array && made.elements.count == consumer.count),
+        None => survey
+            .filling_loop(producer)
+            .is_some_and(|made| made.array == array && made.elements.count == consumer.count),
     };
     let can_move_up = |inst: &Inst| inst.op == Op::ArrayNew || survey.shapes.is_speculable(function, inst);
     let has_one_exit = || nest.blocks(producer)[1..].iter().all(|&block| !nest.is_exit(function, producer, block));
-    let can_interleave = survey.is_total(producer, exit) || (survey.is_total(consumer.id, &consumer.exit) && has_one_exit());
+    let can_interleave =
+        survey.is_total(producer, exit) || (survey.is_total(consumer.id, &consumer.exit) && has_one_exit());
     let fits = reads_all
         && can_interleave
         && function.block(between).insts.iter().all(can_move_up)
@@ -87,10 +90,14 @@ fn plan_pair(survey: &Survey, producer: LoopId, consumer: ElementLoop) -> Option
 /// Whether the consumer might change an object that the producer has yet to read.
 fn may_cause_copies(survey: &Survey, producer: LoopId, consumer: LoopId) -> bool {
     let Survey { function, nest, shapes, .. } = survey;
-    let is_old_object = |value| function.type_of(value).is_counted() && !matches!(shapes.of(value), Shape::EmptyArray(_));
+    let is_old_object =
+        |value| function.type_of(value).is_counted() && !matches!(shapes.of(value), Shape::EmptyArray(_));
     let inputs = |id| function.block(nest.preheader(id)).jump().args.iter().copied();
     let blocks = nest.blocks(producer);
-    let read = blocks.iter().flat_map(|&block| function.block(block).uses()).filter(|&value| nest.is_invariant(producer, value));
+    let read = blocks
+        .iter()
+        .flat_map(|&block| function.block(block).uses())
+        .filter(|&value| nest.is_invariant(producer, value));
     inputs(consumer).any(is_old_object) && read.chain(inputs(producer)).any(is_old_object)
 }
 

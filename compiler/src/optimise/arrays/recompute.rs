@@ -46,7 +46,10 @@ fn recipe(survey: &Survey, filling: &FillingLoop) -> Option<Recipe> {
         && matches!(function.block(body).terminator, Terminator::Jump(_))
         && function.block(body).params.is_empty()
         && function.block(header).params.len() == 2
-        && survey.uses.of(function, elements.index).all(|(block, inst)| block == body || (block == header && inst.is_some()));
+        && survey
+            .uses
+            .of(function, elements.index)
+            .all(|(block, inst)| block == body || (block == header && inst.is_some()));
     if !is_simple {
         return None;
     }
@@ -73,7 +76,9 @@ fn recipe(survey: &Survey, filling: &FillingLoop) -> Option<Recipe> {
         _ => false,
     };
     let is_cheap = insts.len() <= LARGEST_CHEAP_RECIPE
-        && insts.iter().all(|inst| matches!(inst.op, Op::Convert | Op::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul)));
+        && insts
+            .iter()
+            .all(|inst| matches!(inst.op, Op::Convert | Op::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul)));
     (insts.iter().all(can_wait) && (is_cheap || is_read_once_each)).then(|| Recipe {
         index: elements.index,
         insts,

@@ -51,7 +51,12 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
 }
 
 /// `read_from` gives what was read from a place before the instruction with some index.
-fn plan(function: &Function, block: BlockId, uses: &[u32], read_from: impl Fn(Place, usize) -> Option<Value>) -> Vec<Take> {
+fn plan(
+    function: &Function,
+    block: BlockId,
+    uses: &[u32],
+    read_from: impl Fn(Place, usize) -> Option<Value>,
+) -> Vec<Take> {
     let insts = &function.block(block).insts;
     let mut takes = Vec::new();
     // For each array, the index just after its latest use, and for each type that after the latest change to one.
@@ -62,7 +67,8 @@ fn plan(function: &Function, block: BlockId, uses: &[u32], read_from: impl Fn(Pl
     for (index, inst) in insts.iter().enumerate() {
         if let Op::ArraySet(field) = inst.op {
             let earlier = runs.get(&inst.args[0]).filter(|_| uses[inst.args[0]] == 1).copied();
-            let (first_set, at) = earlier.unwrap_or_else(|| (index, used_until.get(&inst.args[0]).copied().unwrap_or(0)));
+            let (first_set, at) =
+                earlier.unwrap_or_else(|| (index, used_until.get(&inst.args[0]).copied().unwrap_or(0)));
             runs.insert(inst.results[0], (first_set, at));
             let place = (insts[first_set].args[0], inst.args[1], field);
             let is_changed = changed_until.get(&function.type_of(inst.args[2])).is_some_and(|&until| until > at);
@@ -70,7 +76,8 @@ fn plan(function: &Function, block: BlockId, uses: &[u32], read_from: impl Fn(Pl
                 takes.push(Take { at, place, read, first_set });
             }
         }
-        let may_change = inst.op.changes_array() || matches!(inst.op, Op::Call(_) | Op::CallClosure | Op::CallRuntime(_));
+        let may_change =
+            inst.op.changes_array() || matches!(inst.op, Op::Call(_) | Op::CallClosure | Op::CallRuntime(_));
         for &arg in inst.args.iter().filter(|&&arg| function.type_of(arg).is_counted()) {
             used_until.insert(arg, index + 1);
             if may_change && (arg == inst.args[0] || !inst.op.changes_array()) {
@@ -87,14 +94,21 @@ fn insert(function: &mut Function, block: BlockId, mut takes: Vec<Take>) {
     let mut emptied: FxHashMap<usize, Value> = FxHashMap::default();
     let mut taken: FxHashMap<Value, Value> = FxHashMap::default();
     for (index, mut inst) in mem::take(&mut function.block_mut(block).insts).into_iter().enumerate() {
-        while let Some(Take { place: (array, element, field), read, first_set, .. }) = takes.next_if(|take| take.at == index) {
+        while let Some(Take { place: (array, element, field), read, first_set, .. }) =
+            takes.next_if(|take| take.at == index)
+        {
             if taken.contains_key(&read) {
                 continue;
             }
             let results = function.values_like(&[array, read]);
             let array = emptied.insert(first_set, results[0]).unwrap_or(*taken.get(&array).unwrap_or(&array));
             taken.insert(read, results[1]);
-            function.block_mut(block).insts.push(Inst::new(Op::ArrayTake(field), &[array, element], &results, inst.position));
+            function.block_mut(block).insts.push(Inst::new(
+                Op::ArrayTake(field),
+                &[array, element],
+                &results,
+                inst.position,
+            ));
         }
         inst.args.iter_mut().for_each(|arg| *arg = *taken.get(arg).unwrap_or(arg));
         if let Some(&array) = emptied.get(&index) {

@@ -31,7 +31,9 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
             let insts = mem::take(function.block_mut(block)).insts;
             function.block_mut(id).insts.extend(insts);
         }
-        let select = |(&a, &b)| if a == b { a } else { function.append(id, Op::Select, &[condition, a, b], function.type_of(a)) };
+        let select = |(&a, &b)| {
+            if a == b { a } else { function.append(id, Op::Select, &[condition, a, b], function.type_of(a)) }
+        };
         let args: Values = then.args.iter().zip(&otherwise.args).map(select).collect();
         function.block_mut(id).terminator = Terminator::Jump(Edge { target: then.target, args });
         incoming[then.target] -= 1;

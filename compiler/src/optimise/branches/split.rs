@@ -20,7 +20,8 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         function.block_mut(id).terminator = match shape {
             Shape::Unary(UnaryOp::Not, condition) => Terminator::Branch { condition, then: otherwise, otherwise: then },
             Shape::Binary(op @ (BinaryOp::And | BinaryOp::Or), first, second) => {
-                let terminator = Terminator::Branch { condition: second, then: then.clone(), otherwise: otherwise.clone() };
+                let terminator =
+                    Terminator::Branch { condition: second, then: then.clone(), otherwise: otherwise.clone() };
                 let rest = function.add_block(Block { terminator, ..Block::default() });
                 pending.push(rest);
                 match (op, Edge::new(rest, &[])) {

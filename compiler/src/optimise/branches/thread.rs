@@ -35,7 +35,8 @@ fn thread_edges(function: &mut Function) -> bool {
     }
     let (cfg, shapes) = (Cfg::new(function), Shapes::new(function));
     // Passing over the header of a loop would give the loop a second way in.
-    let can_skip: Vec<_> = function.block_ids().map(|id| is_candidate(function.block(id)) && !cfg.is_reentered(id)).collect();
+    let can_skip: Vec<_> =
+        function.block_ids().map(|id| is_candidate(function.block(id)) && !cfg.is_reentered(id)).collect();
     // Later blocks come first, so that a copy takes over edges that are already threaded.
     for from in function.block_ids().rev() {
         if !function.block(from).terminator.edges().any(|edge| can_skip[edge.target]) {
@@ -44,7 +45,8 @@ fn thread_edges(function: &mut Function) -> bool {
         let mut terminator = function.block(from).terminator.clone();
         let condition = if let Terminator::Branch { condition, .. } = terminator { Some(condition) } else { None };
         for (index, edge) in terminator.edges_mut().enumerate().filter(|(_, edge)| can_skip[edge.target]) {
-            let shape_of = |arg| if Some(arg) == condition { Shape::Integer((index == 0).into()) } else { shapes.of(arg) };
+            let shape_of =
+                |arg| if Some(arg) == condition { Shape::Integer((index == 0).into()) } else { shapes.of(arg) };
             if let Some(onward) = settled_edge(function, edge, shape_of) {
                 let Block { params, insts, .. } = function.block(edge.target);
                 let copy = Block { params: params.clone(), insts: insts.clone(), terminator: Terminator::Jump(onward) };

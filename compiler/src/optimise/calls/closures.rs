@@ -89,13 +89,16 @@ struct Site {
 
 fn calls_with_known_closures(function: &Function) -> Vec<Site> {
     let closures: FxHashMap<Value, (FunctionId, &[Value])> = (function.insts())
-        .filter_map(|inst| if let Op::MakeClosure(code) = inst.op { Some((inst.results[0], (code, &*inst.args))) } else { None })
+        .filter_map(|inst| {
+            if let Op::MakeClosure(code) = inst.op { Some((inst.results[0], (code, &*inst.args))) } else { None }
+        })
         .collect();
     let mut sites = Vec::new();
     for block in function.block_ids() {
         for (index, inst) in function.block(block).insts.iter().enumerate() {
             let Op::Call(callee) = inst.op else { continue };
-            let mut site = Site { block, index, request: (callee, Vec::new()), captured: Vec::new(), args: Values::new() };
+            let mut site =
+                Site { block, index, request: (callee, Vec::new()), captured: Vec::new(), args: Values::new() };
             for (position, arg) in inst.args.iter().enumerate() {
                 let Some(&(code, captures)) = closures.get(arg) else {
                     site.args.push(*arg);

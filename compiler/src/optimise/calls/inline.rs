@@ -4,8 +4,8 @@ use std::mem;
 
 use super::splice::splice_calls;
 use crate::ir::{BlockId, Cfg, Dominators, Function, Loops, Op, Program, Terminator};
-use crate::optimise::analysis::{Context, callees, components, is_recursive};
 use crate::optimise::after_inlining;
+use crate::optimise::analysis::{Context, callees, components, is_recursive};
 
 /// A body of this size is no larger than the call.
 const TINY: usize = 5;
@@ -67,7 +67,12 @@ pub(crate) fn run(program: &mut Program) {
     }
 }
 
-fn inline_calls(function: &mut Function, least_heat: Heat, program: &Program, candidates: &[Option<Candidate>]) -> bool {
+fn inline_calls(
+    function: &mut Function,
+    least_heat: Heat,
+    program: &Program,
+    candidates: &[Option<Candidate>],
+) -> bool {
     let candidate = |op: &Op| match *op {
         Op::Call(callee) => candidates[callee].map(|candidate| (callee, candidate)),
         _ => None,

@@ -47,7 +47,12 @@ pub(crate) fn run(program: &mut Program) {
     }
 }
 
-fn note_arguments(function: &Function, wanted: impl Fn(FunctionId) -> bool, id: FunctionId, passed: &mut [Vec<Passed>]) {
+fn note_arguments(
+    function: &Function,
+    wanted: impl Fn(FunctionId) -> bool,
+    id: FunctionId,
+    passed: &mut [Vec<Passed>],
+) {
     let constants: FxHashMap<Value, &Constant> = (function.block(BlockId::ENTRY).insts.iter())
         .filter_map(|inst| if let Op::Const(constant) = &inst.op { Some((inst.results[0], constant)) } else { None })
         .collect();

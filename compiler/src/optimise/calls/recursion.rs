@@ -4,8 +4,8 @@
 
 use super::splice::splice_calls;
 use crate::ir::{Op, Program};
-use crate::optimise::analysis::Context;
 use crate::optimise::after_inlining;
+use crate::optimise::analysis::Context;
 
 /// The size that a function may reach.
 const LARGEST: usize = 160;

@@ -23,7 +23,9 @@ pub(crate) fn run(program: &mut Program) {
         }
     }
     program.entries.iter_mut().for_each(|id| *id = renamed[*id]);
-    for inst in program.functions.iter_mut().flat_map(|function| &mut function.blocks).flat_map(|block| &mut block.insts) {
+    for inst in
+        program.functions.iter_mut().flat_map(|function| &mut function.blocks).flat_map(|block| &mut block.insts)
+    {
         if let Op::Call(id) | Op::MakeClosure(id) = &mut inst.op {
             *id = renamed[*id];
         }

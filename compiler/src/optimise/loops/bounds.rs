@@ -3,7 +3,9 @@
 use std::mem;
 
 use crate::ir::BinaryOp::{Add, And, Div, Mul, Or, Rem, Shr, Sub};
-use crate::ir::{BinaryOp, BlockId, Cfg, Comparison, Constant, Dominators, Function, Inst, Op, Terminator, Type, Value};
+use crate::ir::{
+    BinaryOp, BlockId, Cfg, Comparison, Constant, Dominators, Function, Inst, Op, Terminator, Type, Value,
+};
 use crate::optimise::analysis::{Context, Counter, Inequalities, Nest, Shape, Shapes, Term};
 
 const ZERO: Term = Term { base: None, offset: 0 };
@@ -119,7 +121,8 @@ impl Prover<'_> {
 
     fn visit(&mut self, block: BlockId, mut inst: Inst) {
         let is_wide = |&value: &Value| self.function.type_of(value) == Type::I64;
-        let (takes_wide, gives_wide) = (inst.args.first().is_some_and(is_wide), inst.results.first().is_some_and(is_wide));
+        let (takes_wide, gives_wide) =
+            (inst.args.first().is_some_and(is_wide), inst.results.first().is_some_and(is_wide));
         if gives_wide {
             self.learn_result(&inst);
         }
@@ -186,7 +189,9 @@ impl Prover<'_> {
         let term = self.term(result);
         match self.shapes.of(result) {
             Shape::Length(_) => self.facts.assume(ZERO, term),
-            Shape::Convert(narrow) if self.function.type_of(narrow).bytes() < 8 && !self.function.type_of(narrow).is_float() => {
+            Shape::Convert(narrow)
+                if self.function.type_of(narrow).bytes() < 8 && !self.function.type_of(narrow).is_float() =>
+            {
                 self.assume_range(result, self.function.type_of(narrow).range());
             }
             Shape::Convert(unsigned) if let Some(greatest) = self.greatest_unsigned(unsigned) => {

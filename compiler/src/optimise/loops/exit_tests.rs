@@ -17,10 +17,14 @@ fn test_after_step(function: &mut Function, nest: &Nest, shapes: &Shapes, id: Lo
         _ => latch,
     };
     let Terminator::Branch { condition, .. } = function.block(test).terminator else { return None };
-    let Shape::Compare(comparison @ (Comparison::Eq | Comparison::Ne), a, b) = shapes.of(condition) else { return None };
+    let Shape::Compare(comparison @ (Comparison::Eq | Comparison::Ne), a, b) = shapes.of(condition) else {
+        return None;
+    };
     let (counter, limit) = if nest.is_invariant(id, b) { (a, b) } else { (b, a) };
     let index = function.block(nest.header(id)).params.iter().position(|&param| param == counter)?;
-    let Shape::Binary(BinaryOp::Add, base, step) = shapes.of(nest.back_edge(function, id).args[index]) else { return None };
+    let Shape::Binary(BinaryOp::Add, base, step) = shapes.of(nest.back_edge(function, id).args[index]) else {
+        return None;
+    };
     if base != counter || shapes.integer(step).is_none() || !nest.is_invariant(id, limit) {
         return None;
     }

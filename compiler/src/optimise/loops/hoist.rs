@@ -42,7 +42,13 @@ fn is_repeatable(function: &Function, context: &Context, inst: &Inst) -> bool {
 }
 
 /// An array whose elements alone change in the loop keeps the length that it came in with.
-fn measure_array_as_it_enters(function: &Function, nest: &Nest, id: LoopId, origins: &mut Substitution, inst: &mut Inst) {
+fn measure_array_as_it_enters(
+    function: &Function,
+    nest: &Nest,
+    id: LoopId,
+    origins: &mut Substitution,
+    inst: &mut Inst,
+) {
     if inst.op == Op::ArrayLength && !nest.is_invariant(id, inst.args[0]) {
         let origin = origins.resolve(inst.args[0]);
         let mut entering = function.block(nest.preheader(id)).jump().args.iter();

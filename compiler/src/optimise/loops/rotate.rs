@@ -13,10 +13,16 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
     let mut changed = false;
     for id in nest.loops.ids() {
         let (header, latch) = (nest.header(id), nest.latch(id));
-        let is_test = |block| matches!(function.block(block).terminator, Terminator::Branch { .. }) && nest.is_exit(function, id, block);
+        let is_test = |block| {
+            matches!(function.block(block).terminator, Terminator::Branch { .. }) && nest.is_exit(function, id, block)
+        };
         let is_stepped_after_test = matches!(nest.cfg.predecessors(latch), &[before] if before != header && is_test(before))
             && function.block(latch).insts.len() <= 1;
-        if !is_test(header) || is_test(latch) || is_stepped_after_test || function.block(header).insts.len() > LARGEST_HEADER {
+        if !is_test(header)
+            || is_test(latch)
+            || is_stepped_after_test
+            || function.block(header).insts.len() > LARGEST_HEADER
+        {
             continue;
         }
         // The new header is a block of its own, since the old one may lead straight to a join.

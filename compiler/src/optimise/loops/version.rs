@@ -42,7 +42,9 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
 
 fn is_short(shapes: &Shapes, counter: &Counter) -> bool {
     let bounds = shapes.integer(counter.start).zip(shapes.integer(counter.limit));
-    bounds.is_some_and(|(start, limit)| (i128::from(limit) - i128::from(start)) / i128::from(counter.step) < FEWEST_ROUNDS.into())
+    bounds.is_some_and(|(start, limit)| {
+        (i128::from(limit) - i128::from(start)) / i128::from(counter.step) < FEWEST_ROUNDS.into()
+    })
 }
 
 /// How a value changes when the counter goes up by one.
@@ -79,7 +81,9 @@ impl Plan {
         // A check that some rounds skip often guards against just what the test would find.
         for &block in nest.loops.all[id].blocks.iter().filter(|&&block| nest.is_in_every_round(id, block)) {
             for (index, inst) in function.block(block).insts.iter().enumerate() {
-                let slope = |&arg: &Value| if nest.is_invariant(id, arg) { Some(Slope::Flat) } else { slopes.get(&arg).copied() };
+                let slope = |&arg: &Value| {
+                    if nest.is_invariant(id, arg) { Some(Slope::Flat) } else { slopes.get(&arg).copied() }
+                };
                 let args: smallvec::SmallVec<[_; 4]> = inst.args.iter().map(slope).collect();
                 let is_flat = args.iter().all(|&slope| slope == Some(Slope::Flat));
                 let (kind, slope) = match (&inst.op, args.as_slice()) {
@@ -88,8 +92,12 @@ impl Plan {
                     _ if is_flat && shapes.is_speculable(function, inst) => (Kind::Invariant, Slope::Flat),
                     (Op::Binary(BinaryOp::Add | BinaryOp::Sub), &[Some(slope), Some(Slope::Flat)])
                     | (Op::Binary(BinaryOp::Add), &[Some(Slope::Flat), Some(slope)]) => (Kind::Index, slope),
-                    (Op::Binary(BinaryOp::Sub), [Some(Slope::Flat), Some(Slope::Rising)]) => (Kind::Index, Slope::Falling),
-                    (Op::Binary(BinaryOp::Sub), [Some(Slope::Flat), Some(Slope::Falling)]) => (Kind::Index, Slope::Rising),
+                    (Op::Binary(BinaryOp::Sub), [Some(Slope::Flat), Some(Slope::Rising)]) => {
+                        (Kind::Index, Slope::Falling)
+                    }
+                    (Op::Binary(BinaryOp::Sub), [Some(Slope::Flat), Some(Slope::Falling)]) => {
+                        (Kind::Index, Slope::Rising)
+                    }
                     _ => continue,
                 };
                 slopes.extend(inst.results.iter().map(|&result| (result, slope)));
@@ -113,18 +121,22 @@ impl Plan {
             match step.kind {
                 Kind::Invariant => guards.hoist(inst),
                 Kind::Index => {
-                    let ends = [0, 1].map(|end| guards.add(inst.op.clone(), &[at(end, inst.args[0]), at(end, inst.args[1])], Type::I64));
+                    let ends = [0, 1].map(|end| {
+                        guards.add(inst.op.clone(), &[at(end, inst.args[0]), at(end, inst.args[1])], Type::I64)
+                    });
                     extremes.insert(inst.results[0], ends);
                 }
                 Kind::Check(slope) => {
-                    let [least, greatest] = if slope == Slope::Falling { [1, 0] } else { [0, 1] }.map(|end| at(end, inst.args[0]));
+                    let [least, greatest] =
+                        if slope == Slope::Falling { [1, 0] } else { [0, 1] }.map(|end| at(end, inst.args[0]));
                     guards.require_in_range(least, greatest, inst.args[1]);
                 }
             }
         }
 
         let last_guard = guards.block;
-        let copies: FxHashMap<_, _> = blocks.iter().map(|&block| (block, function.add_block(function.block(block).clone()))).collect();
+        let copies: FxHashMap<_, _> =
+            blocks.iter().map(|&block| (block, function.add_block(function.block(block).clone()))).collect();
         for step in self.steps.iter().rev().filter(|step| !matches!(step.kind, Kind::Index)) {
             function.block_mut(copies[&step.block]).insts.remove(step.index);
         }

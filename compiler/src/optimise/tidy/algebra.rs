@@ -48,7 +48,9 @@ impl Simplifier<'_> {
     fn rewrite_not(&self, a: Value) -> Option<Rewrite> {
         match self.shapes.of(a) {
             Shape::Unary(Not, original) => is(original),
-            Shape::Compare(comparison, x, y) if matches!(comparison, Eq | Ne) || !self.function.type_of(x).is_float() => {
+            Shape::Compare(comparison, x, y)
+                if matches!(comparison, Eq | Ne) || !self.function.type_of(x).is_float() =>
+            {
                 becomes(Op::Compare(comparison.negated()), &[x, y])
             }
             _ => None,
@@ -120,7 +122,8 @@ impl Simplifier<'_> {
             }
             // Whether a power of two divides a number does not depend on its sign.
             (Eq | Ne, Shape::Binary(Rem, x, divisor), Shape::Integer(0)) => {
-                let divisor = self.shapes.integer(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
+                let divisor =
+                    self.shapes.integer(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
                 let mask = self.integer(ty, divisor - 1);
                 becomes(Op::Compare(comparison), &[self.emit(Op::Binary(And), &[x, mask], ty), b])
             }
@@ -139,7 +142,8 @@ impl Simplifier<'_> {
             Shape::Select(condition, a, b) => Some((arg, condition, a, b)),
             _ => None,
         })?;
-        let given = |chosen| evaluate(self.function, inst, |arg| self.shapes.of(if arg == choice { chosen } else { arg }));
+        let given =
+            |chosen| evaluate(self.function, inst, |arg| self.shapes.of(if arg == choice { chosen } else { arg }));
         let (a, b) = (given(a)?, given(b)?);
         becomes(Op::Select, &[condition, self.constant(Type::Bool, a), self.constant(Type::Bool, b)])
     }

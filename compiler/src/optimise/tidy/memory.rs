@@ -32,7 +32,9 @@ impl Simplifier<'_> {
                 let made = self.objects.get(&subject).filter(|made| made.op == Op::BoxNew(variant))?;
                 Some(Rewrite::Value(made.args[field as usize]))
             }
-            Op::CallClosure if let Inst { op: Op::MakeClosure(code), args: captures, .. } = self.objects.get(&subject)? => {
+            Op::CallClosure
+                if let Inst { op: Op::MakeClosure(code), args: captures, .. } = self.objects.get(&subject)? =>
+            {
                 Some(Rewrite::Inst(Op::Call(*code), captures.iter().chain(&inst.args[1..]).copied().collect()))
             }
             _ => None,

@@ -44,7 +44,8 @@ fn bypass_empty_blocks(function: &mut Function) -> (bool, bool) {
         let mut terminator = mem::take(&mut function.block_mut(id).terminator);
         for edge in terminator.edges_mut().filter(|edge| can_bypass[edge.target]) {
             let relay = function.block(edge.target);
-            let passed = |value| relay.params.iter().position(|&param| param == value).map_or(value, |at| edge.args[at]);
+            let passed =
+                |value| relay.params.iter().position(|&param| param == value).map_or(value, |at| edge.args[at]);
             *edge = Edge { target: relay.jump().target, args: relay.jump().args.iter().copied().map(passed).collect() };
             bypassed = true;
         }
@@ -68,7 +69,8 @@ fn bypassable_blocks(function: &Function) -> Vec<bool> {
     }
     let can_bypass = |id: BlockId| {
         let Block { params, insts, terminator: Terminator::Jump(edge) } = function.block(id) else { return false };
-        let is_only_passed_on = |&param: &Value| edge.args.iter().filter(|&&arg| arg == param).count() == uses[param] as usize;
+        let is_only_passed_on =
+            |&param: &Value| edge.args.iter().filter(|&&arg| arg == param).count() == uses[param] as usize;
         let shapes_loop = is_header[id] || (is_header[edge.target] && (edge.target > id || incoming[id] > 1));
         insts.is_empty() && !shapes_loop && params.iter().all(is_only_passed_on)
     };
