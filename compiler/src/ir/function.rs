@@ -31,6 +31,8 @@ pub(crate) struct Block {
     pub(crate) params: Values,
     pub(crate) insts: Vec<Inst>,
     pub(crate) terminator: Terminator,
+    /// It heads a loop that runs only when the tests before a faster copy fail.
+    pub(crate) is_fallback: bool,
 }
 
 #[derive(Clone, Debug)]

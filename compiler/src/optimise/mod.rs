@@ -49,6 +49,7 @@ const LAST: &[FunctionPass] = &[
     loops::rotate::run,
     branches::thread::run,
     loops::hoist::run,
+    arrays::hold_row::run,
     loops::bounds::run,
     branches::selects::run,
     loops::version::run,

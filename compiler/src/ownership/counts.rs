@@ -197,7 +197,7 @@ impl Counter<'_> {
         self.count_edge(function, edge);
         if !self.output.is_empty() {
             let (insts, terminator) = (mem::take(&mut self.output), Terminator::Jump(edge.clone()));
-            *edge = Edge::new(function.add_block(Block { params: Values::new(), insts, terminator }), &[]);
+            *edge = Edge::new(function.add_block(Block { insts, terminator, ..Block::default() }), &[]);
         }
     }
 

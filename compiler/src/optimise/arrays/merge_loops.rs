@@ -2,9 +2,10 @@
 
 use std::mem;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::element_loop::{ElementLoop, Survey};
+use super::lineage::Lineage;
 use crate::ir::{BlockId, Edge, Function, Inst, LoopId, Op, Terminator, Type, Value};
 use crate::optimise::analysis::Shape;
 use crate::optimise::edit::{Substitution, restore_ssa};
@@ -50,7 +51,7 @@ fn plan_pair(survey: &Survey, producer: LoopId, consumer: ElementLoop) -> Option
     // The array is all that the producer hands on.
     let mut results = header.definitions().filter(|&value| later_uses(value).next().is_some());
     let array = results.next().filter(|_| results.next().is_none())?;
-    let push = only_push(survey, producer, array, later_uses(array).count())?;
+    let push = only_push(survey, producer, array, exit)?;
     let fields = &function.block(push.0).insts[push.1].args[1..];
 
     let (mut reads, mut length) = (Vec::new(), None);
@@ -101,39 +102,26 @@ fn may_cause_copies(survey: &Survey, producer: LoopId, consumer: LoopId) -> bool
     inputs(consumer).any(is_old_object) && read.chain(inputs(producer)).any(is_old_object)
 }
 
-/// Where a loop pushes to an array that starts empty, if every such push ends up in the result and nothing else in the
-/// loop looks at it. `later_uses` is how many times the result is used.
-fn only_push(survey: &Survey, id: LoopId, array: Value, later_uses: usize) -> Option<(BlockId, usize)> {
-    let Survey { function, nest, .. } = survey;
+/// Where a loop pushes to an array that starts empty, if nothing else in the loop looks at that array.
+fn only_push(survey: &Survey, id: LoopId, array: Value, exit: &Edge) -> Option<(BlockId, usize)> {
+    let Survey { function, nest, shapes, uses, .. } = survey;
     let (start, _) = survey.passed_to(id, array)?;
-    matches!(survey.shapes.of(start), Shape::EmptyArray(_)).then_some(())?;
-
-    // Follows the one current version of the array through the loop, counting the uses that this accounts for.
-    let mut at_start = FxHashMap::from_iter([(nest.header(id), array)]);
-    let mut versions = FxHashSet::default();
-    let (mut push, mut accounted) = (None, later_uses);
-    for block in nest.blocks(id) {
-        let mut current = at_start[&block];
-        versions.insert(current);
-        for (index, inst) in function.block(block).insts.iter().enumerate() {
-            if inst.op == Op::ArrayPush && inst.args[0] == current && push.is_none() {
-                (push, current) = (Some((block, index)), inst.results[0]);
-                versions.insert(current);
-                accounted += 1;
-            }
-        }
-        for edge in function.block(block).terminator.edges().filter(|edge| nest.loops.contains(id, edge.target)) {
-            let passed = edge.args.iter().position(|&arg| arg == current);
-            accounted += usize::from(passed.is_some());
-            let there = passed.map_or(current, |index| function.block(edge.target).params[index]);
-            let is_stale = passed.is_none() && nest.homes[current] == edge.target;
-            if *at_start.entry(edge.target).or_insert(there) != there || is_stale {
-                return None;
-            }
-        }
-    }
-    let uses: usize = versions.into_iter().map(|version| survey.uses.of(function, version).count()).sum();
-    push.filter(|_| uses == accounted)
+    let lineage = Lineage::follow(function, nest, id, array)?;
+    let &[(block, index, push)] = lineage.steps.as_slice() else { return None };
+    // The way to a failure is outside the loop, and may not look at the array either.
+    let is_expected = |(user, inst): (BlockId, Option<&Inst>)| match inst {
+        None if nest.loops.contains(id, user) => function
+            .block(user)
+            .terminator
+            .edges()
+            .all(|edge| nest.loops.contains(id, edge.target) || edge.args.is_empty()),
+        _ => nest.loops.contains(id, user) || survey.is_after(exit, user),
+    };
+    let fits = push.op == Op::ArrayPush
+        && block != nest.header(id)
+        && matches!(shapes.of(start), Shape::EmptyArray(_))
+        && lineage.versions.iter().flat_map(|&version| uses.of(function, version)).all(is_expected);
+    fits.then_some((block, index))
 }
 
 pub(super) fn carry_out(function: &mut Function, merges: Vec<Merge>) {

@@ -48,8 +48,7 @@ fn thread_edges(function: &mut Function) -> bool {
             let shape_of =
                 |arg| if Some(arg) == condition { Shape::Integer((index == 0).into()) } else { shapes.of(arg) };
             if let Some(onward) = settled_edge(function, edge, shape_of) {
-                let Block { params, insts, .. } = function.block(edge.target);
-                let copy = Block { params: params.clone(), insts: insts.clone(), terminator: Terminator::Jump(onward) };
+                let copy = Block { terminator: Terminator::Jump(onward), ..function.block(edge.target).clone() };
                 edge.target = function.add_block(copy);
             }
         }

@@ -23,14 +23,14 @@ impl Function {
     pub(super) fn split_block(&mut self, id: BlockId, index: usize) -> BlockId {
         let block = self.block_mut(id);
         let (insts, terminator) = (block.insts.split_off(index), mem::take(&mut block.terminator));
-        let rest = self.add_block(Block { params: Values::new(), insts, terminator });
+        let rest = self.add_block(Block { insts, terminator, ..Block::default() });
         self.block_mut(id).terminator = Terminator::Jump(Edge::new(rest, &[]));
         rest
     }
 
     /// A new block that takes `params` and only follows `edge`.
     pub(super) fn add_relay(&mut self, params: Values, edge: Edge) -> BlockId {
-        self.add_block(Block { params, insts: Vec::new(), terminator: Terminator::Jump(edge) })
+        self.add_block(Block { params, terminator: Terminator::Jump(edge), ..Block::default() })
     }
 
     /// Makes the edges from one block to `old` lead to `new`.

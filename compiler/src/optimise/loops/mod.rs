@@ -2,6 +2,7 @@
 
 pub(super) mod bounds;
 pub(super) mod exit_tests;
+pub(super) mod guards;
 pub(super) mod hoist;
 pub(super) mod rotate;
 pub(super) mod version;

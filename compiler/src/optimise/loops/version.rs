@@ -4,11 +4,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BinaryOp, BlockId, Comparison, Edge, Function, Inst, LoopId, Op, Terminator, Type, Value, Values};
+use super::guards::{Guards, is_worth_copying};
+use crate::ir::{BinaryOp, BlockId, Comparison, Function, LoopId, Op, Type, Value};
 use crate::optimise::analysis::{Context, Counter, Nest, Shapes};
 use crate::optimise::edit::restore_ssa;
 
-const LARGEST_LOOP: usize = 120;
 /// Within this, a counter is too far from the ends of its type to wrap.
 const SAFE_LIMIT: i64 = 1 << 62;
 /// Below this many rounds the tests cost more than they save.
@@ -21,9 +21,8 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
     let Some(nest) = Nest::prepare(function) else { return false };
     let shapes = Shapes::new(function);
     let mut changed = false;
-    for id in nest.loops.ids().filter(|&id| nest.loops.all[id].inner_count == 0) {
-        let size: usize = nest.loops.all[id].blocks.iter().map(|&block| function.block(block).insts.len()).sum();
-        if size <= LARGEST_LOOP
+    for id in nest.loops.ids() {
+        if is_worth_copying(function, &nest, id)
             && let Some(counter) = Counter::find(function, &nest, &shapes, id)
             && !is_short(&shapes, &counter)
         {
@@ -108,24 +107,26 @@ impl Plan {
     }
 
     fn carry_out(self, function: &mut Function, nest: &Nest, id: LoopId, counter: &Counter) {
-        let (preheader, blocks) = (nest.preheader(id), &nest.loops.all[id].blocks);
-        let entry = function.block(preheader).jump().clone();
-        let checked = function.add_relay(Values::new(), entry.clone());
-        let mut guards = Guards { function, block: preheader, checked };
-
+        let mut guards = Guards::before(function, nest, id);
         // Each value that follows the counter, at the counter's least and at its greatest.
-        let mut extremes = FxHashMap::from_iter([(counter.value, guards.require_steady(counter))]);
+        let mut extremes = FxHashMap::from_iter([(counter.value, require_steady(&mut guards, counter))]);
         for step in &self.steps {
             let inst = guards.function.block(step.block).insts[step.index].clone();
             let at = |end: usize, value: Value| extremes.get(&value).map_or(value, |ends| ends[end]);
             match step.kind {
-                Kind::Invariant => guards.hoist(inst),
+                Kind::Invariant => {
+                    if let Op::ArrayGet(_) = inst.op {
+                        guards.require_element(inst.args[0], inst.args[1]);
+                    }
+                    guards.function.block_mut(guards.block).insts.push(inst);
+                }
                 Kind::Index => {
                     let ends = [0, 1].map(|end| {
                         guards.add(inst.op.clone(), &[at(end, inst.args[0]), at(end, inst.args[1])], Type::I64)
                     });
                     extremes.insert(inst.results[0], ends);
                 }
+                // If both ends are in range and in order, the index cannot have wrapped between them.
                 Kind::Check(slope) => {
                     let [least, greatest] =
                         if slope == Slope::Falling { [1, 0] } else { [0, 1] }.map(|end| at(end, inst.args[0]));
@@ -134,71 +135,26 @@ impl Plan {
             }
         }
 
-        let last_guard = guards.block;
-        let copies: FxHashMap<_, _> =
-            blocks.iter().map(|&block| (block, function.add_block(function.block(block).clone()))).collect();
+        let copies = guards.copy_loop(nest, id);
         for step in self.steps.iter().rev().filter(|step| !matches!(step.kind, Kind::Index)) {
             function.block_mut(copies[&step.block]).insts.remove(step.index);
         }
-        function.block_mut(last_guard).terminator = Terminator::Jump(entry);
-        for &block in copies.values().chain([&last_guard]) {
-            for edge in function.block_mut(block).terminator.edges_mut() {
-                edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
-            }
-        }
     }
 }
 
-/// A chain of tests, any of which may send control to the checked loop.
-struct Guards<'f> {
-    function: &'f mut Function,
-    block: BlockId,
-    checked: BlockId,
-}
-
-impl Guards<'_> {
-    fn add(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
-        self.function.append(self.block, op, args, ty)
+/// Requires that the counter moves one way only, and gives the least and greatest values it may have.
+fn require_steady(guards: &mut Guards, counter: &Counter) -> [Value; 2] {
+    let slack = guards.function.integer(Type::I64, counter.slack);
+    let last = guards.add(Op::Binary(BinaryOp::Add), &[counter.limit, slack], Type::I64);
+    let onward = if counter.step > 0 { Comparison::Le } else { Comparison::Ge };
+    if counter.may_wrap {
+        let safe = guards.function.integer(Type::I64, SAFE_LIMIT * counter.step.signum());
+        guards.require(counter.limit, onward, safe);
     }
-
-    fn require(&mut self, a: Value, comparison: Comparison, b: Value) {
-        let condition = self.add(Op::Compare(comparison), &[a, b], Type::Bool);
-        let next = self.function.new_block();
-        let (then, otherwise) = (Edge::new(next, &[]), Edge::new(self.checked, &[]));
-        self.function.block_mut(self.block).terminator = Terminator::Branch { condition, then, otherwise };
-        self.block = next;
+    // Adding the slack must not have wrapped round to the far end either.
+    if counter.slack.signum() == -counter.step.signum() {
+        guards.require(last, onward, counter.limit);
     }
-
-    /// Requires that the counter moves one way only, and gives the least and greatest values it may have.
-    fn require_steady(&mut self, counter: &Counter) -> [Value; 2] {
-        let slack = self.function.integer(Type::I64, counter.slack);
-        let last = self.add(Op::Binary(BinaryOp::Add), &[counter.limit, slack], Type::I64);
-        let onward = if counter.step > 0 { Comparison::Le } else { Comparison::Ge };
-        if counter.may_wrap {
-            let safe = self.function.integer(Type::I64, SAFE_LIMIT * counter.step.signum());
-            self.require(counter.limit, onward, safe);
-        }
-        // Adding the slack must not have wrapped round to the far end either.
-        if counter.slack.signum() == -counter.step.signum() {
-            self.require(last, onward, counter.limit);
-        }
-        self.require(counter.start, onward, last);
-        if counter.step > 0 { [counter.start, last] } else { [last, counter.start] }
-    }
-
-    /// If both ends are in range and in order, the index cannot have wrapped between them.
-    fn require_in_range(&mut self, least: Value, greatest: Value, length: Value) {
-        let zero = self.function.integer(Type::I64, 0);
-        self.require(zero, Comparison::Le, least);
-        self.require(least, Comparison::Le, greatest);
-        self.require(greatest, Comparison::Lt, length);
-    }
-
-    fn hoist(&mut self, inst: Inst) {
-        if let (Op::ArrayGet(_), &[array, index]) = (&inst.op, inst.args.as_slice()) {
-            let length = self.add(Op::ArrayLength, &[array], Type::I64);
-            self.require_in_range(index, index, length);
-        }
-        self.function.block_mut(self.block).insts.push(inst);
-    }
+    guards.require(counter.start, onward, last);
+    if counter.step > 0 { [counter.start, last] } else { [last, counter.start] }
 }

@@ -109,6 +109,9 @@ impl Simplifier<'_> {
         if a == b {
             return is(self.integer(Type::Bool, holds(comparison, Some(Ordering::Equal)).into()));
         }
+        if is_equality && self.shapes.are_distinct(a, b) {
+            return is(self.integer(Type::Bool, (comparison == Ne).into()));
+        }
         let never_negative = |value| !ty.is_signed() || matches!(self.shapes.of(value), Shape::Length(_));
         match (comparison, self.shapes.of(a), self.shapes.of(b)) {
             (Eq | Ne, Shape::Integer(_), _) => becomes(Op::Compare(comparison), &[b, a]),

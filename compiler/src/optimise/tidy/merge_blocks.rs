@@ -24,7 +24,7 @@ fn join_chains(function: &mut Function) {
             && incoming[edge.target] == 1
         {
             let Edge { target, args } = edge.clone();
-            let Block { params, insts, terminator } = mem::take(function.block_mut(target));
+            let Block { params, insts, terminator, .. } = mem::take(function.block_mut(target));
             substitution.get_or_insert_with(|| Substitution::new(function)).replace_all(&params, &args);
             function.block_mut(id).insts.extend(insts);
             function.block_mut(id).terminator = terminator;
@@ -68,7 +68,7 @@ fn bypassable_blocks(function: &Function) -> Vec<bool> {
         block.terminator.edges().for_each(|edge| is_header[edge.target] |= edge.target <= id);
     }
     let can_bypass = |id: BlockId| {
-        let Block { params, insts, terminator: Terminator::Jump(edge) } = function.block(id) else { return false };
+        let Block { params, insts, terminator: Terminator::Jump(edge), .. } = function.block(id) else { return false };
         let is_only_passed_on =
             |&param: &Value| edge.args.iter().filter(|&&arg| arg == param).count() == uses[param] as usize;
         let shapes_loop = is_header[id] || (is_header[edge.target] && (edge.target > id || incoming[id] > 1));

@@ -138,6 +138,15 @@ impl Simplifier<'_> {
     fn leave(&mut self) -> bool {
         let mut terminator = mem::take(&mut self.function.block_mut(self.block).terminator);
         terminator.replace_uses(|value| self.substitution.resolve(value));
+        // A match that covers every variant has a default that nothing reaches.
+        if let Terminator::Switch { cases, default, .. } = &mut terminator
+            && let target = self.function.block(default.target)
+            && target.is_dead_end()
+            && target.insts.is_empty()
+            && let Some((_, last)) = cases.pop()
+        {
+            *default = last;
+        }
         if let Terminator::Switch { subject, cases, default } = &mut terminator
             && let [(case, then)] = cases.as_slice()
         {

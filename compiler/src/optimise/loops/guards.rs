@@ -1,0 +1,74 @@
+//! Puts a chain of tests before a loop, and a copy of the loop that runs if they all pass.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{BlockId, Comparison, Edge, Function, LoopId, Op, Terminator, Type, Value, Values};
+use crate::optimise::analysis::Nest;
+
+const LARGEST_LOOP: usize = 120;
+
+/// Whether a loop is an innermost one of modest size, and not itself what was left behind by such tests.
+pub(crate) fn is_worth_copying(function: &Function, nest: &Nest, id: LoopId) -> bool {
+    let found = &nest.loops.all[id];
+    let size = || found.blocks.iter().map(|&block| function.block(block).insts.len() + 1).sum::<usize>();
+    found.inner_count == 0 && !function.block(found.header).is_fallback && size() <= LARGEST_LOOP
+}
+
+pub(crate) struct Guards<'f> {
+    pub(crate) function: &'f mut Function,
+    /// The end of the chain so far.
+    pub(crate) block: BlockId,
+    /// How the copy will be entered.
+    pub(crate) entry: Edge,
+    fallback: BlockId,
+}
+
+impl<'f> Guards<'f> {
+    pub(crate) fn before(function: &'f mut Function, nest: &Nest, id: LoopId) -> Guards<'f> {
+        let entry = function.block(nest.preheader(id)).jump().clone();
+        let fallback = function.add_relay(Values::new(), entry.clone());
+        Guards { function, block: nest.preheader(id), entry, fallback }
+    }
+
+    pub(crate) fn add(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
+        self.function.append(self.block, op, args, ty)
+    }
+
+    pub(crate) fn require(&mut self, a: Value, comparison: Comparison, b: Value) {
+        let condition = self.add(Op::Compare(comparison), &[a, b], Type::Bool);
+        let next = self.function.new_block();
+        let (then, otherwise) = (Edge::new(next, &[]), Edge::new(self.fallback, &[]));
+        self.function.block_mut(self.block).terminator = Terminator::Branch { condition, then, otherwise };
+        self.block = next;
+    }
+
+    /// Requires that `0 <= least <= greatest < length`.
+    pub(crate) fn require_in_range(&mut self, least: Value, greatest: Value, length: Value) {
+        // A length is not negative, so without their signs the two tests that are left cover the third.
+        let [least, greatest, length] =
+            [least, greatest, length].map(|value| self.add(Op::Convert, &[value], Type::U64));
+        self.require(least, Comparison::Le, greatest);
+        self.require(greatest, Comparison::Lt, length);
+    }
+
+    pub(crate) fn require_element(&mut self, array: Value, index: Value) {
+        let length = self.add(Op::ArrayLength, &[array], Type::I64);
+        self.require_in_range(index, index, length);
+    }
+
+    /// Ends the chain at a copy of the loop, and gives the copy of each block. The caller must restore SSA.
+    pub(crate) fn copy_loop(self, nest: &Nest, id: LoopId) -> FxHashMap<BlockId, BlockId> {
+        let Guards { function, block: last, entry, .. } = self;
+        let blocks = nest.loops.all[id].blocks.iter();
+        let copies: FxHashMap<_, _> =
+            blocks.map(|&block| (block, function.add_block(function.block(block).clone()))).collect();
+        function.block_mut(nest.header(id)).is_fallback = true;
+        function.block_mut(last).terminator = Terminator::Jump(entry);
+        for &block in copies.values().chain([&last]) {
+            for edge in function.block_mut(block).terminator.edges_mut() {
+                edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
+            }
+        }
+        copies
+    }
+}
