@@ -28,9 +28,13 @@ type ProgramPass = (&'static str, fn(&mut Program));
 /// It is given a tidy function, and says whether that needs tidying again.
 type FunctionPass = fn(&mut Function, &Context) -> bool;
 
-const ALWAYS: &[ProgramPass] = &[("making tail calls", calls::tail_calls::run)];
+const PROBES: ProgramPass = ("moving probes", calls::probes::run);
+const TAIL_CALLS: ProgramPass = ("making tail calls", calls::tail_calls::run);
+
+const UNOPTIMISED: &[ProgramPass] = &[PROBES, TAIL_CALLS];
 
 const FOR_SPEED: &[ProgramPass] = &[
+    PROBES,
     ("simplifying", |program| run_on_each(program, FIRST)),
     ("making loops of self calls", calls::self_calls::run),
     ("inlining", calls::inline::run),
@@ -39,6 +43,7 @@ const FOR_SPEED: &[ProgramPass] = &[
     ("removing parameters", calls::parameters::run),
     ("unrolling recursion", calls::recursion::run),
     ("optimising loops and branches", |program| run_on_each(program, LAST)),
+    TAIL_CALLS,
 ];
 
 const FIRST: &[FunctionPass] = &[tidy::prepare, branches::thread::run];
@@ -60,8 +65,7 @@ const LAST: &[FunctionPass] = &[
 
 pub(crate) fn run(program: &mut Program, level: Level) {
     debug_verify(program, "specialising");
-    let optional = if level == Level::Speed { FOR_SPEED } else { &[] };
-    for (name, pass) in optional.iter().chain(ALWAYS) {
+    for (name, pass) in if level == Level::Speed { FOR_SPEED } else { UNOPTIMISED } {
         pass(program);
         debug_verify(program, name);
     }

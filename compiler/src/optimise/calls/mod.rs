@@ -3,6 +3,7 @@
 pub(super) mod closures;
 pub(super) mod inline;
 pub(super) mod parameters;
+pub(super) mod probes;
 pub(super) mod recursion;
 pub(super) mod self_calls;
 mod splice;

@@ -140,6 +140,7 @@ impl Simplifier<'_> {
         terminator.replace_uses(|value| self.substitution.resolve(value));
         // A match that covers every variant has a default that nothing reaches.
         if let Terminator::Switch { cases, default, .. } = &mut terminator
+            && default.target != self.block
             && let target = self.function.block(default.target)
             && target.is_dead_end()
             && target.insts.is_empty()

@@ -8,7 +8,7 @@ use stackc_runtime::abi::Entry;
 use super::tail_calls;
 use crate::ir::{Block, Inst, Op, Program, Terminator};
 
-pub(super) fn run(program: &mut Program) {
+pub(crate) fn run(program: &mut Program) {
     if !program.functions.iter().any(|function| function.insts().any(is_probe)) {
         return;
     }
