@@ -69,6 +69,7 @@ impl<'a> Builder<'a> {
             library_folders: &existing(&options.library_folders)?,
             remember_folders: target.is_host() && !options.is_static,
             is_static: options.is_static,
+            keeps_debug_information: options.debug,
             output: &path,
         };
         match linker::run(&linker, &job) {

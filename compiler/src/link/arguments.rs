@@ -14,6 +14,8 @@ pub(crate) struct Job<'a> {
     /// Whether the executable also looks in `library_folders` for shared libraries when it starts.
     pub(crate) remember_folders: bool,
     pub(crate) is_static: bool,
+    /// Otherwise debug information is left out: what comes with Rust's `core` is five times a small program.
+    pub(crate) keeps_debug_information: bool,
     pub(crate) output: &'a Path,
 }
 
@@ -38,6 +40,9 @@ impl Job<'_> {
             System::MacOs => &["-Wl,-dead_strip"],
         };
         arguments.extend(fixed.iter().map(Into::into));
+        if !self.keeps_debug_information {
+            arguments.push("-Wl,-S".into());
+        }
         if self.is_static {
             arguments.push("-static".into());
         }
@@ -61,6 +66,7 @@ mod tests {
             library_folders: &["/a,b".into()],
             remember_folders: true,
             is_static,
+            keeps_debug_information: false,
             output: Path::new("/out"),
         };
         job.arguments(&Linker::at(linker.into())).join(" ".as_ref()).into_string().unwrap()

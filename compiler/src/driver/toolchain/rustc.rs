@@ -1,8 +1,10 @@
 //! Compiles the runtime with rustc alone: no cargo and no network.
 //! The build script includes this file too, so it uses only `std`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 use std::{env, fs, io};
 
 /// Gives one object file with just the parts of `core` that the runtime uses. The few routines that LLVM calls by
@@ -25,41 +27,48 @@ pub(crate) struct Rustc {
     pub(crate) core_source: Option<PathBuf>,
 }
 
-impl Rustc {
-    /// Tries `$RUSTC` and then each rustc on the `PATH`, and prefers one that has `core` compiled.
-    pub(crate) fn find(triple: &'static str) -> Option<Rustc> {
-        let name = format!("rustc{}", env::consts::EXE_SUFFIX);
-        let path = env::var_os("PATH").unwrap_or_default();
-        let on_path = env::split_paths(&path).filter(|folder| folder.is_absolute()).map(|folder| folder.join(&name));
-        let programs = env::var_os("RUSTC").map(PathBuf::from).into_iter().chain(on_path.filter(|file| file.is_file()));
-        let mut with_source = None;
-        for rustc in programs.filter_map(|program| Rustc::examine(program, triple)) {
-            if rustc.core_source.is_none() {
-                return Some(rustc);
-            }
-            with_source.get_or_insert(rustc);
-        }
-        with_source
-    }
+/// A rustc that is new enough.
+struct Installation {
+    program: PathBuf,
+    version: String,
+    sysroot: PathBuf,
+}
 
-    fn examine(program: PathBuf, triple: &'static str) -> Option<Rustc> {
-        let ask = |question: &str| output_of(Command::new(&program).arg(question)).ok();
-        let version = ask("--version")?;
-        if minor_version(&version)? < minor_version(env!("CARGO_PKG_RUST_VERSION"))? {
-            return None;
-        }
-        let sysroot = PathBuf::from(ask("--print=sysroot")?);
-        let libraries = fs::read_dir(libraries_in(&sysroot, triple)).into_iter().flatten().flatten();
-        let has_core =
-            libraries.map(|file| file.file_name()).any(|name| name.to_string_lossy().starts_with("libcore-"));
-        let source = sysroot.join("lib/rustlib/src/rust/library/core/src/lib.rs");
-        if !has_core && !source.is_file() {
-            return None;
-        }
-        // rustup's stand-in picks a toolchain by the working folder, which is about to change.
+/// `$RUSTC`, and then each rustc on the `PATH`. Asking them is slow enough to do it once.
+static INSTALLATIONS: LazyLock<Vec<Installation>> = LazyLock::new(|| {
+    let name = format!("rustc{}", env::consts::EXE_SUFFIX);
+    let path = env::var_os("PATH").unwrap_or_default();
+    let folders = env::split_paths(&path).filter(|folder| folder.is_absolute());
+    let mut seen = HashSet::new();
+    let on_path = folders.map(|folder| folder.join(&name)).filter(|file| file.canonicalize().is_ok_and(|real| seen.insert(real)));
+    env::var_os("RUSTC").map(PathBuf::from).into_iter().chain(on_path).filter_map(Installation::examine).collect()
+});
+
+impl Installation {
+    fn examine(program: PathBuf) -> Option<Installation> {
+        let sysroot = PathBuf::from(output_of(Command::new(&program).arg("--print=sysroot")).ok()?);
+        // rustup's stand-in picks a toolchain by the working folder, which will change.
         let real = sysroot.join("bin/rustc").with_extension(env::consts::EXE_EXTENSION);
         let program = if real.is_file() { real } else { program };
-        Some(Rustc { program, triple, version, core_source: (!has_core).then_some(source) })
+        let version = output_of(Command::new(&program).arg("--version")).ok()?;
+        let is_new_enough = minor_version(&version)? >= minor_version(env!("CARGO_PKG_RUST_VERSION"))?;
+        is_new_enough.then_some(Installation { program, version, sysroot })
+    }
+
+    fn for_target(&self, triple: &'static str) -> Option<Rustc> {
+        let mut libraries = fs::read_dir(libraries_in(&self.sysroot, triple)).into_iter().flatten().flatten();
+        let has_core = libraries.any(|file| file.file_name().to_string_lossy().starts_with("libcore-"));
+        let source = self.sysroot.join("lib/rustlib/src/rust/library/core/src/lib.rs");
+        let (program, version) = (self.program.clone(), self.version.clone());
+        (has_core || source.is_file()).then(|| Rustc { program, triple, version, core_source: (!has_core).then_some(source) })
+    }
+}
+
+impl Rustc {
+    /// Prefers one that has `core` compiled.
+    pub(crate) fn find(triple: &'static str) -> Option<Rustc> {
+        let able = INSTALLATIONS.iter().filter_map(|installation| installation.for_target(triple));
+        able.min_by_key(|rustc| rustc.core_source.is_some())
     }
 
     /// Compiles `core` from `source` into the folder `sysroot`.
