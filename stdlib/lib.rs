@@ -10,6 +10,7 @@ pub const FILES: &[(&str, &str)] = embed![
     "kinds.stk",
     "builtins.stk",
     "stack.stk",
+    "eval.stk",
     "failure.stk",
     "logic.stk",
     "compare.stk",

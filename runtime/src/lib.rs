@@ -16,6 +16,7 @@ pub mod abi;
 
 mod global;
 pub mod heap;
+pub mod host;
 mod platform;
 pub mod run;
 

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::builtins::Builtin;
+use super::fragments::Context;
 use super::intrinsics::Intrinsic;
 use super::scope::ModuleId;
 use super::types::{Head, Ty, Types};
@@ -141,9 +142,8 @@ pub(crate) enum Role {
     Test,
     /// The value of a `const`, checked once on its own.
     Const,
-    /// Code that goes on from an earlier stack. The last inputs are bound to these names. It leaves whatever it
-    /// leaves, and then the names that it bound.
-    Entry(Rc<[Name]>),
+    /// Code that goes on from earlier values. It leaves whatever it leaves, and then the names that it bound.
+    Entry(Rc<Context>),
 }
 
 /// How a method in an impl stands to its trait.

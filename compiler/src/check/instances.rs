@@ -69,6 +69,25 @@ impl Instances {
         self.ids.clear();
         self.generic_count = 0;
     }
+
+    pub(super) fn count(&self) -> usize {
+        self.list.len()
+    }
+
+    /// Takes back all but the first `count`, none of which calls a later one.
+    pub(super) fn truncate(&mut self, count: usize) {
+        for Instance { function, arguments, .. } in self.list.drain(count..) {
+            self.generic_count = self.generic_count.saturating_sub(usize::from(!arguments.is_empty()));
+            self.ids.remove(&(function, arguments));
+        }
+    }
+
+    pub(super) fn body_mut(&mut self, id: InstanceId) -> &mut typed::Body {
+        match &mut self.list[id.0 as usize].state {
+            State::Checked(body) => body,
+            _ => unreachable!("only a sound instance is changed"),
+        }
+    }
 }
 
 impl Instance {

@@ -10,6 +10,8 @@ macro_rules! intrinsics {
         pub(crate) enum Intrinsic {
             $($variant,)*
             Runtime(Entry),
+            /// The word with this number of the Rust program that embeds Stack.
+            Host(u32),
         }
 
         impl Intrinsic {

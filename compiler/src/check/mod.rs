@@ -11,6 +11,8 @@ pub(crate) mod definitions;
 mod derive;
 mod display;
 mod errors;
+pub(crate) mod fragments;
+mod host;
 mod infer;
 mod instances;
 pub(crate) mod intrinsics;
@@ -29,7 +31,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostics::Diagnostic;
-use crate::source::{FileKind, SourceMap, Span};
+use crate::source::{SourceMap, Span};
 use crate::syntax::ast::{self, Ident};
 use crate::syntax::tree::Group;
 use crate::syntax::{self, Name};
@@ -61,7 +63,7 @@ pub(crate) struct Checker {
     pub(crate) types: Rc<Types>,
     pub(crate) definitions: Definitions,
     pub(crate) scopes: Scopes,
-    options: Options,
+    pub(crate) options: Options,
     probes: probes::Probes,
     instances: Instances,
     trait_cache: RefCell<traits::Cache>,
@@ -76,20 +78,13 @@ pub(crate) struct Checker {
     nesting: usize,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct EvalRequest {
     /// The module whose names the text sees.
     pub(crate) module: ModuleId,
     /// A function type.
     pub(crate) effect: Ty,
     pub(crate) span: Span,
-}
-
-/// Code to check apart from any file's definitions: a REPL entry, or text evaluated at run time.
-pub(crate) enum Fragment<'a> {
-    /// It must have the effect of this function type.
-    Declared(Ty),
-    /// It starts from this stack and these names. See [`Role::Entry`].
-    Continued { stack: &'a [Ty], names: &'a [(Name, Ty)] },
 }
 
 impl Checker {
@@ -133,27 +128,16 @@ impl Checker {
 
     /// Checks every definition and the root's top-level code. The instance is valid if there are no errors.
     pub(crate) fn check_program(&mut self, root: ModuleId) -> InstanceId {
-        let main = self.check_code(root, self.code_of(root), Scheme::default(), Role::Main);
+        let main = self.check_main(root);
         if !self.has_errors() {
             self.warn_of_unused_functions(root);
         }
         main
     }
 
-    /// Checks any new definitions, and `code` in the scope of `module`.
-    pub(crate) fn check_fragment(&mut self, module: ModuleId, code: Rc<Group>, fragment: Fragment) -> InstanceId {
-        let (inputs, outputs, role) = match fragment {
-            Fragment::Declared(effect) => {
-                let (inputs, outputs) = self.types.effect(effect).unwrap_or_default();
-                (inputs, outputs, Role::Word)
-            }
-            Fragment::Continued { stack, names } => {
-                let inputs = stack.iter().copied().chain(names.iter().map(|entry| entry.1)).collect();
-                (inputs, Vec::new(), Role::Entry(names.iter().map(|entry| entry.0.clone()).collect()))
-            }
-        };
-        let scheme = Scheme { params: Vec::new(), inputs, outputs, span: code.span };
-        self.check_code(module, code, scheme, role)
+    /// The same for a program whose functions are called from outside too, so that none is unused.
+    pub(crate) fn check_main(&mut self, root: ModuleId) -> InstanceId {
+        self.check_code("main", root, self.code_of(root), Scheme::default(), Role::Main)
     }
 
     /// A module's top-level code, without its definitions.
@@ -162,9 +146,10 @@ impl Checker {
         self.scopes.module(module).code.clone().unwrap_or_else(empty)
     }
 
-    /// A checked module's `test` blocks, in order.
-    pub(crate) fn tests_of(&mut self, module: ModuleId) -> Vec<(Ident, InstanceId)> {
-        let tests = self.scopes.module(module).tests.clone();
+    /// The `test` blocks of a checked program and of its imports, in order.
+    pub(crate) fn tests(&mut self) -> Vec<(Ident, InstanceId)> {
+        let ids = (0..self.definitions.functions.len() as u32).map(FunctionId);
+        let tests: Vec<FunctionId> = ids.filter(|&id| matches!(self.definitions[id].role, Role::Test)).collect();
         tests.into_iter().map(|id| (self.definitions[id].name.clone(), self.root_instance(id))).collect()
     }
 
@@ -178,11 +163,9 @@ impl Checker {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    fn check_code(&mut self, module: ModuleId, code: Rc<Group>, scheme: Scheme, role: Role) -> InstanceId {
-        let program_files = self.sources.files().iter().filter(|file| file.kind == FileKind::Program);
-        let bytes: usize = program_files.map(|file| file.text.len()).sum();
-        self.fuel = limits::WORDS + limits::WORDS_PER_BYTE * bytes as u64;
-        let name = Ident { name: "main".into(), span: Span { end: code.span.start, ..code.span } };
+    fn check_code(&mut self, name: &str, module: ModuleId, code: Rc<Group>, scheme: Scheme, role: Role) -> InstanceId {
+        self.fuel = limits::WORDS + limits::WORDS_PER_BYTE * self.sources.program_bytes() as u64;
+        let name = Ident { name: name.into(), span: Span { end: code.span.start, ..code.span } };
         let main = self.add_code(name, module, code, scheme, role);
         self.used.insert(main);
         self.check_new_definitions();

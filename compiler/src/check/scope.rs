@@ -1,11 +1,13 @@
 //! Which names each module can see.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
+use rpds::RedBlackTreeMap;
 use rustc_hash::FxBuildHasher;
 
-use super::definitions::{FunctionId, Meaning};
+use super::definitions::Meaning;
 use crate::source::Span;
 use crate::syntax::Name;
 use crate::syntax::tree::{Group, Word};
@@ -48,12 +50,16 @@ pub(crate) struct Module {
     /// False if a fault may have hidden definitions.
     pub(super) is_whole: bool,
     pub(super) code: Option<Rc<Group>>,
-    pub(super) tests: Vec<FunctionId>,
+    /// For the modules that shadow this one: which of it and its own outer modules, short of the library, is the
+    /// nearest to have each name. It keeps a lookup from walking every REPL entry.
+    pub(super) owners: OnceCell<RedBlackTreeMap<Name, ModuleId>>,
 }
 
 #[derive(Default)]
 pub(crate) struct Scopes {
     modules: Vec<Module>,
+    /// The first of the modules that are being added together.
+    batch: u32,
 }
 
 pub(crate) fn is_private(name: &str) -> bool {
@@ -84,7 +90,27 @@ impl Scopes {
 
     /// What `name` means in `from`. Nearer modules win, and then the order of `namespaces`.
     pub(crate) fn find(&self, from: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
-        self.chain(from).filter(|&id| Self::can_see(from, id, name)).find_map(|id| self.find_here(id, namespaces, name))
+        let owners = std::iter::successors(Some(from), |&id| {
+            let outer = self.module(id).outer?;
+            Some(self.owners(outer).and_then(|owners| owners.get(name).copied()).unwrap_or(ModuleId::LIBRARY))
+        });
+        owners.filter(|&id| Self::can_see(from, id, name)).find_map(|id| self.find_here(id, namespaces, name))
+    }
+
+    /// Whether `module` itself gives `name` a meaning.
+    pub(crate) fn defines(&self, module: ModuleId, name: &Name) -> bool {
+        self.find_here(module, &Namespace::ALL, name).is_some()
+    }
+
+    /// `None` for the library. The module has all its names.
+    fn owners(&self, id: ModuleId) -> Option<&RedBlackTreeMap<Name, ModuleId>> {
+        let module = self.module(id);
+        let outer = module.outer?;
+        Some(module.owners.get_or_init(|| {
+            let mut owners = self.owners(outer).cloned().unwrap_or_default();
+            module.names.keys().for_each(|(_, name)| owners.insert_mut(name.clone(), id));
+            owners
+        }))
     }
 
     /// What a word in code means. `Map::new` is found under its whole name; a variant is not found here.
@@ -104,9 +130,14 @@ impl Scopes {
         })
     }
 
-    /// Whether `later` continues a REPL in which `earlier` came before it.
-    pub(super) fn is_earlier_entry(&self, earlier: ModuleId, later: ModuleId) -> bool {
-        self.chain(later).skip(1).any(|id| id == earlier)
+    /// Says that the modules added from now on were loaded together.
+    pub(super) fn start_batch(&mut self) {
+        self.batch = self.modules.len() as u32;
+    }
+
+    /// Whether `module` came with a REPL entry before the one that is being added.
+    pub(super) fn is_of_earlier_entry(&self, module: ModuleId) -> bool {
+        module.0 < self.batch
     }
 
     fn chain(&self, from: ModuleId) -> impl Iterator<Item = ModuleId> {

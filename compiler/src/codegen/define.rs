@@ -41,6 +41,10 @@ impl<'a> Definer<'a> {
         Ok(FuncId::from_name(&self.declare(&Symbol::Routine(routine))?))
     }
 
+    pub(super) fn require_static(&mut self, object: Static) -> Result<DataId, Error> {
+        Ok(DataId::from_name(&self.declare(&Symbol::Static(object))?))
+    }
+
     /// Defines the program's functions, the routines required, and whatever those turn out to need.
     pub(super) fn define_all(&mut self) -> Result<Vec<Compiled>, Error> {
         for index in 0..self.unit.program.functions.len() {

@@ -22,7 +22,7 @@ use std::path::Path;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
 
-pub(crate) use jit::{Callable, Jit};
+pub(crate) use jit::{Callable, Jit, interrupt, resume};
 pub(crate) use object::{assembly, clif, object};
 
 use crate::ir::Program;

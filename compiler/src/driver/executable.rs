@@ -6,14 +6,16 @@ use std::{env, fs};
 use tempfile::TempDir;
 
 use super::failure::Failure;
+use super::in_process::{c_code, carrier};
 use super::options::{CodeOptions, Cpu, TargetOptions};
-use super::pipeline;
+use super::output::{self, Mode};
+use super::pipeline::{self, Checked};
 use super::report::Reporter;
 use super::toolchain::{linker, runtime};
 use crate::check::Checker;
-use crate::codegen;
 use crate::ir::Program;
-use crate::link::{self, Job, Target};
+use crate::link::{self, Job, Product, Target};
+use crate::{codegen, live};
 
 /// An executable in a temporary folder, which goes when this is dropped.
 pub(crate) struct Executable {
@@ -45,14 +47,43 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(crate) fn lower(&self, checked: &pipeline::Checked) -> Program {
+    pub(crate) fn lower(&self, checked: &Checked) -> Program {
         pipeline::lower(&checked.checker, &[checked.main], self.code)
     }
 
+    /// `program` has been lowered from `checked`.
+    pub(crate) fn link(&self, program: &Program, checked: &Checked, reporter: Reporter) -> Result<Executable, Failure> {
+        if !live::evaluates_text(program) {
+            return self.link_with_runtime(program, &checked.checker, reporter);
+        }
+        if let Some(fault) = carrier::refusal(&checked.checker, self.target, self.options.is_static) {
+            reporter.diagnostics(&checked.checker.sources, &[fault]);
+            return Err(Failure::REPORTED);
+        }
+        if !program.externs.is_empty() {
+            // This is only to find a missing C function now, and not when the program starts.
+            self.link_with_runtime(program, &checked.checker, reporter)?;
+        }
+        let contents = carrier::build(checked, self.code, c_code::link(&self.options.link)?)?;
+        let folder = temporary_folder()?;
+        let path = self.path_in(&folder);
+        output::write(&path, &contents, Mode::Executable)?;
+        Ok(Executable { path, target: self.target, _folder: folder })
+    }
+
+    fn path_in(&self, folder: &TempDir) -> PathBuf {
+        folder.path().join(format!("program{}", self.target.executable_suffix()))
+    }
+
     /// `checker` has the declarations at which missing C functions are reported.
-    pub(crate) fn link(&self, program: &Program, checker: &Checker, reporter: Reporter) -> Result<Executable, Failure> {
+    fn link_with_runtime(
+        &self,
+        program: &Program,
+        checker: &Checker,
+        reporter: Reporter,
+    ) -> Result<Executable, Failure> {
         let (target, options) = (self.target, self.options);
-        let linker = linker::find(target, options.linker.as_deref())?;
+        let linker = linker::find(target, options.link.linker.as_deref())?;
         let folder = temporary_folder()?;
         let put = |name: &str, contents: &[u8]| {
             let path = folder.path().join(name);
@@ -60,26 +91,25 @@ impl<'a> Builder<'a> {
         };
         let mut objects = vec![put("program.o", &codegen::object(program, &self.codegen_options())?)?];
         objects.push(put("runtime.o", &runtime::object(target)?)?);
-        objects.extend(existing(&options.objects)?);
-        let path = folder.path().join(format!("program{}", target.executable_suffix()));
+        objects.extend(existing(&options.link.objects)?);
+        let path = self.path_in(&folder);
         let job = Job {
             target,
             objects: &objects,
-            libraries: &options.libraries,
-            library_folders: &existing(&options.library_folders)?,
+            libraries: &options.link.libraries,
+            library_folders: &existing(&options.link.library_folders)?,
             remember_folders: target.is_host() && !options.is_static,
-            is_static: options.is_static,
+            product: if options.is_static { Product::StaticExecutable } else { Product::Executable },
             keeps_debug_information: options.debug,
             output: &path,
         };
         match linker::run(&linker, &job) {
             Ok(()) => Ok(Executable { path, target, _folder: folder }),
-            Err(linker::Error::CannotStart(failure)) => Err(failure),
-            Err(linker::Error::Refused(said)) => {
-                let missing = link::missing_externs(&said, target, checker.externs());
+            Err(error) => {
+                let said = if let linker::Error::Refused(said) = &error { said } else { "" };
+                let missing = link::missing_externs(said, target, checker.externs());
                 if missing.is_empty() {
-                    let linker = linker.program.display();
-                    return Err(Failure::new(format!("linking with `{linker}` failed:\n{}", said.trim_end())));
+                    return Err(error.into_failure(&linker));
                 }
                 reporter.diagnostics(&checker.sources, &missing);
                 Err(Failure::REPORTED)
@@ -88,7 +118,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn temporary_folder() -> Result<TempDir, Failure> {
+pub(super) fn temporary_folder() -> Result<TempDir, Failure> {
     let parent = env::temp_dir();
     let folder = path::absolute(&parent).and_then(|parent| TempDir::with_prefix_in("stackc-", parent));
     folder.map_err(|error| {
@@ -98,7 +128,7 @@ fn temporary_folder() -> Result<TempDir, Failure> {
 }
 
 /// `paths` made absolute, if they all exist.
-fn existing(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
+pub(super) fn existing(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
     let find = |path: &Path| fs::metadata(path).and_then(|_| path::absolute(path));
     paths.iter().map(|path| find(path).map_err(|error| Failure::io("read", path, &error))).collect()
 }

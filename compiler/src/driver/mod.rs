@@ -8,34 +8,49 @@ mod commands;
 mod disk;
 mod executable;
 mod failure;
+mod in_process;
 mod launch;
 mod options;
 mod output;
 mod pipeline;
+mod repl;
 mod report;
 mod terminal;
 mod toolchain;
 mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::{env, panic, thread};
 
 use cli::Cli;
 use failure::{Failure, reason};
+use in_process::carrier;
+use report::Reporter;
 
 /// The stages recurse as deeply as the program nests. Only the pages that are touched cost anything.
 const STACK_BYTES: usize = 1 << 30;
 
 /// Runs `stackc` with the arguments of this process.
 pub fn main() -> ExitCode {
-    let Cli { command, reporter } = Cli::read(env::args_os().collect());
+    let arguments: Vec<OsString> = env::args_os().collect();
+    if let Some(cargo) = carrier::cargo_start() {
+        let reporter = Reporter::default();
+        return conclude(reporter, move || carrier::run(cargo, arguments.get(1..).unwrap_or_default(), reporter));
+    }
+    let Cli { command, reporter } = Cli::read(arguments);
+    conclude(reporter, move || command.run(reporter))
+}
+
+/// Does `work` on a stack that is large enough for the compiler, and reports its failure.
+fn conclude(reporter: Reporter, work: impl FnOnce() -> Result<ExitCode, Failure> + Send + 'static) -> ExitCode {
     let show_panic = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         terminal::eprint("internal error: this is a bug in stackc; please report it with the program that caused it\n");
         show_panic(info);
     }));
     let compiler = thread::Builder::new().name("stackc".into()).stack_size(STACK_BYTES);
-    let outcome = match compiler.spawn(move || command.run(reporter)) {
+    let outcome = match compiler.spawn(work) {
         Ok(compiler) => compiler.join().unwrap_or_else(|panic| panic::resume_unwind(panic)),
         Err(error) => Err(Failure::new(format!("cannot reserve a stack for the compiler: {}", reason(&error)))),
     };

@@ -53,6 +53,13 @@ pub(crate) struct TargetOptions {
     /// Put the C library into the executable too
     #[arg(long = "static")]
     pub(super) is_static: bool,
+    #[command(flatten)]
+    pub(super) link: LinkOptions,
+}
+
+/// The C code that a program calls.
+#[derive(Args)]
+pub(crate) struct LinkOptions {
     /// The C compiler to link with: a gcc, clang or zig
     #[arg(long, value_name = "PROGRAM", value_hint = ValueHint::CommandName)]
     pub(super) linker: Option<PathBuf>,

@@ -16,7 +16,7 @@ use crate::check::{self, Checker};
 use crate::diagnostics::{self, Diagnostic, Format, Style};
 use crate::source::SourceMap;
 
-#[derive(Args, Clone, Copy)]
+#[derive(Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Messages")]
 pub(crate) struct Reporter {
     /// The form of errors and warnings

@@ -13,18 +13,30 @@ pub(crate) struct Job<'a> {
     pub(crate) library_folders: &'a [PathBuf],
     /// Whether the executable also looks in `library_folders` for shared libraries when it starts.
     pub(crate) remember_folders: bool,
-    pub(crate) is_static: bool,
+    pub(crate) product: Product,
     /// Otherwise debug information is left out: what comes with Rust's `core` is five times a small program.
     pub(crate) keeps_debug_information: bool,
     pub(crate) output: &'a Path,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Product {
+    Executable,
+    StaticExecutable,
+    /// For Linux. It has every function of its inputs, since it cannot know which will be wanted.
+    SharedLibrary,
+}
+
 impl Job<'_> {
     pub(crate) fn arguments(&self, linker: &Linker) -> Vec<OsString> {
-        let system = self.target.system;
+        let (system, is_static) = (self.target.system, self.product == Product::StaticExecutable);
         let mut arguments: Vec<OsString> =
-            linker.target_arguments(self.target, self.is_static).into_iter().map(Into::into).collect();
+            linker.target_arguments(self.target, is_static).into_iter().map(Into::into).collect();
         arguments.extend(["-o".into(), self.output.into()]);
+        if self.product == Product::SharedLibrary {
+            // `-Bsymbolic` lets in objects that were compiled for an executable.
+            arguments.extend(["-shared".into(), "-Wl,-Bsymbolic,--no-as-needed,--whole-archive".into()]);
+        }
         arguments.extend(self.objects.iter().map(Into::into));
         for folder in self.library_folders {
             arguments.push(joined("-L", folder));
@@ -35,6 +47,7 @@ impl Job<'_> {
         }
         arguments.extend(self.libraries.iter().map(|name| joined("-l", name)));
         let fixed: &[&str] = match system {
+            _ if self.product == Product::SharedLibrary => &["-Wl,--no-whole-archive", "-lm"],
             System::Linux => &["-Wl,--gc-sections", "-Wl,--as-needed", "-lm", "-lpthread"],
             System::Windows => &["-Wl,--gc-sections"],
             System::MacOs => &["-Wl,-dead_strip"],
@@ -43,7 +56,7 @@ impl Job<'_> {
         if !self.keeps_debug_information {
             arguments.push("-Wl,-S".into());
         }
-        if self.is_static {
+        if is_static {
             arguments.push("-static".into());
         }
         arguments
@@ -65,7 +78,7 @@ mod tests {
             libraries: &["-evil".into()],
             library_folders: &["/a,b".into()],
             remember_folders: true,
-            is_static,
+            product: if is_static { Product::StaticExecutable } else { Product::Executable },
             keeps_debug_information: false,
             output: Path::new("/out"),
         };

@@ -5,7 +5,7 @@ mod linker;
 mod target;
 mod undefined;
 
-pub(crate) use arguments::Job;
+pub(crate) use arguments::{Job, Product};
 pub(crate) use linker::{Flavour, Linker};
 pub(crate) use target::{System, Target};
-pub(crate) use undefined::missing_externs;
+pub(crate) use undefined::{missing_extern, missing_externs};

@@ -19,12 +19,13 @@ pub(crate) fn missing_externs<'a>(
     externs: impl Iterator<Item = &'a Ident>,
 ) -> Vec<Diagnostic> {
     let symbols = undefined_symbols(output, target);
-    let report = |name: &Ident| {
-        Diagnostic::new(Code::Error(800), name.span, format!("cannot find the C function `{}`", name.name))
-            .here("declared here, but nothing that is linked defines it")
-            .help("name its library with `-l NAME` (and the library's folder with `-L FOLDER`), or its object with `--link FILE`")
-    };
-    externs.filter(|name| symbols.contains(&name.name.as_str())).map(report).collect()
+    externs.filter(|name| symbols.contains(&name.name.as_str())).map(missing_extern).collect()
+}
+
+pub(crate) fn missing_extern(name: &Ident) -> Diagnostic {
+    Diagnostic::new(Code::Error(800), name.span, format!("cannot find the C function `{}`", name.name))
+        .here("declared here, but nothing that is linked defines it")
+        .help("name its library with `-l NAME` (and the library's folder with `-L FOLDER`), or its object with `--link FILE`")
 }
 
 /// The C names of the symbols that `output` reports as undefined, each once.

@@ -52,11 +52,14 @@ impl SourceFile {
 #[derive(Default)]
 pub(crate) struct SourceMap {
     files: Vec<SourceFile>,
+    program_bytes: usize,
 }
 
 impl SourceMap {
     pub(crate) fn add(&mut self, name: impl Into<String>, text: impl Into<Rc<str>>, kind: FileKind) -> FileId {
-        self.files.push(SourceFile { name: name.into(), text: text.into(), kind, line_starts: OnceCell::new() });
+        let text = text.into();
+        self.program_bytes += if kind == FileKind::Program { text.len() } else { 0 };
+        self.files.push(SourceFile { name: name.into(), text, kind, line_starts: OnceCell::new() });
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -66,6 +69,11 @@ impl SourceMap {
 
     pub(crate) fn files(&self) -> &[SourceFile] {
         &self.files
+    }
+
+    /// The size of all that is not the library's.
+    pub(crate) fn program_bytes(&self) -> usize {
+        self.program_bytes
     }
 
     pub(crate) fn text(&self, span: Span) -> &str {

@@ -51,6 +51,7 @@ impl Lowering<'_, '_> {
             Intrinsic::Truncate => Op::ArrayTruncate,
             Intrinsic::Extend => Op::ArrayExtend,
             Intrinsic::Runtime(entry) => Op::CallRuntime(entry),
+            Intrinsic::Host(word) => return self.call_host(word, application),
             Intrinsic::Alloc => Op::PointerNew(self.specialiser.layouts.record(application.inputs[0])),
             Intrinsic::Free => Op::PointerFree(self.pointee(application)),
             Intrinsic::Deref => {

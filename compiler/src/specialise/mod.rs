@@ -9,6 +9,7 @@ mod captures;
 mod data;
 mod intrinsics;
 pub(crate) mod layout;
+mod loaded;
 mod positions;
 mod probes;
 mod routine;
@@ -31,9 +32,30 @@ pub(crate) struct Options {
 
 /// The checker must have reported no errors.
 pub(crate) fn specialise(checker: &Checker, entries: &[InstanceId], options: Options) -> ir::Program {
+    run(checker, entries, options, None).0
+}
+
+/// The same for one of many programs in this process. It calls the instances that are `loaded` through the closures
+/// at those addresses, and its sites number files as the checker does. Also gives the function of each other instance.
+pub(crate) fn specialise_for_process(
+    checker: &Checker,
+    entries: &[InstanceId],
+    options: Options,
+    loaded: &FxHashMap<InstanceId, usize>,
+) -> (ir::Program, FxHashMap<InstanceId, ir::FunctionId>) {
+    run(checker, entries, options, Some(loaded))
+}
+
+fn run(
+    checker: &Checker,
+    entries: &[InstanceId],
+    options: Options,
+    loaded: Option<&FxHashMap<InstanceId, usize>>,
+) -> (ir::Program, FxHashMap<InstanceId, ir::FunctionId>) {
     let mut specialiser = Specialiser {
         checker,
         options,
+        loaded,
         program: ir::Program::default(),
         layouts: Layouts::new(checker),
         positions: Positions::new(&checker.sources),
@@ -47,15 +69,17 @@ pub(crate) fn specialise(checker: &Checker, entries: &[InstanceId], options: Opt
         let id = job.id;
         specialiser.program.functions[id.0 as usize] = routine::lower(&mut specialiser, job);
     }
-    let Specialiser { mut program, layouts, positions, .. } = specialiser;
+    let Specialiser { mut program, layouts, positions, functions, .. } = specialiser;
     (program.heap_types, program.records) = layouts.finish();
     program.files = positions.finish();
-    program
+    (program, functions)
 }
 
 struct Specialiser<'a> {
     checker: &'a Checker,
     options: Options,
+    /// `None` for a program that stands alone.
+    loaded: Option<&'a FxHashMap<InstanceId, usize>>,
     program: ir::Program,
     layouts: Layouts<'a>,
     positions: Positions<'a>,

@@ -36,6 +36,11 @@ impl<'a> Positions<'a> {
         self.last.1
     }
 
+    /// The file that positions know by `number`.
+    pub(super) fn file(&self, number: u32) -> FileId {
+        self.files.get_index(number as usize).copied().unwrap_or_default()
+    }
+
     pub(super) fn finish(self) -> Vec<String> {
         self.files.iter().map(|&file| self.sources.file(file).name.clone()).collect()
     }

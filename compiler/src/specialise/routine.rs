@@ -140,6 +140,7 @@ impl<'a> Lowering<'_, 'a> {
     /// Where a run-time error in the current step is reported.
     pub(super) fn site(&mut self) -> Value {
         let Position { file, line, column } = self.position;
+        let file = if self.specialiser.loaded.is_some() { self.specialiser.positions.file(file).0 } else { file };
         match self.site {
             Some(passed) if line == 0 => passed,
             _ => self.emit_one(Op::Const(Constant::Integer(site::pack(file, line, column))), &[], Type::I64),
@@ -240,7 +241,11 @@ impl<'a> Lowering<'_, 'a> {
             entry.steps.iter().for_each(|step| self.step(&mut frame, step));
             return results.iter().flat_map(|var| frame.vars[var].iter().cloned()).collect();
         }
-        let (id, site) = (self.specialiser.function_for(instance), is_library.then(|| self.site()));
+        let site = is_library.then(|| self.site());
+        if let Some(&address) = self.specialiser.loaded.and_then(|loaded| loaded.get(&instance)) {
+            return self.call_loaded(address, application, site);
+        }
+        let id = self.specialiser.function_for(instance);
         self.apply(Op::Call(id), application, site)
     }
 

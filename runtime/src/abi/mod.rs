@@ -13,6 +13,7 @@ const TABLES: &[&[Description]] = &[
     crate::heap::ENTRIES,
     crate::run::ENTRIES,
     crate::fault::ENTRIES,
+    crate::host::ENTRIES,
     crate::io::file::ENTRIES,
     crate::io::input::ENTRIES,
     crate::io::output::ENTRIES,

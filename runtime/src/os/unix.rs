@@ -60,6 +60,7 @@ pub(crate) fn prepare_stream(_stream: Stream) {}
 fn transfer(descriptor: c_int, wanted: c_short, mut attempt: impl FnMut() -> isize) -> Result<usize, Error> {
     loop {
         match usize::try_from(attempt()).map_err(|_| last_error()) {
+            Err(Error::Code(EINTR)) if wanted == POLLIN => crate::run::stop_if_interrupted(),
             Err(Error::Code(EINTR)) => {}
             // SAFETY: there is one request. If waiting fails, the next attempt says why.
             Err(Error::Code(EAGAIN)) => _ = unsafe { poll(&mut Poll { descriptor, wanted, found: 0 }, 1, -1) },

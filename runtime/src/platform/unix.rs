@@ -125,6 +125,9 @@ unsafe extern "C" fn on_fault(_signal: c_int, info: *const SignalInfo, _context:
             (*call).ending = Ending::Overflowed;
             leave_large_stack();
         }
+        if !call.is_null() {
+            crate::run::stop_if_interrupted();
+        }
         // The fault is not ours. It will strike again on return, and meet whatever was there before.
         for (signal, earlier) in posix::FAULTS.into_iter().zip(EARLIER_ACTIONS.replace(None).into_iter().flatten()) {
             posix::sigaction(signal, &earlier, ptr::null_mut());

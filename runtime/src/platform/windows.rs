@@ -6,6 +6,7 @@ use core::ptr::{self, NonNull};
 use super::{Ending, SMALLEST_STACK_BYTES, abort, stack_sizes};
 use crate::global::Global;
 
+const STATUS_ACCESS_VIOLATION: u32 = 0xC000_0005;
 const STATUS_STACK_OVERFLOW: u32 = 0xC000_00FD;
 const EXCEPTION_CONTINUE_SEARCH: i32 = 0;
 
@@ -107,6 +108,9 @@ unsafe extern "system" fn on_exception(exception: *const Exception) -> i32 {
         if *(*exception).code == STATUS_STACK_OVERFLOW && !call.is_null() && (*call).fiber == current_fiber() {
             (*call).ending = Ending::Overflowed;
             leave_large_stack();
+        }
+        if *(*exception).code == STATUS_ACCESS_VIOLATION && !call.is_null() {
+            crate::run::stop_if_interrupted();
         }
     }
     EXCEPTION_CONTINUE_SEARCH

@@ -16,11 +16,11 @@ entries! {
         // SAFETY: the caller's promise. The process has one thread, and compiled code does not unwind.
         let outcome = unsafe {
             system::set_arguments(count, arguments);
-            system::replace_file_names(Some(files.clone()));
+            system::set_file_names(files.clone());
             let code = core::mem::transmute::<*const u8, extern "C" fn(*mut u64)>(code);
             run(&mut || code(core::ptr::null_mut()))
         };
-        i64::from(conclude(outcome, &files))
+        i64::from(conclude(outcome, files.split('\0')))
     }
 
     NeverReturns fn exit(status: i64) {
@@ -47,8 +47,8 @@ entries! {
     }
 }
 
-/// Reports how the program ended, and gives its exit status.
-fn conclude(outcome: Result<(), Stop>, files: &str) -> i32 {
+/// Reports how the program ended, given the names of its files in order, and gives its exit status.
+pub fn conclude<'a>(outcome: Result<(), Stop>, files: impl IntoIterator<Item = &'a str>) -> i32 {
     // If standard error cannot be written to, there is nowhere left to say so.
     match outcome {
         Ok(()) => {
@@ -60,7 +60,7 @@ fn conclude(outcome: Result<(), Stop>, files: &str) -> i32 {
         }
         Err(Stop::Exited(status)) => status,
         Err(Stop::Failed(failure)) => {
-            let _ = failure.report(files.split('\0'), &mut StandardError);
+            let _ = failure.report(files, &mut StandardError);
             Failure::STATUS
         }
     }

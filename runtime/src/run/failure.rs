@@ -15,9 +15,17 @@ pub enum Stop {
 /// A run-time error. It displays as its message alone.
 #[derive(Debug)]
 pub enum Failure {
-    Error { message: Text, site: i64 },
-    OutOfMemory { bytes: usize, site: i64 },
+    Error {
+        message: Text,
+        site: i64,
+    },
+    OutOfMemory {
+        bytes: usize,
+        site: i64,
+    },
     StackOverflow,
+    /// A host has stopped the code.
+    Interrupted,
 }
 
 impl Failure {
@@ -28,7 +36,7 @@ impl Failure {
     pub fn position(&self) -> Option<(u32, u32, u32)> {
         match *self {
             Failure::Error { site, .. } | Failure::OutOfMemory { site, .. } => Some(site::unpack(site)),
-            Failure::StackOverflow => None,
+            Failure::StackOverflow | Failure::Interrupted => None,
         }
         .filter(|&(_, line, _)| line != 0)
     }
@@ -54,6 +62,7 @@ impl fmt::Display for Failure {
             }
             Failure::OutOfMemory { bytes, .. } => write!(formatter, "out of memory: cannot allocate {bytes} bytes"),
             Failure::StackOverflow => formatter.write_str("stack overflow: calls are nested too deeply"),
+            Failure::Interrupted => formatter.write_str("interrupted"),
         }
     }
 }

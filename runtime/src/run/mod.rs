@@ -4,9 +4,11 @@ mod entries;
 mod failure;
 
 pub(crate) use entries::ENTRIES;
+pub use entries::conclude;
 pub use failure::{Failure, Stop};
 
 use core::fmt::{self, Write};
+use core::sync::atomic::{AtomicBool, Ordering};
 
 use crate::global::Global;
 use crate::heap::Text;
@@ -14,6 +16,8 @@ use crate::{io, platform};
 
 /// Why the innermost run is leaving its stack early.
 static STOP: Global<Option<Stop>> = Global::new(None);
+
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Calls `code`, then flushes standard output. Runs may nest; a stop ends the innermost.
 ///
@@ -47,6 +51,22 @@ unsafe fn catch(code: &mut dyn FnMut()) -> Result<(), Stop> {
 pub fn stop(why: Stop) -> ! {
     STOP.set(Some(why));
     platform::leave_large_stack()
+}
+
+/// While this is set, a run ends with [`Failure::Interrupted`] when its code cannot be executed, or when a signal
+/// finds it waiting for input. Any thread may set it.
+pub fn set_interrupted(is_interrupted: bool) {
+    IS_INTERRUPTED.store(is_interrupted, Ordering::SeqCst);
+}
+
+pub fn is_interrupted() -> bool {
+    cfg!(not(standalone)) && IS_INTERRUPTED.load(Ordering::SeqCst)
+}
+
+pub(crate) fn stop_if_interrupted() {
+    if is_interrupted() {
+        stop(Stop::Failed(Failure::Interrupted));
+    }
 }
 
 /// Raises a run-time error. Site 0 is no position.

@@ -6,7 +6,7 @@ use crate::abi::site;
 use crate::global::Global;
 use crate::heap::{Array, Borrowed, Text};
 use crate::text::build::{Quoted, appended};
-use crate::{fault, os};
+use crate::{fault, host, os};
 
 /// The program's name comes first.
 static ARGUMENTS: Global<&[*const c_char]> = Global::new(&[]);
@@ -23,10 +23,19 @@ pub unsafe fn set_arguments(count: usize, values: *const *const c_char) {
     ARGUMENTS.set(if cfg!(standalone) { os::arguments_in_utf8(given) } else { given });
 }
 
-/// Records the names that `debug` shows for the files of the running code, each ended by a zero byte.
-/// Gives back the earlier ones.
-pub fn replace_file_names(names: Option<Text>) -> Option<Text> {
-    FILE_NAMES.replace(names)
+/// Records the names of an executable's files, each ended by a zero byte.
+pub(crate) fn set_file_names(names: Text) {
+    FILE_NAMES.set(Some(names));
+}
+
+fn file_name(file: u32) -> Text {
+    if let Some(host) = host::current() {
+        return host.file_name(file);
+    }
+    let names = FILE_NAMES.replace(None);
+    let name = names.as_ref().and_then(|names| names.split('\0').nth(file as usize)).unwrap_or_default().into();
+    FILE_NAMES.set(names);
+    name
 }
 
 entries! {
@@ -61,10 +70,6 @@ entries! {
     /// A position as `file:line:column`.
     World fn describe_site(site: i64) -> Text {
         let (file, line, column) = site::unpack(site);
-        let names = FILE_NAMES.replace(None);
-        let name = names.as_ref().and_then(|names| names.split('\0').nth(file as usize)).unwrap_or_default();
-        let position = appended(Text::default(), format_args!("{name}:{line}:{column}"));
-        FILE_NAMES.set(names);
-        position
+        appended(file_name(file), format_args!(":{line}:{column}"))
     }
 }

@@ -28,6 +28,7 @@ mod patterns;
 mod pictures;
 mod probe;
 mod purity;
+mod resume;
 mod routines;
 mod run;
 mod shuffles;

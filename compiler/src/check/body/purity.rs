@@ -39,7 +39,7 @@ impl Search<'_> {
             let function = &self.checker.definitions[id];
             found = match &function.body {
                 Body::Code(code) => self.scan(function.module, &code.trees, &mut Vec::new()),
-                Body::Extern | Body::Intrinsic(Intrinsic::Alloc) => true,
+                Body::Extern | Body::Intrinsic(Intrinsic::Alloc | Intrinsic::Host(_)) => true,
                 Body::Intrinsic(Intrinsic::Runtime(entry)) => entry.describe().effect == Effect::World,
                 _ => false,
             };

@@ -14,7 +14,6 @@ use crate::check::typed::{self, BlockId, Exit, Op, Var, Vars};
 use crate::check::types::{Head, Ty};
 use crate::source::Span;
 use crate::syntax::Name;
-use crate::syntax::ast::Ident;
 use crate::syntax::tree::Group;
 
 /// The routine whose code is running.
@@ -111,10 +110,8 @@ impl Machine<'_> {
             Role::Const | Role::Entry(_) => Routine { kind: Kind::Fragment, ..Routine::default() },
         };
         let (index, entry) = self.start_routine(Some(&inputs), scheme.span, name.span);
-        if let Role::Entry(names) = &role {
-            for (name, slot) in names.iter().zip(self.take(&at, names.len()).unwrap_or_default()) {
-                self.bind(&Ident { name: name.clone(), span: scheme.span }, slot);
-            }
+        if let Role::Entry(context) = &role {
+            self.resume(&at, context);
         }
         let inherited = self.locals.len();
         self.run_outermost(code);

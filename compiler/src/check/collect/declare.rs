@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Collector;
+use crate::check::Checker;
 use crate::check::builtins::Builtin;
 use crate::check::definitions::{
     Body, Const, Data, DataKind, Function, GenericCheck, Meaning, Method, Role, Scheme, Trait, TraitId,
@@ -108,8 +109,7 @@ impl<'a> Collector<'a> {
                 ItemKind::Test(test) => {
                     let name = Ident { name: (*test.name).into(), span: item.span };
                     let scheme = Scheme { span: item.span, ..Scheme::default() };
-                    let id = self.checker.add_code(name, self.module, test.body.clone(), scheme, Role::Test);
-                    self.checker.scopes.module_mut(self.module).tests.push(id);
+                    self.checker.add_code(name, self.module, test.body.clone(), scheme, Role::Test);
                 }
                 ItemKind::Inherit(_) | ItemKind::Impl(_) => {}
             }
@@ -143,7 +143,7 @@ impl<'a> Collector<'a> {
         };
         let id = function.add_to(&mut self.checker.definitions);
         self.functions.push((id, source));
-        if let Some(owner) = self.standard_operator_owner(&name.name).filter(|_| !self.is_library()) {
+        if let Some(owner) = self.checker.standard_operator_owner(&name.name).filter(|_| !self.is_library()) {
             return self.report(names::function_named_as_operator(name, owner, None));
         }
         if !matches!(source.body, FunctionBody::Inline(_)) {
@@ -153,17 +153,6 @@ impl<'a> Collector<'a> {
             Some(Binding { meaning: Meaning::Inline(earlier), .. }) => *earlier = [&earlier[..], &[id]].concat().into(),
             _ => self.bind(Namespace::Word, description, Meaning::Inline([id].into())),
         }
-    }
-
-    fn standard_operator_owner(&self, name: &str) -> Option<&'static str> {
-        let definitions = &self.checker.definitions;
-        let methods =
-            definitions.methods.iter().take_while(|method| definitions[method.owner].module == ModuleId::LIBRARY);
-        let owner = methods
-            .filter(|method| method.name.name == name)
-            .map(|method| &definitions[method.owner].name.name)
-            .next()?;
-        STANDARD_TRAITS.into_iter().find(|standard| owner == standard)
     }
 
     fn declare_data(&mut self, source: &'a ItemKind, kind: DataKind, description: Description) {
@@ -276,5 +265,18 @@ impl<'a> Collector<'a> {
             _ => names::defined_twice(name, earlier.span, binding.span),
         };
         self.report(fault);
+    }
+}
+
+impl Checker {
+    pub(in crate::check) fn standard_operator_owner(&self, name: &str) -> Option<&'static str> {
+        let definitions = &self.definitions;
+        let methods =
+            definitions.methods.iter().take_while(|method| definitions[method.owner].module == ModuleId::LIBRARY);
+        let owner = methods
+            .filter(|method| method.name.name == name)
+            .map(|method| &definitions[method.owner].name.name)
+            .next()?;
+        STANDARD_TRAITS.into_iter().find(|standard| owner == standard)
     }
 }

@@ -207,7 +207,7 @@ impl Collector<'_> {
             return self.checker.definitions[method].overloads.push(id);
         };
         let earlier = &self.checker.definitions[overloads[position]];
-        if self.checker.scopes.is_earlier_entry(earlier.module, self.module) {
+        if self.checker.scopes.is_of_earlier_entry(earlier.module) {
             self.checker.definitions[method].overloads[position] = id;
         } else {
             let function = &self.checker.definitions[id];

@@ -42,6 +42,7 @@ pub(super) fn library(checker: &mut Checker, source: &ast::Module) {
 }
 
 pub(super) fn program(checker: &mut Checker, sources: &[ast::Module], outer: ModuleId) -> ModuleId {
+    checker.scopes.start_batch();
     let mut loaded = Vec::new();
     let mut promises = Vec::new();
     for (index, source) in sources.iter().enumerate() {

@@ -1,14 +1,17 @@
 //! Compiles programs into this process.
 
+mod memory;
+
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Linkage, Module};
 
 use super::define::Definer;
-use super::symbol::Routine;
+use super::symbol::{Routine, Static};
 use super::{Error, Unit, isa};
 use crate::ir::Program;
 use crate::optimise::Level;
+pub(crate) use memory::{interrupt, resume};
 
 /// An entry of a program, to be called within `stackc_runtime::run::run`.
 ///
@@ -20,28 +23,44 @@ pub(crate) struct Jit {
     isa: OwnedTargetIsa,
 }
 
+/// The entries of a program, in order.
+pub(crate) struct Loaded {
+    pub(crate) callables: Vec<Callable>,
+    /// The addresses of immortal closures.
+    pub(crate) closures: Vec<usize>,
+}
+
 impl Jit {
     pub(crate) fn new(level: Level) -> Result<Jit, Error> {
         Ok(Jit { isa: isa::for_this_process(level)? })
     }
 
-    /// Gives the program's entries. Its code and constants are never freed, since any value may refer to them.
-    /// Values pass freely between programs that agree on their types.
-    pub(crate) fn load(&self, program: &Program) -> Result<Vec<Callable>, Error> {
+    /// Makes the first `callables` of the program's entries callable, and closures of the others.
+    ///
+    /// Its code and constants are never freed, since any value may refer to them. Values pass freely between programs
+    /// that agree on their types.
+    pub(crate) fn load(&self, program: &Program, callables: usize) -> Result<Loaded, Error> {
         let mut builder = JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());
-        builder.symbols(stackc_runtime::abi::symbols());
+        builder.symbols(stackc_runtime::abi::symbols()).memory_provider(Box::new(memory::Memory::new()));
         let mut module = JITModule::new(builder);
         find_externs(&mut module, program)?;
 
         let unit = Unit { program, isa: &*self.isa, is_linked: false, keeps_lines: false, listing: None };
         let mut definer = Definer::new(&mut module, unit);
-        let entries = program.entries.iter().map(|&entry| definer.require(Routine::Callable(entry)));
-        let entries = entries.collect::<Result<Vec<_>, _>>()?;
+        let (callables, closures) = program.entries.split_at(callables);
+        let callables = callables.iter().map(|&entry| definer.require(Routine::Callable(entry)));
+        let callables = callables.collect::<Result<Vec<_>, _>>()?;
+        let closures = closures.iter().map(|&entry| definer.require_static(Static::Closure(entry)));
+        let closures = closures.collect::<Result<Vec<_>, _>>()?;
         definer.define_all()?;
         module.finalize_definitions()?;
         // SAFETY: a `Routine::Callable` has this signature, and dropping the module does not free it.
         let callable = |id| unsafe { std::mem::transmute::<*const u8, Callable>(module.get_finalized_function(id)) };
-        Ok(entries.into_iter().map(callable).collect())
+        let closure = |id| module.get_finalized_data(id).0.expose_provenance();
+        Ok(Loaded {
+            callables: callables.into_iter().map(callable).collect(),
+            closures: closures.into_iter().map(closure).collect(),
+        })
     }
 }
 

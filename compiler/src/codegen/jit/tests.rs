@@ -25,7 +25,7 @@ fn append(function: &mut Function, op: Op, args: &[Value], results: &[Type]) -> 
 /// The first function is the entry.
 fn load(functions: Vec<Function>) -> Callable {
     let program = Program { functions, entries: vec![FunctionId(0)], ..Program::default() };
-    Jit::new(Level::Speed).unwrap().load(&program).unwrap()[0]
+    Jit::new(Level::Speed).unwrap().load(&program, 1).unwrap().callables[0]
 }
 
 fn call(code: Callable, slots: &mut [u64]) -> Result<(), String> {
@@ -99,6 +99,6 @@ fn the_host_goes_on_after_a_stack_overflow() {
 #[test]
 fn a_missing_c_function_is_an_error() {
     let externs = vec![Extern { symbol: "no_such_function".into(), params: Vec::new(), result: None }];
-    let loaded = Jit::new(Level::None).unwrap().load(&Program { externs, ..Program::default() });
+    let loaded = Jit::new(Level::None).unwrap().load(&Program { externs, ..Program::default() }, 0);
     assert!(matches!(loaded, Err(Error::MissingExtern(symbol)) if symbol == "no_such_function"));
 }

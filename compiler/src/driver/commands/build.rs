@@ -61,14 +61,14 @@ impl Build {
             ))
             .help("name the main file alone; it brings in the others with `import`"));
         }
-        self.target.objects.append(&mut self.extra_objects);
+        self.target.link.objects.append(&mut self.extra_objects);
         let builder = Builder::new(self.code, &self.target)?;
         let disk = Disk::default();
         let checked = reporter.checked(&disk, &Root::named(&self.file), self.check)?;
         let destination = self.destination(builder.target);
         if let Some(path) = &destination {
             let sources = disk.paths_read();
-            output::check(path, sources.iter().chain(&self.target.objects).map(PathBuf::as_path))?;
+            output::check(path, sources.iter().chain(&self.target.link.objects).map(PathBuf::as_path))?;
         }
         let program = builder.lower(&checked);
         let contents = match self.emit {
@@ -77,7 +77,7 @@ impl Build {
             Emit::Asm => codegen::assembly(&program, &builder.codegen_options())?.into_bytes(),
             Emit::Obj => codegen::object(&program, &builder.codegen_options())?,
             Emit::Exe => {
-                let executable = builder.link(&program, &checked.checker, reporter)?;
+                let executable = builder.link(&program, &checked, reporter)?;
                 fs::read(&executable.path).map_err(|error| Failure::io("read", &executable.path, &error))?
             }
         };

@@ -23,12 +23,16 @@ impl Doc {
     pub(super) fn run(self) -> Result<ExitCode, Failure> {
         let reference = Reference::load();
         terminal::print(match &self.word {
-            Some(word) => reference.lookup(word).ok_or_else(|| unknown(&reference, word))?.to_string(),
+            Some(word) => explain_word(&reference, word)?,
             None if self.markdown => reference.markdown(),
             None => reference.index(),
         })?;
         Ok(ExitCode::SUCCESS)
     }
+}
+
+pub(crate) fn explain_word(reference: &Reference, word: &str) -> Result<String, Failure> {
+    reference.lookup(word).map(ToString::to_string).ok_or_else(|| unknown(reference, word))
 }
 
 fn unknown(reference: &Reference, word: &str) -> Failure {

@@ -4,8 +4,10 @@ mod build;
 mod check;
 mod completions;
 mod doc;
+mod repl;
 mod run;
 mod targets;
+mod test;
 
 use std::process::ExitCode;
 
@@ -13,12 +15,15 @@ use clap::Subcommand;
 
 use super::failure::Failure;
 use super::report::Reporter;
+pub(super) use doc::explain_word;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
     Build(build::Build),
     Run(run::Run),
     Check(check::Check),
+    Test(test::Test),
+    Repl(repl::Repl),
     Doc(doc::Doc),
     Targets(targets::Targets),
     Completions(completions::Completions),
@@ -30,6 +35,8 @@ impl Command {
             Command::Build(build) => build.run(reporter),
             Command::Run(run) => run.run(reporter),
             Command::Check(check) => check.run(reporter),
+            Command::Test(test) => test.run(reporter),
+            Command::Repl(repl) => repl.run(reporter),
             Command::Doc(doc) => doc.run(),
             Command::Targets(targets) => targets.run(),
             Command::Completions(completions) => completions.run(),

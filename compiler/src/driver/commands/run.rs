@@ -9,6 +9,7 @@ use clap::{Args, ValueHint};
 use crate::driver::disk::{Disk, Root};
 use crate::driver::executable::Builder;
 use crate::driver::failure::Failure;
+use crate::driver::in_process::{self, c_code};
 use crate::driver::launch;
 use crate::driver::options::{CheckOptions, CodeOptions, TargetOptions};
 use crate::driver::report::Reporter;
@@ -27,6 +28,9 @@ pub(crate) struct Run {
     /// Start again whenever the program or one of its imports changes
     #[arg(long)]
     watch: bool,
+    /// Compile into memory and run there, which needs no linker
+    #[arg(long, conflicts_with_all = ["watch", "target", "is_static", "debug"])]
+    jit: bool,
     #[command(flatten)]
     check: CheckOptions,
     #[command(flatten)]
@@ -46,10 +50,15 @@ impl Run {
             Some(text) => (Root::Text(text), &self.words[..]),
             None => (Root::named(Path::new(&self.words[0])), &self.words[1..]),
         };
+        if self.jit {
+            let checked = reporter.checked(&Disk::default(), &root, self.check)?;
+            c_code::link_and_load(&self.target.link)?;
+            return in_process::run(checked, self.code, arguments, reporter);
+        }
         let builder = Builder::new(self.code, &self.target)?;
         let build = |disk: &Disk| {
             let checked = reporter.checked(disk, &root, self.check)?;
-            builder.link(&builder.lower(&checked), &checked.checker, reporter)
+            builder.link(&builder.lower(&checked), &checked, reporter)
         };
         if self.watch {
             root.expect_file("--watch")?;

@@ -48,6 +48,17 @@ pub(crate) enum Error {
     Refused(String),
 }
 
+impl Error {
+    pub(crate) fn into_failure(self, linker: &Linker) -> Failure {
+        match self {
+            Error::CannotStart(failure) => failure,
+            Error::Refused(said) => {
+                Failure::new(format!("linking with `{}` failed:\n{}", linker.program.display(), said.trim_end()))
+            }
+        }
+    }
+}
+
 pub(crate) fn run(linker: &Linker, job: &Job<'_>) -> Result<(), Error> {
     let mut command = Command::new(&linker.program);
     // Missing symbols are read out of the messages, so they must be in English.

@@ -1,0 +1,31 @@
+//! Starts a REPL entry from the values that earlier entries have left.
+
+use super::Machine;
+use super::slot::Slot;
+use crate::check::errors::Use;
+use crate::check::fragments::{Blank, Context};
+use crate::check::typed::Op;
+use crate::check::types::Head;
+use crate::syntax::ast::Ident;
+
+impl Machine<'_> {
+    /// The values of `context` are on the stack.
+    pub(super) fn resume(&mut self, at: &Use, context: &Context) {
+        for (slot, value) in self.take(at, context.values.len()).unwrap_or_default().into_iter().zip(&context.values) {
+            let slot = Slot { origin: at.span, ..slot };
+            // Making a blank takes no operands, so it cannot fail.
+            match value.blank {
+                None => self.push(slot),
+                Some(Blank::Variant(id, variant)) => _ = self.construct(at, id, variant as usize, None),
+                Some(Blank::Call(function)) => _ = self.call(at, function, None),
+                Some(Blank::Array) => {
+                    let ty = self.types.known(Head::Array, &self.infer.fresh_list(1));
+                    self.perform(Op::Array, &[], &[ty], at.span);
+                }
+            }
+        }
+        for (name, slot) in context.names.iter().zip(self.take(at, context.names.len()).unwrap_or_default()) {
+            self.bind(&Ident { name: name.clone(), span: at.span }, slot);
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! `stackc repl`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+
+use crate::check::{self, Checker};
+use crate::driver::failure::Failure;
+use crate::driver::in_process::{self, c_code};
+use crate::driver::options::{CheckOptions, CodeOptions, LinkOptions};
+use crate::driver::repl;
+use crate::driver::report::Reporter;
+use crate::live::Workspace;
+use crate::source::SourceMap;
+
+/// Run code a line at a time, and see the stack after each
+#[derive(Args)]
+#[command(mut_arg("deny_warnings", |arg| arg.hide(true)))]
+pub(crate) struct Repl {
+    /// Files to `:load` first
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    check: CheckOptions,
+    #[command(flatten)]
+    code: CodeOptions,
+    #[command(flatten, next_help_heading = "Linking")]
+    link: LinkOptions,
+}
+
+impl Repl {
+    pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
+        c_code::link_and_load(&self.link)?;
+        let options = check::Options { draft: self.check.draft, ..check::Options::default() };
+        let session = in_process::start(Checker::new(SourceMap::default(), options), self.code)?;
+        repl::run(Workspace::new(session), &self.files, reporter)
+    }
+}

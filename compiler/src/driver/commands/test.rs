@@ -1,0 +1,177 @@
+//! `stackc test`.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, fs, io};
+
+use clap::{Args, ValueHint};
+use rustc_hash::FxHashSet;
+use stackc_runtime::run::Stop;
+
+use crate::driver::disk::{Disk, Root};
+use crate::driver::failure::Failure;
+use crate::driver::in_process::{self, c_code};
+use crate::driver::options::{CheckOptions, CodeOptions, LinkOptions};
+use crate::driver::report::Reporter;
+use crate::driver::watch::{self, Running};
+use crate::driver::{launch, terminal};
+use crate::live::Session;
+use crate::source::{SourceMap, Span};
+use crate::syntax::ast::Ident;
+use crate::syntax::lexer::{Lexer, Token};
+use crate::syntax::{self, Files};
+
+/// Run the `test` blocks of programs and of their imports
+#[derive(Args)]
+pub(crate) struct Test {
+    /// Files, or folders in which to look for files with tests [default: this folder]
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+    /// Run only the tests whose names contain TEXT
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    filter: String,
+    /// Test again whenever one of the files or their imports changes
+    #[arg(long)]
+    watch: bool,
+    #[command(flatten)]
+    check: CheckOptions,
+    #[command(flatten)]
+    code: CodeOptions,
+    #[command(flatten, next_help_heading = "Linking")]
+    link: LinkOptions,
+}
+
+#[derive(Default)]
+struct Tally {
+    passed: usize,
+    failed: usize,
+    filtered_out: usize,
+    /// The file and offset of each test that has been met, since several programs may import it.
+    seen: FxHashSet<(PathBuf, u32)>,
+}
+
+impl Test {
+    pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
+        if self.watch {
+            self.paths.iter().try_for_each(|path| Root::named(path).expect_file("--watch"))?;
+            return watch::repeat(reporter, |disk| self.start_round(disk).map(Some));
+        }
+        let disk = Disk::default();
+        let files = self.files(&disk)?;
+        c_code::link_and_load(&self.link)?;
+        let mut tally = Tally::default();
+        for file in files {
+            if let Err(failure) = self.test_file(&disk, &file, &mut tally, reporter) {
+                reporter.failure(&failure);
+                tally.failed += 1;
+                show(false, &format!("{}: its tests could not be run", file.display()), reporter)?;
+            }
+        }
+        let Tally { passed, failed, filtered_out, .. } = tally;
+        let gap = if passed + failed > 0 { "\n" } else { "" };
+        let filtered =
+            if filtered_out > 0 { format!("{filtered_out} left out by the filter\n") } else { String::new() };
+        terminal::print(format!("{gap}{filtered}{passed} passed, {failed} failed\n"))?;
+        Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    }
+
+    /// The tests run in another process, so that a change can end one that would never end itself.
+    fn start_round(&self, disk: &Disk) -> Result<Running, Failure> {
+        for file in self.files(disk)? {
+            // This is only to learn what to watch. The other process reports any fault.
+            _ = syntax::load_program(disk, &file, &mut SourceMap::default(), &mut Vec::new());
+        }
+        let mut arguments: Vec<_> = env::args_os().skip(1).collect();
+        let is_flag = |&index: &usize| arguments[index] == "--watch" && arguments[index - 1] != "--filter";
+        if let Some(index) = (1..arguments.len()).find(is_flag) {
+            arguments.remove(index);
+        }
+        let mut command = Command::new(env::current_exe().map_err(launch::cannot_start)?);
+        command.args(arguments);
+        Running::start(command, None)
+    }
+
+    fn files(&self, disk: &Disk) -> Result<Vec<PathBuf>, Failure> {
+        let mut files = Vec::new();
+        if self.paths.is_empty() {
+            search(disk, Path::new(""), &mut files)?;
+        }
+        for path in &self.paths {
+            if path.is_dir() {
+                search(disk, path, &mut files)?;
+            } else {
+                files.push(path.clone());
+            }
+        }
+        Ok(files)
+    }
+
+    fn test_file(&self, disk: &Disk, file: &Path, tally: &mut Tally, reporter: Reporter) -> Result<(), Failure> {
+        let mut checker = reporter.checked(disk, &Root::named(file), self.check)?.checker;
+        let mut tests = checker.tests();
+        let place = |span: Span| (disk.identity(checker.sources.file(span.file).name.as_ref()), span.start);
+        tests.retain(|(name, _)| tally.seen.insert(place(name.span)));
+        tally.filtered_out += tests.extract_if(.., |(name, _)| !name.name.contains(&self.filter)).count();
+        let (names, instances): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
+        let session = in_process::start(checker, self.code)?;
+        let codes = session.compile(&instances).map_err(|error| in_process::not_loaded(error, &session, reporter))?;
+        for (name, code) in names.iter().zip(&codes) {
+            let outcome = session.run(code);
+            *if outcome.is_ok() { &mut tally.passed } else { &mut tally.failed } += 1;
+            let file = session.checker().sources.file(name.span.file).name.clone();
+            let reason = outcome.as_ref().err().map(|stop| explain(stop, name, &session)).unwrap_or_default();
+            show(outcome.is_ok(), &format!("{file}: {}{reason}", name.name), reporter)?;
+        }
+        Ok(())
+    }
+}
+
+/// Adds the Stack files beneath `folder` that have the word `test`, in order. Hidden names and linked folders are
+/// passed over.
+fn search(disk: &Disk, folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Failure> {
+    let shown = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let entries = fs::read_dir(shown).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut entries = entries.map_err(|error| Failure::io("read", shown, &error))?;
+    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries {
+        let path = folder.join(entry.file_name());
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            search(disk, &path, files)?;
+        } else if path.extension().is_some_and(|end| end == "stk") && path.is_file() && may_have_tests(disk, &path) {
+            files.push(path);
+        }
+    }
+    Ok(())
+}
+
+/// A file that cannot be read may have some, and must not pass in silence.
+fn may_have_tests(disk: &Disk, path: &Path) -> bool {
+    let Some((text, _)) = disk.read(path).ok().and_then(|bytes| crate::source::decode(&bytes).ok()) else {
+        return true;
+    };
+    let mut tokens = Lexer::new(&text, Default::default());
+    // A stray quote hides words.
+    tokens.any(|(token, _)| matches!(token, Token::Path(word) if !word.is_identifier && word.name.name == "test"))
+        || text.contains("\" test")
+}
+
+/// Why a test failed, on lines of its own.
+fn explain(stop: &Stop, name: &Ident, session: &Session) -> String {
+    let start = || format!("  at {}", session.checker().sources.describe(name.span));
+    let report = match stop {
+        Stop::Failed(failure) if failure.position().is_some() => session.report(failure),
+        Stop::Failed(failure) => session.report(failure) + &start(),
+        Stop::Exited(status) => format!("error: the test exited with status {status}\n{}", start()),
+    };
+    report.lines().map(|line| format!("\n        {line}")).collect()
+}
+
+fn show(has_passed: bool, text: &str, reporter: Reporter) -> Result<(), Failure> {
+    terminal::print(match (has_passed, reporter.colours(&io::stdout())) {
+        (true, false) => format!("ok      {text}\n"),
+        (true, true) => format!("\x1b[32mok\x1b[0m      {text}\n"),
+        (false, false) => format!("FAILED  {text}\n"),
+        (false, true) => format!("\x1b[1;91mFAILED\x1b[0m  {text}\n"),
+    })
+}

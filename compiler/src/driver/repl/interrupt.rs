@@ -1,0 +1,77 @@
+//! Makes Ctrl-C stop the entry that is running, and nothing else.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::codegen;
+use crate::driver::failure::Failure;
+use crate::driver::terminal;
+
+/// Only C code can hold out this long. Another Ctrl-C then ends the process.
+const PATIENCE: Duration = Duration::from_secs(3);
+const INTERRUPTED_STATUS: i32 = 130;
+
+enum State {
+    Idle,
+    Running,
+    Interrupted(Instant),
+}
+
+static STATE: Mutex<State> = Mutex::new(State::Idle);
+
+/// To be called once, by the thread that runs entries.
+pub(super) fn listen() -> Result<(), Failure> {
+    let wake = waker();
+    let on_ctrl_c = move || {
+        let mut state = state();
+        match *state {
+            State::Running => {
+                codegen::interrupt();
+                *state = State::Interrupted(Instant::now());
+                wake();
+            }
+            State::Interrupted(since) if since.elapsed() > PATIENCE => {
+                terminal::eprint("\nerror: the entry cannot be stopped, so the REPL ends\n");
+                std::process::exit(INTERRUPTED_STATUS)
+            }
+            State::Interrupted(_) => wake(),
+            State::Idle => {}
+        }
+    };
+    ctrlc::set_handler(on_ctrl_c).map_err(|error| Failure::new(format!("cannot listen for Ctrl-C: {error}")))
+}
+
+/// Lets Ctrl-C stop the compiled code that `work` runs.
+pub(super) fn allow<T>(work: impl FnOnce() -> T) -> T {
+    *state() = State::Running;
+    let result = work();
+    let mut state = state();
+    codegen::resume();
+    *state = State::Idle;
+    result
+}
+
+fn state() -> MutexGuard<'static, State> {
+    STATE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Something that cuts short this thread's wait for input.
+#[cfg(unix)]
+fn waker() -> impl Fn() + Send {
+    extern "C" fn do_nothing(_: libc::c_int) {}
+    // SAFETY: zeros are a valid action, and one without `SA_RESTART`. The handler does nothing.
+    let thread = unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        action.sa_sigaction = do_nothing as *const () as usize;
+        libc::sigaction(libc::SIGURG, &action, std::ptr::null_mut());
+        libc::pthread_self() as usize
+    };
+    // SAFETY: it is called only while the thread is within `allow`, and so is alive.
+    move || _ = unsafe { libc::pthread_kill(thread as libc::pthread_t, libc::SIGURG) }
+}
+
+/// A console ends its own read at Ctrl-C.
+#[cfg(not(unix))]
+fn waker() -> impl Fn() + Send {
+    || {}
+}

@@ -1,0 +1,14 @@
+//! Runs checked code in this process: for run-time `eval`, the REPL, `stackc test` and programs that embed Stack.
+//!
+//! A [`Session`] keeps one checker, and loads piece after piece through the same stages as a build. Layouts depend on
+//! types alone, so values pass freely between the pieces. The runtime's state is global: sessions may be many, but
+//! only one thread at a time may use any of them.
+
+mod host;
+mod session;
+mod sharing;
+mod workspace;
+
+pub(crate) use host::{HostWord, evaluates_text};
+pub(crate) use session::{Code, Error, Options, Session};
+pub(crate) use workspace::{Fault, Value, Workspace};

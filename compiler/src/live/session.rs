@@ -1,0 +1,179 @@
+//! A checker, and the code that has been loaded from it.
+
+use std::cell::{Ref, RefCell, RefMut};
+use std::panic::{self, AssertUnwindSafe};
+
+use rustc_hash::FxHashMap;
+use stackc_runtime::run::{self, Failure, Stop};
+
+use super::host::{HostWord, Texts};
+use super::sharing;
+use crate::check::{Checker, InstanceId};
+use crate::codegen::{self, Callable, Jit};
+use crate::diagnostics::Diagnostic;
+use crate::optimise::{self, Level};
+use crate::{link, ownership, specialise};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub(crate) level: Level,
+    pub(crate) overflow_checks: bool,
+}
+
+pub(crate) struct Session {
+    /// It is never borrowed while code runs, since that code may call `eval`.
+    checker: RefCell<Checker>,
+    options: Options,
+    jit: Jit,
+    /// The address of a closure for each instance that later code calls where it is.
+    shared: RefCell<FxHashMap<InstanceId, usize>>,
+    pub(super) texts: RefCell<Texts>,
+    pub(super) words: Vec<HostWord>,
+    /// The arguments of the host word that is about to run, or the results of the last one, reversed.
+    pub(super) slots: RefCell<Vec<u64>>,
+}
+
+/// A function that is ready to run.
+#[derive(Clone, Copy)]
+pub(crate) struct Code {
+    callable: Callable,
+    params: usize,
+    results: usize,
+}
+
+/// Why sound code could not be loaded.
+pub(crate) enum Error {
+    /// It calls a C function that this process lacks.
+    MissingExtern(Box<Diagnostic>),
+    Codegen(codegen::Error),
+}
+
+/// What is wanted of the instances that are loaded.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// To run a whole program, as fast as it would be if it were built.
+    Program,
+    /// To run one of many pieces, which share their larger functions.
+    Piece,
+    /// To give one of many pieces to Stack code, as a lambda.
+    Closure,
+}
+
+impl Session {
+    /// `checker` has no errors. Its warnings are dropped.
+    pub(crate) fn new(mut checker: Checker, options: Options) -> Result<Session, codegen::Error> {
+        checker.diagnostics.clear();
+        Ok(Session {
+            checker: RefCell::new(checker),
+            options,
+            jit: Jit::new(options.level)?,
+            shared: RefCell::default(),
+            texts: RefCell::default(),
+            words: Vec::new(),
+            slots: RefCell::default(),
+        })
+    }
+
+    /// `words` are in the order in which the checker was told of them.
+    pub(crate) fn with_words(self, words: Vec<HostWord>) -> Session {
+        Session { words, ..self }
+    }
+
+    pub(crate) fn checker(&self) -> Ref<'_, Checker> {
+        self.checker.borrow()
+    }
+
+    pub(super) fn checker_mut(&self) -> RefMut<'_, Checker> {
+        self.checker.borrow_mut()
+    }
+
+    /// Compiles `entries` and all that they reach.
+    pub(crate) fn compile(&self, entries: &[InstanceId]) -> Result<Vec<Code>, Error> {
+        self.load(entries, Purpose::Program)
+    }
+
+    /// The address of an immortal closure that calls `instance`.
+    pub(super) fn compile_closure(&self, instance: InstanceId) -> Result<usize, Error> {
+        self.load(&[instance], Purpose::Closure)?;
+        Ok(self.shared.borrow()[&instance])
+    }
+
+    pub(super) fn load(&self, entries: &[InstanceId], purpose: Purpose) -> Result<Vec<Code>, Error> {
+        let (checker, mut shared) = (self.checker(), self.shared.borrow_mut());
+        let Options { level, overflow_checks } = self.options;
+        let (mut program, functions) =
+            specialise::specialise_for_process(&checker, entries, specialise::Options { overflow_checks }, &shared);
+        let (mut closures, callables) = match purpose {
+            Purpose::Closure => (entries.to_vec(), 0),
+            Purpose::Program | Purpose::Piece => (Vec::new(), entries.len()),
+        };
+        if purpose != Purpose::Program {
+            for (instance, function) in sharing::choose(&program, &functions) {
+                closures.push(instance);
+                program.entries.push(function);
+            }
+        }
+        optimise::run(&mut program, level);
+        ownership::run(&mut program, level);
+        let loaded = self.jit.load(&program, callables).map_err(|error| {
+            let is_missing = |name: &str| matches!(&error, codegen::Error::MissingExtern(symbol) if symbol == name);
+            let declaration = checker.externs().filter(|name| is_missing(&name.name)).last();
+            declaration.map_or(Error::Codegen(error), |name| Error::MissingExtern(link::missing_extern(name).into()))
+        })?;
+        shared.extend(closures.into_iter().zip(loaded.closures));
+        let functions = program.entries.iter().map(|&id| program.function(id));
+        let codes = loaded.callables.into_iter().zip(functions);
+        Ok(codes
+            .map(|(callable, it)| Code { callable, params: it.params().len(), results: it.results.len() })
+            .collect())
+    }
+
+    /// Runs a program's top-level code, or a test.
+    pub(crate) fn run(&self, code: &Code) -> Result<(), Stop> {
+        assert_eq!(code.params, 0, "code with inputs is run by `call`");
+        // SAFETY: the code takes nothing.
+        unsafe { self.call(code, Vec::new()) }.map(drop)
+    }
+
+    /// Gives the scalars of the results, whose references the caller then owns.
+    ///
+    /// # Safety
+    /// `slots` are the scalars of values of the types that `code` takes, and their references are the caller's to give.
+    pub(crate) unsafe fn call(&self, code: &Code, mut slots: Vec<u64>) -> Result<Vec<u64>, Stop> {
+        // A function of the library also takes a site, for which 0 stands for none.
+        slots.resize(code.params.max(code.results), 0);
+        self.slots.borrow_mut().clear();
+        // SAFETY: the caller's promise, and there are slots enough. Compiled code does not unwind, and sessions are
+        // used by one thread at a time.
+        unsafe { stackc_runtime::host::run_for(self, &mut || (code.callable)(slots.as_mut_ptr())) }?;
+        slots.truncate(code.results);
+        Ok(slots)
+    }
+
+    /// The lines that a program prints when it ends in `failure`.
+    pub(crate) fn report(&self, failure: &Failure) -> String {
+        let mut report = String::new();
+        // Writing to a `String` cannot fail.
+        _ = failure.report(self.checker().sources.files().iter().map(|file| file.name.as_str()), &mut report);
+        report
+    }
+
+    /// Calls `work` on a large stack of its own, as the compiler needs and as Rust must have to be safe from a
+    /// program that has all but used up its stack. The error is for `work` that panics or runs out even there.
+    pub(crate) fn sheltered<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+        let (mut work, mut outcome) = (Some(work), None);
+        let mut attempt = || outcome = work.take().map(|work| panic::catch_unwind(AssertUnwindSafe(work)));
+        // SAFETY: panics are caught, any compiled code is called in a run of its own, and sessions are used by one
+        // thread at a time.
+        let ending = unsafe { run::run(&mut attempt) };
+        match (outcome, ending) {
+            (Some(Ok(value)), _) => Ok(value),
+            (Some(Err(panic)), _) => {
+                let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+                Err(text.map_or_else(|| "panicked".to_owned(), |text| format!("panicked: {text}")))
+            }
+            (None, Err(Stop::Failed(failure))) => Err(format!("failed: {failure}")),
+            (None, _) => Err("was stopped".to_owned()),
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! The state of a REPL: a stack of values, names for others, and a scope that each entry may add to.
+//!
+//! An entry runs on references of its own, and the values change only once it has ended well.
+
+use std::cell::RefCell;
+use std::mem;
+use std::path::Path;
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use stackc_runtime::abi::layout::ArrayHeader;
+use stackc_runtime::heap::Text;
+use stackc_runtime::run::Stop;
+
+use super::session::{Code, Error, Session};
+use crate::check::ModuleId;
+use crate::check::fragments::{Carried, Context, Entry, Output};
+use crate::check::types::Ty;
+use crate::diagnostics::Diagnostic;
+use crate::ir::Type;
+use crate::source::{FileId, FileKind};
+use crate::specialise::layout::Layouts;
+use crate::syntax::{self, Files, Name};
+
+/// The library's `(T -- String)` that gives a value as it prints inside another.
+const SHOW: &str = "_shown";
+const DROP: &str = "drop";
+
+/// How many characters of a value are kept for display.
+const LONGEST_SHOWN: usize = 400;
+
+pub(crate) struct Workspace {
+    session: Session,
+    scope: ModuleId,
+    stack: Vec<Rc<Value>>,
+    names: IndexMap<Name, Rc<Value>>,
+    /// Values that have left the stack or lost their names. Others may still share them.
+    discarded: Vec<Rc<Value>>,
+    /// The code of a library word for one type.
+    helpers: RefCell<FxHashMap<(&'static str, Ty), Option<Code>>>,
+}
+
+/// It owns one reference to each of its heap objects.
+pub(crate) struct Value {
+    carried: Carried,
+    scalars: Vec<(u64, Type)>,
+    shown: RefCell<Option<String>>,
+}
+
+/// Why a sound entry did not change the stack.
+pub(crate) enum Fault {
+    NotLoaded(Error),
+    Stopped(Stop),
+}
+
+impl Workspace {
+    pub(crate) fn new(session: Session) -> Workspace {
+        let (stack, names, discarded, helpers) = Default::default();
+        Workspace { session, scope: ModuleId::LIBRARY, stack, names, discarded, helpers }
+    }
+
+    pub(crate) fn session(&self) -> &Session {
+        &self.session
+    }
+
+    /// The module that sees every definition so far.
+    pub(crate) fn scope(&self) -> ModuleId {
+        self.scope
+    }
+
+    /// The top is last.
+    pub(crate) fn stack(&self) -> &[Rc<Value>] {
+        &self.stack
+    }
+
+    pub(crate) fn names(&self) -> &IndexMap<Name, Rc<Value>> {
+        &self.names
+    }
+
+    /// Checks an entry that messages call `path`. One that `will_run` must be given to [`Workspace::run`] next.
+    pub(crate) fn check(
+        &self,
+        files: &dyn Files,
+        path: &Path,
+        text: &[u8],
+        will_run: bool,
+    ) -> (Option<Entry>, Vec<Diagnostic>) {
+        let checker = &mut *self.session.checker_mut();
+        let first_file = FileId(checker.sources.files().len() as u32);
+        let modules = syntax::load_bytes(files, path, text, &mut checker.sources, &mut checker.diagnostics);
+        let values = self.stack.iter().chain(self.names.values()).map(|value| value.carried).collect();
+        let context = Context { values, names: self.names.keys().cloned().collect() };
+        let entry = checker.check_entry(modules, self.scope, context, will_run);
+        let mut diagnostics = mem::take(&mut checker.diagnostics);
+        // Earlier functions are checked again after an `impl`, and have had their warnings.
+        diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.primary.span.file >= first_file);
+        (entry, diagnostics)
+    }
+
+    /// Takes in the entry's definitions, whatever comes of its code.
+    pub(crate) fn run(&mut self, entry: &Entry) -> Result<(), Fault> {
+        let before: Vec<Rc<Value>> = self.stack.iter().chain(self.names.values()).cloned().collect();
+        self.define(entry);
+        let code = self.session.compile_piece(entry.code).map_err(Fault::NotLoaded)?;
+        let slots = entry.inputs.iter().flat_map(|&index| before[index].share()).collect();
+        // SAFETY: the entry was checked against the types of these values.
+        let mut results = unsafe { self.session.call(&code, slots) }.map_err(Fault::Stopped)?.into_iter();
+
+        let checker = self.session.checker();
+        let mut layouts = Layouts::new(&checker);
+        let value = |output: &Output| match *output {
+            Output::Kept(index) => before[index].clone(),
+            Output::Made(carried) => {
+                let types = layouts.of(carried.ty);
+                let scalars = types.scalars.iter().zip(&mut results).map(|(&ty, bits)| (bits, ty)).collect();
+                Rc::new(Value { carried, scalars, shown: RefCell::default() })
+            }
+        };
+        let mut stack: Vec<Rc<Value>> = entry.outputs.iter().map(value).collect();
+        let named = stack.split_off(stack.len() - entry.names.len());
+        let replaced = entry.names.iter().zip(named).filter_map(|(name, value)| self.names.insert(name.clone(), value));
+        self.discarded.extend(replaced.chain(mem::replace(&mut self.stack, stack)));
+        Ok(())
+    }
+
+    fn define(&mut self, entry: &Entry) {
+        if mem::replace(&mut self.scope, entry.module) != entry.module {
+            let checker = self.session.checker();
+            let shadowed = self.names.extract_if(.., |name, _| checker.scopes.defines(entry.module, name));
+            self.discarded.extend(shadowed.map(|(_, value)| value));
+        }
+        if entry.has_impls {
+            self.helpers.take();
+            self.stack.iter().chain(self.names.values()).for_each(|value| _ = value.shown.take());
+        }
+    }
+
+    /// Empties the stack.
+    pub(crate) fn clear(&mut self) {
+        self.discarded.append(&mut self.stack);
+    }
+
+    /// Frees the values that nothing has any longer. It must not be interrupted.
+    pub(crate) fn tidy(&mut self) {
+        for value in mem::take(&mut self.discarded).into_iter().filter_map(Rc::into_inner) {
+            let is_counted = value.scalars.iter().any(|(_, ty)| ty.is_counted());
+            if let Some(code) = is_counted.then(|| self.helper(DROP, value.ty(), &[])).flatten() {
+                // SAFETY: the code takes a value of this type, which gives up its references. Dropping cannot fail.
+                _ = unsafe { self.session.call(&code, value.scalars.iter().map(|&(bits, _)| bits).collect()) };
+            }
+        }
+    }
+
+    pub(crate) fn type_name(&self, value: &Value) -> String {
+        self.session.checker().show_type(value.ty(), &[])
+    }
+
+    /// The value as it prints inside another, cut short if it is long.
+    pub(crate) fn show(&self, value: &Value) -> String {
+        let show = || {
+            // SAFETY: the code takes a value of this type.
+            let results = self
+                .helper(SHOW, value.ty(), &[Ty::STRING])
+                .map(|code| unsafe { self.session.call(&code, value.share()) });
+            match results {
+                Some(Ok(results)) => {
+                    // SAFETY: the one result is a string, which is ours.
+                    let text = unsafe { mem::transmute::<u64, Text>(results[0]) };
+                    let cut = text.char_indices().nth(LONGEST_SHOWN);
+                    cut.map_or_else(|| text.to_string(), |(end, _)| format!("{}…", &text[..end]))
+                }
+                Some(Err(Stop::Failed(failure))) => format!("<cannot be shown: {failure}>"),
+                _ => "<cannot be shown>".to_owned(),
+            }
+        };
+        value.shown.borrow_mut().get_or_insert_with(show).clone()
+    }
+
+    fn helper(&self, word: &'static str, input: Ty, outputs: &[Ty]) -> Option<Code> {
+        let compile = || {
+            let instance = {
+                let checker = &mut *self.session.checker_mut();
+                let file = checker.sources.add("<repl>", word, FileKind::Library);
+                let code = syntax::read_trees(&checker.sources, file, &mut checker.diagnostics);
+                let effect = checker.types.function(&[input], outputs);
+                let instance = checker.check_text(word, ModuleId::LIBRARY, code, effect);
+                checker.diagnostics.clear();
+                instance?
+            };
+            self.session.compile_piece(instance).ok()
+        };
+        *self.helpers.borrow_mut().entry((word, input)).or_insert_with(compile)
+    }
+}
+
+impl Value {
+    pub(crate) fn ty(&self) -> Ty {
+        self.carried.ty
+    }
+
+    /// The scalars, with new references for the receiver to own.
+    fn share(&self) -> Vec<u64> {
+        for &(address, _) in self.scalars.iter().filter(|(_, ty)| ty.is_counted()) {
+            // SAFETY: this value keeps the object alive, and every kind of object starts with its count.
+            unsafe { (*(address as *mut ArrayHeader)).count += 1 };
+        }
+        self.scalars.iter().map(|&(bits, _)| bits).collect()
+    }
+}
