@@ -37,6 +37,8 @@ mod link;
 
 mod live;
 
+mod stepper;
+
 mod driver;
 mod embed;
 

@@ -32,3 +32,5 @@ mod number;
 mod os;
 pub mod system;
 mod text;
+
+pub use text::build::Quoted;

@@ -18,25 +18,25 @@ pub(super) const CLOSURE_CODE: u32 = offset_of!(ClosureHeader, code) as u32;
 pub(super) const CLOSURE_FREE: u32 = offset_of!(ClosureHeader, free) as u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Field {
-    pub(super) ty: Type,
-    pub(super) offset: u32,
+pub(crate) struct Field {
+    pub(crate) ty: Type,
+    pub(crate) offset: u32,
 }
 
 /// Fields in order, each at its natural alignment.
 #[derive(Clone, Debug)]
-pub(super) struct Layout {
-    pub(super) fields: SmallVec<[Field; 4]>,
+pub(crate) struct Layout {
+    pub(crate) fields: SmallVec<[Field; 4]>,
     /// Where the last field ends, padded to the largest alignment.
-    pub(super) bytes: u32,
+    pub(crate) bytes: u32,
 }
 
 impl Layout {
-    pub(super) fn record(types: &[Type]) -> Layout {
+    pub(crate) fn record(types: &[Type]) -> Layout {
         Layout::after(0, types)
     }
 
-    pub(super) fn variant(payload: &[Type]) -> Layout {
+    pub(crate) fn variant(payload: &[Type]) -> Layout {
         Layout::after(TAG + Type::U32.bytes(), payload)
     }
 

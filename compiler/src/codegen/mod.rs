@@ -9,7 +9,7 @@ mod debug;
 mod define;
 mod isa;
 mod jit;
-mod layout;
+pub(crate) mod layout;
 mod loops;
 mod lower;
 mod object;

@@ -15,6 +15,7 @@ mod output;
 mod pipeline;
 mod repl;
 mod report;
+mod stepping;
 mod terminal;
 mod toolchain;
 mod watch;

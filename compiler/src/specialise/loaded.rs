@@ -24,8 +24,7 @@ impl Lowering<'_, '_> {
             if self.type_of(value).is_counted() {
                 self.emit(runtime("put_reference"), &[value], &[]);
             } else {
-                let bits = self.change(value, Op::Bitcast, as_integer(self.type_of(value)));
-                let slot = self.change(bits, Op::Convert, Type::U64);
+                let slot = self.widened(value);
                 self.emit(runtime("put_word"), &[slot], &[]);
             }
         }
@@ -33,6 +32,12 @@ impl Lowering<'_, '_> {
         self.emit(runtime("call_host"), &args, &[]);
         let results = self.specialiser.layouts.flatten(&application.outputs);
         results.into_iter().map(|ty| Operand::Value(self.take_result(ty))).collect()
+    }
+
+    /// A scalar that is not counted, as the slot of an entry would hold it.
+    pub(super) fn widened(&mut self, value: Value) -> Value {
+        let bits = self.change(value, Op::Bitcast, as_integer(self.type_of(value)));
+        self.change(bits, Op::Convert, Type::U64)
     }
 
     fn take_result(&mut self, ty: Type) -> Value {
@@ -53,7 +58,7 @@ impl Lowering<'_, '_> {
     }
 }
 
-fn runtime(name: &str) -> Op {
+pub(super) fn runtime(name: &str) -> Op {
     Op::CallRuntime(Entry::named(name).expect("the runtime has the entries of a host"))
 }
 

@@ -7,6 +7,8 @@ mod support;
 
 mod command_line;
 mod cross;
+mod debugging;
+mod debugging_screen;
 mod externs;
 mod files;
 mod library;
@@ -14,6 +16,7 @@ mod machines;
 mod pages;
 mod programs;
 mod toolchain;
+mod tracing;
 mod watch;
 
 use std::process::ExitCode;
@@ -27,6 +30,9 @@ fn main() -> ExitCode {
         externs::trials(),
         toolchain::trials(),
         watch::trials(),
+        tracing::trials(),
+        debugging::trials(),
+        debugging_screen::trials(),
         programs::trials(),
         library::trials(),
         pages::trials(),

@@ -55,7 +55,7 @@ pub(crate) fn appended(mut text: Text, tail: fmt::Arguments) -> Text {
 }
 
 /// Displays text as a Stack literal, given its quotation mark.
-pub(crate) struct Quoted<'a>(pub(crate) &'a str, pub(crate) char);
+pub struct Quoted<'a>(pub &'a str, pub char);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod completions;
+mod debug;
 mod doc;
 mod repl;
 mod run;
@@ -24,6 +25,7 @@ pub(super) enum Command {
     Check(check::Check),
     Test(test::Test),
     Repl(repl::Repl),
+    Debug(debug::Debug),
     Doc(doc::Doc),
     Targets(targets::Targets),
     Completions(completions::Completions),
@@ -37,6 +39,7 @@ impl Command {
             Command::Check(check) => check.run(reporter),
             Command::Test(test) => test.run(reporter),
             Command::Repl(repl) => repl.run(reporter),
+            Command::Debug(debug) => debug.run(reporter),
             Command::Doc(doc) => doc.run(),
             Command::Targets(targets) => targets.run(),
             Command::Completions(completions) => completions.run(),

@@ -13,6 +13,7 @@ use crate::driver::in_process::{self, c_code};
 use crate::driver::launch;
 use crate::driver::options::{CheckOptions, CodeOptions, TargetOptions};
 use crate::driver::report::Reporter;
+use crate::driver::stepping::Instrumented;
 use crate::driver::watch::{self, Running};
 
 /// Compile a program and run it
@@ -31,6 +32,9 @@ pub(crate) struct Run {
     /// Compile into memory and run there, which needs no linker
     #[arg(long, conflicts_with_all = ["watch", "target", "is_static", "debug"])]
     jit: bool,
+    /// Write each word that runs, with the stack after it, to standard error
+    #[arg(long, conflicts_with_all = ["watch", "target", "is_static", "debug"])]
+    trace: bool,
     #[command(flatten)]
     check: CheckOptions,
     #[command(flatten)]
@@ -50,6 +54,11 @@ impl Run {
             Some(text) => (Root::Text(text), &self.words[..]),
             None => (Root::named(Path::new(&self.words[0])), &self.words[1..]),
         };
+        if self.trace {
+            return Ok(
+                Instrumented::load(reporter, &root, arguments, self.check, self.code, &self.target.link)?.trace()
+            );
+        }
         if self.jit {
             let checked = reporter.checked(&Disk::default(), &root, self.check)?;
             c_code::link_and_load(&self.target.link)?;

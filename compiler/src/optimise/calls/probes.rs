@@ -19,8 +19,8 @@ pub(crate) fn run(program: &mut Program) {
     tail_calls::run(&mut plain);
 
     for (id, (function, plain)) in plain.function_ids().zip(program.functions.iter_mut().zip(&plain.functions)) {
-        // Top-level code is no part of any chain of calls without end.
-        if program.entries.contains(&id) || !function.insts().any(is_probe) {
+        // The first entry is the top-level code, which is no part of any chain of calls without end.
+        if program.entries.first() == Some(&id) || !function.insts().any(is_probe) {
             continue;
         }
         for (block, plain) in function.blocks.iter_mut().zip(&plain.blocks) {

@@ -1,0 +1,157 @@
+//! Mirrors the running program's calls and values, from what its probes report.
+
+use std::rc::Rc;
+
+use stackc_runtime::probe::Event;
+use stackc_runtime::run::{Failure, Stop};
+
+use super::subject::Subject;
+use super::values::{self, Summary};
+use crate::check::probes::{PointKind, Seen};
+
+/// The mirror of the calls may take about as much memory as the program's own stack. More is a stack overflow.
+const MOST_BYTES: usize = 1 << 30;
+
+/// A call costs its [`Call`], and its latest [`Moment`] with a few values.
+const BYTES_PER_CALL: usize = 200;
+
+#[derive(Clone)]
+pub(super) enum Value {
+    /// It is turned into text only if someone looks.
+    Word(u64),
+    Read(Rc<Summary>),
+}
+
+/// The state of one call at one point. It stays as it is when the program goes on.
+pub(super) struct Moment {
+    pub(super) point: u32,
+    /// One for each entry of the point's stack, then of its names.
+    pub(super) values: Box<[Value]>,
+    /// Where the caller is waiting. A tail call has taken its caller's place.
+    pub(super) caller: Option<Rc<Moment>>,
+    /// Tells this call from all others.
+    pub(super) call: u64,
+    /// How many calls are waiting.
+    pub(super) depth: u32,
+    /// How many words are waiting, in this call and those.
+    pub(super) level: u32,
+    pub(super) arrival: Arrival,
+}
+
+/// How a moment follows from the one before it in the same call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Arrival {
+    /// There is none before it.
+    Called,
+    /// From another line, or from a loop's last round.
+    AtLine,
+    Along,
+}
+
+struct Call {
+    id: u64,
+    routine: usize,
+    /// Where its slots start.
+    base: usize,
+    latest: Option<Rc<Moment>>,
+}
+
+pub(super) struct Recorder<'a> {
+    subject: &'a Subject,
+    /// The line of each point.
+    lines: Vec<u32>,
+    calls: Vec<Call>,
+    call_count: u64,
+    slots: Vec<Value>,
+    scalars: Vec<u64>,
+}
+
+impl<'a> Recorder<'a> {
+    pub(super) fn new(subject: &'a Subject) -> Recorder<'a> {
+        let lines = subject.points.iter().map(|point| subject.line_of(point.span) as u32).collect();
+        Recorder { subject, lines, calls: Vec::new(), call_count: 0, slots: Vec::new(), scalars: Vec::new() }
+    }
+
+    /// Gives the point, if the event is the arrival at one.
+    ///
+    /// # Safety
+    /// The event is the next from the probes of the subject, and the program is waiting in that probe.
+    pub(super) unsafe fn take(&mut self, event: Event) -> Result<Option<usize>, Stop> {
+        match event {
+            Event::Point(point) => return Ok(Some(point)),
+            Event::Enter(routine) => {
+                let base = self.slots.len();
+                if base * size_of::<Value>() + self.calls.len() * BYTES_PER_CALL > MOST_BYTES {
+                    return Err(Stop::Failed(Failure::StackOverflow));
+                }
+                self.slots.resize(base + self.subject.slots[routine].len(), Value::Word(0));
+                self.call_count += 1;
+                self.calls.push(Call { id: self.call_count, routine, base, latest: None });
+            }
+            Event::Leave => self.slots.truncate(self.calls.pop().map_or(0, |call| call.base)),
+            Event::Scalar(bits) => self.scalars.push(bits),
+            Event::Value(slot) => {
+                let call = self.calls.last().expect("a routine reports its start first");
+                let (shapes, shape) = (&self.subject.shapes, self.subject.slots[call.routine][slot]);
+                self.slots[call.base + slot] = if shapes[shape].is_word {
+                    Value::Word(self.scalars[0])
+                } else {
+                    // SAFETY: by the caller's promise these are the scalars for the slot, and their references are alive.
+                    Value::Read(Rc::new(unsafe { values::summarise(shapes, shape, &self.scalars) }))
+                };
+                self.scalars.clear();
+            }
+        }
+        Ok(None)
+    }
+
+    /// The moment at `index`, the point that the program has just reached.
+    pub(super) fn record(&mut self, index: usize) -> Rc<Moment> {
+        let (subject, depth) = (self.subject, self.calls.len() - 1);
+        let (point, call) = (&subject.points[index], &self.calls[depth]);
+        let value = |seen: &Seen| match *seen {
+            Seen::Slot(slot) => self.slots[call.base + slot as usize].clone(),
+            _ => Value::Word(0),
+        };
+        let caller = self.calls[..depth].last().and_then(|caller| caller.latest.clone());
+        let arrival = call.latest.as_ref().map_or(Arrival::Called, |latest| {
+            let (last, last_line) = (subject.point(latest), self.lines[latest.point as usize]);
+            let goes_round = last.kind == PointKind::End && point.span.start < last.span.start;
+            let is_same_line = (last.span.file, last_line) == (point.span.file, self.lines[index]);
+            if is_same_line && !goes_round { Arrival::Along } else { Arrival::AtLine }
+        });
+        let moment = Rc::new(Moment {
+            point: index as u32,
+            values: point.stack.iter().chain(point.names.iter().map(|name| &name.1)).map(value).collect(),
+            call: call.id,
+            depth: depth as u32,
+            level: caller.as_ref().map_or(0, |caller| caller.level + 1) + point.nesting.words,
+            caller,
+            arrival,
+        });
+        self.calls[depth].latest = Some(moment.clone());
+        moment
+    }
+
+    /// Where the innermost call has got to.
+    pub(super) fn latest(&self) -> Option<&Rc<Moment>> {
+        self.calls.iter().rev().find_map(|call| call.latest.as_ref())
+    }
+}
+
+impl Moment {
+    /// This moment, then those in which its callers wait.
+    pub(super) fn chain(&self) -> impl Iterator<Item = &Moment> {
+        std::iter::successors(Some(self), |moment| moment.caller.as_deref())
+    }
+}
+
+/// A chain of a million callers must not be dropped by recursion.
+impl Drop for Moment {
+    fn drop(&mut self) {
+        let mut next = self.caller.take();
+        while let Some(mut moment) = next.and_then(Rc::into_inner) {
+            next = moment.caller.take();
+        }
+    }
+}

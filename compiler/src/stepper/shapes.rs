@@ -1,0 +1,131 @@
+//! How to find the parts of a value of each type, given its scalars.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::check::definitions::Data;
+use crate::check::types::{Head, Ty};
+use crate::check::{Checker, ModuleId};
+use crate::codegen::layout::Layout;
+use crate::specialise::layout::{Form, Layouts};
+use crate::syntax::Name;
+
+/// An index into the list that [`Catalogue::finish`] gives.
+pub(super) type ShapeId = usize;
+
+pub(super) struct Shape {
+    pub(super) type_name: String,
+    /// How many scalars it has.
+    pub(super) width: usize,
+    /// Whether it is one scalar that refers to nothing, and so can be read at any later time.
+    pub(super) is_word: bool,
+    pub(super) kind: Kind,
+}
+
+pub(super) enum Kind {
+    Signed,
+    Unsigned,
+    F32,
+    F64,
+    Bool,
+    Char,
+    Pointer,
+    String,
+    Identifier,
+    Lambda,
+    /// A type that has become a run-time value, and holds nothing.
+    Nothing,
+    Array(ShapeId, Layout),
+    Struct(Struct),
+    Enum(Vec<(i64, Name)>),
+    /// The first scalar is the variant's index. Each variant comes with the scalars that hold its payload.
+    Tagged(Vec<(Variant, Vec<usize>)>),
+    Boxed(Vec<(Variant, Layout)>),
+}
+
+pub(super) struct Struct {
+    pub(super) name: Name,
+    pub(super) is_standard: bool,
+    pub(super) fields: Vec<(Name, ShapeId)>,
+}
+
+pub(super) struct Variant {
+    pub(super) name: Name,
+    pub(super) payload: Vec<ShapeId>,
+}
+
+/// Numbers types as they are met, and describes them at the end, since they may hold themselves.
+pub(super) struct Catalogue<'a> {
+    checker: &'a Checker,
+    layouts: Layouts<'a>,
+    types: IndexSet<Ty, FxBuildHasher>,
+}
+
+impl<'a> Catalogue<'a> {
+    pub(super) fn new(checker: &'a Checker) -> Catalogue<'a> {
+        Catalogue { checker, layouts: Layouts::new(checker), types: IndexSet::default() }
+    }
+
+    pub(super) fn number(&mut self, types: &[Ty]) -> Vec<ShapeId> {
+        types.iter().map(|&ty| self.types.insert_full(ty).0).collect()
+    }
+
+    pub(super) fn finish(mut self) -> Vec<Shape> {
+        let mut shapes = Vec::new();
+        while let Some(&ty) = self.types.get_index(shapes.len()) {
+            let scalars = &self.layouts.of(ty).scalars;
+            shapes.push(Shape {
+                type_name: self.checker.show_type(ty, &[]),
+                width: scalars.len(),
+                is_word: matches!(scalars[..], [only] if !only.is_counted()),
+                kind: self.kind_of(ty),
+            });
+        }
+        shapes
+    }
+
+    fn kind_of(&mut self, ty: Ty) -> Kind {
+        let checker = self.checker;
+        match checker.types.head(ty).expect("checked code has concrete types") {
+            Head::I8 | Head::I16 | Head::I32 | Head::I64 => Kind::Signed,
+            Head::U8 | Head::U16 | Head::U32 | Head::U64 => Kind::Unsigned,
+            Head::F32 => Kind::F32,
+            Head::F64 => Kind::F64,
+            Head::Bool => Kind::Bool,
+            Head::Char => Kind::Char,
+            Head::Pointer => Kind::Pointer,
+            Head::String => Kind::String,
+            Head::Identifier => Kind::Identifier,
+            Head::Function(_) => Kind::Lambda,
+            Head::Type | Head::TokenString | Head::TypeTuple | Head::Any => Kind::Nothing,
+            Head::Array => {
+                let element = checker.types.arguments(ty);
+                Kind::Array(self.number(&element)[0], Layout::record(&self.layouts.flatten(&element)))
+            }
+            Head::Data(id) => self.kind_of_data(ty, &checker.definitions[id]),
+        }
+    }
+
+    fn kind_of_data(&mut self, ty: Ty, data: &Data) -> Kind {
+        let payloads = self.checker.variant_fields(ty);
+        let names = data.variants.iter().map(|variant| variant.name.name.clone());
+        let variants: Vec<Variant> =
+            names.clone().zip(&payloads).map(|(name, types)| Variant { name, payload: self.number(types) }).collect();
+        match &self.layouts.of(ty).form {
+            Form::Enum(values) => Kind::Enum(values.iter().copied().zip(names).collect()),
+            Form::Tagged(places) => Kind::Tagged(variants.into_iter().zip(places.iter().cloned()).collect()),
+            Form::Boxed => {
+                let layouts = payloads.iter().map(|types| Layout::variant(&self.layouts.flatten(types)));
+                Kind::Boxed(variants.into_iter().zip(layouts).collect())
+            }
+            Form::Simple | Form::Struct(_) => {
+                let names = data.field_names().iter().map(|field| field.name.clone());
+                Kind::Struct(Struct {
+                    name: data.name.name.clone(),
+                    is_standard: data.module == ModuleId::LIBRARY,
+                    fields: names.zip(variants.into_iter().flat_map(|variant| variant.payload)).collect(),
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! All that is known of an instrumented program before it runs.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::recorder::{Moment, Value};
+use super::shapes::{Catalogue, Shape, ShapeId};
+use super::values::{self, Summary};
+use crate::check::Checker;
+use crate::check::probes::{Point, PointKind, Routine, Seen};
+use crate::check::types::Ty;
+use crate::source::{FileId, SourceMap, Span};
+use crate::syntax::Name;
+
+/// A longer group or string is cut short.
+const MOST_CODE: usize = 20;
+
+/// It shares nothing with the checker, which run-time `eval` goes on using.
+pub(crate) struct Subject {
+    pub(super) sources: SourceMap,
+    /// The file with the top-level code.
+    pub(super) root: FileId,
+    pub(super) points: Vec<Point>,
+    pub(super) routines: Vec<Routine>,
+    pub(super) shapes: Vec<Shape>,
+    /// The shape of each slot of each routine.
+    pub(super) slots: Vec<Vec<ShapeId>>,
+    type_names: FxHashMap<Ty, String>,
+}
+
+/// Something on the stack, or bound to a name.
+pub(super) struct Item<'a> {
+    pub(super) type_name: &'a str,
+    pub(super) summary: Rc<Summary>,
+}
+
+impl Subject {
+    /// Takes the probes of a program that was checked without errors. `main` is its top-level code.
+    pub(crate) fn take(checker: &mut Checker, main: Span) -> Subject {
+        let probes = checker.take_probes();
+        let mut sources = SourceMap::default();
+        for file in checker.sources.files() {
+            sources.add(file.name.clone(), file.text.clone(), file.kind);
+        }
+        let seen = probes.points.iter().flat_map(|point| point.stack.iter().chain(point.names.iter().map(|it| &it.1)));
+        let types = seen.filter_map(|seen| if let Seen::Type(ty) = *seen { Some(ty) } else { None });
+        let type_names = types.map(|ty| (ty, checker.show_type(ty, &[]))).collect();
+        let mut catalogue = Catalogue::new(checker);
+        let slots = probes.routines.iter().map(|routine| catalogue.number(&routine.slots)).collect();
+        let (points, routines, shapes) = (probes.points, probes.routines, catalogue.finish());
+        Subject { sources, root: main.file, points, routines, shapes, slots, type_names }
+    }
+
+    pub(super) fn point(&self, moment: &Moment) -> &Point {
+        &self.points[moment.point as usize]
+    }
+
+    pub(super) fn routine(&self, moment: &Moment) -> &Routine {
+        &self.routines[self.point(moment).routine as usize]
+    }
+
+    /// Counted from 0.
+    pub(super) fn line_of(&self, span: Span) -> usize {
+        self.sources.file(span.file).line_of(span.start)
+    }
+
+    /// The top of the stack, bottom first.
+    pub(super) fn stack(&self, moment: &Moment) -> Vec<Item<'_>> {
+        self.point(moment)
+            .stack
+            .iter()
+            .zip(&moment.values)
+            .map(|(&seen, value)| self.item(moment, seen, value))
+            .collect()
+    }
+
+    pub(super) fn names(&self, moment: &Moment) -> Vec<(&Name, Item<'_>)> {
+        let Point { stack, names, .. } = self.point(moment);
+        let values = &moment.values[stack.len()..];
+        names.iter().zip(values).map(|((name, seen), value)| (name, self.item(moment, *seen, value))).collect()
+    }
+
+    fn item(&self, moment: &Moment, seen: Seen, value: &Value) -> Item<'_> {
+        let written =
+            |type_name, text| Item { type_name, summary: Rc::new(Summary { text, is_whole: true, length: None }) };
+        match seen {
+            Seen::Block(span) => written("block", self.code(span)),
+            Seen::Tuple(span) => written("effect", self.code(span)),
+            Seen::Type(ty) => written("Type", self.type_names[&ty].clone()),
+            Seen::Slot(slot) => {
+                let shape = self.slots[self.point(moment).routine as usize][slot as usize];
+                let summary = match value {
+                    Value::Read(summary) => summary.clone(),
+                    // SAFETY: a word is a whole value, and refers to nothing.
+                    &Value::Word(word) => Rc::new(unsafe { values::summarise(&self.shapes, shape, &[word]) }),
+                };
+                Item { type_name: &self.shapes[shape].type_name, summary }
+            }
+        }
+    }
+
+    /// The code at `span`. A group or a string is put on one short line.
+    pub(super) fn code(&self, span: Span) -> String {
+        let text = self.sources.text(span);
+        let head = &text[..text.floor_char_boundary(10 * MOST_CODE)];
+        let code = match text.chars().next() {
+            Some('{' | '[' | '(') => head.split_whitespace().collect::<Vec<_>>().join(" "),
+            Some('"') => head.replace('\r', "").replace('\n', "\\n"),
+            _ => return text.to_owned(),
+        };
+        if head.len() == text.len() && code.chars().count() <= MOST_CODE {
+            return code;
+        }
+        code.chars().take(MOST_CODE - 2).chain(['…']).chain(text.chars().next_back()).collect()
+    }
+
+    /// "before `dup`"
+    pub(super) fn step_of(&self, moment: &Moment) -> String {
+        let point = self.point(moment);
+        match point.kind {
+            PointKind::Before => format!("before `{}`", self.code(point.span)),
+            PointKind::After => format!("after `{}`", self.code(point.span)),
+            PointKind::End if point.nesting.words > 0 => "at the end of a block".into(),
+            PointKind::End => "at its end".into(),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Reads the running program's values out of its memory, and writes them as it would print them inside an array.
+//!
+//! None of the program's code runs for this, not even its own `str`, and no pointer is followed. The work is bounded,
+//! however large the value.
+
+use std::fmt::{self, Write};
+use std::{ptr, slice};
+
+use smallvec::SmallVec;
+use stackc_runtime::Quoted;
+use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, StringHeader};
+
+use super::shapes::{Kind, Shape, ShapeId, Struct, Variant};
+use crate::codegen::layout::Layout;
+
+const MOST_BYTES: usize = 300;
+
+/// Entries that were removed from a map write nothing, so they need a limit of their own.
+const MOST_ENTRIES: usize = 1000;
+
+pub(super) struct Summary {
+    /// It ends in `…` if there was more.
+    pub(super) text: String,
+    pub(super) is_whole: bool,
+    /// Of an array, a string, a map or a set.
+    pub(super) length: Option<usize>,
+}
+
+/// # Safety
+/// `scalars` are those of a value of this shape, as a probe reports them, and whatever they refer to is alive.
+pub(super) unsafe fn summarise(shapes: &[Shape], shape: ShapeId, scalars: &[u64]) -> Summary {
+    let mut writer = Writer { shapes, text: String::with_capacity(32), length: None };
+    let is_whole = writer.value(shape, scalars).is_ok();
+    let Writer { mut text, length, .. } = writer;
+    text.extend((!is_whole).then_some('…'));
+    Summary { text, is_whole, length }
+}
+
+type Scalars = SmallVec<[u64; 8]>;
+
+/// Only [`summarise`] makes one, and its methods are given only the parts of the value that it was given.
+struct Writer<'a> {
+    shapes: &'a [Shape],
+    text: String,
+    length: Option<usize>,
+}
+
+/// It fails when it is full.
+impl Write for Writer<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        if self.text.len() + text.len() > MOST_BYTES {
+            return Err(fmt::Error);
+        }
+        self.text.push_str(text);
+        Ok(())
+    }
+}
+
+impl<'a> Writer<'a> {
+    fn value(&mut self, shape: ShapeId, scalars: &[u64]) -> fmt::Result {
+        let word = scalars.first().copied().unwrap_or(0);
+        match &self.shapes[shape].kind {
+            Kind::Signed => write!(self, "{}", word as i64),
+            Kind::Unsigned => write!(self, "{word}"),
+            Kind::F32 => write!(self, "{:?}", f32::from_bits(word as u32)),
+            Kind::F64 => write!(self, "{:?}", f64::from_bits(word)),
+            Kind::Bool => write!(self, "{}", word != 0),
+            Kind::Char => {
+                let char = char::from_u32(word as u32).unwrap_or(char::REPLACEMENT_CHARACTER);
+                write!(self, "{}", Quoted(char.encode_utf8(&mut [0; 4]), '\''))
+            }
+            Kind::Pointer => write!(self, "{word:#x}"),
+            Kind::String => {
+                let (text, chars) = self.string(word);
+                self.note_length(chars);
+                write!(self, "{}", Quoted(text, '"'))
+            }
+            Kind::Identifier => write!(self, "::{}", self.string(word).0),
+            Kind::Lambda => self.write_str("<lambda>"),
+            Kind::Nothing => self.write_str("<type>"),
+            Kind::Array(element, _) => {
+                let elements = self.elements(shape, word);
+                self.note_length(elements.len());
+                self.list(["[", " ", "]"], elements, |writer, scalars| writer.value(*element, &scalars))
+            }
+            Kind::Struct(record) => self.record(record, scalars),
+            Kind::Enum(variants) => match variants.iter().find(|variant| variant.0 == word as i64) {
+                Some((_, name)) => self.write_str(name),
+                None => write!(self, "{}", word as i64),
+            },
+            Kind::Tagged(variants) => {
+                let (variant, places) = &variants[word as usize];
+                self.variant(variant, &places.iter().map(|&place| scalars[place]).collect::<Scalars>())
+            }
+            Kind::Boxed(variants) => {
+                // SAFETY: the word refers to a live box, and its tag says which fields follow.
+                let (variant, layout) = &variants[unsafe { (*address::<BoxHeader>(word)).tag } as usize];
+                // SAFETY: as above.
+                self.variant(variant, &unsafe { load(address(word), layout) })
+            }
+        }
+    }
+
+    /// Only the outermost value's length is of interest, and nothing has been written before that.
+    fn note_length(&mut self, length: usize) {
+        if self.text.is_empty() {
+            self.length = Some(length);
+        }
+    }
+
+    fn list<T>(
+        &mut self,
+        [opening, separator, closing]: [&str; 3],
+        items: impl Iterator<Item = T>,
+        mut write: impl FnMut(&mut Self, T) -> fmt::Result,
+    ) -> fmt::Result {
+        self.write_str(opening)?;
+        for (index, item) in items.enumerate() {
+            self.write_str(if index == 0 { "" } else { separator })?;
+            write(self, item)?;
+        }
+        self.write_str(closing)
+    }
+
+    fn variant(&mut self, variant: &Variant, scalars: &[u64]) -> fmt::Result {
+        self.write_str(&variant.name)?;
+        if variant.payload.is_empty() {
+            return Ok(());
+        }
+        let parts = self.split(variant.payload.iter().copied(), scalars);
+        self.list(["(", " ", ")"], parts.into_iter(), |writer, (shape, scalars)| writer.value(shape, scalars))
+    }
+
+    /// The library's own structs print in ways of their own.
+    fn record(&mut self, record: &Struct, scalars: &[u64]) -> fmt::Result {
+        let fields = self.fields(record, scalars);
+        match (record.is_standard.then_some(record.name.as_str()), scalars) {
+            (Some("Map"), _) => self.table(record, scalars, true),
+            (Some("Set"), _) => self.table(self.struct_of(fields[0].0), scalars, false),
+            (Some("Ratio"), &[top, 1]) => write!(self, "{}", top as i64),
+            (Some("Ratio"), &[top, bottom]) => write!(self, "{}/{bottom}", top as i64),
+            (Some("Complex"), &[real, imaginary]) => {
+                write!(self, "{:?}{:+?}i", f64::from_bits(real), f64::from_bits(imaginary))
+            }
+            (Some("Random"), &[state]) => write!(self, "Random({state})"),
+            _ if fields.is_empty() => self.write_str(&record.name),
+            _ => {
+                self.write_str(&record.name)?;
+                self.list([" { ", ", ", " }"], record.fields.iter().zip(fields), |writer, (field, (shape, scalars))| {
+                    write!(writer, "{}: ", field.0)?;
+                    writer.value(shape, scalars)
+                })
+            }
+        }
+    }
+
+    /// `stdlib/table.stk` says how a map is made.
+    fn table(&mut self, map: &Struct, scalars: &[u64], has_values: bool) -> fmt::Result {
+        let fields = self.fields(map, scalars);
+        let [entries, gaps, count] = ["_entries", "_gaps", "_count"].map(|name| {
+            let (shape, scalars) = fields[map.fields.iter().position(|field| field.0 == name).expect("a map has it")];
+            (shape, scalars[0])
+        });
+        let Kind::Array(entry, _) = self.shapes[entries.0].kind else { unreachable!("the entries are an array") };
+        let entry = self.struct_of(entry);
+        let (entries, mut gaps) = (self.elements(entries.0, entries.1), self.elements(gaps.0, gaps.1));
+        let closing = if entries.len() > MOST_ENTRIES { "" } else { "}" };
+        let live = entries.take(MOST_ENTRIES).filter(|_| gaps.next().is_none_or(|is_gap| is_gap[0] == 0));
+        self.note_length(count.1 as usize);
+        self.list(["{", if has_values { ", " } else { " " }, closing], live, |writer, scalars| {
+            let parts = writer.fields(entry, &scalars).into_iter().take(1 + usize::from(has_values));
+            writer.list(["", ": ", ""], parts, |writer, (shape, scalars)| writer.value(shape, scalars))
+        })?;
+        if closing.is_empty() { Err(fmt::Error) } else { Ok(()) }
+    }
+
+    fn struct_of(&self, shape: ShapeId) -> &'a Struct {
+        let Kind::Struct(record) = &self.shapes[shape].kind else { unreachable!("sets and maps are made of structs") };
+        record
+    }
+
+    fn fields<'s>(&self, record: &Struct, scalars: &'s [u64]) -> SmallVec<[(ShapeId, &'s [u64]); 4]> {
+        self.split(record.fields.iter().map(|field| field.1), scalars)
+    }
+
+    fn split<'s>(
+        &self,
+        shapes: impl Iterator<Item = ShapeId>,
+        mut scalars: &'s [u64],
+    ) -> SmallVec<[(ShapeId, &'s [u64]); 4]> {
+        let mut take =
+            |shape: ShapeId| scalars.split_off(..self.shapes[shape].width).expect("the parts make the whole");
+        shapes.map(|shape| (shape, take(shape))).collect()
+    }
+
+    /// The text, and how many chars it has.
+    fn string(&self, word: u64) -> (&'a str, usize) {
+        let header = address::<StringHeader>(word);
+        // SAFETY: the word refers to a live string, whose UTF-8 follows its header.
+        unsafe {
+            let bytes = slice::from_raw_parts(header.add(1).cast(), (*header).bytes.length);
+            (str::from_utf8_unchecked(bytes), (*header).chars)
+        }
+    }
+
+    fn elements(&self, shape: ShapeId, word: u64) -> impl ExactSizeIterator<Item = Scalars> + use<'a> {
+        let Kind::Array(_, layout) = &self.shapes[shape].kind else { unreachable!("only an array has elements") };
+        let header = address::<ArrayHeader>(word);
+        // SAFETY: the word refers to a live array, whose elements follow its header.
+        let (first, length) = unsafe { (header.add(1).cast::<u8>(), (*header).length) };
+        // SAFETY: as above.
+        (0..length).map(move |index| unsafe { load(first.add(index * layout.bytes as usize), layout) })
+    }
+}
+
+fn address<T>(word: u64) -> *const T {
+    ptr::with_exposed_provenance(word as usize)
+}
+
+/// The fields, in the form in which a probe would report them.
+///
+/// # Safety
+/// `layout` describes the memory at `start`.
+unsafe fn load(start: *const u8, layout: &Layout) -> Scalars {
+    let fields = layout.fields.iter().map(|field| {
+        let at = start.wrapping_add(field.offset as usize);
+        // SAFETY: the caller's promise. Each field is aligned to its size.
+        let bits = unsafe {
+            match field.ty.bytes() {
+                1 => at.read().into(),
+                2 => at.cast::<u16>().read().into(),
+                4 => at.cast::<u32>().read().into(),
+                _ => at.cast::<u64>().read(),
+            }
+        };
+        field.ty.wrap(bits as i64) as u64
+    });
+    fields.collect()
+}
