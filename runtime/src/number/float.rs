@@ -38,12 +38,12 @@ entries! {
 
     /// Gives NaN for text that is no number.
     Pure fn parse_f32(text: Borrowed<Text>) -> f32 {
-        text.parse().unwrap_or(f32::NAN)
+        text.trim().parse().unwrap_or(f32::NAN)
     }
 
     /// Gives NaN for text that is no number.
     Pure fn parse_f64(text: Borrowed<Text>) -> f64 {
-        text.parse().unwrap_or(f64::NAN)
+        text.trim().parse().unwrap_or(f64::NAN)
     }
 }
 

@@ -1,7 +1,7 @@
-//! Integers as text. Decimal is written by hand, since printing spends most of its time there.
+//! Integers to and from text. Decimal is written by hand, since printing spends most of its time there.
 
 use super::in_exponent_form;
-use crate::heap::Text;
+use crate::heap::{Borrowed, Text};
 
 entries! {
     Pure fn append_signed(text: Text, number: i64) -> Text {
@@ -31,6 +31,25 @@ entries! {
     Pure fn format_exponent_integer(number: u64, digits: i64) -> Text {
         in_exponent_form(number, digits)
     }
+
+    /// The bits of the integer that the text spells, or 0 if it spells none of the type with this width and sign.
+    Pure fn parse_integer(text: Borrowed<Text>, bits: u64, is_signed: u64) -> u64 {
+        parse(&text, bits, is_signed != 0).unwrap_or(0)
+    }
+
+    /// Tells the two meanings of that 0 apart.
+    Pure fn is_integer(text: Borrowed<Text>, bits: u64, is_signed: u64) -> i64 {
+        i64::from(parse(&text, bits, is_signed != 0).is_some())
+    }
+}
+
+fn parse(text: &str, bits: u64, is_signed: bool) -> Option<u64> {
+    let read = |text: &str| if is_signed { text.parse().map(i64::cast_unsigned).ok() } else { text.parse().ok() };
+    // Most text has no space around it, and looking for that would take as long as reading it.
+    let number = read(text).or_else(|| read(text.trim()))?;
+    let spare = 64 - bits.clamp(1, 64);
+    let narrowed = if is_signed { ((number << spare) as i64 >> spare) as u64 } else { number << spare >> spare };
+    (narrowed == number).then_some(number)
 }
 
 /// The two digits of each number below 100.
