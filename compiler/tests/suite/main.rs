@@ -9,6 +9,7 @@ mod command_line;
 mod cross;
 mod debugging;
 mod debugging_screen;
+mod debugger;
 mod externs;
 mod files;
 mod library;
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
     let trials = [
         command_line::trials(),
         files::trials(),
+        debugger::trials(),
         externs::trials(),
         toolchain::trials(),
         watch::trials(),

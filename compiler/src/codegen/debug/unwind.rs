@@ -5,11 +5,13 @@ use cranelift_codegen::isa::unwind::UnwindInfo;
 use cranelift_object::ObjectProduct;
 use cranelift_object::object::write::StandardSection;
 use cranelift_object::object::{Architecture, BinaryFormat, RelocationKind, SectionKind};
-use gimli::write::{EhFrame, FrameTable};
+use gimli::Register;
+use gimli::write::{CallFrameInstruction, EhFrame, FrameDescriptionEntry, FrameTable};
 
 use super::section::{Section, add_relocation, address_of, relocation};
 use crate::codegen::Error;
 use crate::codegen::compile::Compiled;
+use crate::codegen::symbol::Routine;
 
 pub(in crate::codegen) fn add_unwind_tables(
     product: &mut ObjectProduct,
@@ -31,13 +33,29 @@ fn add_eh_frame(product: &mut ObjectProduct, routines: &[Compiled], isa: &dyn Ta
     let common = table.add_cie(common);
     for routine in routines {
         if let Some(UnwindInfo::SystemV(info)) = &routine.unwind {
-            table.add_fde(common, info.to_fde(address_of(routine.id)));
+            let mut entry = info.to_fde(address_of(routine.id));
+            if matches!(routine.routine, Routine::Callable(_)) {
+                // The program's stack begins with the runtime's call of this, so backtraces end here.
+                entry = FrameDescriptionEntry::new(address_of(routine.id), routine.code.len() as u32);
+                entry.add_instruction(0, CallFrameInstruction::Undefined(return_address(product)));
+            }
+            table.add_fde(common, entry);
         }
     }
     let mut section = EhFrame(Section::new(isa));
     table.write_eh_frame(&mut section).map_err(Error::output)?;
     let id = product.object.section_id(StandardSection::EhFrame);
     section.0.write_to(product, id, 8, |_| id)
+}
+
+fn return_address(product: &ObjectProduct) -> Register {
+    match product.object.architecture() {
+        Architecture::X86_64 => gimli::X86_64::RA,
+        Architecture::Aarch64 => gimli::AArch64::X30,
+        Architecture::Riscv64 => gimli::RiscV::RA,
+        // gimli has no names for the registers of s390x.
+        _ => Register(14),
+    }
 }
 
 /// Windows has a `RUNTIME_FUNCTION` for each routine: its start, its end, and its `UNWIND_INFO`.
