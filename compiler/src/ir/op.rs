@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use stackc_runtime::abi::{Effect, Entry, Kind};
 
-use super::{ExternId, FunctionId, HeapId, RecordId};
+use super::{ExternId, FunctionId, RecordId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
@@ -107,8 +107,6 @@ pub(crate) enum Op {
     BoxOpen { variant: u32, kept: u64 },
     /// `cell payload… -> boxed`: as `BoxNew`, in a cell from `BoxOpen` of this type and variant unless that is null
     BoxRenew(u32),
-    /// `cell ->`: frees a cell from `BoxOpen` unless it is null
-    CellFree { heap: HeapId, variant: u32 },
 }
 
 impl Op {
@@ -139,7 +137,7 @@ impl Op {
         match self {
             CheckIndex | CheckDivisor | CheckOverflow(_) | Call(_) | CallClosure | CallExtern(_) => true,
             PointerNew(_) | PointerStore(..) | PointerFree(_) => true,
-            Retain | Release | BoxOpen { .. } | CellFree { .. } => true,
+            Retain | Release | BoxOpen { .. } => true,
             CallRuntime(entry) => entry.describe().effect != Effect::Pure,
             _ => false,
         }

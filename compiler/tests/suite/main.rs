@@ -9,9 +9,9 @@ mod command_line;
 mod cross;
 mod debugging;
 mod debugging_screen;
-mod debugger;
 mod externs;
 mod files;
+mod gdb;
 mod library;
 mod machines;
 mod pages;
@@ -28,7 +28,7 @@ fn main() -> ExitCode {
     let trials = [
         command_line::trials(),
         files::trials(),
-        debugger::trials(),
+        gdb::trials(),
         externs::trials(),
         toolchain::trials(),
         watch::trials(),

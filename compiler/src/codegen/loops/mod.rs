@@ -63,7 +63,7 @@ impl<'a> SimpleLoop<'a> {
         let repeats_if = then.target == id;
         let back = if repeats_if { then } else { otherwise };
         let is_simple = repeats_if != (otherwise.target == id) && block.insts.len() <= Self::MOST_INSTRUCTIONS;
-        is_simple.then_some(SimpleLoop { id, block, back, condition: *condition, repeats_if })
+        (is_simple && !block.is_fallback).then_some(SimpleLoop { id, block, back, condition: *condition, repeats_if })
     }
 
     /// How many times a value is used in going round once.

@@ -128,7 +128,7 @@ impl Emitter<'_> {
             self.ins().iadd_imm_u(base, i64::from(layout::ELEMENTS))
         });
         let bytes = self.bytes_of(&element, count);
-        self.builder.call_memcpy(self.unit.isa.frontend_config(), to, from, bytes);
+        self.copy_bytes(to, from, bytes);
         let end = self.ins().iadd(length, count);
         self.set_length(grown, end);
         self.retain_elements(grown, &element, length, end);

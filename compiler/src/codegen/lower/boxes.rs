@@ -76,9 +76,4 @@ impl Emitter<'_> {
         self.jump(done, &[null][..results]);
         self.enter(done)
     }
-
-    pub(super) fn free_cell(&mut self, heap: HeapId, variant: u32, cell: Value) {
-        let bytes = self.variant_layout(heap, variant).bytes;
-        self.when(cell, |emitter| emitter.deallocate(cell, bytes));
-    }
 }

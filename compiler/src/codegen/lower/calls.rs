@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind, Value};
 use stackc_runtime::abi::Entry;
 
-use super::convention::Results;
+use super::convention::{self, Results};
 use super::emitter::{Emitter, Region, Values, WORD, machine_type};
 use crate::codegen::layout;
 use crate::codegen::symbol::{Routine, Symbol};
@@ -20,6 +20,13 @@ impl Emitter<'_> {
     pub(super) fn call_runtime(&mut self, name: &str, args: &[Value]) -> Values {
         let entry = Entry::named(name).unwrap_or_else(|| panic!("the runtime has no entry `{name}`"));
         self.call(Symbol::Runtime(entry), args)
+    }
+
+    /// Cranelift's own way of calling `memcpy` takes its absolute address.
+    pub(super) fn copy_bytes(&mut self, to: Value, from: Value, bytes: Value) {
+        let signature = convention::of_c([clif::AbiParam::new(WORD); 3], None, self.unit);
+        let memcpy = self.import(clif::ExternalName::LibCall(clif::LibCall::Memcpy), signature);
+        self.ins().call(memcpy, &[to, from, bytes]);
     }
 
     pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Values {

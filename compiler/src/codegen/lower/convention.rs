@@ -102,7 +102,7 @@ fn of_stack(params: impl IntoIterator<Item = Type>, results: &[Type], unit: Unit
     }
 }
 
-fn of_c(params: impl IntoIterator<Item = AbiParam>, result: Option<AbiParam>, unit: Unit) -> Signature {
+pub(super) fn of_c(params: impl IntoIterator<Item = AbiParam>, result: Option<AbiParam>, unit: Unit) -> Signature {
     let call_conv = unit.isa.default_call_conv();
     Signature { params: params.into_iter().collect(), returns: result.into_iter().collect(), call_conv }
 }

@@ -134,12 +134,15 @@ impl<'a> Emitter<'a> {
         if let Some(&callee) = self.callees.get(&symbol) {
             return callee;
         }
-        let signature = self.builder.import_signature(convention::of_symbol(&symbol, self.unit));
         let name = self.name(symbol.clone());
-        let data = clif::ExtFuncData { name, signature, colocated: self.unit.is_linked, patchable: false };
-        let callee = self.builder.import_function(data);
+        let callee = self.import(name, convention::of_symbol(&symbol, self.unit));
         self.callees.insert(symbol, callee);
         callee
+    }
+
+    pub(super) fn import(&mut self, name: clif::ExternalName, signature: clif::Signature) -> clif::FuncRef {
+        let (signature, colocated) = (self.builder.import_signature(signature), self.unit.is_linked);
+        self.builder.import_function(clif::ExtFuncData { name, signature, colocated, patchable: false })
     }
 
     pub(super) fn address_of(&mut self, symbol: Symbol) -> Value {

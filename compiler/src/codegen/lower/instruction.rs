@@ -92,7 +92,6 @@ impl Emitter<'_> {
                 return self.open_box(args[0], &layout, kept, !inst.results.is_empty());
             }
             Op::BoxRenew(variant) => self.new_box(heap_of(result()), variant, Some(args[0]), &args[1..]),
-            Op::CellFree { heap, variant } => return nothing(self.free_cell(heap, variant, args[0])),
         };
         smallvec![value]
     }

@@ -89,7 +89,7 @@ impl Program {
             | (Op::PointerStore(record, index), &[Pointer, value], []) => {
                 field(self.pointee(*record), *index) == Some(value)
             }
-            (Op::PointerFree(_) | Op::CellFree { .. }, [Pointer], []) => true,
+            (Op::PointerFree(_), [Pointer], []) => true,
             (Op::Retain | Op::Release, [reference], []) => reference.is_counted(),
             _ => false,
         }
