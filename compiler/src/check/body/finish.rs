@@ -7,7 +7,7 @@ use super::demands::{Call, Demand, Requirement};
 use super::operators::{Operation, Purpose};
 use crate::check::definitions::{Body, FunctionId, ParamKind};
 use crate::check::errors::{self, Use};
-use crate::check::infer::VarKind;
+use crate::check::infer::{Inference, VarKind};
 use crate::check::instances::Caller;
 use crate::check::scope::ModuleId;
 use crate::check::traits::{Operands, Selection, Verdict};
@@ -120,28 +120,50 @@ impl Machine<'_> {
         }
         let (at, Operation { operands, .. }) = self.demands.operations[index].clone();
         if has_unknown(self, &operands.inputs) {
-            let checker = &*self.checker;
-            let subjects = checker.subjects(&self.infer, &operands);
-            let alike = subjects.iter().copied().filter(|ty| operands.inputs.contains(ty)).collect::<Vec<_>>();
-            let guess = |infer: &mut crate::check::infer::Inference| {
-                alike.windows(2).for_each(|pair| _ = infer.unify(pair[0], pair[1]));
-                infer.apply_defaults(&operands.inputs, |kind| kind == VarKind::General);
-                !checker.viable(infer, &operands).is_empty()
-            };
-            if self.infer.trial(guess) {
-                guess(&mut self.infer);
-            } else if let Some(&first) = checker.viable(&mut self.infer, &operands).first() {
+            if !self.assume_if_viable(&operands, true)
+                && let Some(&first) = self.checker.viable(&mut self.infer, &operands).first()
+            {
                 self.commit(&at, first, &operands);
             }
             self.retry_demands();
         }
-        if operands.outputs.iter().any(|&ty| self.infer.is_unknown(ty)) {
-            match *self.checker.most_specific(&self.checker.viable(&mut self.infer, &operands)).as_slice() {
-                [only] => drop(self.commit(&at, only, &operands)),
-                [] => {}
-                ref tied => drop(self.report_tie(&at, &operands, tied)),
+        let unknown: Vec<Ty> = operands.outputs.iter().copied().filter(|&ty| self.infer.is_unknown(ty)).collect();
+        if !unknown.is_empty() && self.best_impls(&operands).len() > 1 {
+            // The operator that takes the result may tell, as in `weigh 2.0 +`.
+            let takes_it = |later: &Operands| later.inputs.iter().any(|ty| unknown.contains(ty));
+            let mut later = self.demands.operations[index + 1..].iter().map(|(_, operation)| &operation.operands);
+            if let Some(later) = later.find(|later| takes_it(later)).cloned() {
+                self.assume_if_viable(&later, false);
+                self.retry_demands();
             }
         }
+        if unknown.iter().any(|&ty| self.infer.is_unknown(ty)) {
+            match *self.best_impls(&operands) {
+                [only] => _ = self.commit(&at, only, &operands),
+                [] => {}
+                ref tied => _ = self.report_tie(&at, &operands, tied),
+            }
+        }
+    }
+
+    fn best_impls(&mut self, operands: &Operands) -> Vec<FunctionId> {
+        self.checker.most_specific(&self.checker.viable(&mut self.infer, operands))
+    }
+
+    /// Gives one type to the inputs that the trait declares as `Self`, and if `may_default` an `i64` to those still
+    /// unknown. Does nothing unless an impl fits the result.
+    fn assume_if_viable(&mut self, operands: &Operands, may_default: bool) -> bool {
+        let checker = &*self.checker;
+        let mut alike = checker.subjects(&self.infer, operands);
+        alike.retain(|ty| operands.inputs.contains(ty));
+        let assume = |infer: &mut Inference| {
+            alike.windows(2).for_each(|pair| _ = infer.unify(pair[0], pair[1]));
+            if may_default {
+                infer.apply_defaults(&operands.inputs, |kind| kind == VarKind::General);
+            }
+            !checker.viable(infer, operands).is_empty()
+        };
+        self.infer.trial(assume) && assume(&mut self.infer)
     }
 
     /// Settles a demand that no more knowledge will come for.
