@@ -77,6 +77,8 @@ pub(crate) struct Scheme {
     pub(crate) inputs: Vec<Ty>,
     pub(crate) outputs: Vec<Ty>,
     pub(crate) span: Span,
+    /// Where each input is written, if they are.
+    pub(crate) input_spans: Vec<Span>,
 }
 
 #[derive(Clone, Debug)]

@@ -81,7 +81,7 @@ impl Checker {
     ) -> Option<InstanceId> {
         let checkpoint = self.checkpoint(false);
         let (inputs, outputs) = self.types.effect(effect).unwrap_or_default();
-        let scheme = Scheme { params: Vec::new(), inputs, outputs, span: code.span };
+        let scheme = Scheme { inputs, outputs, span: code.span, ..Scheme::default() };
         let instance = self.check_code(name, module, code, scheme, Role::Word);
         if self.has_errors() {
             self.restore(checkpoint);

@@ -23,7 +23,8 @@ pub(super) enum VarKind {
 
 #[derive(Clone, Copy)]
 enum State {
-    Open(VarKind),
+    /// With the number of variables that have been merged into it, itself included.
+Open(VarKind, u32),
     Solved(Ty),
 }
 
@@ -53,7 +54,7 @@ impl Inference {
     }
 
     pub(super) fn fresh(&mut self, kind: VarKind) -> Ty {
-        self.vars.push(State::Open(kind));
+        self.vars.push(State::Open(kind, 1));
         self.types.intern(TyKind::Var(self.vars.len() as u32 - 1))
     }
 
@@ -63,7 +64,7 @@ impl Inference {
 
     /// Follows solved variables until the outermost level of `ty` is as known as it gets.
     pub(super) fn shallow(&self, mut ty: Ty) -> Ty {
-        while let TyKind::Var(var) = self.types.kind(ty)
+        while let Some(var) = self.types.var(ty)
             && let State::Solved(next) = self.vars[var as usize]
         {
             ty = next;
@@ -77,8 +78,8 @@ impl Inference {
 
     /// The variable that `ty` is, if it is still open.
     pub(super) fn open(&self, ty: Ty) -> Option<(u32, VarKind)> {
-        let TyKind::Var(var) = self.types.kind(self.shallow(ty)) else { return None };
-        let State::Open(kind) = self.vars[var as usize] else { return None };
+        let var = self.types.var(self.shallow(ty))?;
+        let State::Open(kind, _) = self.vars[var as usize] else { return None };
         Some((var, kind))
     }
 
@@ -159,7 +160,7 @@ impl Inference {
     pub(super) fn pin_integers(&mut self, ty: Ty) {
         let pin = |this: &mut Self, ty| {
             if let Some((var, VarKind::Literal)) = this.open(ty) {
-                this.set(var, State::Open(VarKind::Integer));
+                this.set(var, State::Open(VarKind::Integer, this.weight(var)));
             }
         };
         if self.head(ty).is_none() {
@@ -196,7 +197,10 @@ impl Inference {
 
     /// The variables that have changed since the last call. Not for use within a trial.
     pub(super) fn drain_changes(&mut self) -> impl Iterator<Item = u32> {
-        self.trail.drain(..).map(|(var, _)| var)
+        let vars = &self.vars;
+// A variable that only grew heavier has learnt nothing.
+let has_learnt = move |&(var, before): &(u32, State)| !matches!((before, vars[var as usize]), (State::Open(old, _), State::Open(new, _)) if old == new);
+self.trail.drain(..).filter(has_learnt).map(|(var, _)| var)
     }
 
     fn undo(&mut self, mark: usize) {
@@ -243,21 +247,22 @@ impl Inference {
         self.open_vars(&[ty]).into_iter().all(|(var, _)| self.open(var).is_none_or(|var| self.solve(var, Ty::ERROR)))
     }
 
+    fn weight(&self, var: u32) -> u32 {
+        if let State::Open(_, weight) = self.vars[var as usize] { weight } else { 0 }
+    }
+
     fn merge(&mut self, a: (Ty, (u32, VarKind)), b: (Ty, (u32, VarKind))) -> bool {
-        // The more demanding variable stays, and of two alike the older, which keeps chains short.
-        let rank = |(_, (var, kind)): (Ty, (u32, VarKind))| match kind {
-            VarKind::Abstract(_) => (VarKind::Abstract(0), std::cmp::Reverse(var)),
-            VarKind::Literal => (VarKind::Integer, std::cmp::Reverse(var)),
-            _ => (kind, std::cmp::Reverse(var)),
+        let ((_, (a_var, a_kind)), (_, (b_var, b_kind))) = (a, b);
+        let kind = match (a_kind.min(b_kind), a_kind.max(b_kind)) {
+            (VarKind::Integer, VarKind::Float) => return false,
+            (VarKind::Abstract(_), _) if self.rigid => return false,
+            (first @ VarKind::Abstract(_), _) => first,
+            (_, most_demanding) => most_demanding,
         };
-        let ((kept, (kept_var, kept_kind)), (_, (lost_var, lost_kind))) =
-            if rank(a) > rank(b) { (a, b) } else { (b, a) };
-        match (kept_kind, lost_kind) {
-            (VarKind::Float, VarKind::Integer) => return false,
-            (VarKind::Abstract(_), VarKind::Abstract(_)) if self.rigid => return false,
-            (VarKind::Literal, VarKind::Integer) => self.set(kept_var, State::Open(VarKind::Integer)),
-            _ => {}
-        }
+        // The heavier variable stays, which keeps chains short.
+        let (a_weight, b_weight) = (self.weight(a_var), self.weight(b_var));
+        let ((kept, (kept_var, _)), lost_var) = if a_weight >= b_weight { (a, b_var) } else { (b, a_var) };
+        self.set(kept_var, State::Open(kind, a_weight + b_weight));
         self.set(lost_var, State::Solved(kept));
         true
     }

@@ -9,9 +9,9 @@ use crate::check::scope::{ModuleId, Namespace};
 use crate::check::typed::{Op, Vars};
 use crate::check::types::Ty;
 use crate::source::Span;
+use crate::syntax;
 use crate::syntax::ast::TypeExprKind;
 use crate::syntax::tree::{Literal, Word};
-use crate::syntax::{self, tree};
 
 impl Machine<'_> {
     /// `written` is the word, if it has type arguments.
@@ -61,8 +61,9 @@ impl Machine<'_> {
     }
 
     /// Reads the `<…>` of `word` as the named ones of `params`.
-    pub(super) fn apply_written_arguments(&mut self, at: &Use, word: &tree::Word, params: &[Param], arguments: &[Ty]) {
-        let TypeExprKind::Named(name, written) = syntax::parse_type(word, &mut self.diagnostics).kind else {
+    pub(super) fn apply_written_arguments(&mut self, at: &Use, word: &Word, params: &[Param], arguments: &[Ty]) {
+        let last = Word { qualifiers: Vec::new(), name: word.name.clone(), arguments: word.arguments.clone() };
+        let TypeExprKind::Named(name, written) = syntax::parse_type(&last, &mut self.diagnostics).kind else {
             return self.is_sound = false;
         };
         let types = self.resolve_types(&self.scope.clone(), |resolver| resolver.types(&written));

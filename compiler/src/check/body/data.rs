@@ -105,8 +105,8 @@ impl Machine<'_> {
         let scheme = Scheme {
             params: data.params.clone(),
             inputs: variant.fields.clone(),
-            outputs: Vec::new(),
             span: variant.name.span,
+            ..Scheme::default()
         };
         let arguments = self.infer.fresh_list(scheme.params.len());
         let ty = self.types.known(Head::Data(id), &arguments);

@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 use super::Machine;
 use super::operators::Operation;
 use crate::check::definitions::Bound;
-use crate::check::definitions::{FunctionId, Meaning, ParamKind, TraitId};
+use crate::check::definitions::{FunctionId, ParamKind, TraitId};
 use crate::check::errors::traits::Lack;
 use crate::check::errors::{self, Use};
 use crate::check::infer::VarKind;
 use crate::check::instances::{Caller, Outputs};
-use crate::check::scope::{self, ModuleId, Namespace};
+use crate::check::scope::{self, ModuleId};
 use crate::check::traits::Verdict;
 use crate::check::typed::Var;
 use crate::check::types::{Head, Ty, TyKind};
@@ -164,12 +164,6 @@ impl Machine<'_> {
         Progress::Done
     }
 
-    pub(super) fn require_standard(&mut self, at: &Use, ty: Ty, name: &str) {
-        if let Meaning::Trait(id) = self.checker.standard(Namespace::Trait, name) {
-            self.require_bound(at, ty, id, None);
-        }
-    }
-
     /// `origin` is where the value of that type comes from.
     pub(super) fn require_bound(&mut self, at: &Use, ty: Ty, id: TraitId, origin: Option<Span>) {
         let requirement = Requirement { at: at.clone(), ty, id, origin };
@@ -245,7 +239,11 @@ impl Machine<'_> {
         let targets = definitions[id].impls.iter().filter(|header| self.types.head(header.target).is_some());
         let mut implemented_for: Vec<String> =
             targets.map(|header| self.checker.show_type(header.target, &header.params)).collect();
+        implemented_for.retain(|name| !scope::is_private(name));
         implemented_for.dedup();
+        if public.is_some() && definitions[id].module == ModuleId::LIBRARY {
+            implemented_for.clear();
+        }
         Lack {
             ty: self.show(ty),
             origin,

@@ -10,8 +10,11 @@ use super::routines::Frame;
 use super::slot::{Known, Slot};
 use super::stack::Stack;
 use super::{Lost, Machine, Outcome};
+use crate::check::definitions::Meaning;
 use crate::check::errors::{self, Use};
+use crate::check::infer::VarKind;
 use crate::check::intrinsics::Intrinsic;
+use crate::check::scope::Namespace;
 use crate::check::typed::{BlockId, Exit, Var, Vars};
 use crate::check::types::Ty;
 use crate::source::Span;
@@ -96,9 +99,11 @@ impl Machine<'_> {
     pub(super) fn for_loop(&mut self, at: &Use) -> Outcome {
         let [first, last, body] = self.take_exactly(at)?;
         self.require_code(at, &body)?;
-        let ty = self.infer.fresh_list(1)[0];
+        let (ty, origin) = (self.infer.fresh(VarKind::General), first.origin);
         let bounds = self.pass(at, &[first, last], &[ty, ty], &[], None);
-        self.require_standard(at, ty, "Size");
+        if let Meaning::Trait(size) = self.checker.standard(Namespace::Trait, "Size") {
+            self.require_bound(at, ty, size, Some(origin));
+        }
         let has_rounds = self.emit_intrinsic(Intrinsic::Le, &bounds, Ty::BOOL, at.span);
         let [enter, bypass] = self.branch(has_rounds);
         self.block = Some(enter);

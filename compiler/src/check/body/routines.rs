@@ -109,7 +109,7 @@ impl Machine<'_> {
             Role::Main | Role::Test => Routine { kind: Kind::Program, ..Routine::default() },
             Role::Const | Role::Entry(_) => Routine { kind: Kind::Fragment, ..Routine::default() },
         };
-        let (index, entry) = self.start_routine(Some(&inputs), scheme.span, name.span);
+        let (index, entry) = self.start_routine(Some(&inputs), &scheme.input_spans, scheme.span, name.span);
         if let Role::Entry(context) = &role {
             self.resume(&at, context);
         }
@@ -174,7 +174,7 @@ impl Machine<'_> {
         let outer =
             (std::mem::replace(&mut self.routine, routine), std::mem::replace(&mut self.scope, block.scope.clone()));
         let (outer_block, outer_stack) = (self.block, self.stack);
-        let (index, entry) = self.start_routine(inputs.as_deref(), self.routine.signature.unwrap_or(span), span);
+        let (index, entry) = self.start_routine(inputs.as_deref(), &[], self.routine.signature.unwrap_or(span), span);
         self.run_outermost(&block.code);
         let is_known = self.end_routine(&Use::new("lambda".into(), span), index, entry, span);
         if inputs.is_none() {
@@ -199,13 +199,16 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Without `inputs`, the code takes what it needs.
-    fn start_routine(&mut self, inputs: Option<&[Ty]>, origin: Span, span: Span) -> (usize, BlockId) {
+    /// Without `inputs`, the code takes what it needs. Those without a place of their own come from `origin`.
+    fn start_routine(&mut self, inputs: Option<&[Ty]>, places: &[Span], origin: Span, span: Span) -> (usize, BlockId) {
         let entry = self.new_block();
         self.block = Some(entry);
         self.stack = if inputs.is_some() { Stack::EMPTY } else { self.nodes.open(entry, origin) };
         self.routine.inputs = inputs.unwrap_or_default().iter().map(|&ty| self.add_param(entry, ty)).collect();
-        self.push_all(self.routine.inputs.clone().into_iter().map(|var| Slot::value(var, origin)));
+        let origins = places.iter().copied().chain(std::iter::repeat(origin));
+        self.push_all(
+            self.routine.inputs.clone().into_iter().zip(origins).map(|(var, origin)| Slot::value(var, origin)),
+        );
         let outputs = self.routine.outputs.clone().unwrap_or_default();
         self.body.routines.push(typed::Routine { entry, outputs, span });
         (self.body.routines.len() - 1, entry)

@@ -72,7 +72,8 @@ impl<'a> Resolver<'a> {
         {
             param.bounds.extend(common.iter().cloned());
         }
-        Scheme { params: self.params, inputs, outputs, span: signature.span }
+        let input_spans = signature.inputs.iter().map(|input| input.span).collect();
+        Scheme { params: self.params, inputs, outputs, span: signature.span, input_spans }
     }
 
     pub(crate) fn types(&mut self, written: &[TypeExpr]) -> Vec<Ty> {

@@ -97,11 +97,8 @@ fn with_origins(mut diagnostic: Diagnostic, values: &[Shown]) -> Diagnostic {
     let values = &values[values.len().saturating_sub(4)..];
     for group in values.chunk_by(|a, b| a.origin == b.origin) {
         let origin = group[0].origin;
-        let is_labelled = diagnostic
-            .secondary
-            .iter()
-            .chain([&diagnostic.primary])
-            .any(|label| label.span.contains(origin) && origin.contains(label.span));
+        let is_labelled =
+            diagnostic.secondary.iter().any(|label| label.span == origin) || diagnostic.primary.span.contains(origin);
         if !is_labelled && !origin.contains(diagnostic.primary.span) {
             let names: Vec<String> = group
                 .iter()

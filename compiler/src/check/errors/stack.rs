@@ -63,7 +63,7 @@ pub(crate) fn underflow(
     match edge {
         Edge::None => fault,
         Edge::Signature(span) => {
-            fault.secondary.retain(|label| label.span != span);
+            fault.secondary.retain(|label| !span.contains(label.span));
             fault.label(span, "the body sees only the inputs declared here")
         }
         Edge::List => {
@@ -200,27 +200,31 @@ pub(crate) fn wrong_outputs(mismatch: &Mismatch) -> Diagnostic {
     let Mismatch { name, signature, ending, ref expected, ref found, .. } = *mismatch;
     let wanted = show_stack(expected);
     let subject = name.map_or("this block".into(), |name| format!("`{name}`"));
-    let mut fault = match ending {
-        Ending::Return(span) => error(203, span, format!("{subject} must leave {wanted}, but returns with {found}")),
-        Ending::Body(span) => {
-            // A long body is not worth quoting whole.
-            let is_long = mismatch.trail.len() > 2 && span.range().len() > 60;
-            let span = if is_long && name.is_some() { Span { start: span.end - 1, ..span } } else { span };
-            error(203, span, format!("{subject} must leave {wanted}, but leaves {found}"))
+    let message = |verb: &str| format!("{subject} must leave {wanted}, but {verb} {found}");
+    let mut fault = match (ending, signature) {
+        (Ending::Return(span), _) => {
+            let fault = error(203, span, message("returns with")).here(format!("leaves {found}"));
+            signature.into_iter().fold(fault, |fault, span| fault.label(span, format!("declares {wanted}")))
         }
+        (Ending::Body(body), Some(signature)) if body != signature => {
+            let closing_brace = Span { start: body.end.saturating_sub(1).max(body.start), ..body };
+            error(203, signature, message("leaves"))
+                .here(format!("declares {wanted}"))
+                .label(closing_brace, format!("ends with {found}"))
+        }
+        (Ending::Body(body), _) => error(203, body, message("leaves")).here(format!("leaves {found}")),
     };
-    fault = fault.here(format!("leaves {found}"));
-    if let Some(span) = signature {
-        fault = fault.label(span, format!("declares {wanted}"));
-    }
     let differs = |&(index, value): &(usize, &Shown)| {
         found.depth != expected.len() || expected.iter().rev().nth(index) != Some(&value.ty)
     };
     let mut culprits: Vec<Shown> =
         found.slots.iter().rev().enumerate().filter(differs).map(|(_, value)| value.clone()).collect();
     culprits.reverse();
-    fault = with_origins(fault, &culprits);
-    if mismatch.trail.len() > 1 {
+    let has_trail = mismatch.trail.len() > 1;
+    if !has_trail || culprits.len() == 1 {
+        fault = with_origins(fault, &culprits);
+    }
+    if has_trail {
         let rows: Vec<(&str, String)> =
             mismatch.trail.iter().map(|(code, stack)| (code.as_str(), stack.to_string())).collect();
         fault = fault.note(format!("the stack through the body:\n{}", table(&rows)));

@@ -35,7 +35,7 @@ pub(crate) fn missing(at: &Use, lack: &Lack, operator: Option<&str>) -> Diagnost
         fault = fault.note(format!("{ty} lacks {}", quoted(&lack.missing_parents)));
     } else if lack.name.as_deref() == Some("Size") {
         fault = fault.note("`Size` stands for the integer types");
-    } else if !lack.implemented_for.is_empty() && (lack.name.is_none() || lack.can_be_implemented) {
+    } else if !lack.implemented_for.is_empty() {
         fault = fault.note(format!("it is implemented for {}", listed(&lack.implemented_for)));
     }
     match (word, &lack.name) {
