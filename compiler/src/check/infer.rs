@@ -24,7 +24,7 @@ pub(super) enum VarKind {
 #[derive(Clone, Copy)]
 enum State {
     /// With the number of variables that have been merged into it, itself included.
-Open(VarKind, u32),
+    Open(VarKind, u32),
     Solved(Ty),
 }
 
@@ -198,9 +198,9 @@ impl Inference {
     /// The variables that have changed since the last call. Not for use within a trial.
     pub(super) fn drain_changes(&mut self) -> impl Iterator<Item = u32> {
         let vars = &self.vars;
-// A variable that only grew heavier has learnt nothing.
-let has_learnt = move |&(var, before): &(u32, State)| !matches!((before, vars[var as usize]), (State::Open(old, _), State::Open(new, _)) if old == new);
-self.trail.drain(..).filter(has_learnt).map(|(var, _)| var)
+        // A variable that only grew heavier has learnt nothing.
+        let has_learnt = move |&(var, before): &(u32, State)| !matches!((before, vars[var as usize]), (State::Open(old, _), State::Open(new, _)) if old == new);
+        self.trail.drain(..).filter(has_learnt).map(|(var, _)| var)
     }
 
     fn undo(&mut self, mark: usize) {

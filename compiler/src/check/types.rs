@@ -217,10 +217,13 @@ impl Types {
     }
 
     pub(crate) fn var(&self, ty: Ty) -> Option<u32> {
-match self.table.borrow().entries[ty.0 as usize].0 { TyKind::Var(var) => Some(var), _ => None }
-}
+        match self.table.borrow().entries[ty.0 as usize].0 {
+            TyKind::Var(var) => Some(var),
+            _ => None,
+        }
+    }
 
-pub(crate) fn arguments(&self, ty: Ty) -> Rc<[Ty]> {
+    pub(crate) fn arguments(&self, ty: Ty) -> Rc<[Ty]> {
         match self.kind(ty) {
             TyKind::Known(_, arguments) => arguments,
             _ => Rc::default(),
