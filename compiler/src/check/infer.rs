@@ -55,7 +55,7 @@ impl Inference {
 
     pub(super) fn fresh(&mut self, kind: VarKind) -> Ty {
         self.vars.push(State::Open(kind, 1));
-        self.types.intern(TyKind::Var(self.vars.len() as u32 - 1))
+        Ty::of_var(self.vars.len() as u32 - 1)
     }
 
     pub(super) fn fresh_list(&mut self, count: usize) -> Vec<Ty> {
@@ -64,7 +64,7 @@ impl Inference {
 
     /// Follows solved variables until the outermost level of `ty` is as known as it gets.
     pub(super) fn shallow(&self, mut ty: Ty) -> Ty {
-        while let Some(var) = self.types.var(ty)
+        while let Some(var) = ty.var()
             && let State::Solved(next) = self.vars[var as usize]
         {
             ty = next;
@@ -78,7 +78,7 @@ impl Inference {
 
     /// The variable that `ty` is, if it is still open.
     pub(super) fn open(&self, ty: Ty) -> Option<(u32, VarKind)> {
-        let var = self.types.var(self.shallow(ty))?;
+        let var = self.shallow(ty).var()?;
         let State::Open(kind, _) = self.vars[var as usize] else { return None };
         Some((var, kind))
     }

@@ -7,8 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::definitions::DataId;
 
+/// An index into [`Types`], or with [`VAR_BIT`] the number of a variable: every literal makes one, so they are not stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Ty(u32);
+
+const VAR_BIT: u32 = 1 << 31;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TyKind {
@@ -91,6 +94,10 @@ impl Ty {
     pub(crate) const ANY: Ty = Ty(18);
     pub(crate) const INTEGERS: [Ty; 8] = [Ty(4), Ty(1), Ty(2), Ty(3), Ty(5), Ty(6), Ty(7), Ty(8)];
     pub(crate) const FLOATS: [Ty; 2] = [Ty(10), Ty(9)];
+
+pub(super) fn of_var(var: u32) -> Ty { Ty(var | VAR_BIT) }
+
+pub(super) fn var(self) -> Option<u32> { (self.0 & VAR_BIT != 0).then_some(self.0 & !VAR_BIT) }
 }
 
 impl Head {
@@ -147,6 +154,15 @@ struct Table {
     ids: FxHashMap<TyKind, Ty>,
 }
 
+impl Table {
+fn contents(&self, ty: Ty) -> Contents {
+match ty.var() {
+Some(_) => Contents { vars: true, size: 1, depth: 1, ..Contents::default() },
+None => self.entries[ty.0 as usize].1,
+}
+}
+}
+
 impl Types {
     pub(super) fn new() -> Types {
         let types = Types { table: RefCell::default() };
@@ -157,7 +173,7 @@ impl Types {
         types
     }
 
-    pub(crate) fn intern(&self, kind: TyKind) -> Ty {
+    fn intern(&self, kind: TyKind) -> Ty {
         let mut table = self.table.borrow_mut();
         if let Some(&ty) = table.ids.get(&kind) {
             return ty;
@@ -169,7 +185,7 @@ impl Types {
             TyKind::Error => contents.errors = true,
             TyKind::Known(_, arguments) => {
                 for argument in arguments.iter() {
-                    let inner = table.entries[argument.0 as usize].1;
+                    let inner = table.contents(*argument);
                     contents.vars |= inner.vars;
                     contents.params |= inner.params;
                     contents.errors |= inner.errors;
@@ -197,11 +213,11 @@ impl Types {
     }
 
     pub(crate) fn kind(&self, ty: Ty) -> TyKind {
-        self.table.borrow().entries[ty.0 as usize].0.clone()
+        ty.var().map_or_else(|| self.table.borrow().entries[ty.0 as usize].0.clone(), TyKind::Var)
     }
 
     pub(crate) fn contents(&self, ty: Ty) -> Contents {
-        self.table.borrow().entries[ty.0 as usize].1
+        self.table.borrow().contents(ty)
     }
 
     pub(crate) fn is_concrete(&self, ty: Ty) -> bool {
@@ -210,15 +226,8 @@ impl Types {
     }
 
     pub(crate) fn head(&self, ty: Ty) -> Option<Head> {
-        match self.table.borrow().entries[ty.0 as usize].0 {
+        match self.table.borrow().entries.get(ty.0 as usize)?.0 {
             TyKind::Known(head, _) => Some(head),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn var(&self, ty: Ty) -> Option<u32> {
-        match self.table.borrow().entries[ty.0 as usize].0 {
-            TyKind::Var(var) => Some(var),
             _ => None,
         }
     }
