@@ -87,6 +87,8 @@ pub(crate) enum Callee {
     Instance(InstanceId),
     /// The call only asks about its operand's type.
     Answer(bool),
+    /// Only in code that cannot run.
+    Unknown,
 }
 
 #[derive(Default)]
@@ -115,6 +117,20 @@ impl Body {
 
     pub(crate) fn type_of(&self, var: Var) -> Ty {
         self.var_types[var.0 as usize]
+    }
+
+    /// The definition's own code, and the lambdas that it can make.
+    pub(super) fn running_routines(&self) -> Vec<&Routine> {
+        let mut found = vec![&self.routines[0]];
+        let mut next = 0;
+        while let Some(routine) = found.get(next).filter(|_| self.routines.len() > 1) {
+            next += 1;
+            let steps = self.reachable(routine).into_iter().flat_map(|id| &self.block(id).steps);
+            found.extend(steps.filter_map(|step| {
+                if let Op::Lambda(index) = step.op { Some(&self.routines[index as usize]) } else { None }
+            }));
+        }
+        found
     }
 
     /// The blocks that a routine can reach, each after those that dominate it.

@@ -95,9 +95,13 @@ impl Ty {
     pub(crate) const INTEGERS: [Ty; 8] = [Ty(4), Ty(1), Ty(2), Ty(3), Ty(5), Ty(6), Ty(7), Ty(8)];
     pub(crate) const FLOATS: [Ty; 2] = [Ty(10), Ty(9)];
 
-pub(super) fn of_var(var: u32) -> Ty { Ty(var | VAR_BIT) }
+    pub(super) fn of_var(var: u32) -> Ty {
+        Ty(var | VAR_BIT)
+    }
 
-pub(super) fn var(self) -> Option<u32> { (self.0 & VAR_BIT != 0).then_some(self.0 & !VAR_BIT) }
+    pub(super) fn var(self) -> Option<u32> {
+        (self.0 & VAR_BIT != 0).then_some(self.0 & !VAR_BIT)
+    }
 }
 
 impl Head {
@@ -155,12 +159,12 @@ struct Table {
 }
 
 impl Table {
-fn contents(&self, ty: Ty) -> Contents {
-match ty.var() {
-Some(_) => Contents { vars: true, size: 1, depth: 1, ..Contents::default() },
-None => self.entries[ty.0 as usize].1,
-}
-}
+    fn contents(&self, ty: Ty) -> Contents {
+        match ty.var() {
+            Some(_) => Contents { vars: true, size: 1, depth: 1, ..Contents::default() },
+            None => self.entries[ty.0 as usize].1,
+        }
+    }
 }
 
 impl Types {

@@ -180,6 +180,7 @@ impl<'a> Lowering<'_, 'a> {
             typed::Op::TypeValue => Operands::new(),
             typed::Op::Call(callee) => match frame.body.callees[*callee as usize] {
                 Callee::Instance(instance) => self.call(instance, &application, frame.depth),
+                Callee::Unknown => unreachable!("the checker links every call that can run"),
                 Callee::Answer(answer) => [Operand::Constant(Constant::Integer(answer.into()), Type::Bool)].into(),
             },
             typed::Op::CallLambda => self.apply(Op::CallClosure, &application, None),

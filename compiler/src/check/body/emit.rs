@@ -27,7 +27,7 @@ impl Machine<'_> {
 
     /// A place in the list of callees, to be filled once the types are known.
     pub(super) fn new_callee(&mut self) -> u32 {
-        self.body.callees.push(Callee::Answer(false));
+        self.body.callees.push(Callee::Unknown);
         self.body.callees.len() as u32 - 1
     }
 

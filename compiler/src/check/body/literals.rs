@@ -150,6 +150,8 @@ impl Machine<'_> {
                 "+" => a.checked_add(b).map_or(Known::Nothing, Known::Integer),
                 "-" => a.checked_sub(b).map_or(Known::Nothing, Known::Integer),
                 "*" => a.checked_mul(b).map_or(Known::Nothing, Known::Integer),
+                "/" => a.checked_div(b).map_or(Known::Nothing, Known::Integer),
+                "%" => a.checked_rem(b).map_or(Known::Nothing, Known::Integer),
                 // Only the library has a use for these, and its numbers are of known types.
                 _ if self.in_program() => Known::Nothing,
                 "==" => Known::Bool(a == b),

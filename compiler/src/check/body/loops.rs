@@ -42,6 +42,7 @@ pub(super) struct Loop {
     spare: Option<Var>,
     paths: Vec<(Way, Path)>,
     has_failed: bool,
+    pub(super) has_ended: bool,
 }
 
 /// How a counted loop goes on.
@@ -165,6 +166,7 @@ impl Machine<'_> {
             spare: None,
             paths,
             has_failed: false,
+            has_ended: false,
         });
         index
     }
@@ -209,6 +211,7 @@ impl Machine<'_> {
     }
 
     fn close_loop(&mut self, index: usize, counter: Option<Counter>) -> Outcome {
+        self.loops[index].has_ended = true;
         let Loop { entry, header, start, end, untouched, has_failed, at: Use { span, .. }, .. } = self.loops[index];
         if has_failed || self.nodes.is_unknown(untouched) {
             self.block = Some(self.new_block());

@@ -17,6 +17,7 @@ mod eval;
 mod fields;
 mod finish;
 mod format;
+mod guess;
 mod inline;
 mod literals;
 mod loops;

@@ -10,7 +10,7 @@ use super::stack::Stack;
 use super::{Lost, Machine, Outcome};
 use crate::check::builtins::Builtin;
 use crate::check::collect::resolve::Resolver;
-use crate::check::definitions::{ConstId, DataKind, Meaning, Param};
+use crate::check::definitions::{ConstId, DataKind, Meaning, Param, Role};
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
 use crate::check::observe::Referent;
@@ -18,7 +18,7 @@ use crate::check::scope::{self, Namespace};
 use crate::check::types::{Head, Ty};
 use crate::source::Span;
 use crate::syntax::ast::Ident;
-use crate::syntax::tree::Word;
+use crate::syntax::tree::{Tree, TreeKind, Word};
 use crate::syntax::{self, Name};
 
 /// The words that take a type from the stack.
@@ -126,9 +126,9 @@ impl Machine<'_> {
             self.report(at, errors::comptime::const_cycle(&name, at.span));
         } else if let Some(code) = code {
             self.open_consts.push(id);
-            let is_literal =
-                matches!(code.trees.as_slice(), [tree] if matches!(tree.kind, syntax::tree::TreeKind::Block(_)));
-            let scope = Scope::new(module, (!is_literal).then(|| Rc::new(at.clone())));
+            // A number that does not fit is the fault of this use. Code in a block answers for itself.
+            let has_block = code.trees.iter().any(|tree| matches!(tree.kind, TreeKind::Block(_)));
+            let scope = Scope::new(module, (!has_block).then(|| Rc::new(at.clone())));
             let stack = self.run_apart(Frame::Apart(at.clone()), |machine| machine.run_in(&code, scope));
             self.open_consts.pop();
             value = self.split(stack).map_or(value, |(slot, _)| slot);
@@ -231,17 +231,27 @@ impl Machine<'_> {
         }
         let fault = if let Some(owner) = self.types_with(|data| data.variant_named(name).is_some()).first() {
             errors::names::bare_variant(at.span, name, &self.checker.definitions[*owner].name.name)
-        } else if self.diagnostics.len() > errors::MOST_SUGGESTIONS {
+        } else if self.diagnostics.len() + self.checker.diagnostics.len() > errors::MOST_SUGGESTIONS {
             errors::names::unknown_word(at.span, name, [].into_iter())
+        } else if let Some(local) = self.locals.iter().rfind(|local| local.name.name == name && local.scope.is_some()) {
+            errors::names::out_of_scope(at.span, &local.name)
+        } else if let Some(bound) = self.top_level_binding(name) {
+            errors::names::top_level_name(at.span, name, bound)
         } else {
             let globals = self.checker.scopes.visible(module).map(|(_, name, _)| name.as_str());
-            let mut fault =
-                errors::names::unknown_word(at.span, name, self.scope.locals.keys().map(Name::as_str).chain(globals));
-            if let Some(local) = self.locals.iter().rfind(|local| local.name.name == name && local.scope.is_some()) {
-                fault = errors::names::out_of_scope(at.span, &local.name);
-            }
-            fault
+            errors::names::unknown_word(at.span, name, self.scope.locals.keys().map(Name::as_str).chain(globals))
         };
         self.report(at, fault)
+    }
+
+    /// Where the module's top-level code binds `name`, if the running code is in a function.
+    fn top_level_binding(&self, name: &str) -> Option<Span> {
+        let is = |tree: &Tree, wanted: &str| tree.plain_word().is_some_and(|word| word == wanted);
+        let code = self.checker.code_of(self.scope.module);
+        let bound = code.trees.windows(2).find_map(|pair| match &pair[0].kind {
+            TreeKind::Block(names) if is(&pair[1], "let") => names.trees.iter().find(|tree| is(tree, name)),
+            _ => None,
+        });
+        bound.map(|tree| tree.span).filter(|_| !matches!(self.checker.definitions[self.function].role, Role::Main))
     }
 }

@@ -166,8 +166,10 @@ impl Machine<'_> {
         if bound.arguments.is_empty() {
             return;
         }
-        for ancestor in self.checker.with_ancestors(bound).into_iter().filter(|ancestor| !ancestor.arguments.is_empty())
-        {
+        let types = self.types.clone();
+        let is_usable =
+            |bound: &Bound| !bound.arguments.is_empty() && !bound.arguments.iter().any(|&ty| types.contents(ty).errors);
+        for ancestor in self.checker.with_ancestors(bound).into_iter().filter(is_usable) {
             for method in self.checker.definitions[ancestor.id].methods.clone() {
                 let scheme = self.checker.definitions[method].scheme.clone();
                 let mut arguments = [&[ty], ancestor.arguments.as_slice()].concat();

@@ -194,7 +194,9 @@ impl Machine<'_> {
         }
         let is_reversed = found.len() > 1 && !self.checker.viable(&mut self.infer, &swapped).is_empty();
         let fault = match lacking {
-            _ if name == "as" => errors::traits::no_conversion(at, &found[0], &self.show(operands.outputs[0])),
+            _ if name == "as" && self.checker.definitions[owner].module == ModuleId::LIBRARY => {
+                errors::traits::no_conversion(at, &found[0], &self.show(operands.outputs[0]))
+            }
             Some(ty) if !is_reversed => {
                 let origin =
                     operands.inputs.iter().position(|&input| input == ty).map(|position| operation.origins[position]);

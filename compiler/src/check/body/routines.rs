@@ -127,7 +127,12 @@ impl Machine<'_> {
                 }
             }
             Role::Const => {
-                self.block = None;
+                if self.block.take().is_some()
+                    && !self.nodes.is_unknown(self.stack)
+                    && self.nodes.depth(self.stack) != 1
+                {
+                    self.report(&at, errors::comptime::const_without_value(&name, None));
+                }
                 if let Some(span) = purity::first_effect(self.checker, self.scope.module, code) {
                     self.report_at(span, errors::comptime::const_has_effect(&name, span));
                 }

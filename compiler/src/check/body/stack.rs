@@ -117,6 +117,8 @@ impl Machine<'_> {
                 let slot = Slot::value(self.add_param(entry, ty), span);
                 (slot, self.nodes.add(Top::Input(entry, span), self.nodes.depth(stack) - 1, Floor::Open))
             }
+            // A path that left by `return` can outlast its loop, which did not touch this value.
+            Top::Carried(outer, loop_index) if self.loops[loop_index].has_ended => self.split(outer)?,
             Top::Carried(outer, loop_index) => {
                 let (slot, below) = self.split(outer)?;
                 (self.carry(loop_index, slot, below), self.nodes.carried(below, loop_index))

@@ -17,7 +17,7 @@ use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::Name;
 
-/// After this many diagnostics in one body, similar names are no longer looked for.
+/// After this many diagnostics in one run, similar names are no longer looked for.
 pub(super) const MOST_SUGGESTIONS: usize = 100;
 
 /// The word that a fault is blamed on. Within an inline word it is the program's use of that.

@@ -61,6 +61,13 @@ pub(crate) fn out_of_scope(span: Span, bound: &Ident) -> Diagnostic {
         .help("leave the value on the stack, and name it outside that block")
 }
 
+pub(crate) fn top_level_name(span: Span, name: &str, bound: Span) -> Diagnostic {
+    error(501, span, format!("unknown word `{name}`"))
+        .here("not defined here")
+        .label(bound, "definitions cannot see this name")
+        .help(format!("pass the value as an input, or make it a constant: `value ::{name} const`"))
+}
+
 /// `earlier` is the first definition. `later` is the second, if `name` only imports it.
 pub(crate) fn defined_twice(name: &Ident, earlier: Option<Span>, later: Option<Span>) -> Diagnostic {
     let mut fault = error(502, name.span, format!("`{}` is defined twice", name.name)).here("defined again here");

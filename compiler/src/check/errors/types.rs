@@ -128,6 +128,11 @@ pub(crate) fn effect_not_inferred(at: &Use) -> Diagnostic {
         .help("declare the effect of the lambda around it: `(i64 (i64 -- i64) -- i64) { … } lambda`")
 }
 
+pub(crate) fn not_inferred(span: Span) -> Diagnostic {
+    error(310, span, "the types here cannot be inferred")
+        .help("move this code into a function, whose effect declares them")
+}
+
 pub(crate) fn struct_not_inferred(at: &Use, field: &str) -> Diagnostic {
     error(310, at.span, format!("nothing says which struct has the field `{field}` here"))
         .help("declare the effect of the lambda around it: `(Point -- f64) { … } lambda`")
