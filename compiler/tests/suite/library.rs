@@ -1,4 +1,4 @@
-//! The standard library's reference: that `spec/library.md` is current, that its examples are true, and `stackc doc`.
+//! The standard library: its own tests, that `spec/library.md` is current, that its examples are true, and `stackc doc`.
 
 use std::fs;
 use std::path::PathBuf;
@@ -25,7 +25,7 @@ struct Example {
 }
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let mut trials = trials![the_page_is_current, doc_explains_a_word, doc_suggests_words_for_an_unknown_one];
+    let mut trials = trials![its_own_tests_pass, the_page_is_current, doc_explains_a_word, doc_suggests_words_for_an_unknown_one];
     let (alone, together): (Vec<_>, Vec<_>) = examples().into_iter().partition(Example::needs_its_own_program);
     for example in alone {
         trials.push(trial(&format!("library::example::{}", example.word), move || example.check_alone()));
@@ -97,6 +97,12 @@ fn check_together(examples: &[Example]) {
     let wrong = examples.iter().zip(printed).filter(|(example, printed)| example.expected != *printed);
     let report: String = wrong.map(|(example, printed)| format!("`{}` prints `{printed}`\n", example.code)).collect();
     assert!(report.is_empty(), "{report}");
+}
+
+fn its_own_tests_pass() {
+    let tests = repository().join("stdlib/tests");
+    let report = Sandbox::new().stackc(&["test", tests.to_str().unwrap()]).succeeds();
+    assert!(report.contains(" passed, 0 failed") && !report.contains("\n0 passed"), "{report}");
 }
 
 fn the_page_is_current() {

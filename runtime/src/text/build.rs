@@ -46,6 +46,29 @@ entries! {
         text.truncate(end);
         text
     }
+
+    Pure fn reverse_text(text: Text) -> Text {
+        let mut text = text;
+        if let Some(ascii) = text.as_mut_ascii() {
+            // SAFETY: ASCII is UTF-8 in any order.
+            unsafe { ascii.as_bytes_mut() }.reverse();
+            return text;
+        }
+        let mut reversed = Text::with_capacity(text.len());
+        text.chars().rev().for_each(|char| reversed.push(char));
+        reversed
+    }
+
+    /// The text with this many of the char `fill` before it, and this many after.
+    Pure fn pad_text(text: Borrowed<Text>, before: i64, after: i64, fill: u64) -> Text {
+        let (before, after, fill) = (before.max(0) as usize, after.max(0) as usize, char_of(fill));
+        let padding = before.saturating_add(after).saturating_mul(fill.len_utf8());
+        let mut padded = Text::with_capacity(padding.saturating_add(text.len()));
+        (0..before).for_each(|_| padded.push(fill));
+        padded.push_text(&text);
+        (0..after).for_each(|_| padded.push(fill));
+        padded
+    }
 }
 
 pub(crate) fn appended(mut text: Text, tail: fmt::Arguments) -> Text {

@@ -36,6 +36,26 @@ entries! {
         find(&text, char_of(code).encode_utf8(&mut [0; 4])).map_or(-1, |offset| offset as i64)
     }
 
+    /// The first offset from `start` on at which there is no white space, or the end.
+    Pure fn skip_spaces(text: Borrowed<Text>, start: usize) -> usize {
+        skip(&text, start, true)
+    }
+
+    /// The first offset from `start` on at which there is white space, or the end.
+    Pure fn skip_word(text: Borrowed<Text>, start: usize) -> usize {
+        skip(&text, start, false)
+    }
+
+    /// The offset at which the white space that ends the text starts.
+    Pure fn trimmed_end(text: Borrowed<Text>) -> usize {
+        text.trim_end().len()
+    }
+
+    /// The first eight bytes as a number. Strings whose numbers differ are ordered as these are.
+    Pure fn text_prefix(text: Borrowed<Text>) -> u64 {
+        text.bytes().zip((0..8).rev()).fold(0, |prefix, (byte, place)| prefix | u64::from(byte) << (place * 8))
+    }
+
     Pure fn hash_text(text: Borrowed<Text>) -> u64 {
         hash(text.as_bytes())
     }
@@ -45,6 +65,12 @@ pub(crate) fn find_byte(bytes: &[u8], wanted: u8) -> Option<usize> {
     // SAFETY: the bytes are readable for their length.
     let found = unsafe { memchr(bytes.as_ptr().cast(), c_int::from(wanted), bytes.len()) };
     (!found.is_null()).then(|| found.addr() - bytes.as_ptr().addr())
+}
+
+#[inline]
+fn skip(text: &str, start: usize, spaces: bool) -> usize {
+    let found = text.get(start..).and_then(|rest| rest.find(|char: char| char.is_whitespace() != spaces));
+    found.map_or(text.len(), |offset| start + offset)
 }
 
 fn find(text: &str, needle: &str) -> Option<usize> {
