@@ -83,14 +83,18 @@ impl Reader<'_> {
     fn trait_in_full(&self, owner: &Trait) -> Vec<String> {
         let name = &owner.head.name.name;
         let parents = self.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Inherit(inherit) if inherit.head.name.name == *name => Some(self.sources.text(item.span).to_owned()),
+            ItemKind::Inherit(inherit) if inherit.head.name.name == *name => {
+                Some(self.sources.text(item.span).to_owned())
+            }
             _ => None,
         });
         let mut lines: Vec<String> = parents.collect();
         if owner.methods.is_empty() {
             lines.push(format!("{{ }} ::{name} trait"));
         } else {
-            let line = |method: &MethodDeclaration| format!("  {} {}:", self.sources.text(method.signature.span), method.name.name);
+            let line = |method: &MethodDeclaration| {
+                format!("  {} {}:", self.sources.text(method.signature.span), method.name.name)
+            };
             lines.push("{".to_owned());
             lines.extend(owner.methods.iter().map(line));
             lines.push(format!("}} ::{name} trait"));

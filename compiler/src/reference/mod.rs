@@ -63,8 +63,11 @@ impl Reference {
         let distance = |entry: &Entry| {
             let name = entry.name.to_lowercase();
             let edits = strsim::damerau_levenshtein(&name, &wanted);
-            let is_mentioned = || entry.meaning.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == wanted);
-            (edits <= wanted.len() / 3 || name.contains(&wanted)).then_some(edits).or_else(|| is_mentioned().then_some(usize::MAX))
+            let is_mentioned =
+                || entry.meaning.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == wanted);
+            (edits <= wanted.len() / 3 || name.contains(&wanted))
+                .then_some(edits)
+                .or_else(|| is_mentioned().then_some(usize::MAX))
         };
         let mut found: Vec<_> = self.entries().filter_map(|entry| Some((distance(entry)?, entry))).collect();
         found.sort_by_key(|&(distance, _)| distance);

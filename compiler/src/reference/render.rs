@@ -67,7 +67,8 @@ impl Reference {
     pub(crate) fn markdown(&self) -> String {
         let mut page = format!("{PAGE_OPENING}\n| Topic | Names |\n|---|---|\n");
         for topic in &self.topics {
-            let anchor = topic.title.to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "");
+            let anchor =
+                topic.title.to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "");
             let names: Vec<_> = topic.entries.iter().map(|entry| format!("`{}`", entry.name)).collect();
             page += &format!("| [{}](#{anchor}) | {} |\n", topic.title, names.join(" "));
         }

@@ -25,7 +25,8 @@ struct Example {
 }
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let mut trials = trials![its_own_tests_pass, the_page_is_current, doc_explains_a_word, doc_suggests_words_for_an_unknown_one];
+    let mut trials =
+        trials![its_own_tests_pass, the_page_is_current, doc_explains_a_word, doc_suggests_words_for_an_unknown_one];
     let (alone, together): (Vec<_>, Vec<_>) = examples().into_iter().partition(Example::needs_its_own_program);
     for example in alone {
         trials.push(trial(&format!("library::example::{}", example.word), move || example.check_alone()));
@@ -40,7 +41,8 @@ fn page() -> PathBuf {
 
 fn examples() -> Vec<Example> {
     let page = fs::read_to_string(page()).unwrap();
-    let entries = page.split("\n### ").filter_map(|entry| Some((entry.lines().next()?, entry.split_once("\nExample: ")?.1)));
+    let entries =
+        page.split("\n### ").filter_map(|entry| Some((entry.lines().next()?, entry.split_once("\nExample: ")?.1)));
     entries.map(|(word, rest)| Example::read(word.trim_matches('`'), rest.lines().next().unwrap())).collect()
 }
 
@@ -71,7 +73,7 @@ impl Example {
     fn check_alone(&self) {
         let sandbox = Sandbox::with_main(&self.code);
         self.file.iter().for_each(|(path, text)| sandbox.write(path, text));
-        let outcome = run(sandbox.command(STACKC).args(["run", "main.stk", ]), &self.input);
+        let outcome = run(sandbox.command(STACKC).args(["run", "main.stk"]), &self.input);
         if self.fails {
             outcome.ends_with(70, &[&self.expected]);
         } else {
@@ -88,7 +90,11 @@ fn on_one_line(output: &str) -> String {
 fn check_together(examples: &[Example]) {
     let parts = examples.iter().enumerate().map(|(index, example)| {
         let code = &example.code;
-        let code = if example.has_word(&DEFINITION_WORDS) { code.clone() } else { format!("(--) {{ {code} }} ::example_{index} fn example_{index}") };
+        let code = if example.has_word(&DEFINITION_WORDS) {
+            code.clone()
+        } else {
+            format!("(--) {{ {code} }} ::example_{index} fn example_{index}")
+        };
         format!("{code} \"{SEPARATOR}\" print\n")
     });
     let output = Sandbox::with_main(&parts.collect::<String>()).stackc(&["run", "main.stk"]).succeeds();

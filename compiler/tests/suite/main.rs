@@ -16,6 +16,7 @@ mod library;
 mod machines;
 mod pages;
 mod programs;
+mod streams;
 mod toolchain;
 mod tracing;
 mod watch;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         programs::trials(),
         library::trials(),
         pages::trials(),
+        streams::trials(),
         cross::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials.into_iter().flatten().collect()).exit_code()

@@ -33,7 +33,10 @@ struct Example {
 pub(crate) fn trials() -> Vec<Trial> {
     let folders = ["docs", "spec"].into_iter().flat_map(|folder| entries_of(&repository().join(folder)));
     let pages = folders.chain([repository().join("README.md")]);
-    pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")).flat_map(|page| trials_of(&page)).collect()
+    pages
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .flat_map(|page| trials_of(&page))
+        .collect()
 }
 
 fn trials_of(page: &Path) -> Vec<Trial> {
@@ -74,12 +77,17 @@ impl Example {
             let outcome = sandbox.stackc(&["check", "main.stk"]);
             outcome.ends_with(1, &[&format!("error[{code}")]);
             let is_as_shown = self.output.is_none_or(|shown| outcome.stderr.starts_with(&shown));
-            return if is_as_shown { Ok(()) } else { Err(format!("the diagnostics are now:\n{}", outcome.stderr).into()) };
+            return if is_as_shown {
+                Ok(())
+            } else {
+                Err(format!("the diagnostics are now:\n{}", outcome.stderr).into())
+            };
         }
         if !self.option.is_empty() {
             return Err(format!("cannot understand `{}`", self.option).into());
         }
-        let expectations: String = self.output.iter().flat_map(|output| output.lines()).flat_map(|line| ["//> ", line, "\n"]).collect();
+        let expectations: String =
+            self.output.iter().flat_map(|output| output.lines()).flat_map(|line| ["//> ", line, "\n"]).collect();
         sandbox.write("main.stk", self.program + &expectations);
         Program::new(String::new(), sandbox.path("")).check(Mode::Optimised)
     }

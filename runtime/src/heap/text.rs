@@ -106,7 +106,9 @@ impl Text {
             // SAFETY: this is the only reference, and it is replaced.
             self.0 = unsafe { Shape::STRING.grow(self.0, extra, 0) };
         } else {
-            let mut copy = Text::with_capacity(self.len().saturating_add(extra));
+            // What is appended to once is usually appended to again. This much fills a block of 64 bytes.
+            const SMALLEST_COPY: usize = 23;
+            let mut copy = Text::with_capacity(self.len().saturating_add(extra).max(SMALLEST_COPY));
             copy.push_text(self);
             *self = copy;
         }
