@@ -4,6 +4,7 @@ mod allocator;
 mod array;
 mod borrowed;
 mod buffer;
+mod copy;
 mod entries;
 #[cfg(test)]
 mod tests;
@@ -13,5 +14,6 @@ pub(crate) use allocator::address as allocator_address;
 pub use allocator::{Usage, usage};
 pub use array::Array;
 pub use borrowed::Borrowed;
+pub(crate) use copy::copy_bytes;
 pub(crate) use entries::ENTRIES;
 pub use text::Text;

@@ -3,8 +3,8 @@
 use core::ops::{Deref, Range};
 use core::{fmt, slice, str};
 
-use super::Array;
 use super::buffer::{Buffer, Shape};
+use super::{Array, copy_bytes};
 use crate::abi::layout::{ArrayHeader, Cursor, StringHeader};
 use crate::abi::{Kind, Passed};
 
@@ -127,10 +127,10 @@ impl Text {
     }
 
     /// Appends what lies between two byte offsets of `source`, or nothing if they do not mark out chars of it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push_part(&mut self, source: &Text, range: Range<usize>) {
         let part = source.get(range).unwrap_or_default();
-        if source.char_count() == source.len() { self.push_ascii(part) } else { self.push_str(part) }
+        self.append(part, if source.char_count() == source.len() { part.len() } else { count_chars(part) });
     }
 
     /// Keeps what lies before a byte offset, if a char starts there.
@@ -175,12 +175,12 @@ impl Text {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn append(&mut self, text: &str, chars: usize) {
         self.reserve(text.len());
         // SAFETY: the string is unique, so `text` is no part of it, and it has room.
         unsafe {
-            self.start().add(self.len()).copy_from_nonoverlapping(text.as_ptr(), text.len());
+            copy_bytes(text.as_bytes(), self.start().add(self.len()));
             (*self.header()).bytes.length += text.len();
             (*self.header()).chars += chars;
         }

@@ -1,7 +1,7 @@
 //! Standard output, which is buffered, and standard error, which is not.
 
 use crate::global::Global;
-use crate::heap::{Array, Borrowed, Text};
+use crate::heap::{Array, Borrowed, Text, copy_bytes};
 use crate::number::integer::Digits;
 use crate::os::{self, Stream};
 use crate::run::{Stop, fail, stop};
@@ -83,7 +83,8 @@ impl Output {
     fn try_append(&mut self, bytes: &[u8]) -> bool {
         let end = self.length + bytes.len();
         let Some(room) = self.buffer.get_mut(self.length..end) else { return false };
-        room.copy_from_slice(bytes);
+        // SAFETY: the room is as long as the bytes, and is borrowed exclusively.
+        unsafe { copy_bytes(bytes, room.as_mut_ptr()) };
         self.length = end;
         true
     }

@@ -23,7 +23,8 @@ entries! {
 
     /// Whether `part` stands at an offset.
     Pure fn holds_text(text: Borrowed<Text>, part: Borrowed<Text>, offset: usize) -> i64 {
-        i64::from(text.as_bytes().get(offset..).is_some_and(|rest| rest.starts_with(part.as_bytes())))
+        let there = text.as_bytes().get(offset..).and_then(|rest| rest.get(..part.len()));
+        i64::from(there.is_some_and(|there| are_equal(there, part.as_bytes())))
     }
 
     /// The first offset from `start` on at which `needle` stands, or -1.
@@ -67,8 +68,40 @@ pub(crate) fn find_byte(bytes: &[u8], wanted: u8) -> Option<usize> {
     (!found.is_null()).then(|| found.addr() - bytes.as_ptr().addr())
 }
 
-#[inline]
+/// Compares bytes of one length. Short ones, as most keys are, take two overlapping reads and no call.
+#[inline(always)]
+fn are_equal(left: &[u8], right: &[u8]) -> bool {
+    fn ends_match<const N: usize>(left: &[u8], right: &[u8]) -> bool {
+        (left.first_chunk::<N>() == right.first_chunk()) & (left.last_chunk::<N>() == right.last_chunk())
+    }
+    match left.len() {
+        0..2 => ends_match::<1>(left, right),
+        2..4 => ends_match::<2>(left, right),
+        4..8 => ends_match::<4>(left, right),
+        8..=16 => ends_match::<8>(left, right),
+        _ => left == right,
+    }
+}
+
+#[inline(always)]
 fn skip(text: &str, start: usize, spaces: bool) -> usize {
+    // Plain spaces and printable ASCII need no decoding. Usually one of the other kind ends them, too.
+    let is_plainly = |spaces, byte| if spaces { byte == b' ' } else { matches!(byte, b'!'..=b'~') };
+    let mut offset = start;
+    while let Some(&byte) = text.as_bytes().get(offset) {
+        if is_plainly(spaces, byte) {
+            offset += 1;
+        } else if is_plainly(!spaces, byte) {
+            return offset;
+        } else {
+            return skip_any_chars(text, offset, spaces);
+        }
+    }
+    text.len()
+}
+
+#[inline(never)]
+fn skip_any_chars(text: &str, start: usize, spaces: bool) -> usize {
     let found = text.get(start..).and_then(|rest| rest.find(|char: char| char.is_whitespace() != spaces));
     found.map_or(text.len(), |offset| start + offset)
 }
@@ -127,6 +160,19 @@ mod tests {
         for text in strings(7) {
             for needle in strings(4) {
                 assert_eq!(find(&text, &needle), text.find(&needle), "{needle} in {text}");
+            }
+        }
+    }
+
+    #[test]
+    fn equality_sees_every_byte() {
+        for length in 0..20 {
+            let plain = std::vec![b'a'; length];
+            assert!(are_equal(&plain, &plain));
+            for place in 0..length {
+                let mut changed = plain.clone();
+                changed[place] = b'b';
+                assert!(!are_equal(&plain, &changed));
             }
         }
     }

@@ -33,13 +33,13 @@ entries! {
     }
 
     Pure fn upper_text(text: Text) -> Text {
-        change_case(text, str::make_ascii_uppercase, |text, upper| {
+        change_case(text, u8::is_ascii_lowercase, |text, upper| {
             text.chars().flat_map(char::to_uppercase).for_each(|char| upper.push(char));
         })
     }
 
     Pure fn lower_text(text: Text) -> Text {
-        change_case(text, str::make_ascii_lowercase, |text, lower| {
+        change_case(text, u8::is_ascii_uppercase, |text, lower| {
             for (offset, char) in text.char_indices() {
                 if char == 'Σ' && ends_word(text.split_at(offset)) {
                     lower.push('ς');
@@ -55,9 +55,15 @@ fn only(mut chars: impl ExactSizeIterator<Item = char>) -> Option<u64> {
     if chars.len() == 1 { chars.next().map(u64::from) } else { None }
 }
 
-fn change_case(mut text: Text, in_ascii: impl Fn(&mut str), in_general: impl Fn(&str, &mut Text)) -> Text {
+fn change_case(mut text: Text, must_change: impl Fn(&u8) -> bool, in_general: impl Fn(&str, &mut Text)) -> Text {
+    const CASE_BIT: u8 = b'a' ^ b'A';
+    if text.bytes().all(|byte| byte.is_ascii() && !must_change(&byte)) {
+        return text;
+    }
     if let Some(ascii) = text.as_mut_ascii() {
-        in_ascii(ascii);
+        // SAFETY: ASCII letters stay ASCII letters.
+        let bytes = unsafe { ascii.as_bytes_mut() };
+        bytes.iter_mut().for_each(|byte| *byte ^= if must_change(byte) { CASE_BIT } else { 0 });
         return text;
     }
     let mut changed = Text::with_capacity(text.len());
