@@ -45,6 +45,11 @@ pub fn read_line() -> Option<Text> {
     (io::input::has_input(0) != 0).then(|| io::input::read_line(0))
 }
 
+/// What a host must write first to start a line of its own: a line end, if programs have left a line unfinished.
+pub fn take_line_end() -> &'static str {
+    if io::output::IS_LINE_OPEN.replace(false) { "\n" } else { "" }
+}
+
 /// The host of the innermost run that has one. It must not be kept beyond the current entry.
 pub(crate) fn current() -> Option<&'static dyn Host> {
     // SAFETY: a host is set only while `run_for` borrows it.

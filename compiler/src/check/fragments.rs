@@ -12,18 +12,20 @@ use super::types::{Head, Ty};
 use super::{Checker, InstanceId, ModuleId};
 use crate::syntax::Name;
 use crate::syntax::ast::{self, ItemKind};
-use crate::syntax::tree::Group;
+use crate::syntax::tree::{Group, Literal};
 
 /// What the checker needs to know of a value that one entry leaves for the next.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Carried {
     pub(crate) ty: Ty,
-    pub(crate) blank: Option<Blank>,
+    pub(crate) recipe: Option<Recipe>,
 }
 
-/// How to make a generic value that holds nothing. Each entry makes it anew, so that its type can still be inferred.
-#[derive(Clone, Copy)]
-pub(crate) enum Blank {
+/// How to make a value that means more to the checker than its type: it is known, or its type is still open.
+/// Each entry makes it anew, so that it can be used as it could be in a file.
+#[derive(Clone)]
+pub(crate) enum Recipe {
+    Literal(Literal),
     /// `[]`
     Array,
     /// `Option::None`
@@ -47,6 +49,8 @@ pub(crate) struct Entry {
     pub(crate) code: InstanceId,
     /// The code's inputs, as indices into [`Context::values`].
     pub(crate) inputs: Vec<usize>,
+    /// The least index of a value that the code looks at.
+    pub(crate) deepest_read: Option<usize>,
     /// The new stack, and then the values of `names`.
     pub(crate) outputs: Vec<Output>,
     pub(crate) names: Vec<Name>,
@@ -54,7 +58,6 @@ pub(crate) struct Entry {
     pub(crate) has_impls: bool,
 }
 
-#[derive(Clone, Copy)]
 pub(crate) enum Output {
     /// An index into [`Context::values`].
     Kept(usize),
@@ -71,18 +74,35 @@ struct Checkpoint {
 }
 
 impl Checker {
-    /// Checks `code` in the scope of `module` as a function of the type `effect`, whose messages call it `name`.
-    pub(crate) fn check_text(
-        &mut self,
-        name: &str,
-        module: ModuleId,
-        code: Rc<Group>,
-        effect: Ty,
-    ) -> Option<InstanceId> {
+    /// Checks evaluated text as a function of the type `effect`. It sees the names of `outer`, and what it defines is
+    /// for itself alone.
+    pub(crate) fn check_text(&mut self, text: Vec<ast::Module>, outer: ModuleId, effect: Ty) -> Option<InstanceId> {
+        let has_impls = has_impls(&text);
+        let checkpoint = self.checkpoint(has_impls);
+        let module = self.add_modules_over(text, outer);
+        let code = self.code_of(module);
+        let instance = self.check_function(module, code.clone(), effect);
+        // The text has no signature to point at.
+        let note = format!("the text must have the effect {}", self.show_type(effect, &[]));
+        for fault in &mut self.diagnostics {
+            if fault.secondary.extract_if(.., |label| label.span == code.span).count() > 0 {
+                fault.notes.insert(0, note.clone());
+            }
+        }
+        if has_impls {
+            self.restore(Checkpoint { instances: self.instances.count(), ..checkpoint });
+            self.instances.forget();
+        }
+        instance
+    }
+
+    /// Checks `code` in the scope of `module` as a function of the type `effect`.
+    pub(crate) fn check_function(&mut self, module: ModuleId, code: Rc<Group>, effect: Ty) -> Option<InstanceId> {
         let checkpoint = self.checkpoint(false);
         let (inputs, outputs) = self.types.effect(effect).unwrap_or_default();
         let scheme = Scheme { inputs, outputs, span: code.span, ..Scheme::default() };
-        let instance = self.check_code(name, module, code, scheme, Role::Word);
+        let name = self.sources.file(code.span.file).name.clone();
+        let instance = self.check_code(&name, module, code, scheme, Role::Word);
         if self.has_errors() {
             self.restore(checkpoint);
             return None;
@@ -99,9 +119,8 @@ impl Checker {
         mut context: Context,
         is_kept: bool,
     ) -> Option<Entry> {
-        let items = || modules.iter().flat_map(|module| &module.items);
-        let has_impls = items().any(|item| matches!(item.kind, ItemKind::Impl(_)));
-        let defines = items().next().is_some() || modules.len() > 1;
+        let has_impls = has_impls(&modules);
+        let defines = modules.len() > 1 || modules.iter().any(|module| !module.items.is_empty());
         let checkpoint = self.checkpoint(has_impls);
         let module = self.add_modules_over(modules, outer);
         // The entry's own definitions shadow earlier names.
@@ -109,11 +128,13 @@ impl Checker {
         let code = self.code_of(module);
         let inputs = context.values.iter().map(|value| value.ty).collect();
         let scheme = Scheme { inputs, span: code.span, ..Scheme::default() };
-        let code = self.check_code("entry", module, code, scheme, Role::Entry(Rc::new(context)));
+        let context = Rc::new(context);
+        let code = self.check_code("entry", module, code, scheme, Role::Entry(context.clone()));
         let entry = (!self.has_errors()).then(|| {
-            let (inputs, outputs) = self.narrow(code);
+            let module = if defines { module } else { outer };
+            let (inputs, deepest_read, outputs) = self.narrow(code, &context);
             let names = self.instance(code).bound_names.clone();
-            Entry { module: if defines { module } else { outer }, code, inputs, outputs, names, has_impls }
+            Entry { module, code, inputs, deepest_read, outputs, names, has_impls }
         });
         if entry.is_none() || !is_kept {
             self.restore(checkpoint);
@@ -122,21 +143,28 @@ impl Checker {
     }
 
     /// Leaves an entry only the parameters that it uses and the results that it makes.
-    fn narrow(&mut self, code: InstanceId) -> (Vec<usize>, Vec<Output>) {
+    /// Gives its inputs, its deepest read and its outputs.
+    fn narrow(&mut self, code: InstanceId, context: &Context) -> (Vec<usize>, Option<usize>, Vec<Output>) {
         let body = self.instance(code).body().expect("the entry has no errors");
         let start = body.routines[0].entry;
-        let end =
-            body.reachable(&body.routines[0]).into_iter().find(|&id| matches!(body.block(id).exit, Exit::Return(_)));
-        let params: FxHashMap<Var, usize> = body.block(start).params.iter().copied().zip(0..).collect();
+        let is_end = |&id: &typed::BlockId| matches!(body.block(id).exit, Exit::Return(_));
+        let end = body.reachable(&body.routines[0]).into_iter().find(is_end);
+        // The code starts with one step for each recipe.
+        let with_recipes = context.values.iter().zip(0..).filter(|(value, _)| value.recipe.is_some());
+        let remade = body.block(start).steps.iter().zip(with_recipes).map(|(step, value)| (step.results[0], value));
+        let unchanged = remade.filter(|&(var, (value, _))| body.type_of(var) == value.ty);
+        let mut given: FxHashMap<Var, usize> = unchanged.map(|(var, (_, index))| (var, index)).collect();
+        given.extend(body.block(start).params.iter().copied().zip(0..));
+
         let steps = body.blocks.iter().flat_map(|block| &block.steps);
-        let blanks: FxHashMap<Var, Blank> = steps.filter_map(|step| self.blank_of(step, body)).collect();
+        let recipes: FxHashMap<Var, Recipe> = steps.filter_map(|step| self.recipe_of(step, body)).collect();
         let left = end.map_or(&[][..], |end| body.block(end).exit.vars());
-        let output = |var: &Var| match params.get(var) {
+        let output = |var: &Var| match given.get(var) {
             Some(&index) => Output::Kept(index),
-            None => Output::Made(Carried { ty: body.type_of(*var), blank: blanks.get(var).copied() }),
+            None => Output::Made(Carried { ty: body.type_of(*var), recipe: recipes.get(var).cloned() }),
         };
         let outputs = left.iter().map(output).collect();
-        let made: Vars = left.iter().copied().filter(|var| !params.contains_key(var)).collect();
+        let made: Vars = left.iter().copied().filter(|var| !given.contains_key(var)).collect();
 
         let body = self.instances.body_mut(code);
         body.routines[0].outputs = made.iter().map(|&var| body.type_of(var)).collect();
@@ -147,28 +175,33 @@ impl Checker {
             block.steps.iter().flat_map(|step| &step.args).chain(block.exit.vars()).copied().collect()
         };
         let used: FxHashSet<Var> = body.blocks.iter().flat_map(uses).collect();
-        let kept = &mut body.blocks[start.0 as usize].params;
-        kept.retain(|var| used.contains(var));
-        (kept.iter().map(|var| params[var]).collect(), outputs)
+        let deepest_read = used.iter().filter_map(|var| given.get(var)).copied().min();
+        let params = &mut body.blocks[start.0 as usize].params;
+        params.retain(|var| used.contains(var));
+        (params.iter().map(|var| given[var]).collect(), deepest_read, outputs)
     }
 
-    fn blank_of(&self, step: &Step, body: &typed::Body) -> Option<(Var, Blank)> {
+    fn recipe_of(&self, step: &Step, body: &typed::Body) -> Option<(Var, Recipe)> {
         let ([], &[var]) = (step.args.as_slice(), step.results.as_slice()) else { return None };
         let ty = body.type_of(var);
-        let blank = match (&step.op, self.types.head(ty)?) {
+        let recipe = match (&step.op, self.types.head(ty)?) {
+            // With any other type, it is an identifier or a number whose type has been settled.
+            (Op::Literal(literal @ Literal::Integer { .. }), Head::I64)
+            | (Op::Literal(literal @ Literal::Float { .. }), Head::F64)
+            | (Op::Literal(literal @ Literal::Text(_)), Head::String) => Recipe::Literal(literal.clone()),
             _ if self.types.arguments(ty).is_empty() => return None,
-            (Op::Array, _) => Blank::Array,
-            (&Op::Construct(variant), Head::Data(id)) => Blank::Variant(id, variant),
+            (Op::Array, _) => Recipe::Array,
+            (&Op::Construct(variant), Head::Data(id)) => Recipe::Variant(id, variant),
             (&Op::Call(callee), _) => {
                 let Callee::Instance(callee) = body.callees[callee as usize] else { return None };
                 let instance = self.instance(callee);
                 let is_library = self.definitions[instance.function].module == ModuleId::LIBRARY;
                 let is_word = matches!(self.definitions[instance.function].role, Role::Word);
-                (is_library && is_word && !instance.arguments.is_empty()).then_some(Blank::Call(instance.function))?
+                (is_library && is_word && !instance.arguments.is_empty()).then_some(Recipe::Call(instance.function))?
             }
             _ => return None,
         };
-        Some((var, blank))
+        Some((var, recipe))
     }
 
     fn checkpoint(&self, has_impls: bool) -> Checkpoint {
@@ -196,4 +229,8 @@ impl Checker {
                 .for_each(|check| *check = GenericCheck::Pending);
         }
     }
+}
+
+fn has_impls(modules: &[ast::Module]) -> bool {
+    modules.iter().flat_map(|module| &module.items).any(|item| matches!(item.kind, ItemKind::Impl(_)))
 }

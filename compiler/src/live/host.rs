@@ -13,7 +13,7 @@ use crate::check::{EvalRequest, InstanceId, ModuleId};
 use crate::diagnostics::{self, Diagnostic, Style};
 use crate::ir::{Function, Op, Program};
 use crate::source::FileId;
-use crate::syntax::{self, Name};
+use crate::syntax::{self, Name, NoFiles};
 
 /// What messages call the text of `eval`.
 const EVALUATED: &str = "<eval>";
@@ -45,8 +45,9 @@ impl Session {
         effect: Ty,
     ) -> Result<InstanceId, Vec<Diagnostic>> {
         let checker = &mut *self.checker_mut();
-        let code = syntax::read_file(name.to_owned(), text.as_bytes(), &mut checker.sources, &mut checker.diagnostics);
-        let instance = checker.check_text(name, module, code, effect);
+        let (sources, diagnostics) = (&mut checker.sources, &mut checker.diagnostics);
+        let text = syntax::load_bytes(&NoFiles, name.as_ref(), text.as_bytes(), sources, diagnostics);
+        let instance = checker.check_text(text, module, effect);
         let mut faults = mem::take(&mut checker.diagnostics);
         faults.retain(Diagnostic::is_error);
         instance.ok_or(faults)

@@ -30,6 +30,9 @@ const DROP: &str = "drop";
 /// How many characters of a value are kept for display.
 const LONGEST_SHOWN: usize = 400;
 
+/// Of the stack and of the names, only the latest are made anew, which bounds an entry's work.
+const MOST_RECIPES: usize = 32;
+
 pub(crate) struct Workspace {
     session: Session,
     scope: ModuleId,
@@ -78,6 +81,11 @@ impl Workspace {
         &self.names
     }
 
+    /// The stack and then the named values, as an entry numbers them.
+    pub(crate) fn values(&self) -> impl Iterator<Item = &Rc<Value>> {
+        self.stack.iter().chain(self.names.values())
+    }
+
     /// Checks an entry that messages call `path`. One that `will_run` must be given to [`Workspace::run`] next.
     pub(crate) fn check(
         &self,
@@ -89,7 +97,11 @@ impl Workspace {
         let checker = &mut *self.session.checker_mut();
         let first_file = FileId(checker.sources.files().len() as u32);
         let modules = syntax::load_bytes(files, path, text, &mut checker.sources, &mut checker.diagnostics);
-        let values = self.stack.iter().chain(self.names.values()).map(|value| value.carried).collect();
+        let mut values: Vec<Carried> = self.values().map(|value| value.carried.clone()).collect();
+        let (stack, named) = values.split_at_mut(self.stack.len());
+        for values in [stack, named] {
+            values.iter_mut().rev().skip(MOST_RECIPES).for_each(|value| value.recipe = None);
+        }
         let context = Context { values, names: self.names.keys().cloned().collect() };
         let entry = checker.check_entry(modules, self.scope, context, will_run);
         let mut diagnostics = mem::take(&mut checker.diagnostics);
@@ -100,7 +112,7 @@ impl Workspace {
 
     /// Takes in the entry's definitions, whatever comes of its code.
     pub(crate) fn run(&mut self, entry: &Entry) -> Result<(), Fault> {
-        let before: Vec<Rc<Value>> = self.stack.iter().chain(self.names.values()).cloned().collect();
+        let before: Vec<Rc<Value>> = self.values().cloned().collect();
         self.define(entry);
         let code = self.session.compile_piece(entry.code).map_err(Fault::NotLoaded)?;
         let slots = entry.inputs.iter().flat_map(|&index| before[index].share()).collect();
@@ -111,10 +123,10 @@ impl Workspace {
         let mut layouts = Layouts::new(&checker);
         let value = |output: &Output| match *output {
             Output::Kept(index) => before[index].clone(),
-            Output::Made(carried) => {
+            Output::Made(ref carried) => {
                 let types = layouts.of(carried.ty);
                 let scalars = types.scalars.iter().zip(&mut results).map(|(&ty, bits)| (bits, ty)).collect();
-                Rc::new(Value { carried, scalars, shown: RefCell::default() })
+                Rc::new(Value { carried: carried.clone(), scalars, shown: RefCell::default() })
             }
         };
         let mut stack: Vec<Rc<Value>> = entry.outputs.iter().map(value).collect();
@@ -132,7 +144,7 @@ impl Workspace {
         }
         if entry.has_impls {
             self.helpers.take();
-            self.stack.iter().chain(self.names.values()).for_each(|value| _ = value.shown.take());
+            self.values().for_each(|value| _ = value.shown.take());
         }
     }
 
@@ -184,7 +196,7 @@ impl Workspace {
                 let file = checker.sources.add("<repl>", word, FileKind::Library);
                 let code = syntax::read_trees(&checker.sources, file, &mut checker.diagnostics);
                 let effect = checker.types.function(&[input], outputs);
-                let instance = checker.check_text(word, ModuleId::LIBRARY, code, effect);
+                let instance = checker.check_function(ModuleId::LIBRARY, code, effect);
                 checker.diagnostics.clear();
                 instance?
             };

@@ -16,6 +16,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_shared_library_is_found_again_at_run_time,
         a_missing_function_is_reported_at_its_declaration,
         a_missing_input_is_named,
+        code_that_runs_inside_stackc_calls_c_too,
     ];
     let foreign = trials![c_is_called_on_a_foreign_target];
     trials.extend(foreign.into_iter().map(|trial| needing(Machine::foreign().can_run(), trial)));
@@ -72,4 +73,12 @@ fn a_missing_input_is_named() {
     let sandbox = Sandbox::with_main("1 print\n");
     sandbox.stackc(&["build", "main.stk", "absent.o"]).ends_with(1, &["cannot read `absent.o`"]);
     sandbox.stackc(&["build", "main.stk", "-L", "absent"]).ends_with(1, &["cannot read `absent`"]);
+}
+
+fn code_that_runs_inside_stackc_calls_c_too() {
+    let sandbox = sandbox_for(Machine::host());
+    run(sandbox.command("ar").args(["rcs", "libnative.a", "native.o"]), "").succeeds();
+    assert_eq!(sandbox.stackc(&["run", "--jit", "-L.", "-lnative", "main.stk"]).succeeds(), OUTPUT);
+    assert!(sandbox.stackc(&["repl", "--link", "native.o", "main.stk"]).succeeds().starts_with(OUTPUT));
+    sandbox.stackc(&["run", "--jit", "main.stk"]).ends_with(1, &["E0800", "main.stk:"]);
 }

@@ -9,6 +9,8 @@ mod command_line;
 mod cross;
 mod debugging;
 mod debugging_screen;
+mod embedding;
+mod eval;
 mod externs;
 mod files;
 mod gdb;
@@ -16,7 +18,9 @@ mod library;
 mod machines;
 mod pages;
 mod programs;
+mod repl;
 mod streams;
+mod testing;
 mod toolchain;
 mod tracing;
 mod watch;
@@ -36,6 +40,10 @@ fn main() -> ExitCode {
         tracing::trials(),
         debugging::trials(),
         debugging_screen::trials(),
+        eval::trials(),
+        repl::trials(),
+        testing::trials(),
+        embedding::trials(),
         programs::trials(),
         library::trials(),
         pages::trials(),

@@ -29,6 +29,9 @@ struct Output {
 static OUTPUT: Global<Output> =
     Global::new(Output { length: 0, mode: Mode::Undecided, site: 0, buffer: [0; BUFFER_BYTES] });
 
+/// Whether what has been sent stops short of a line end.
+pub(crate) static IS_LINE_OPEN: Global<bool> = Global::new(false);
+
 entries! {
     World fn write_text(text: Borrowed<Text>, site: i64) {
         write(text.as_bytes(), site);
@@ -114,6 +117,9 @@ impl Output {
 }
 
 fn send(bytes: &[u8], site: i64) {
+    if let Some(&last) = bytes.last() {
+        IS_LINE_OPEN.set(last != b'\n');
+    }
     match Stream::OUTPUT.write_all(bytes) {
         Ok(()) => {}
         Err(os::Error::ClosedPipe) => stop(Stop::Exited(CLOSED_PIPE_STATUS)),

@@ -3,7 +3,7 @@
 use super::Machine;
 use super::slot::Slot;
 use crate::check::errors::Use;
-use crate::check::fragments::{Blank, Context};
+use crate::check::fragments::{Context, Recipe};
 use crate::check::typed::Op;
 use crate::check::types::Head;
 use crate::syntax::ast::Ident;
@@ -13,12 +13,13 @@ impl Machine<'_> {
     pub(super) fn resume(&mut self, at: &Use, context: &Context) {
         for (slot, value) in self.take(at, context.values.len()).unwrap_or_default().into_iter().zip(&context.values) {
             let slot = Slot { origin: at.span, ..slot };
-            // Making a blank takes no operands, so it cannot fail.
-            match value.blank {
+            // A recipe takes no operands, so it cannot fail.
+            match value.recipe {
                 None => self.push(slot),
-                Some(Blank::Variant(id, variant)) => _ = self.construct(at, id, variant as usize, None),
-                Some(Blank::Call(function)) => _ = self.call(at, function, None),
-                Some(Blank::Array) => {
+                Some(Recipe::Literal(ref literal)) => self.push_literal(literal, at.span),
+                Some(Recipe::Variant(id, variant)) => _ = self.construct(at, id, variant as usize, None),
+                Some(Recipe::Call(function)) => _ = self.call(at, function, None),
+                Some(Recipe::Array) => {
                     let ty = self.types.known(Head::Array, &self.infer.fresh_list(1));
                     self.perform(Op::Array, &[], &[ty], at.span);
                 }

@@ -117,6 +117,7 @@ impl Test {
         let codes = session.compile(&instances).map_err(|error| in_process::not_loaded(error, &session, reporter))?;
         for (name, code) in names.iter().zip(&codes) {
             let outcome = session.run(code);
+            terminal::print(stackc_runtime::host::take_line_end())?;
             *if outcome.is_ok() { &mut tally.passed } else { &mut tally.failed } += 1;
             let file = session.checker().sources.file(name.span.file).name.clone();
             let reason = outcome.as_ref().err().map(|stop| explain(stop, name, &session)).unwrap_or_default();

@@ -102,16 +102,16 @@ impl Repl {
             return terminal::print(format!("{}\n", self.workspace.session().checker().sources.text(effect)));
         }
         let entry = self.check("<type>".as_ref(), code.as_bytes(), false).ok_or(Failure::REPORTED)?;
-        let (stack, names) = (self.workspace.stack(), self.workspace.names());
-        let before: Vec<Ty> = stack.iter().chain(names.values()).map(|value| value.ty()).collect();
+        let stack = self.workspace.stack();
+        let before: Vec<Ty> = self.workspace.values().map(|value| value.ty()).collect();
         let after = &entry.outputs[..entry.outputs.len() - entry.names.len()];
         let is_untouched = |&index: &usize| {
-            matches!(after.get(index), Some(&Output::Kept(kept)) if kept == index) && !entry.inputs.contains(&index)
+            matches!(after.get(index), Some(&Output::Kept(kept)) if kept == index) && entry.deepest_read != Some(index)
         };
         let untouched = (0..stack.len()).take_while(is_untouched).count();
         let type_of = |output: &Output| match *output {
             Output::Kept(index) => before[index],
-            Output::Made(carried) => carried.ty,
+            Output::Made(ref carried) => carried.ty,
         };
         let outputs: Vec<Ty> = after[untouched..].iter().map(type_of).collect();
         let checker = self.workspace.session().checker();

@@ -1,20 +1,23 @@
 //! Makes Ctrl-C stop the entry that is running, and nothing else.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::codegen;
 use crate::driver::failure::Failure;
 use crate::driver::terminal;
 
-/// Only C code can hold out this long. Another Ctrl-C then ends the process.
+const PAUSE: Duration = Duration::from_millis(5);
+/// Only C code, or the compiler at a huge entry, can hold out this long.
 const PATIENCE: Duration = Duration::from_secs(3);
 const INTERRUPTED_STATUS: i32 = 130;
 
 enum State {
     Idle,
     Running,
-    Interrupted(Instant),
+    Interrupted,
+    Stuck,
 }
 
 static STATE: Mutex<State> = Mutex::new(State::Idle);
@@ -23,19 +26,22 @@ static STATE: Mutex<State> = Mutex::new(State::Idle);
 pub(super) fn listen() -> Result<(), Failure> {
     let wake = waker();
     let on_ctrl_c = move || {
-        let mut state = state();
-        match *state {
-            State::Running => {
-                codegen::interrupt();
-                *state = State::Interrupted(Instant::now());
-                wake();
-            }
-            State::Interrupted(since) if since.elapsed() > PATIENCE => {
-                terminal::eprint("\nerror: the entry cannot be stopped, so the REPL ends\n");
-                std::process::exit(INTERRUPTED_STATUS)
-            }
-            State::Interrupted(_) => wake(),
-            State::Idle => {}
+        if matches!(*state(), State::Stuck) {
+            std::process::exit(INTERRUPTED_STATUS);
+        }
+        let since = Instant::now();
+        if let state @ State::Running = &mut *state() {
+            codegen::interrupt();
+            *state = State::Interrupted;
+        }
+        // The entry may be just about to wait for input, so one call is not enough.
+        while matches!(*state(), State::Interrupted) && since.elapsed() < PATIENCE {
+            wake();
+            thread::sleep(PAUSE);
+        }
+        if let state @ State::Interrupted = &mut *state() {
+            terminal::eprint("\nstackc: the entry has not stopped yet; another Ctrl-C ends the REPL\n");
+            *state = State::Stuck;
         }
     };
     ctrlc::set_handler(on_ctrl_c).map_err(|error| Failure::new(format!("cannot listen for Ctrl-C: {error}")))
@@ -66,7 +72,7 @@ fn waker() -> impl Fn() + Send {
         libc::sigaction(libc::SIGURG, &action, std::ptr::null_mut());
         libc::pthread_self() as usize
     };
-    // SAFETY: it is called only while the thread is within `allow`, and so is alive.
+    // SAFETY: the thread lives until the process ends.
     move || _ = unsafe { libc::pthread_kill(thread as libc::pthread_t, libc::SIGURG) }
 }
 

@@ -8,11 +8,12 @@ mod interrupt;
 mod picture;
 
 use std::cell::OnceCell;
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use stackc_runtime::run::Stop;
+use stackc_runtime::host;
+use stackc_runtime::run::{self, Stop};
 
 use super::disk::{Disk, Root};
 use super::failure::Failure;
@@ -98,13 +99,18 @@ impl Repl {
     fn enter(&mut self, path: &Path, text: &[u8]) -> Result<(), Failure> {
         let outcome = self.check(path, text, true).map(|entry| interrupt::allow(|| self.workspace.run(&entry)));
         self.workspace.tidy();
+        terminal::print(host::take_line_end())?;
         let session = self.workspace.session();
         match outcome {
             None | Some(Ok(())) => {}
             Some(Err(Fault::NotLoaded(error))) => {
                 self.reporter.failure(&in_process::not_loaded(error, session, self.reporter));
             }
-            Some(Err(Fault::Stopped(Stop::Failed(failure)))) => terminal::eprint(session.report(&failure)),
+            Some(Err(Fault::Stopped(Stop::Failed(failure)))) => {
+                // A terminal has echoed `^C`.
+                let is_after_echo = matches!(failure, run::Failure::Interrupted) && io::stderr().is_terminal();
+                terminal::eprint(format!("{}{}", if is_after_echo { "\n" } else { "" }, session.report(&failure)));
+            }
             Some(Err(Fault::Stopped(Stop::Exited(status)))) => {
                 self.status = Some(in_process::exit_code(status));
                 return Ok(());

@@ -13,11 +13,15 @@ use crate::machines::{EXECUTABLE, Machine};
 use crate::support::{self, Outcome, STACKC, Sandbox, entries_of, is_blessing, repository};
 use comments::{Behaviour, Comments};
 
+const SHORT: &str = "--error-format=short";
+
 /// A way to get from a program's source to its behaviour.
 #[derive(Clone, Copy)]
 pub(crate) enum Mode {
     Unoptimised,
     Optimised,
+    /// Optimised, and run inside stackc.
+    Jit,
     /// Optimised, for another target.
     Foreign(&'static Machine),
 }
@@ -32,7 +36,7 @@ pub(crate) struct Program {
 }
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let modes = [("O0", Mode::Unoptimised), ("O2", Mode::Optimised)];
+    let modes = [("O0", Mode::Unoptimised), ("O2", Mode::Optimised), ("jit", Mode::Jit)];
     let mut trials = Vec::new();
     for program in all() {
         if is_blessing() {
@@ -99,27 +103,30 @@ impl Program {
         let file = Path::new(self.main.file_name().unwrap());
         sandbox.copy(&self.path, if self.path.is_dir() { Path::new("") } else { file });
 
-        let (machine, level) = match mode {
-            Mode::Unoptimised => (Machine::host(), "-O0"),
-            Mode::Optimised => (Machine::host(), "-O2"),
-            Mode::Foreign(machine) => (machine, "-O2"),
+        let build = |machine: &Machine, level: &str| {
+            let mut build = sandbox.command(STACKC);
+            build.arg("build").arg(file).args(["-o", EXECUTABLE, level, "--target", &machine.target, SHORT]);
+            check_build(&support::run(build.args(&comments.flags), ""), &comments.warnings)?;
+            Ok::<_, String>(machine.command(&sandbox))
         };
-        let mut build = sandbox.command(STACKC);
-        build.arg("build").arg(file).args([
-            "-o",
-            EXECUTABLE,
-            level,
-            "--target",
-            &machine.target,
-            "--error-format=short",
-        ]);
-        check_build(&support::run(build.args(&comments.flags), ""), &comments.warnings)?;
-
-        let mut command = machine.command(&sandbox);
+        let mut command = match mode {
+            Mode::Unoptimised => build(Machine::host(), "-O0")?,
+            Mode::Optimised => build(Machine::host(), "-O2")?,
+            Mode::Foreign(machine) => build(machine, "-O2")?,
+            Mode::Jit => {
+                let mut command = sandbox.command(STACKC);
+                command.args(["run", "--jit", SHORT]).args(&comments.flags).arg("--").arg(file);
+                command
+            }
+        };
         command.args(&comments.arguments).envs(comments.environment.iter().cloned());
         let Outcome { status, stdout, mut stderr } =
             support::run(command.env("STACK_CHECK_MEMORY", "1"), &comments.stdin);
         let status = status.code().ok_or_else(|| format!("the program crashed: {status}\n{stdout}{stderr}"))?;
+        if matches!(mode, Mode::Jit) {
+            let is_warning = |line: &&str| comments.warnings.iter().any(|code| line.contains(code));
+            stderr = stderr.split_inclusive('\n').skip_while(is_warning).collect();
+        }
         check_memory(take_memory_report(&mut stderr), status, comments, mode)?;
         Ok(Behaviour { status, stdout, stderr })
     }

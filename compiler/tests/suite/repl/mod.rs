@@ -1,0 +1,252 @@
+//! `stackc repl` on a pipe. A test is a transcript: entries after `> ` or `| `, what they print, and after `! ` a
+//! phrase of what they report.
+
+mod terminal;
+
+use libtest_mimic::Trial;
+
+use crate::support::{STACKC, Sandbox, repository, run};
+
+pub(crate) fn trials() -> Vec<Trial> {
+    let mut trials = trials![
+        values_names_and_definitions_stay,
+        a_definition_can_be_made_again,
+        an_entry_may_take_several_lines,
+        a_fault_leaves_everything_as_it_was,
+        later_entries_can_settle_a_type,
+        commands_explain_and_clear,
+        a_file_can_be_loaded_again,
+        entries_share_standard_input,
+        exit_ends_with_its_status,
+        a_long_session_keeps_every_definition_and_value,
+        the_manual_is_true,
+    ];
+    trials.extend(terminal::trials());
+    trials
+}
+
+#[track_caller]
+fn replay_in(sandbox: &Sandbox, transcript: &str) {
+    let (mut input, mut expected, mut phrases) = (String::new(), String::new(), Vec::new());
+    for line in
+        transcript.lines().map(|line| line.strip_prefix("        ").unwrap_or(line)).filter(|line| !line.is_empty())
+    {
+        match line.split_at_checked(2).unwrap_or((line, "")) {
+            ("> " | "| " | "|", text) => input.extend([text, "\n"]),
+            ("! ", phrase) => phrases.push(phrase),
+            _ => expected.extend([line, "\n"]),
+        }
+    }
+    let outcome = run(sandbox.command(STACKC).arg("repl"), input);
+    assert_eq!(outcome.stdout, expected, "{}", outcome.stderr);
+    assert_eq!(outcome.stderr.is_empty(), phrases.is_empty(), "{}", outcome.stderr);
+    outcome.ends_with(0, &phrases);
+}
+
+#[track_caller]
+fn replay(transcript: &str) {
+    replay_in(&Sandbox::new(), transcript);
+}
+
+fn values_names_and_definitions_stay() {
+    replay(
+        r#"
+        > 1 2.5 'c' "s" [true]
+        ( 1:i64 2.5:f64 'c':char "s":String [true]:Array<bool> )
+        > { number letter text flags } let
+        ( 1:i64 )
+        > (String u8 --) { name: age: } ::Cat struct text "am" concat 3 Cat
+        ( 1:i64 Cat { name: "sam", age: 3 }:Cat )
+        > ::name get { text concat } lambda flags false push
+        ( 1:i64 "sam":String <lambda>:(String -- String) [true false]:Array<bool> )
+        > drop call swap
+        ( "sams":String 1:i64 )
+        > :names
+        flags = [true]:Array<bool>
+        letter = 'c':char
+        number = 2.5:f64
+        text = "s":String"#,
+    );
+}
+
+fn a_definition_can_be_made_again() {
+    replay(
+        r#"
+        > (-- i64) { 1 } ::f fn (-- i64) { f } ::g fn
+        ( )
+        > (-- String) { "two" } ::f fn f g
+        ( "two":String 1:i64 )
+        > { f g } let f
+        ( "two":String )
+        > drop { A: } ::E enum (-- E) { E::A } ::f fn f
+        ( A:E )
+        > ::Stringifiable { (Self -- String) { drop "old" } str: } ::E impl
+        ( old:E )
+        > ::Stringifiable { (Self -- String) { drop "new" } str: } ::E impl
+        ( new:E )
+        > { B: } ::E enum E::B
+        ( new:E B:E )"#,
+    );
+}
+
+fn an_entry_may_take_several_lines() {
+    replay(
+        r#"
+        > /// Doubles.
+        | (i64 -- i64)
+        | {
+        |
+        |   2 * }
+        | ::double fn
+        ( )
+        > "a
+        | :b" length 0 >
+        ( true:bool )
+        > { 4 double }
+        | { 0 }
+        | if
+        ( 8:i64 )
+        > { 1 + }
+        |
+        ( 8:i64 <lambda>:(i64 -- i64) )
+        > :doc double
+        double (i64 -- i64)
+          Doubles.
+          Defined at <entry 1>:6:3.
+        > [ call
+        ! never closed
+        ( 8:i64 <lambda>:(i64 -- i64) )"#,
+    );
+}
+
+fn a_fault_leaves_everything_as_it_was() {
+    replay(
+        r#"
+        > { A: } ::E enum (i64 -- i64) { 0 / } ::broken fn 1 2 range E::A
+        ( [1 2]:Array<i64> A:E )
+        > drop 0 7 put { kept } let 5 broken
+        ! division by zero
+        ! at <entry 1>:1:34
+        ( [1 2]:Array<i64> A:E )
+        > kept
+        ! unknown word `kept`
+        ( [1 2]:Array<i64> A:E )
+        > ::Stringifiable { (Self -- String) { typo } str: } ::E impl (-- i64) { 1 } ::lost fn
+        ! unknown word `typo`
+        ( [1 2]:Array<i64> A:E )
+        > lost
+        ! unknown word `lost`
+        ( [1 2]:Array<i64> A:E )
+        > (-- i64) { endless 1 + } ::endless fn endless
+        ! stack overflow
+        ( [1 2]:Array<i64> A:E )
+        > (--) ::no_such_function extern no_such_function
+        ! E0800
+        ( [1 2]:Array<i64> A:E )
+        > str emit
+        A
+        ( [1 2]:Array<i64> )"#,
+    );
+}
+
+fn later_entries_can_settle_a_type() {
+    replay(
+        r#"
+        > Map::new
+        ( {}:Map<i64 i64> )
+        > 'k' []
+        ( {}:Map<i64 i64> 'k':char []:Array<i64> )
+        > 2
+        ( {}:Map<i64 i64> 'k':char []:Array<i64> 2:i64 )
+        > 0.25 * push insert
+        ( {'k': [0.5]}:Map<char Array<f64>> )
+        > drop 5 dup 1.0 * drop "dup +"
+        ( 5.0:f64 "dup +":String )
+        > eval
+        ( 10.0:f64 )"#,
+    );
+}
+
+fn commands_explain_and_clear() {
+    replay(
+        r#"
+        > (T -- T) ::Multiplyable { dup * } ::square fn "a" 3
+        ( "a":String 3:i64 )
+        > :type square
+        (T -- T)
+        > :type dup print "never printed"
+        (i64 -- i64 String)
+        > :t swap length
+        (String i64 -- i64 i64)
+        > :nonsense
+        ! no command `:nonsense`
+        > :doc
+        ! :doc WORD
+        > :clear
+        ( )
+        > 4 square
+        ( 16:i64 )
+        > :quit
+        > 5"#,
+    );
+    let said = run(Sandbox::new().command(STACKC).arg("repl"), ":help\n:doc reverse\n").succeeds();
+    assert!(said.contains(":load FILE") && said.contains("reverse print` prints"), "{said}");
+}
+
+fn a_file_can_be_loaded_again() {
+    let sandbox = Sandbox::new();
+    sandbox.write("my lib/a.stk", "\"b.stk\" import (-- i64) { 3 twice } ::six fn six\n");
+    sandbox.write(
+        "my lib/b.stk",
+        "{ (Self -- Self) twice: } ::Twice trait ::Twice { (Self -- Self) { 2 * } twice: } ::i64 impl\n",
+    );
+    replay_in(
+        &sandbox,
+        r#"
+        > :load my lib/a.stk
+        ( 6:i64 )
+        > :load "my lib/a.stk"
+        ( 6:i64 6:i64 )
+        > :load absent.stk
+        ! cannot read `absent.stk`
+        > + six + twice
+        ( 36:i64 )"#,
+    );
+}
+
+fn entries_share_standard_input() {
+    replay(
+        "
+        > (i64 -- i64) { 1 + } ::next_up fn 1 read_line unwrap (i64 -- i64) eval
+        > next_up next_up
+        ( 3:i64 )",
+    );
+    let outcome = run(Sandbox::new().command(STACKC).arg("repl"), b"1\r\n\xff\n2");
+    outcome.ends_with(0, &["UTF-8"]);
+    assert_eq!(outcome.stdout, "( 1:i64 )\n( 1:i64 2:i64 )\n");
+}
+
+fn exit_ends_with_its_status() {
+    let outcome = run(Sandbox::new().command(STACKC).arg("repl"), "\"bye\" print 3 exit\n1\n");
+    outcome.ends_with(3, &[]);
+    assert_eq!(outcome.stdout, "bye\n");
+}
+
+/// The chain is long enough for later entries to call code that earlier ones loaded.
+fn a_long_session_keeps_every_definition_and_value() {
+    let mut input = String::from("(Array<i64> -- Array<i64>) { } ::f0 fn\n");
+    for n in 1..=60 {
+        input += &format!("(Array<i64> -- Array<i64>) {{ f{} {n} push }} ::f{n} fn [] f{n} sum\n", n - 1);
+    }
+    input += &format!("{}\n", "+ ".repeat(59));
+    let said = run(Sandbox::new().command(STACKC).arg("repl"), input).succeeds();
+    assert!(said.contains("( …40 more\n"), "{said}");
+    assert!(said.ends_with(&format!("( {}:i64 )\n", 60 * 61 * 62 / 6)), "{said}");
+}
+
+fn the_manual_is_true() {
+    let page = std::fs::read_to_string(repository().join("docs/repl.md")).unwrap();
+    let transcripts: Vec<&str> = page.split("```").filter_map(|block| block.strip_prefix("console\n")).collect();
+    assert!(!transcripts.is_empty());
+    transcripts.into_iter().for_each(replay);
+}
