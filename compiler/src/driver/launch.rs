@@ -1,7 +1,7 @@
 //! Runs an executable that was just built.
 
 use std::ffi::OsString;
-use std::process::{Command, ExitCode, ExitStatus};
+use std::process::{Child, Command, ExitCode, ExitStatus};
 
 use super::executable::Executable;
 use super::failure::{Failure, reason};
@@ -29,7 +29,7 @@ pub(crate) fn run(executable: Executable, arguments: &[OsString]) -> Result<Exit
     }
     // Ctrl-C reaches the program too. Without the handler it only leaves a temporary folder behind.
     _ = ctrlc::set_handler(|| {});
-    let status = command(&executable, arguments)?.status().map_err(cannot_start)?;
+    let status = spawn(command(&executable, arguments)?)?.wait().map_err(cannot_start)?;
     match status_number(status) {
         number @ 0..=255 => Ok(ExitCode::from(number as u8)),
         // Windows has 32 bits of status, and `ExitCode` only 8.
@@ -38,6 +38,19 @@ pub(crate) fn run(executable: Executable, arguments: &[OsString]) -> Result<Exit
             std::process::exit(number)
         }
     }
+}
+
+/// Starts `command`. On Linux it is ended if stackc is killed, so that no endless program is left behind.
+pub(crate) fn spawn(mut command: Command) -> Result<Child, Failure> {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the closure makes one system call, which is allowed between `fork` and `exec`.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
+            Ok(())
+        });
+    }
+    command.spawn().map_err(cannot_start)
 }
 
 /// Replaces this process, so that signals reach the program and nothing is left on disk however it ends.

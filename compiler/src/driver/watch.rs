@@ -36,8 +36,8 @@ pub(crate) struct Running {
 
 impl Running {
     /// `executable` is kept on disk for as long as `command` runs.
-    pub(crate) fn start(mut command: Command, executable: Option<Executable>) -> Result<Running, Failure> {
-        Ok(Running { process: command.spawn().map_err(launch::cannot_start)?, _executable: executable })
+    pub(crate) fn start(command: Command, executable: Option<Executable>) -> Result<Running, Failure> {
+        Ok(Running { process: launch::spawn(command)?, _executable: executable })
     }
 }
 

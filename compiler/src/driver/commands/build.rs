@@ -1,6 +1,7 @@
 //! `stackc build`.
 
 use std::fs;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -66,6 +67,9 @@ impl Build {
         let disk = Disk::default();
         let checked = reporter.checked(&disk, &Root::named(&self.file), self.check)?;
         let destination = self.destination(builder.target);
+        if destination.is_none() && matches!(self.emit, Emit::Obj | Emit::Exe) && io::stdout().is_terminal() {
+            return Err(Failure::usage("this output is not text, and standard output is a terminal").help("name a file with `-o`"));
+        }
         if let Some(path) = &destination {
             let sources = disk.paths_read();
             output::check(path, sources.iter().chain(&self.target.link.objects).map(PathBuf::as_path))?;
