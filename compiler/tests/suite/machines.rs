@@ -1,8 +1,9 @@
 //! What this machine can do for each target, as `stackc targets` tells it.
 
 use std::env;
-use std::process::Command;
-use std::sync::{LazyLock, Once};
+use std::io::Read;
+use std::process::{Child, Command, Stdio};
+use std::sync::{LazyLock, OnceLock};
 
 use libtest_mimic::Trial;
 use serde::Deserialize;
@@ -50,15 +51,26 @@ impl Machine {
     pub(crate) fn command(&self, sandbox: &Sandbox) -> Command {
         let runner = self.runner.as_ref().unwrap_or_else(|| panic!("nothing here runs {}", self.target));
         if self.target.contains("windows") {
-            // The first time that wine runs for a user, it sets itself up, and says so.
-            static SET_UP: Once = Once::new();
-            SET_UP.call_once(|| _ = run(Command::new(&runner[0]).args(["cmd", "/c", "exit"]), ""));
+            keep_wine_running(&runner[0]);
         }
         let mut words = runner.iter().map(String::as_str).chain([EXECUTABLE]);
         let mut command = sandbox.command(words.next().unwrap());
         command.args(words).env("WINEDEBUG", "-all");
         command
     }
+}
+
+/// The first program under wine starts its services, which take seconds and write to that program's standard error.
+/// So the first is a shell of its own, which keeps them up until this process ends and closes its input.
+fn keep_wine_running(wine: &str) {
+    static SHELL: OnceLock<Child> = OnceLock::new();
+    SHELL.get_or_init(|| {
+        let mut command = Command::new(wine);
+        command.arg("cmd").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut shell = command.spawn().unwrap();
+        shell.stdout.as_mut().unwrap().read_exact(&mut [0]).expect("wine's shell shows a prompt");
+        shell
+    });
 }
 
 /// Ignores `trial` unless its tools are there. CI installs them all, so there it runs regardless, and fails.
