@@ -18,7 +18,7 @@ mod verify;
 pub(crate) use cfg::Cfg;
 pub(crate) use dominators::Dominators;
 pub(crate) use function::{Block, BlockId, Edge, Function, Inst, Terminator, Value, Values};
-pub(crate) use loops::{Loop, LoopId, Loops};
+pub(crate) use loops::{LoopId, Loops};
 pub(crate) use op::{BinaryOp, Comparison, Constant, Op, UnaryOp};
 pub(crate) use program::{Extern, ExternId, FunctionId, Position, Program};
 pub(crate) use types::{HeapId, HeapType, Record, RecordId, Signature, Type};

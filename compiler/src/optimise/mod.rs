@@ -13,7 +13,7 @@ mod tidy;
 
 use crate::ir::{Function, Program, debug_verify};
 use analysis::Context;
-pub(crate) use analysis::Nest;
+pub(crate) use analysis::{Nest, use_counts};
 pub(crate) use edit::Substitution;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +51,9 @@ const FIRST: &[FunctionPass] = &[tidy::prepare, branches::thread::run];
 const LAST: &[FunctionPass] = &[
     arrays::fuse::run,
     loops::hoist::run,
+    loops::bounds::run,
     loops::rotate::run,
+    loops::unroll::run,
     branches::thread::run,
     loops::hoist::run,
     arrays::hold_row::run,

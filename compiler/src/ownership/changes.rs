@@ -1,11 +1,11 @@
 //! Prepares the instructions that change arrays to do so in place.
 
-use std::mem;
+use std::{iter, mem};
 
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Function, Inst, LoopId, Op, Value};
-use crate::optimise::Nest;
+use crate::optimise::{Nest, Substitution, use_counts};
 
 /// How many other changes may lie between taking a field and putting it back.
 const MOST_CHANGES_BETWEEN: usize = 16;
@@ -28,19 +28,34 @@ pub(super) fn guard(function: &mut Function) {
 }
 
 /// Makes `ArrayRestore` of each `ArraySet` that fills the place which an `ArrayTake` left.
-pub(super) fn mark_restores(function: &mut Function) {
-    // For the result of each change: the array before it, the index, the field, and whether it was a take.
-    let mut changes: FxHashMap<Value, (Value, Value, u32, bool)> = FxHashMap::default();
+/// If it puts back what was taken, and nothing else looked at that, neither is needed.
+pub(super) fn pair_takes_with_sets(function: &mut Function) {
+    if !function.insts().any(|inst| matches!(inst.op, Op::ArrayTake(_))) {
+        return;
+    }
+    let uses = use_counts(function);
+    let mut substitution = Substitution::new(function);
+    // The instruction that made each version of an array.
+    let mut changes: FxHashMap<Value, Inst> = FxHashMap::default();
     for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
         let (Op::ArraySet(field) | Op::ArrayTake(field)) = inst.op else { continue };
-        let is_take = inst.op == Op::ArrayTake(field);
-        let earlier = std::iter::successors(changes.get(&inst.args[0]), |(before, ..)| changes.get(before));
-        let latest = earlier.take(MOST_CHANGES_BETWEEN).find(|&&(_, _, other, _)| other == field);
-        if !is_take && latest.is_some_and(|&(_, index, _, was_take)| was_take && index == inst.args[1]) {
+        let earlier = iter::successors(changes.get(&inst.args[0]), |change| changes.get(&change.args[0]));
+        let same_field = [Op::ArraySet(field), Op::ArrayTake(field)];
+        let latest = earlier.take(MOST_CHANGES_BETWEEN).find(|change| same_field.contains(&change.op)).cloned();
+        changes.insert(inst.results[0], inst.clone());
+        let take = latest.filter(|change| change.op == Op::ArrayTake(field) && change.args[1] == inst.args[1]);
+        if let Some(take) = take.filter(|_| inst.op == Op::ArraySet(field)) {
             inst.op = Op::ArrayRestore(field);
+            if inst.args[2] == take.results[1] && uses[inst.args[2]] == 1 {
+                substitution.replace(take.results[0], take.args[0]);
+                substitution.replace(inst.results[0], inst.args[0]);
+            }
         }
-        changes.insert(inst.results[0], (inst.args[0], inst.args[1], field, is_take));
     }
+    for block in &mut function.blocks {
+        block.insts.retain(|inst| inst.results.first().is_none_or(|&array| substitution.resolve(array) == array));
+    }
+    substitution.apply(function);
 }
 
 /// Makes an array unique before a loop that is about to change it anyway, so that the loop need not test it.

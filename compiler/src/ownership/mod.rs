@@ -34,7 +34,7 @@ fn count_plainly(program: &mut Program) {
 
 fn count_sparingly(program: &mut Program) {
     for function in &mut program.functions {
-        changes::mark_restores(function);
+        changes::pair_takes_with_sets(function);
         changes::guard(function);
         changes::guard_before_loops(function);
     }
@@ -50,7 +50,7 @@ fn count_sparingly(program: &mut Program) {
 /// `borrowed` says which parameters of each function its callers keep. Gives the lenders of each function's values.
 fn place_counts(program: &mut Program, borrowed: &[Vec<bool>]) -> Vec<Vec<Lenders>> {
     let place = |(function, own_borrowed): (&mut Function, &Vec<bool>)| {
-        if !function.value_types.iter().any(|ty| ty.is_counted()) {
+        if function.counts_nothing() {
             return Vec::new();
         }
         let cfg = Cfg::new(function);
@@ -60,4 +60,10 @@ fn place_counts(program: &mut Program, borrowed: &[Vec<bool>]) -> Vec<Vec<Lender
         lenders
     };
     program.functions.iter_mut().zip(borrowed).map(place).collect()
+}
+
+impl Function {
+    fn counts_nothing(&self) -> bool {
+        !self.value_types.iter().chain(&self.results).any(|ty| ty.is_counted())
+    }
 }

@@ -2,93 +2,133 @@
 
 use super::flow::Flow;
 use super::lenders::Lenders;
-use crate::ir::{Function, FunctionId, Op, Program, Terminator, Value};
+use crate::ir::{BlockId, Cfg, Dominators, Function, FunctionId, Inst, Loops, Op, Program, Terminator, Value};
 use crate::optimise::Substitution;
 
 /// Something that may be an array with more than one reference.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Shared {
+    /// A value, from its definition on.
     Value(FunctionId, Value),
     Result(FunctionId, usize),
+    /// The argument of the `MakeUnique` with this result.
+    Guarded(FunctionId, Value),
 }
+
+/// The rank of a block and the index of an instruction in it. Control goes back to an earlier point only in a loop.
+type Point = (u32, usize);
 
 /// Counts have been placed, with these `lenders` for each function.
 pub(super) fn remove_needless_guards(program: &mut Program, lenders: &[Vec<Lenders>]) {
+    let has_guards = |function: &Function| function.insts().any(|inst| inst.op == Op::MakeUnique);
+    if !program.functions.iter().any(has_guards) {
+        return;
+    }
     let mut flow = Flow::new();
     for (id, escapes) in program.function_ids().zip(program.escaping_functions()) {
-        let mut sharing = Sharing { program, id, function: program.function(id), flow: &mut flow };
-        if escapes {
-            sharing.share(sharing.function.params());
+        let function = program.function(id);
+        if !function.counts_nothing() {
+            let cfg = Cfg::new(function);
+            let aliased_from = find_aliases(function, &cfg, &lenders[id]);
+            Sharing { program, id, function, aliased_from, flow: &mut flow }.add_function(&cfg, escapes);
         }
-        sharing.add_blocks(&lenders[id]);
     }
     let shared = flow.solve();
-    for (id, function) in program.function_ids().zip(&mut program.functions) {
+    for (id, function) in
+        program.function_ids().zip(&mut program.functions).filter(|(_, function)| has_guards(function))
+    {
         let mut substitution = Substitution::new(function);
         for block in &mut function.blocks {
-            block.insts.retain(|inst| {
-                let is_needless = inst.op == Op::MakeUnique && !shared.contains(&Shared::Value(id, inst.args[0]));
-                if is_needless {
-                    substitution.replace(inst.results[0], inst.args[0]);
-                }
-                !is_needless
-            });
+            let is_needless =
+                |inst: &mut Inst| inst.op == Op::MakeUnique && !shared.contains(&Shared::Guarded(id, inst.results[0]));
+            block
+                .insts
+                .extract_if(.., is_needless)
+                .for_each(|guard| substitution.replace(guard.results[0], guard.args[0]));
         }
         substitution.apply(function);
     }
+}
+
+/// For each value, the earliest point by which this function may have made another reference to it.
+fn find_aliases(function: &Function, cfg: &Cfg, lenders: &[Lenders]) -> Vec<Option<Point>> {
+    let loops = Loops::new(function, cfg, &Dominators::new(function, cfg));
+    let mut homes = function.per_value(BlockId::ENTRY);
+    let mut aliased_from: Vec<Option<Point>> = function.per_value(None);
+    for &id in &cfg.order {
+        let block = function.block(id);
+        block.definitions().for_each(|value| homes[value] = id);
+        let mut alias = |value: Value, index: usize| {
+            // What one round does to a value from outside the loop holds from the start of the next.
+            let repeating = loops.around(id).take_while(|&around| !loops.contains(around, homes[value])).last();
+            let point = repeating.map_or((cfg.rank(id), index), |around| (cfg.rank(loops.all[around].header), 0));
+            aliased_from[value] = Some(aliased_from[value].map_or(point, |other| other.min(point)));
+        };
+        for (index, inst) in block.insts.iter().enumerate() {
+            if matches!(inst.op, Op::Retain | Op::Select | Op::CallRuntime(_)) {
+                inst.args.iter().filter(|&&arg| function.type_of(arg).is_counted()).for_each(|&arg| alias(arg, index));
+            }
+        }
+        // A lent parameter is a second name for the array, under which it may be retained.
+        for edge in block.terminator.edges() {
+            for (&param, &arg) in function.block(edge.target).params.iter().zip(&edge.args) {
+                if function.type_of(param).is_counted() && lenders[param].any(|_| true) {
+                    alias(arg, block.insts.len());
+                }
+            }
+        }
+    }
+    aliased_from
 }
 
 struct Sharing<'a> {
     program: &'a Program,
     id: FunctionId,
     function: &'a Function,
+    aliased_from: Vec<Option<Point>>,
     flow: &'a mut Flow<Shared>,
 }
 
 impl Sharing<'_> {
-    fn add_blocks(&mut self, lenders: &[Lenders]) {
-        let id = self.id;
-        for block in &self.function.blocks {
-            for inst in &block.insts {
-                match inst.op {
-                    Op::ArrayNew | Op::MakeUnique | Op::ArrayLength | Op::Release => {}
-                    ref op if op.changes_array() => self.share(&inst.results[1..]),
-                    Op::ArrayGet(_) => self.share(&inst.results),
-                    Op::Call(callee) => {
-                        self.pass(&inst.args, callee, self.program.function(callee).params());
-                        for (index, &result) in inst.results.iter().enumerate() {
-                            self.flow.implies(Shared::Result(callee, index), Shared::Value(id, result));
-                        }
-                    }
-                    // `Retain` is among these.
-                    _ => {
-                        self.share(&inst.args);
-                        self.share(&inst.results);
-                    }
-                }
+    fn add_function(&mut self, cfg: &Cfg, escapes: bool) {
+        if escapes {
+            self.share(self.function.params());
+        }
+        for &id in &cfg.order {
+            let block = self.function.block(id);
+            for (index, inst) in block.insts.iter().enumerate() {
+                self.add_inst(inst, (cfg.rank(id), index));
             }
-            for edge in block.terminator.edges() {
-                let params = &self.function.block(edge.target).params;
-                self.pass(&edge.args, id, params);
-                // A lent parameter is a second name for the array, under which it may be retained.
-                for (&param, &arg) in params.iter().zip(&edge.args) {
-                    if self.function.type_of(param).is_counted() && lenders[param].any(|_| true) {
-                        self.share(&[param, arg]);
-                    }
-                }
-            }
-            self.add_exit(&block.terminator);
+            self.add_terminator(&block.terminator, (cfg.rank(id), block.insts.len()));
         }
     }
 
-    fn add_exit(&mut self, terminator: &Terminator) {
+    fn add_inst(&mut self, inst: &Inst, point: Point) {
+        match inst.op {
+            Op::ArrayNew => {}
+            Op::MakeUnique => self.pass(inst.args[0], point, Shared::Guarded(self.id, inst.results[0])),
+            ref op if op.changes_array() => self.share(&inst.results[1..]),
+            Op::Call(callee) => {
+                self.pass_all(&inst.args, point, callee, self.program.function(callee).params());
+                for (index, &result) in inst.results.iter().enumerate() {
+                    self.flow.implies(Shared::Result(callee, index), Shared::Value(self.id, result));
+                }
+            }
+            _ => self.share(&inst.results),
+        }
+    }
+
+    fn add_terminator(&mut self, terminator: &Terminator, point: Point) {
+        for edge in terminator.edges() {
+            self.pass_all(&edge.args, point, self.id, &self.function.block(edge.target).params);
+        }
         if let Terminator::TailCall { callee, args, .. } = terminator {
-            self.pass(args, *callee, self.program.function(*callee).params());
+            self.pass_all(args, point, *callee, self.program.function(*callee).params());
         }
         for index in (0..self.function.results.len()).filter(|&index| self.function.results[index].is_counted()) {
             let result = Shared::Result(self.id, index);
             match terminator {
-                Terminator::Return(values) => self.flow.implies(Shared::Value(self.id, values[index]), result),
+                Terminator::Return(values) => self.pass(values[index], point, result),
                 Terminator::TailCall { callee, .. } => self.flow.implies(Shared::Result(*callee, index), result),
                 Terminator::TailCallClosure { .. } => self.flow.holds(result),
                 _ => {}
@@ -101,9 +141,18 @@ impl Sharing<'_> {
         counted.for_each(|&value| self.flow.holds(Shared::Value(self.id, value)));
     }
 
-    fn pass(&mut self, args: &[Value], to: FunctionId, params: &[Value]) {
-        for (&arg, &param) in args.iter().zip(params).filter(|&(&arg, _)| self.function.type_of(arg).is_counted()) {
-            self.flow.implies(Shared::Value(self.id, arg), Shared::Value(to, param));
+    fn pass(&mut self, value: Value, point: Point, to: Shared) {
+        if self.aliased_from[value].is_some_and(|from| from <= point) {
+            self.flow.holds(to);
+        } else {
+            self.flow.implies(Shared::Value(self.id, value), to);
+        }
+    }
+
+    fn pass_all(&mut self, args: &[Value], point: Point, to: FunctionId, params: &[Value]) {
+        let function = self.function;
+        for (&arg, &param) in args.iter().zip(params).filter(|&(&arg, _)| function.type_of(arg).is_counted()) {
+            self.pass(arg, point, Shared::Value(to, param));
         }
     }
 }

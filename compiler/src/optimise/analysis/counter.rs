@@ -46,6 +46,13 @@ impl Counter {
         None
     }
 
+    /// How many values the counter takes on its way to the limit, if both ends are constants.
+    pub(crate) fn rounds(&self, shapes: &Shapes) -> Option<usize> {
+        let distance =
+            i128::from(shapes.integer(self.limit)?) + i128::from(self.slack) - i128::from(shapes.integer(self.start)?);
+        usize::try_from(distance / i128::from(self.step) + 1).ok().filter(|&rounds| rounds > 0)
+    }
+
     fn tested_by(
         function: &Function,
         nest: &Nest,

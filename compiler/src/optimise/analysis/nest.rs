@@ -81,6 +81,11 @@ impl Nest {
         blocks
     }
 
+    /// How many instructions and terminators a loop has outside its inner loops.
+    pub(crate) fn size(&self, function: &Function, id: LoopId) -> usize {
+        self.loops.all[id].blocks.iter().map(|&block| function.block(block).insts.len() + 1).sum()
+    }
+
     /// Whether control can leave the loop from this block of it, other than to end the program.
     pub(crate) fn is_exit(&self, function: &Function, id: LoopId, block: BlockId) -> bool {
         let mut targets = function.block(block).terminator.edges().map(|edge| edge.target);

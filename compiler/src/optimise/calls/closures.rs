@@ -25,20 +25,14 @@ pub(crate) fn run(program: &mut Program) {
         if !program.functions.iter().flat_map(Function::insts).any(|inst| matches!(inst.op, Op::MakeClosure(_))) {
             break;
         }
-        let had_calls_of_closures = count_closure_calls(program);
-        let copied = specialise(program);
+        if !specialise(program) {
+            break;
+        }
         unused::run(program);
         self_calls::run(program);
         inline::run(program);
         unused::run(program);
-        if !copied && count_closure_calls(program) == had_calls_of_closures {
-            break;
-        }
     }
-}
-
-fn count_closure_calls(program: &Program) -> usize {
-    program.functions.iter().flat_map(Function::insts).filter(|inst| inst.op == Op::CallClosure).count()
 }
 
 /// Gives whether it made any copy.

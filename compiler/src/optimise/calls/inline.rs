@@ -15,6 +15,8 @@ const MEDIUM: usize = 110;
 /// For such a call if it is the only one, so that the callee goes away.
 const LARGE: usize = 300;
 
+const MOST_ROUNDS: usize = 4;
+
 /// What a caller may gain, on top of a multiple of its size. Functions are compiled in parallel, and large ones slowly.
 const GROWTH: usize = 1500;
 const GROWTH_WHERE_RUN_ONCE: usize = 500;
@@ -56,8 +58,16 @@ pub(crate) fn run(program: &mut Program) {
                 (false, true) => Heat::Once,
                 (false, false) => Heat::Unknown,
             };
-            if inline_calls(&mut function, least_heat, program, &candidates) {
+            // A call of a closure becomes direct only once the code that made it is in the same function.
+            for _ in 0..MOST_ROUNDS {
+                if !inline_calls(&mut function, least_heat, program, &candidates) {
+                    break;
+                }
+                let closure_calls = function.closure_calls();
                 after_inlining(&mut function, &context);
+                if function.closure_calls() == closure_calls {
+                    break;
+                }
             }
             if !is_recursive {
                 candidates[id] = Some(Candidate::new(&function, &context, mentions[id] == 1));

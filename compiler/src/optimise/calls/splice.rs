@@ -57,6 +57,10 @@ fn copy_body(caller: &mut Function, callee: &Function, after: BlockId, call_posi
 }
 
 impl Function {
+    pub(super) fn closure_calls(&self) -> usize {
+        self.insts().filter(|inst| inst.op == Op::CallClosure).count()
+    }
+
     /// Roughly how many machine instructions it has, counting little for those on the way to a failure.
     pub(super) fn size(&self) -> usize {
         let cost = |inst: &Inst| match inst.op {

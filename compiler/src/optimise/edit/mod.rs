@@ -8,6 +8,8 @@ mod substitution;
 
 use std::mem;
 
+use rustc_hash::FxHashMap;
+
 pub(crate) use ssa::restore_ssa;
 pub(crate) use substitution::Substitution;
 
@@ -37,6 +39,17 @@ impl Function {
     pub(super) fn redirect(&mut self, from: BlockId, old: BlockId, new: BlockId) {
         let edges = self.block_mut(from).terminator.edges_mut();
         edges.filter(|edge| edge.target == old).for_each(|edge| edge.target = new);
+    }
+
+    /// Copies blocks and the edges between them, and gives the copy of each. The caller must restore SSA.
+    pub(super) fn copy_blocks(&mut self, blocks: &[BlockId]) -> FxHashMap<BlockId, BlockId> {
+        let copies: FxHashMap<_, _> = blocks.iter().map(|&id| (id, self.add_block(self.block(id).clone()))).collect();
+        for &copy in copies.values() {
+            for edge in self.block_mut(copy).terminator.edges_mut() {
+                edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
+            }
+        }
+        copies
     }
 
     /// New values with the types of these.

@@ -235,6 +235,7 @@ impl Prover<'_> {
             _ if self.function.type_of(value) != Type::U64 => None,
             And => Some(constant),
             Rem => Some(constant - 1),
+            Div if constant > 1 => Some((u64::MAX / constant as u64) as i64),
             Shr if constant < 64 => Some((u64::MAX >> constant) as i64),
             _ => None,
         }

@@ -10,8 +10,7 @@ const LARGEST_LOOP: usize = 120;
 /// Whether a loop is an innermost one of modest size, and not itself what was left behind by such tests.
 pub(crate) fn is_worth_copying(function: &Function, nest: &Nest, id: LoopId) -> bool {
     let found = &nest.loops.all[id];
-    let size = || found.blocks.iter().map(|&block| function.block(block).insts.len() + 1).sum::<usize>();
-    found.inner_count == 0 && !function.block(found.header).is_fallback && size() <= LARGEST_LOOP
+    found.inner_count == 0 && !function.block(found.header).is_fallback && nest.size(function, id) <= LARGEST_LOOP
 }
 
 pub(crate) struct Guards<'f> {
@@ -59,16 +58,9 @@ impl<'f> Guards<'f> {
     /// Ends the chain at a copy of the loop, and gives the copy of each block. The caller must restore SSA.
     pub(crate) fn copy_loop(self, nest: &Nest, id: LoopId) -> FxHashMap<BlockId, BlockId> {
         let Guards { function, block: last, entry, .. } = self;
-        let blocks = nest.loops.all[id].blocks.iter();
-        let copies: FxHashMap<_, _> =
-            blocks.map(|&block| (block, function.add_block(function.block(block).clone()))).collect();
-        function.block_mut(nest.header(id)).is_fallback = true;
-        function.block_mut(last).terminator = Terminator::Jump(entry);
-        for &block in copies.values().chain([&last]) {
-            for edge in function.block_mut(block).terminator.edges_mut() {
-                edge.target = copies.get(&edge.target).copied().unwrap_or(edge.target);
-            }
-        }
+        let copies = function.copy_blocks(&nest.loops.all[id].blocks);
+        function.block_mut(entry.target).is_fallback = true;
+        function.block_mut(last).terminator = Terminator::Jump(Edge { target: copies[&entry.target], ..entry });
         copies
     }
 }

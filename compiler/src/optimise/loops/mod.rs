@@ -5,4 +5,5 @@ pub(super) mod exit_tests;
 pub(super) mod guards;
 pub(super) mod hoist;
 pub(super) mod rotate;
+pub(super) mod unroll;
 pub(super) mod version;

@@ -2,29 +2,18 @@
 //!
 //! A round then takes one branch, and work can be hoisted to a place that runs only if the loop does.
 
-use crate::ir::{Function, Terminator, Values};
-use crate::optimise::analysis::{Context, Nest};
+use crate::ir::{Function, LoopId, Terminator, Values};
+use crate::optimise::analysis::{Context, Counter, Nest, Shapes};
 use crate::optimise::edit::restore_ssa;
 
 const LARGEST_HEADER: usize = 16;
 
 pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
     let Some(nest) = Nest::prepare(function) else { return false };
-    let mut changed = false;
-    for id in nest.loops.ids() {
-        let (header, latch) = (nest.header(id), nest.latch(id));
-        let is_test = |block| {
-            matches!(function.block(block).terminator, Terminator::Branch { .. }) && nest.is_exit(function, id, block)
-        };
-        let is_stepped_after_test = matches!(nest.cfg.predecessors(latch), &[before] if before != header && is_test(before))
-            && function.block(latch).insts.len() <= 1;
-        if !is_test(header)
-            || is_test(latch)
-            || is_stepped_after_test
-            || function.block(header).insts.len() > LARGEST_HEADER
-        {
-            continue;
-        }
+    let shapes = Shapes::new(function);
+    let chosen: Vec<_> = nest.loops.ids().filter(|&id| is_tested_at_top(function, &nest, &shapes, id)).collect();
+    for &id in &chosen {
+        let header = nest.header(id);
         // The new header is a block of its own, since the old one may lead straight to a join.
         let mut guard = function.block(header).clone();
         for edge in guard.terminator.edges_mut().filter(|edge| nest.loops.contains(id, edge.target)) {
@@ -34,10 +23,25 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         function.block_mut(header).terminator = guard.terminator.clone();
         let guard = function.add_block(guard);
         function.redirect(nest.preheader(id), header, guard);
-        changed = true;
     }
-    if changed {
+    if !chosen.is_empty() {
         restore_ssa(function);
     }
-    changed
+    !chosen.is_empty()
+}
+
+fn is_tested_at_top(function: &Function, nest: &Nest, shapes: &Shapes, id: LoopId) -> bool {
+    let (header, latch) = (nest.header(id), nest.latch(id));
+    let is_test = |block| {
+        matches!(function.block(block).terminator, Terminator::Branch { .. }) && nest.is_exit(function, id, block)
+    };
+    // The test of a `for` loop is followed by nothing but the step.
+    let only_steps_after_test = || {
+        let follows_test = matches!(nest.cfg.predecessors(latch), &[before] if is_test(before));
+        follows_test && function.block(latch).insts.len() <= 1 && Counter::find(function, nest, shapes, id).is_some()
+    };
+    is_test(header)
+        && function.block(header).insts.len() <= LARGEST_HEADER
+        && !is_test(latch)
+        && !only_steps_after_test()
 }

@@ -12,7 +12,7 @@ use crate::optimise::edit::restore_ssa;
 /// Within this, a counter is too far from the ends of its type to wrap.
 const SAFE_LIMIT: i64 = 1 << 62;
 /// Below this many rounds the tests cost more than they save.
-const FEWEST_ROUNDS: i64 = 6;
+const FEWEST_ROUNDS: usize = 6;
 
 pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
     if !function.insts().any(|inst| inst.op == Op::CheckIndex) {
@@ -24,7 +24,7 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
     for id in nest.loops.ids() {
         if is_worth_copying(function, &nest, id)
             && let Some(counter) = Counter::find(function, &nest, &shapes, id)
-            && !is_short(&shapes, &counter)
+            && counter.rounds(&shapes).is_none_or(|rounds| rounds >= FEWEST_ROUNDS)
         {
             let plan = Plan::new(function, &nest, &shapes, id, &counter);
             if plan.steps.iter().any(|step| matches!(step.kind, Kind::Check(_))) {
@@ -37,13 +37,6 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         restore_ssa(function);
     }
     changed
-}
-
-fn is_short(shapes: &Shapes, counter: &Counter) -> bool {
-    let bounds = shapes.integer(counter.start).zip(shapes.integer(counter.limit));
-    bounds.is_some_and(|(start, limit)| {
-        (i128::from(limit) - i128::from(start)) / i128::from(counter.step) < FEWEST_ROUNDS.into()
-    })
 }
 
 /// How a value changes when the counter goes up by one.

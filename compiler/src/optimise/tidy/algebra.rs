@@ -175,6 +175,9 @@ impl Simplifier<'_> {
             (Shape::Integer(truth), ..) => is(if truth == 1 { a } else { b }),
             (Shape::Unary(Not, opposite), ..) => becomes(Op::Select, &[opposite, b, a]),
             (_, Some(1), Some(0)) if ty.is_integer() => becomes(Op::Convert, &[condition]),
+            _ if self.shapes.split_offset(a) == (b, 1) => {
+                becomes(Op::Binary(Add), &[b, self.emit(Op::Convert, &[condition], ty)])
+            }
             _ if ty != Type::Bool => None,
             (_, when_true, _) if when_true == Some(1) || a == condition => becomes(Op::Binary(Or), &[condition, b]),
             (_, _, when_false) if when_false == Some(0) || b == condition => becomes(Op::Binary(And), &[condition, a]),
