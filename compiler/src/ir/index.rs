@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{BlockId, FunctionId, LoopId, Value};
+use super::{BlockId, FunctionId, HeapId, LoopId, Value};
 
 macro_rules! index_by {
     ($($id:ty),*) => {$(
@@ -26,4 +26,4 @@ macro_rules! index_by {
     };
 }
 
-index_by!(Value, BlockId, FunctionId, LoopId);
+index_by!(Value, BlockId, FunctionId, HeapId, LoopId);

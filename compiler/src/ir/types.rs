@@ -78,6 +78,10 @@ impl Type {
         if self.is_signed() { integer << spare >> spare } else { ((integer as u64) << spare >> spare) as i64 }
     }
 
+    pub(crate) fn heap(self) -> Option<HeapId> {
+        if let Type::Ref(heap) = self { Some(heap) } else { None }
+    }
+
     pub(crate) fn is_counted(self) -> bool {
         matches!(self, Type::Ref(_))
     }

@@ -40,6 +40,7 @@ const FOR_SPEED: &[ProgramPass] = &[
     ("inlining", calls::inline::run),
     ("removing unused functions", calls::unused::run),
     ("specialising for closures", calls::closures::run),
+    ("making unions of closures", calls::dispatch::run),
     ("removing parameters", calls::parameters::run),
     ("unrolling recursion", calls::recursion::run),
     ("optimising loops and branches", |program| run_on_each(program, LAST)),
@@ -56,6 +57,7 @@ const LAST: &[FunctionPass] = &[
     loops::unroll::run,
     branches::thread::run,
     loops::hoist::run,
+    loops::unswitch::run,
     arrays::hold_row::run,
     loops::bounds::run,
     branches::selects::run,
@@ -63,6 +65,7 @@ const LAST: &[FunctionPass] = &[
     loops::exit_tests::run,
     branches::split::run,
     arrays::take_early::run,
+    branches::orient::run,
 ];
 
 pub(crate) fn run(program: &mut Program, level: Level) {

@@ -1,5 +1,7 @@
 //! Decides which parameters the caller keeps, so that a function that only reads costs no counting.
 
+use rustc_hash::FxHashSet;
+
 use super::flow::Flow;
 use crate::ir::{Function, FunctionId, Inst, Op, Program, Terminator, Value};
 
@@ -45,7 +47,8 @@ fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
             needs.implies((to, param, Need::Changed), (id, arg, Need::Changed));
         }
     };
-    let builds_boxes = function.insts().any(|inst| matches!(inst.op, Op::BoxNew(_)) && !inst.args.is_empty());
+    let builders = function.insts().filter(|inst| matches!(inst.op, Op::BoxNew(_)) && !inst.args.is_empty());
+    let built: FxHashSet<_> = builders.map(|inst| function.type_of(inst.results[0])).collect();
     // What is done on the way to a failure is not worth a count on every other path.
     for block in function.blocks.iter().filter(|block| !block.is_dead_end()) {
         for inst in &block.insts {
@@ -55,13 +58,12 @@ fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
                     inst.args.iter().zip(params).for_each(|(&arg, &param)| pass(needs, arg, callee, param));
                 }
                 Op::Select => inst.args[1..].iter().for_each(|&arg| pass(needs, arg, id, inst.results[0])),
+                // Its parts can move to the new box, and its memory be used again.
+                Op::BoxGet { .. } if built.contains(&function.type_of(inst.args[0])) => {
+                    needs.holds((id, inst.args[0], Need::Changed));
+                }
                 Op::ArrayGet(_) | Op::BoxGet { .. } if is_counted(inst.results[0]) => {
-                    let (whole, part) = ((id, inst.args[0], Need::Changed), inst.results[0]);
-                    needs.implies((id, part, Need::Changed), whole);
-                    // Parts that go into a new box can move there, and the old box be used again.
-                    if builds_boxes && matches!(inst.op, Op::BoxGet { .. }) {
-                        needs.implies((id, part, Need::Handed), whole);
-                    }
+                    needs.implies((id, inst.results[0], Need::Changed), (id, inst.args[0], Need::Changed));
                 }
                 _ => add_direct_needs(function, id, inst, needs),
             }

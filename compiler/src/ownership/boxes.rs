@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::{BlockId, Cfg, Function, Inst, Op, Type, Value};
 
 /// How many blocks are searched for a use of a cell, and how many instructions of each.
-const MOST_BLOCKS: usize = 16;
+const MOST_BLOCKS: usize = 64;
 const MOST_INSTS: usize = 64;
 
 /// Makes `BoxOpen` of each release of a box of known variant that comes with retains of its fields.
@@ -57,8 +57,9 @@ pub(super) fn reuse(function: &mut Function) {
         return;
     }
     let cfg = Cfg::new(function);
-    for &block in &cfg.order {
-        for index in 0..function.block(block).insts.len() {
+    // The last box to be opened is the first to be built again.
+    for &block in cfg.order.iter().rev() {
+        for index in (0..function.block(block).insts.len()).rev() {
             let inst = &function.block(block).insts[index];
             if let Op::BoxOpen { variant, .. } = inst.op {
                 let ty = function.type_of(inst.args[0]);
@@ -85,21 +86,29 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The first `BoxNew` that fits on each path from an instruction, if each has one before it joins another.
+    /// The first `BoxNew` that fits on each path from an instruction, if each has one before it joins a path
+    /// that does not carry the cell.
     fn uses_on_every_path(&self, block: BlockId, index: usize) -> Option<Vec<(BlockId, usize)>> {
         let fits =
             |inst: &Inst| inst.op == Op::BoxNew(self.variant) && self.function.type_of(inst.results[0]) == self.ty;
         let (mut pending, mut uses) = (vec![(block, index)], Vec::new());
+        // For each join that has been reached, how many of its edges are still to arrive.
+        let mut awaited = FxHashMap::default();
         for _ in 0..MOST_BLOCKS {
-            let Some((id, start)) = pending.pop() else { return (!uses.is_empty()).then_some(uses) };
+            let Some((id, start)) = pending.pop() else {
+                return (!uses.is_empty() && awaited.values().all(|&edges| edges == 0)).then_some(uses);
+            };
             let block = self.function.block(id);
             if let Some(offset) = block.insts[start..].iter().take(MOST_INSTS).position(fits) {
                 uses.push((id, start + offset));
             } else if !block.is_dead_end() {
                 block.terminator.edges().next()?;
                 for edge in block.terminator.edges() {
-                    (self.cfg.predecessors(edge.target).len() == 1).then_some(())?;
-                    pending.push((edge.target, 0));
+                    let edges = awaited.entry(edge.target).or_insert(self.cfg.predecessors(edge.target).len());
+                    *edges -= 1;
+                    if *edges == 0 {
+                        pending.push((edge.target, 0));
+                    }
                 }
             }
         }

@@ -109,7 +109,7 @@ impl Program {
     }
 
     fn referent(&self, ty: Type) -> Option<&HeapType> {
-        if let Type::Ref(heap) = ty { Some(self.heap_type(heap)) } else { None }
+        ty.heap().map(|heap| self.heap_type(heap))
     }
 
     fn element(&self, array: Type) -> Option<&[Type]> {

@@ -72,7 +72,7 @@ impl Context {
     /// The fields of an element, if this is an array other than a string.
     pub(crate) fn element(&self, ty: Type) -> Option<&[Type]> {
         match ty {
-            Type::Ref(heap) if let HeapType::Array(element) = &self.heap_types[heap.0 as usize] => Some(element),
+            Type::Ref(heap) if let HeapType::Array(element) = &self.heap_types[heap] => Some(element),
             _ => None,
         }
     }

@@ -1,6 +1,8 @@
 //! A function's loops, each with one way in and one way round.
 
-use crate::ir::{BlockId, Cfg, Dominators, Edge, Function, LoopId, Loops, Terminator, Value};
+use std::mem;
+
+use crate::ir::{BlockId, Cfg, Dominators, Edge, Function, LoopId, Loops, Terminator, Value, Values};
 
 pub(crate) struct Nest {
     pub(crate) cfg: Cfg,
@@ -95,6 +97,14 @@ impl Nest {
 
 /// Leads the edges from these blocks to `target` through one new block.
 fn funnel(function: &mut Function, sources: &[BlockId], target: BlockId) {
+    if let &[only] = sources {
+        let mut terminator = mem::take(&mut function.block_mut(only).terminator);
+        for edge in terminator.edges_mut().filter(|edge| edge.target == target) {
+            *edge = Edge::new(function.add_relay(Values::new(), edge.clone()), &[]);
+        }
+        function.block_mut(only).terminator = terminator;
+        return;
+    }
     let params = function.values_like(&function.block(target).params.clone());
     let relay = function.add_relay(params.clone(), Edge { target, args: params });
     sources.iter().for_each(|&from| function.redirect(from, target, relay));

@@ -1,19 +1,22 @@
-//! Turns a branch on `a and b` or `a or b` into two branches.
+//! Turns a branch on `a and b` or `a or b` into two branches, and a short switch into a few.
 //!
 //! Stack evaluates both sides, but a processor tests a comparison more cheaply than it makes a value of one.
 
-use crate::ir::{BinaryOp, Block, Edge, Function, Terminator, UnaryOp};
+use crate::ir::{BinaryOp, Block, BlockId, Comparison, Edge, Function, Op, Terminator, Type, UnaryOp};
 use crate::optimise::analysis::{Context, Shape, Shapes, use_counts};
+
+/// With more cases than this, a table of jumps is faster.
+const MOST_CASES: usize = 4;
 
 pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
     let shapes = Shapes::new(function);
     let uses = use_counts(function);
-    let mut changed = false;
+    let mut changed = function.block_ids().filter(|&id| split_switch(function, id)).count() > 0;
     let mut pending: Vec<_> = function.block_ids().collect();
     while let Some(id) = pending.pop() {
         let Terminator::Branch { condition, then, otherwise } = &function.block(id).terminator else { continue };
         let shape = shapes.of(*condition);
-        if uses[*condition] > 1 {
+        if shape == Shape::Unknown || uses[*condition] > 1 {
             continue;
         }
         let (then, otherwise) = (then.clone(), otherwise.clone());
@@ -35,4 +38,22 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         changed = true;
     }
     changed
+}
+
+/// Gives whether the block ended in a short switch.
+fn split_switch(function: &mut Function, mut id: BlockId) -> bool {
+    let (subject, cases, default) = match &function.block(id).terminator {
+        Terminator::Switch { subject, cases, default } if cases.len() <= MOST_CASES => {
+            (*subject, cases.clone(), default.clone())
+        }
+        _ => return false,
+    };
+    for (case, then) in cases {
+        let (case, rest) = (function.integer(function.type_of(subject), case), function.new_block());
+        let condition = function.append(id, Op::Compare(Comparison::Eq), &[subject, case], Type::Bool);
+        function.block_mut(id).terminator = Terminator::Branch { condition, then, otherwise: Edge::new(rest, &[]) };
+        id = rest;
+    }
+    function.block_mut(id).terminator = Terminator::Jump(default);
+    true
 }

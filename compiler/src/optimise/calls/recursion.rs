@@ -1,31 +1,51 @@
-//! Inlines a small recursive function into itself.
+//! Saves calls of recursive functions, which ordinary inlining leaves alone.
 //!
-//! Most calls of such a function reach a base case at once, and would pay more for the frame than for the work.
+//! Most such calls reach a base case at once, and would pay more for the frame than for the work. So a small function
+//! is inlined into itself, and the calls that remain test for the base case first.
 
+use super::quick_paths::with_only_quick_paths;
 use super::splice::splice_calls;
-use crate::ir::{Op, Program};
+use crate::ir::{Function, FunctionId, Op, Program};
 use crate::optimise::after_inlining;
-use crate::optimise::analysis::Context;
+use crate::optimise::analysis::{Context, callees, components, is_recursive};
 
-/// The size that a function may reach.
+/// The size that a function may reach by inlining itself.
 const LARGEST: usize = 160;
 const MOST_LEVELS: usize = 3;
+/// Any larger caller would have too many calls to expand, and too much else to do for that to matter.
+const LARGEST_CALLER: usize = 1000;
 
 pub(crate) fn run(program: &mut Program) {
     let context = Context::new(program);
-    for (id, function) in program.function_ids().zip(&mut program.functions) {
-        let is_self_call = |op: &Op| *op == Op::Call(id);
-        if !function.insts().any(|inst| is_self_call(&inst.op)) {
-            continue;
+    let callees = callees(program);
+    let mut stubs = vec![None; program.functions.len()];
+    for group in components(&callees) {
+        let is_recursive = is_recursive(&group, &callees);
+        if is_recursive {
+            group.iter().for_each(|&id| stubs[id] = with_only_quick_paths(program.function(id), id));
         }
-        let original = function.clone();
-        for _ in 0..MOST_LEVELS {
-            let calls = function.insts().filter(|inst| is_self_call(&inst.op)).count();
-            if function.size() + calls * original.size() > LARGEST {
-                break;
+        for id in group {
+            let function = &mut program.functions[id];
+            if callees[id].contains(&id) {
+                inline_into_itself(function, id, &context);
             }
-            splice_calls(function, |_, inst| is_self_call(&inst.op).then_some(&original));
-            after_inlining(function, &context);
+            let calls_often = (is_recursive || function.may_loop()) && function.size() <= LARGEST_CALLER;
+            let stub_for = |op: &Op| if let Op::Call(callee) = *op { stubs[callee].as_ref() } else { None };
+            if calls_often && splice_calls(function, |_, inst| stub_for(&inst.op)) {
+                after_inlining(function, &context);
+            }
         }
+    }
+}
+
+fn inline_into_itself(function: &mut Function, id: FunctionId, context: &Context) {
+    let original = function.clone();
+    for _ in 0..MOST_LEVELS {
+        let calls = function.insts().filter(|inst| inst.op == Op::Call(id)).count();
+        if calls == 0 || function.size() + calls * original.size() > LARGEST {
+            break;
+        }
+        splice_calls(function, |_, inst| (inst.op == Op::Call(id)).then_some(&original));
+        after_inlining(function, context);
     }
 }

@@ -35,8 +35,13 @@ impl<'f> Guards<'f> {
 
     pub(crate) fn require(&mut self, a: Value, comparison: Comparison, b: Value) {
         let condition = self.add(Op::Compare(comparison), &[a, b], Type::Bool);
+        self.require_outcome(condition, true);
+    }
+
+    pub(crate) fn require_outcome(&mut self, condition: Value, outcome: bool) {
         let next = self.function.new_block();
-        let (then, otherwise) = (Edge::new(next, &[]), Edge::new(self.fallback, &[]));
+        let targets = if outcome { [next, self.fallback] } else { [self.fallback, next] };
+        let [then, otherwise] = targets.map(|target| Edge::new(target, &[]));
         self.function.block_mut(self.block).terminator = Terminator::Branch { condition, then, otherwise };
         self.block = next;
     }

@@ -6,4 +6,5 @@ pub(super) mod guards;
 pub(super) mod hoist;
 pub(super) mod rotate;
 pub(super) mod unroll;
+pub(super) mod unswitch;
 pub(super) mod version;

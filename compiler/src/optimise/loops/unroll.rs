@@ -28,7 +28,8 @@ pub(crate) fn run(function: &mut Function, context: &Context) -> bool {
 
 /// How many rounds a loop has at most, if it is worth writing them out.
 fn rounds(function: &Function, nest: &Nest, shapes: &Shapes, id: LoopId) -> Option<usize> {
-    let found = Some(&nest.loops.all[id]).filter(|found| found.inner_count == 0 && found.parent.is_some())?;
+    let found = &nest.loops.all[id];
+    found.parent.filter(|_| found.inner_count == 0)?;
     let rounds = Counter::find(function, nest, shapes, id)?.rounds(shapes).filter(|&rounds| rounds <= MOST_ROUNDS)?;
     (rounds * nest.size(function, id) <= LARGEST).then_some(rounds)
 }

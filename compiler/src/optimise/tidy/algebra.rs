@@ -123,12 +123,8 @@ impl Simplifier<'_> {
             {
                 self.truth(flag, comparison, truth)
             }
-            // Whether a power of two divides a number does not depend on its sign.
-            (Eq | Ne, Shape::Binary(Rem, x, divisor), Shape::Integer(0)) => {
-                let divisor =
-                    self.shapes.integer(divisor).filter(|&divisor| divisor > 0 && divisor.count_ones() == 1)?;
-                let mask = self.integer(ty, divisor - 1);
-                becomes(Op::Compare(comparison), &[self.emit(Op::Binary(And), &[x, mask], ty), b])
+            (Eq | Ne, Shape::Binary(Rem, number, divisor), Shape::Integer(0)) => {
+                self.rewrite_divisibility(comparison, number, self.shapes.integer(divisor)?)
             }
             _ => None,
         }

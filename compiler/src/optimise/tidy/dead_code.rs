@@ -12,7 +12,7 @@ enum Source<'f> {
     Param { incoming: &'f [&'f Edge], index: usize },
 }
 
-pub(super) fn run(function: &mut Function) {
+pub(crate) fn run(function: &mut Function) {
     let is_needed = needed_values(function);
     for block in &mut function.blocks {
         block.insts.retain(|inst| inst.results.iter().any(|&result| is_needed[result]) || inst.op.has_effect());

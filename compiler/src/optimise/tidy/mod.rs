@@ -2,11 +2,13 @@
 
 mod algebra;
 mod dead_code;
+mod divisibility;
 mod evaluate;
 mod memory;
 mod merge_blocks;
 mod simplify;
 
+pub(super) use dead_code::run as remove_dead_code;
 pub(super) use evaluate::evaluate;
 
 use super::analysis::{Context, merge_agreeing_params};

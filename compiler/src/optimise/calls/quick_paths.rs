@@ -1,0 +1,59 @@
+//! The part of a function that gets to a return with little work, such as the base case of a recursion.
+
+use crate::ir::{Block, BlockId, Function, FunctionId, Inst, Op, Terminator, Values};
+
+/// The most instructions and terminators that are looked at.
+const LARGEST: usize = 24;
+
+/// A function that does the same as this one: by itself on its quick paths, and by calling it on the others.
+/// `None` if there are no quick paths. The blocks must be sorted.
+pub(super) fn with_only_quick_paths(function: &Function, id: FunctionId) -> Option<Function> {
+    let is_quick = quick_blocks(function);
+    if !is_quick[BlockId::ENTRY] {
+        return None;
+    }
+    let mut stub = function.clone();
+    let results: Values = function.results.iter().map(|&ty| stub.new_value(ty)).collect();
+    let call = Inst::new(Op::Call(id), function.params(), &results, function.position);
+    let slow = stub.add_block(Block { insts: vec![call], terminator: Terminator::Return(results), ..Block::default() });
+    for block in function.block_ids() {
+        for edge in stub.block_mut(block).terminator.edges_mut() {
+            if edge.target <= block || !is_quick[edge.target] {
+                edge.target = slow;
+                edge.args.clear();
+            }
+        }
+    }
+    stub.sort_blocks();
+    Some(stub)
+}
+
+/// The blocks on short paths to a return that do nothing which the call could not do again.
+fn quick_blocks(function: &Function) -> Vec<bool> {
+    let only_reads = |inst: &Inst| match inst.op {
+        Op::BoxNew(_) => inst.args.is_empty(),
+        Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::Convert | Op::Bitcast | Op::Select => true,
+        Op::ArrayLength | Op::CharCount | Op::ArrayGet(_) | Op::BoxTag | Op::BoxGet { .. } | Op::CheckIndex => true,
+        _ => false,
+    };
+    let mut is_quick = function.per_block(false);
+    let mut is_reached = function.per_block(false);
+    let mut room = LARGEST;
+    for (id, block) in function.block_ids().zip(&function.blocks) {
+        if id != BlockId::ENTRY {
+            let size = block.insts.len() + 1;
+            if !is_reached[id] || size > room || !block.insts.iter().all(only_reads) {
+                continue;
+            }
+            room -= size;
+        }
+        is_quick[id] = true;
+        block.terminator.edges().for_each(|edge| is_reached[edge.target] = true);
+    }
+    for id in function.block_ids().rev() {
+        let terminator = &function.block(id).terminator;
+        is_quick[id] &= matches!(terminator, Terminator::Return(_))
+            || terminator.edges().any(|edge| edge.target > id && is_quick[edge.target]);
+    }
+    is_quick
+}
