@@ -35,11 +35,12 @@ pub(crate) enum Recipe {
 }
 
 /// What an entry goes on from.
-#[derive(Default)]
 pub(crate) struct Context {
     /// The stack, and then the values of `names`.
     pub(crate) values: Vec<Carried>,
     pub(crate) names: Vec<Name>,
+    /// Whether the stack goes on beneath. An entry that counts or needs the rest is faulty, until it is shown all.
+    pub(crate) hides_values: bool,
 }
 
 /// A sound REPL entry. Its code sees no value that it merely passes on, so a deep stack costs it nothing.

@@ -97,8 +97,13 @@ impl Scopes {
         owners.filter(|&id| Self::can_see(from, id, name)).find_map(|id| self.find_here(id, namespaces, name))
     }
 
+    /// The names that `module` defines or imports.
+    pub(crate) fn own_names(&self, module: ModuleId) -> impl Iterator<Item = &Name> {
+        self.module(module).names.keys().map(|(_, name)| name)
+    }
+
     /// Whether `module` itself gives `name` a meaning.
-    pub(crate) fn defines(&self, module: ModuleId, name: &Name) -> bool {
+    pub(super) fn defines(&self, module: ModuleId, name: &Name) -> bool {
         self.find_here(module, &Namespace::ALL, name).is_some()
     }
 

@@ -232,3 +232,8 @@ fn is_word(name: &str) -> bool {
     let first = Lexer::new(name, FileId::default()).next();
     matches!(first, Some((Token::Path(path), _)) if path.name.name == name)
 }
+
+/// Has the example of the manual tested.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Manual;

@@ -4,11 +4,13 @@
 //! types alone, so values pass freely between the pieces. The runtime's state is global: sessions may be many, but
 //! only one thread at a time may use any of them.
 
+mod entries;
 mod host;
 mod session;
 mod sharing;
 mod workspace;
 
+pub(crate) use entries::CheckedEntry;
 pub(crate) use host::{HostWord, evaluates_text};
 pub(crate) use session::{Code, Error, Options, Session};
 pub(crate) use workspace::{Fault, Value, Workspace};

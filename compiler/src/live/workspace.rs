@@ -4,7 +4,6 @@
 
 use std::cell::RefCell;
 use std::mem;
-use std::path::Path;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -13,15 +12,15 @@ use stackc_runtime::abi::layout::ArrayHeader;
 use stackc_runtime::heap::Text;
 use stackc_runtime::run::Stop;
 
+use super::entries::CheckedEntry;
 use super::session::{Code, Error, Session};
 use crate::check::ModuleId;
-use crate::check::fragments::{Carried, Context, Entry, Output};
+use crate::check::fragments::{Carried, Entry, Output};
 use crate::check::types::Ty;
-use crate::diagnostics::Diagnostic;
 use crate::ir::Type;
-use crate::source::{FileId, FileKind};
+use crate::source::FileKind;
 use crate::specialise::layout::Layouts;
-use crate::syntax::{self, Files, Name};
+use crate::syntax::{self, Name};
 
 /// The library's `(T -- String)` that gives a value as it prints inside another.
 const SHOW: &str = "_shown";
@@ -29,9 +28,6 @@ const DROP: &str = "drop";
 
 /// How many characters of a value are kept for display.
 const LONGEST_SHOWN: usize = 400;
-
-/// Of the stack and of the names, only the latest are made anew, which bounds an entry's work.
-const MOST_RECIPES: usize = 32;
 
 pub(crate) struct Workspace {
     session: Session,
@@ -46,7 +42,7 @@ pub(crate) struct Workspace {
 
 /// It owns one reference to each of its heap objects.
 pub(crate) struct Value {
-    carried: Carried,
+    pub(super) carried: Carried,
     scalars: Vec<(u64, Type)>,
     shown: RefCell<Option<String>>,
 }
@@ -81,38 +77,9 @@ impl Workspace {
         &self.names
     }
 
-    /// The stack and then the named values, as an entry numbers them.
-    pub(crate) fn values(&self) -> impl Iterator<Item = &Rc<Value>> {
-        self.stack.iter().chain(self.names.values())
-    }
-
-    /// Checks an entry that messages call `path`. One that `will_run` must be given to [`Workspace::run`] next.
-    pub(crate) fn check(
-        &self,
-        files: &dyn Files,
-        path: &Path,
-        text: &[u8],
-        will_run: bool,
-    ) -> (Option<Entry>, Vec<Diagnostic>) {
-        let checker = &mut *self.session.checker_mut();
-        let first_file = FileId(checker.sources.files().len() as u32);
-        let modules = syntax::load_bytes(files, path, text, &mut checker.sources, &mut checker.diagnostics);
-        let mut values: Vec<Carried> = self.values().map(|value| value.carried.clone()).collect();
-        let (stack, named) = values.split_at_mut(self.stack.len());
-        for values in [stack, named] {
-            values.iter_mut().rev().skip(MOST_RECIPES).for_each(|value| value.recipe = None);
-        }
-        let context = Context { values, names: self.names.keys().cloned().collect() };
-        let entry = checker.check_entry(modules, self.scope, context, will_run);
-        let mut diagnostics = mem::take(&mut checker.diagnostics);
-        // Earlier functions are checked again after an `impl`, and have had their warnings.
-        diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.primary.span.file >= first_file);
-        (entry, diagnostics)
-    }
-
     /// Takes in the entry's definitions, whatever comes of its code.
-    pub(crate) fn run(&mut self, entry: &Entry) -> Result<(), Fault> {
-        let before: Vec<Rc<Value>> = self.values().cloned().collect();
+    pub(crate) fn run(&mut self, checked: CheckedEntry) -> Result<(), Fault> {
+        let CheckedEntry { ref entry, beneath, values: before } = checked;
         self.define(entry);
         let code = self.session.compile_piece(entry.code).map_err(Fault::NotLoaded)?;
         let slots = entry.inputs.iter().flat_map(|&index| before[index].share()).collect();
@@ -132,19 +99,19 @@ impl Workspace {
         let mut stack: Vec<Rc<Value>> = entry.outputs.iter().map(value).collect();
         let named = stack.split_off(stack.len() - entry.names.len());
         let replaced = entry.names.iter().zip(named).filter_map(|(name, value)| self.names.insert(name.clone(), value));
-        self.discarded.extend(replaced.chain(mem::replace(&mut self.stack, stack)));
+        self.discarded.extend(replaced.chain(self.stack.splice(beneath.., stack)));
         Ok(())
     }
 
     fn define(&mut self, entry: &Entry) {
         if mem::replace(&mut self.scope, entry.module) != entry.module {
             let checker = self.session.checker();
-            let shadowed = self.names.extract_if(.., |name, _| checker.scopes.defines(entry.module, name));
-            self.discarded.extend(shadowed.map(|(_, value)| value));
+            let shadowed = checker.scopes.own_names(entry.module).filter_map(|name| self.names.shift_remove(name));
+            self.discarded.extend(shadowed);
         }
         if entry.has_impls {
             self.helpers.take();
-            self.values().for_each(|value| _ = value.shown.take());
+            self.stack.iter().chain(self.names.values()).for_each(|value| _ = value.shown.take());
         }
     }
 
@@ -207,7 +174,7 @@ impl Workspace {
 }
 
 impl Value {
-    pub(crate) fn ty(&self) -> Ty {
+    pub(super) fn ty(&self) -> Ty {
         self.carried.ty
     }
 

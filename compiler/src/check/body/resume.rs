@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::slot::Slot;
+use crate::check::definitions::Role;
 use crate::check::errors::Use;
 use crate::check::fragments::{Context, Recipe};
 use crate::check::typed::Op;
@@ -9,6 +10,10 @@ use crate::check::types::Head;
 use crate::syntax::ast::Ident;
 
 impl Machine<'_> {
+    pub(super) fn has_hidden_values(&self) -> bool {
+        matches!(&self.checker.definitions[self.function].role, Role::Entry(context) if context.hides_values)
+    }
+
     /// The values of `context` are on the stack.
     pub(super) fn resume(&mut self, at: &Use, context: &Context) {
         for (slot, value) in self.take(at, context.values.len()).unwrap_or_default().into_iter().zip(&context.values) {

@@ -48,9 +48,9 @@ impl Machine<'_> {
 
     pub(super) fn depth(&mut self, at: &Use) -> Outcome {
         match self.nodes.floor(self.stack) {
-            Floor::Closed => self
+            Floor::Closed if !self.has_hidden_values() => self
                 .push_literal(&Literal::Integer { value: self.nodes.depth(self.stack).into(), suffix: None }, at.span),
-            Floor::Open => return Err(self.report(at, errors::types::effect_not_inferred(at))),
+            Floor::Closed | Floor::Open => return Err(self.report(at, errors::types::effect_not_inferred(at))),
             Floor::Unknown => self.push(Slot::value(Slot::ERROR_VAR, at.span)),
         }
         Ok(())

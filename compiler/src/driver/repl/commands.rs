@@ -4,9 +4,7 @@ use std::fmt::Write;
 use std::process::ExitCode;
 
 use super::{Repl, interrupt, picture};
-use crate::check::fragments::Output;
 use crate::check::scope::{Binding, Namespace};
-use crate::check::types::Ty;
 use crate::driver::failure::Failure;
 use crate::driver::{commands, terminal};
 use crate::reference::Reference;
@@ -102,20 +100,8 @@ impl Repl {
             return terminal::print(format!("{}\n", self.workspace.session().checker().sources.text(effect)));
         }
         let entry = self.check("<type>".as_ref(), code.as_bytes(), false).ok_or(Failure::REPORTED)?;
-        let stack = self.workspace.stack();
-        let before: Vec<Ty> = self.workspace.values().map(|value| value.ty()).collect();
-        let after = &entry.outputs[..entry.outputs.len() - entry.names.len()];
-        let is_untouched = |&index: &usize| {
-            matches!(after.get(index), Some(&Output::Kept(kept)) if kept == index) && entry.deepest_read != Some(index)
-        };
-        let untouched = (0..stack.len()).take_while(is_untouched).count();
-        let type_of = |output: &Output| match *output {
-            Output::Kept(index) => before[index],
-            Output::Made(ref carried) => carried.ty,
-        };
-        let outputs: Vec<Ty> = after[untouched..].iter().map(type_of).collect();
         let checker = self.workspace.session().checker();
-        let effect = checker.types.function(&before[untouched..stack.len()], &outputs);
+        let effect = self.workspace.effect_of(&entry, &checker.types);
         terminal::print(format!("{}\n", checker.show_type(effect, &[])))
     }
 

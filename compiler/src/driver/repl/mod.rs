@@ -19,8 +19,7 @@ use super::disk::{Disk, Root};
 use super::failure::Failure;
 use super::report::Reporter;
 use super::{in_process, terminal};
-use crate::check::fragments::Entry;
-use crate::live::{Fault, Workspace};
+use crate::live::{CheckedEntry, Fault, Workspace};
 use crate::reference::Reference;
 use entry::Progress;
 use input::{Input, Line};
@@ -97,7 +96,7 @@ impl Repl {
 
     /// Fails only if the stack cannot be written.
     fn enter(&mut self, path: &Path, text: &[u8]) -> Result<(), Failure> {
-        let outcome = self.check(path, text, true).map(|entry| interrupt::allow(|| self.workspace.run(&entry)));
+        let outcome = self.check(path, text, true).map(|entry| interrupt::allow(|| self.workspace.run(entry)));
         self.workspace.tidy();
         terminal::print(host::take_line_end())?;
         let session = self.workspace.session();
@@ -120,7 +119,7 @@ impl Repl {
     }
 
     /// Shows the entry's diagnostics, and gives it if it is sound.
-    fn check(&self, path: &Path, text: &[u8], will_run: bool) -> Option<Entry> {
+    fn check(&self, path: &Path, text: &[u8], will_run: bool) -> Option<CheckedEntry> {
         let (entry, diagnostics) = self.workspace.check(&Disk::default(), path, text, will_run);
         self.reporter.diagnostics(&self.workspace.session().checker().sources, &diagnostics);
         entry

@@ -59,6 +59,8 @@ fn values_names_and_definitions_stay() {
         ( 1:i64 Cat { name: "sam", age: 3 }:Cat )
         > ::name get { text concat } lambda flags false push
         ( 1:i64 "sam":String <lambda>:(String -- String) [true false]:Array<bool> )
+        > :type "num" "ber" concat eval
+        (-- f64)
         > drop call swap
         ( "sams":String 1:i64 )
         > :names
@@ -238,9 +240,9 @@ fn a_long_session_keeps_every_definition_and_value() {
     for n in 1..=60 {
         input += &format!("(Array<i64> -- Array<i64>) {{ f{} {n} push }} ::f{n} fn [] f{n} sum\n", n - 1);
     }
-    input += &format!("{}\n", "+ ".repeat(59));
+    input += &format!("depth print\n59 pick print\n{}\n", "+ ".repeat(59));
     let said = run(Sandbox::new().command(STACKC).arg("repl"), input).succeeds();
-    assert!(said.contains("( …40 more\n"), "{said}");
+    assert!(said.contains(")\n60\n( …40 more\n") && said.contains(")\n1\n( …40 more\n"), "{said}");
     assert!(said.ends_with(&format!("( {}:i64 )\n", 60 * 61 * 62 / 6)), "{said}");
 }
 

@@ -1,0 +1,99 @@
+//! Checks a REPL entry against the values of a workspace.
+//!
+//! An entry is first shown only the top of the stack and the names that it mentions, so that its cost does not grow
+//! with the session. If that will not do, it is checked again with everything.
+
+use std::mem;
+use std::path::Path;
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+
+use super::workspace::{Value, Workspace};
+use crate::check::fragments::{Carried, Context, Entry, Output};
+use crate::check::types::{Ty, Types};
+use crate::diagnostics::Diagnostic;
+use crate::source::FileId;
+use crate::syntax::lexer::{Lexer, Token};
+use crate::syntax::{self, Files, Name};
+
+/// How many values are the top of the stack. Only those are made anew from their recipes.
+const TOP: usize = 32;
+
+/// A sound entry, with the values that it was checked against.
+pub(crate) struct CheckedEntry {
+    pub(super) entry: Entry,
+    /// How many values lie beneath those.
+    pub(super) beneath: usize,
+    /// The rest of the stack, and then named values.
+    pub(super) values: Vec<Rc<Value>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    Near,
+    Everything,
+}
+
+impl Workspace {
+    /// Checks an entry that messages call `path`. One that `will_run` must be given to [`Workspace::run`] next.
+    pub(crate) fn check(
+        &self,
+        files: &dyn Files,
+        path: &Path,
+        text: &[u8],
+        will_run: bool,
+    ) -> (Option<CheckedEntry>, Vec<Diagnostic>) {
+        let checker = &mut *self.session().checker_mut();
+        let first_file = FileId(checker.sources.files().len() as u32);
+        let mut reach = Reach::Near;
+        loop {
+            let modules = syntax::load_bytes(files, path, text, &mut checker.sources, &mut checker.diagnostics);
+            let root = modules.last().map_or("", |root| checker.sources.text(root.span));
+            let (beneath, names) = match reach {
+                Reach::Near => (self.stack().len().saturating_sub(TOP), self.names_in(root)),
+                Reach::Everything => (0, self.names().clone()),
+            };
+            let is_partial = beneath > 0 || names.len() < self.names().len();
+            let values: Vec<Rc<Value>> = self.stack()[beneath..].iter().chain(names.values()).cloned().collect();
+            let mut carried: Vec<Carried> = values.iter().map(|value| value.carried.clone()).collect();
+            carried.iter_mut().rev().skip(names.len() + TOP).for_each(|value| value.recipe = None);
+            let context = Context { values: carried, names: names.into_keys().collect(), hides_values: beneath > 0 };
+            let entry = checker.check_entry(modules, self.scope(), context, will_run);
+            let mut diagnostics = mem::take(&mut checker.diagnostics);
+            if entry.is_some() || !is_partial {
+                // Earlier functions are checked again after an `impl`, and have had their warnings.
+                diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.primary.span.file >= first_file);
+                return (entry.map(|entry| CheckedEntry { entry, beneath, values }), diagnostics);
+            }
+            reach = Reach::Everything;
+        }
+    }
+
+    /// The function type from what `checked` would take or look at to what it would leave in its place.
+    pub(crate) fn effect_of(&self, checked: &CheckedEntry, types: &Types) -> Ty {
+        let CheckedEntry { entry, beneath, values } = checked;
+        let before = &values[..self.stack().len() - beneath];
+        let after = &entry.outputs[..entry.outputs.len() - entry.names.len()];
+        let is_untouched = |&index: &usize| {
+            matches!(after.get(index), Some(&Output::Kept(kept)) if kept == index) && entry.deepest_read != Some(index)
+        };
+        let untouched = (0..before.len()).take_while(is_untouched).count();
+        let type_of = |output: &Output| match output {
+            Output::Kept(index) => values[*index].ty(),
+            Output::Made(carried) => carried.ty,
+        };
+        let inputs: Vec<Ty> = before[untouched..].iter().map(|value| value.ty()).collect();
+        types.function(&inputs, &after[untouched..].iter().map(type_of).collect::<Vec<_>>())
+    }
+
+    /// The names that `text` may use. With `eval`, that is any.
+    fn names_in(&self, text: &str) -> IndexMap<Name, Rc<Value>> {
+        let word = |(token, _)| if let Token::Path(path) = token { Some(path.name.name) } else { None };
+        let words: Vec<Name> = Lexer::new(text, FileId::default()).filter_map(word).collect();
+        if words.iter().any(|word| word == "eval") {
+            return self.names().clone();
+        }
+        words.into_iter().filter_map(|word| self.names().get(&word).map(|value| (word, value.clone()))).collect()
+    }
+}
