@@ -72,7 +72,7 @@ impl Layout {
         self.fields.iter().copied().filter(|field| field.ty.is_counted())
     }
 
-    pub(super) fn has_references(&self) -> bool {
+    pub(crate) fn has_references(&self) -> bool {
         self.references().next().is_some()
     }
 }

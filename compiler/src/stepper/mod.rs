@@ -9,6 +9,7 @@ mod breakpoints;
 mod commands;
 mod debugger;
 mod recorder;
+mod sample;
 mod session;
 mod shapes;
 mod subject;

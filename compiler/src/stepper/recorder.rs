@@ -5,8 +5,8 @@ use std::rc::Rc;
 use stackc_runtime::probe::Event;
 use stackc_runtime::run::{Failure, Stop};
 
+use super::sample::Sample;
 use super::subject::Subject;
-use super::values::{self, Summary};
 use crate::check::probes::{PointKind, Seen};
 
 /// The mirror of the calls may take about as much memory as the program's own stack. More is a stack overflow.
@@ -15,18 +15,11 @@ const MOST_BYTES: usize = 1 << 30;
 /// A call costs its [`Call`], and its latest [`Moment`] with a few values.
 const BYTES_PER_CALL: usize = 200;
 
-#[derive(Clone)]
-pub(super) enum Value {
-    /// It is turned into text only if someone looks.
-    Word(u64),
-    Read(Rc<Summary>),
-}
-
 /// The state of one call at one point. It stays as it is when the program goes on.
 pub(super) struct Moment {
     pub(super) point: u32,
     /// One for each entry of the point's stack, then of its names.
-    pub(super) values: Box<[Value]>,
+    pub(super) values: Box<[Sample]>,
     /// Where the caller is waiting. A tail call has taken its caller's place.
     pub(super) caller: Option<Rc<Moment>>,
     /// Tells this call from all others.
@@ -53,6 +46,8 @@ struct Call {
     routine: usize,
     /// Where its slots start.
     base: usize,
+    /// How much memory its callers take.
+    beneath: usize,
     latest: Option<Rc<Moment>>,
 }
 
@@ -62,7 +57,7 @@ pub(super) struct Recorder<'a> {
     lines: Vec<u32>,
     calls: Vec<Call>,
     call_count: u64,
-    slots: Vec<Value>,
+    slots: Vec<Sample>,
     scalars: Vec<u64>,
 }
 
@@ -80,25 +75,24 @@ impl<'a> Recorder<'a> {
         match event {
             Event::Point(point) => return Ok(Some(point)),
             Event::Enter(routine) => {
-                let base = self.slots.len();
-                if base * size_of::<Value>() + self.calls.len() * BYTES_PER_CALL > MOST_BYTES {
+                let caller_bytes = |caller: &Call| self.slots[caller.base..].iter().map(Sample::bytes).sum::<usize>();
+                let beneath =
+                    self.calls.last().map_or(0, |caller| caller.beneath + caller_bytes(caller) + BYTES_PER_CALL);
+                if beneath > MOST_BYTES {
                     return Err(Stop::Failed(Failure::StackOverflow));
                 }
-                self.slots.resize(base + self.subject.slots[routine].len(), Value::Word(0));
+                let base = self.slots.len();
+                self.slots.resize(base + self.subject.slots[routine].len(), Sample::NONE);
                 self.call_count += 1;
-                self.calls.push(Call { id: self.call_count, routine, base, latest: None });
+                self.calls.push(Call { id: self.call_count, routine, base, beneath, latest: None });
             }
             Event::Leave => self.slots.truncate(self.calls.pop().map_or(0, |call| call.base)),
             Event::Scalar(bits) => self.scalars.push(bits),
             Event::Value(slot) => {
                 let call = self.calls.last().expect("a routine reports its start first");
                 let (shapes, shape) = (&self.subject.shapes, self.subject.slots[call.routine][slot]);
-                self.slots[call.base + slot] = if shapes[shape].is_word {
-                    Value::Word(self.scalars[0])
-                } else {
-                    // SAFETY: by the caller's promise these are the scalars for the slot, and their references are alive.
-                    Value::Read(Rc::new(unsafe { values::summarise(shapes, shape, &self.scalars) }))
-                };
+                // SAFETY: by the caller's promise these are the scalars for the slot, and their references are alive.
+                self.slots[call.base + slot] = unsafe { Sample::take(shapes, shape, &self.scalars) };
                 self.scalars.clear();
             }
         }
@@ -111,7 +105,7 @@ impl<'a> Recorder<'a> {
         let (point, call) = (&subject.points[index], &self.calls[depth]);
         let value = |seen: &Seen| match *seen {
             Seen::Slot(slot) => self.slots[call.base + slot as usize].clone(),
-            _ => Value::Word(0),
+            _ => Sample::NONE,
         };
         let caller = self.calls[..depth].last().and_then(|caller| caller.latest.clone());
         let arrival = call.latest.as_ref().map_or(Arrival::Called, |latest| {

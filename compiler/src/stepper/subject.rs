@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::recorder::{Moment, Value};
+use super::recorder::Moment;
+use super::sample::Sample;
 use super::shapes::{Catalogue, Shape, ShapeId};
-use super::values::{self, Summary};
+use super::values::Summary;
 use crate::check::Checker;
 use crate::check::probes::{Point, PointKind, Routine, Seen};
 use crate::check::types::Ty;
@@ -81,7 +82,7 @@ impl Subject {
         names.iter().zip(values).map(|((name, seen), value)| (name, self.item(moment, *seen, value))).collect()
     }
 
-    fn item(&self, moment: &Moment, seen: Seen, value: &Value) -> Item<'_> {
+    fn item(&self, moment: &Moment, seen: Seen, value: &Sample) -> Item<'_> {
         let written =
             |type_name, text| Item { type_name, summary: Rc::new(Summary { text, is_whole: true, length: None }) };
         match seen {
@@ -90,11 +91,8 @@ impl Subject {
             Seen::Type(ty) => written("Type", self.type_names[&ty].clone()),
             Seen::Slot(slot) => {
                 let shape = self.slots[self.point(moment).routine as usize][slot as usize];
-                let summary = match value {
-                    Value::Read(summary) => summary.clone(),
-                    // SAFETY: a word is a whole value, and refers to nothing.
-                    &Value::Word(word) => Rc::new(unsafe { values::summarise(&self.shapes, shape, &[word]) }),
-                };
+                // SAFETY: the moment has the sample of this slot.
+                let summary = unsafe { value.summary(&self.shapes, shape) };
                 Item { type_name: &self.shapes[shape].type_name, summary }
             }
         }

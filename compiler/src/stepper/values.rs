@@ -213,7 +213,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn address<T>(word: u64) -> *const T {
+pub(super) fn address<T>(word: u64) -> *const T {
     ptr::with_exposed_provenance(word as usize)
 }
 

@@ -21,6 +21,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         restart_keeps_breakpoints_and_rewinds_input,
         the_program_reads_the_lines_after_the_command,
         deep_calls_are_counted_and_tail_calls_are_not,
+        a_large_array_is_listed_by_its_start,
         an_interrupt_stops_an_endless_loop,
         what_cannot_be_debugged_is_refused,
     ]
@@ -177,6 +178,12 @@ fn deep_calls_are_counted_and_tail_calls_are_not() {
     };
     assert_has(&session(&program("1 +"), "b 2, c, calls, c"), &["… 49953 more", "\n50001\n"]);
     assert_has(&session(&program(""), "b 2, c, calls"), &["▶ down  main.stk:2:1\n    main  main.stk:3:24\n"]);
+}
+
+fn a_large_array_is_listed_by_its_start() {
+    let transcript = session("1 1000 range 0 9 put drop", "step 6, stack, back, stack");
+    let rest: String = (2..=64).map(|number| format!("{number} ")).collect();
+    assert_has(&transcript, &[&format!("[9 {rest}… (length 1000)\n"), &format!("[1 {rest}… (length 1000)\n")]);
 }
 
 fn an_interrupt_stops_an_endless_loop() {

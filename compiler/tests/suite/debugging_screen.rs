@@ -12,7 +12,7 @@ use std::thread;
 use libtest_mimic::Trial;
 use unicode_width::UnicodeWidthStr;
 
-use crate::support::{Process, STACKC, Sandbox, repository, wait_for};
+use crate::support::{Process, STACKC, Sandbox, repository, run, wait_for};
 
 pub(crate) fn trials() -> Vec<Trial> {
     trials![
@@ -21,6 +21,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         the_cursor_sets_breakpoints_and_output_goes_back_too,
         input_is_asked_for,
         ctrl_c_stops_an_endless_loop,
+        a_second_ctrl_c_ends_an_endless_word,
         c_writes_to_the_output_pane,
         a_crash_gives_the_terminal_back,
     ]
@@ -33,7 +34,7 @@ struct Terminal {
     process: Process,
     keyboard: File,
     received: Arc<Mutex<Vec<u8>>>,
-    _sandbox: Sandbox,
+    sandbox: Sandbox,
 }
 
 impl Terminal {
@@ -66,7 +67,7 @@ impl Terminal {
                 sink.lock().unwrap().extend(&buffer[..count]);
             }
         });
-        let terminal = Terminal { process: Process(command.spawn().unwrap()), keyboard, received, _sandbox: sandbox };
+        let terminal = Terminal { process: Process(command.spawn().unwrap()), keyboard, received, sandbox };
         terminal.screen_with("step 1");
         terminal
     }
@@ -180,6 +181,17 @@ fn ctrl_c_stops_an_endless_loop() {
     terminal.press("\x03", "interrupted");
     terminal.press("p", " of ");
     assert!(terminal.end_with("q").success());
+}
+
+fn a_second_ctrl_c_ends_an_endless_word() {
+    let mut terminal = Terminal::open("\"pipe\" read print");
+    run(terminal.sandbox.command("mkfifo").arg("pipe"), "").succeeds();
+    terminal.keyboard.write_all(b"c").unwrap();
+    // This waits until `read` has opened the other end.
+    let _pipe = File::create(terminal.sandbox.path("pipe")).unwrap();
+    terminal.keyboard.write_all(b"\x03").unwrap();
+    wait_for("the advice", || terminal.text().contains("Ctrl-C again").then_some(()));
+    assert_eq!(terminal.end_with("\x03").code(), Some(130));
 }
 
 fn c_writes_to_the_output_pane() {

@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 use std::{panic, process, thread};
 
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use crossterm::style::{Attribute, Color, Print, SetAttribute, SetForegroundColor};
+use crossterm::terminal::ClearType;
 use crossterm::{cursor, execute, queue, terminal};
 
 use super::INTERRUPTED_STATUS;
@@ -46,21 +48,7 @@ impl Tty {
             give_back();
             show_panic(info);
         }));
-        thread::Builder::new().name("keys".into()).spawn(move || {
-            while let Ok(event) = event::read() {
-                // A program stops only between its own words, so one that is deep in a long word needs ending.
-                if event.as_key_press_event().is_some_and(is_interrupt) && IS_INTERRUPTED.swap(true, Ordering::Relaxed)
-                {
-                    thread::sleep(std::time::Duration::from_millis(500));
-                    if IS_INTERRUPTED.load(Ordering::Relaxed) {
-                        give_back();
-                        process::exit(INTERRUPTED_STATUS);
-                    }
-                }
-                _ = sender.send(event);
-            }
-            IS_INTERRUPTED.store(true, Ordering::Relaxed);
-        })?;
+        thread::Builder::new().name("keys".into()).spawn(move || forward_events(&sender))?;
         Ok(tty)
     }
 
@@ -90,7 +78,7 @@ impl Tty {
         let mut bytes = Vec::new();
         queue!(bytes, terminal::BeginSynchronizedUpdate, cursor::Hide)?;
         for (index, row) in (0..).zip(rows) {
-            queue!(bytes, cursor::MoveTo(0, index), terminal::Clear(terminal::ClearType::CurrentLine))?;
+            queue!(bytes, cursor::MoveTo(0, index), terminal::Clear(ClearType::CurrentLine))?;
             for (look, text) in &row.pieces {
                 let (attribute, colour) = style_of(*look);
                 if let Some(colour) = colour.filter(|_| self.has_colours) {
@@ -112,6 +100,36 @@ impl Drop for Tty {
     fn drop(&mut self) {
         give_back();
     }
+}
+
+/// A program stops only between its own words. One that is deep in a long word can only be ended, from here.
+fn forward_events(sender: &Sender<Event>) {
+    while let Ok(event) = event::read() {
+        let is_ctrl_c = event.as_key_press_event().is_some_and(is_interrupt);
+        let is_second = is_ctrl_c && IS_INTERRUPTED.swap(true, Ordering::Relaxed);
+        _ = sender.send(event);
+        if !is_ctrl_c || is_soon_answered() {
+            continue;
+        }
+        if is_second {
+            give_back();
+            process::exit(INTERRUPTED_STATUS);
+        }
+        if let Some(screen) = SCREEN.lock().unwrap_or_else(PoisonError::into_inner).as_mut() {
+            let (last_row, clear) =
+                (terminal::size().map_or(0, |size| size.1.saturating_sub(1)), ClearType::CurrentLine);
+            let advice = " the program is still in one word; Ctrl-C again ends stackc";
+            _ = execute!(screen, cursor::MoveTo(0, last_row), terminal::Clear(clear), Print(advice));
+        }
+    }
+    IS_INTERRUPTED.store(true, Ordering::Relaxed);
+}
+
+fn is_soon_answered() -> bool {
+    (0..50).any(|_| {
+        thread::sleep(Duration::from_millis(10));
+        !IS_INTERRUPTED.load(Ordering::Relaxed)
+    })
 }
 
 pub(super) fn is_interrupt(key: KeyEvent) -> bool {

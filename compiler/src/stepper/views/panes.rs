@@ -105,7 +105,9 @@ pub(super) fn calls(debugger: &Debugger, Room { height, .. }: Room) -> Vec<Row> 
     let mut rows = Vec::new();
     for (index, moment) in innermost.chain().enumerate().skip(skipped).take(listed) {
         let (look, marker) = if index == debugger.up { (Look::Strong, "▶") } else { (Look::Plain, " ") };
+        // Folders would push the line out of the pane.
         let place = subject.sources.describe(subject.point(moment).span);
+        let place = place.rsplit(std::path::is_separator).next().filter(|_| !place.starts_with('<')).unwrap_or(&place);
         rows.push(Row::of(look, format!("{marker} {}  ", subject.routine(moment).title)).with(Look::Faint, place));
     }
     let more = all - skipped - listed;

@@ -1,0 +1,108 @@
+//! What is kept of a value, so that it can be shown after the program has changed or freed it.
+//!
+//! Most values are never looked at. So the commonest are only copied, and turned into text if someone asks.
+
+use std::ptr;
+use std::rc::Rc;
+
+use stackc_runtime::abi::layout::ArrayHeader;
+
+use super::shapes::{Kind, Shape, ShapeId};
+use super::values::{Summary, address, summarise};
+
+/// How much of an array is copied, and the largest element for which that gives enough to look at.
+const COPIED_BYTES: usize = 512;
+const LARGEST_ELEMENT: usize = 16;
+
+const WORD_BYTES: usize = size_of::<u64>();
+const HEADER_WORDS: usize = size_of::<ArrayHeader>() / WORD_BYTES;
+
+/// Roughly what an allocation costs beyond its contents.
+const OVERHEAD_BYTES: usize = 32;
+
+#[derive(Clone)]
+pub(super) struct Sample(Kept);
+
+#[derive(Clone)]
+enum Kept {
+    Word(u64),
+    Array(Rc<ArrayStart>),
+    Text(Rc<Summary>),
+}
+
+/// The first elements of an array, which refer to nothing.
+struct ArrayStart {
+    /// An array of just those, header and all.
+    copy: Box<[u64]>,
+    whole_length: usize,
+}
+
+impl Sample {
+    /// Stands where there is no run-time value.
+    pub(super) const NONE: Sample = Sample(Kept::Word(0));
+
+    /// # Safety
+    /// As for [`summarise`].
+    pub(super) unsafe fn take(shapes: &[Shape], shape: ShapeId, scalars: &[u64]) -> Sample {
+        Sample(match &shapes[shape].kind {
+            _ if shapes[shape].is_word => Kept::Word(scalars[0]),
+            Kind::Array(_, element)
+                if (1..=LARGEST_ELEMENT).contains(&(element.bytes as usize)) && !element.has_references() =>
+            {
+                // SAFETY: the caller's promise.
+                Kept::Array(Rc::new(unsafe { ArrayStart::of(address(scalars[0]), element.bytes as usize) }))
+            }
+            // SAFETY: the caller's promise.
+            _ => Kept::Text(Rc::new(unsafe { summarise(shapes, shape, scalars) })),
+        })
+    }
+
+    /// # Safety
+    /// It was taken with this shape.
+    pub(super) unsafe fn summary(&self, shapes: &[Shape], shape: ShapeId) -> Rc<Summary> {
+        match &self.0 {
+            Kept::Text(summary) => summary.clone(),
+            // SAFETY: the word is a whole value, and refers to nothing.
+            &Kept::Word(word) => Rc::new(unsafe { summarise(shapes, shape, &[word]) }),
+            Kept::Array(start) => {
+                // SAFETY: the copy is an array of this shape.
+                let mut summary =
+                    unsafe { summarise(shapes, shape, &[start.copy.as_ptr().expose_provenance() as u64]) };
+                if summary.length.replace(start.whole_length) != Some(start.whole_length) && summary.is_whole {
+                    summary.text.pop();
+                    summary.text.push_str(" …");
+                    summary.is_whole = false;
+                }
+                Rc::new(summary)
+            }
+        }
+    }
+
+    /// About how much memory it takes.
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Sample>()
+            + match &self.0 {
+                Kept::Word(_) => 0,
+                Kept::Array(start) => 2 * OVERHEAD_BYTES + size_of_val(&*start.copy),
+                Kept::Text(summary) => 2 * OVERHEAD_BYTES + summary.text.capacity(),
+            }
+    }
+}
+
+impl ArrayStart {
+    /// # Safety
+    /// `array` is alive, and its elements are `stride` bytes apart.
+    unsafe fn of(array: *const ArrayHeader, stride: usize) -> ArrayStart {
+        // SAFETY: the caller's promise.
+        let whole_length = unsafe { (*array).length };
+        let length = whole_length.min(COPIED_BYTES / stride);
+        let mut copy = vec![0_u64; HEADER_WORDS + (length * stride).div_ceil(WORD_BYTES)].into_boxed_slice();
+        let header = copy.as_mut_ptr().cast::<ArrayHeader>();
+        // SAFETY: the copy has room for the header and these elements, which the array has.
+        unsafe {
+            (*header).length = length;
+            ptr::copy_nonoverlapping(array.add(1).cast::<u8>(), header.add(1).cast(), length * stride);
+        }
+        ArrayStart { copy, whole_length }
+    }
+}
