@@ -25,9 +25,11 @@ pub(super) type Texts = FxHashMap<(ModuleId, Ty), FxHashMap<Box<str>, Result<usi
 #[derive(Clone)]
 pub(crate) struct HostWord {
     pub(crate) name: Name,
-    /// From the scalars of its inputs to those of its outputs, references owned.
-    pub(crate) body: Rc<dyn Fn(Vec<u64>) -> Result<Vec<u64>, String>>,
+    pub(crate) body: Rc<HostBody>,
 }
+
+/// From the scalars of a word's inputs to those of its outputs, references owned.
+type HostBody = dyn Fn(Vec<u64>) -> Result<Vec<u64>, String>;
 
 /// Whether `program` needs the compiler as it runs.
 pub(crate) fn evaluates_text(program: &Program) -> bool {

@@ -3,7 +3,7 @@
 use crate::diagnostics::Code;
 use crate::source::{FileKind, SourceMap};
 use crate::syntax;
-use crate::syntax::tree::TreeKind::{Block, Identifier, List, Tuple};
+use crate::syntax::tree::TreeKind::{Block, Identifier, List, Tuple, Word};
 
 const UNCLOSED_STRING: Code = Code::Error(103);
 const UNCLOSED_BRACKET: Code = Code::Error(110);
@@ -33,6 +33,7 @@ pub(super) fn progress(text: &str) -> Progress {
         _ if text.lines().next_back().is_some_and(|line| line.trim_start().starts_with("///")) => Progress::Waiting,
         [] => Progress::Empty,
         [Block(_) | Tuple(_), ..] | [Identifier(_), Block(_) | Tuple(_) | List(_)] => Progress::Waiting,
+        [Word(word), ..] if word.name.name == "inher" => Progress::Waiting,
         _ => Progress::Whole,
     }
 }
@@ -51,6 +52,7 @@ mod tests {
             ("(i64 -- i64)\n", Progress::Waiting),
             ("(i64 -- i64) { 2 * } ::double\n", Progress::Waiting),
             ("\"{\" '[' ::name\n", Progress::Whole),
+            ("[ ::Addable ] ::Summable inher\n", Progress::Waiting),
             ("1 }\n", Progress::Whole),
         ] {
             assert_eq!(progress(text), expected, "{text}");
