@@ -12,7 +12,8 @@ pub(crate) struct Program {
     /// What pointers point at.
     pub(crate) records: Vec<Record>,
     pub(crate) externs: Vec<Extern>,
-    /// The names of the files that positions and sites refer to.
+    /// The names of the files that positions and sites refer to. Code for this process has none: its session
+    /// knows them.
     pub(crate) files: Vec<String>,
 }
 

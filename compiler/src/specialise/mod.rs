@@ -36,7 +36,7 @@ pub(crate) fn specialise(checker: &Checker, entries: &[InstanceId], options: Opt
 }
 
 /// The same for one of many programs in this process. It calls the instances that are `loaded` through the closures
-/// at those addresses, and its sites number files as the checker does. Also gives the function of each other instance.
+/// at those addresses, and its positions number files as the checker does. Also gives the function of each other instance.
 pub(crate) fn specialise_for_process(
     checker: &Checker,
     entries: &[InstanceId],
@@ -58,7 +58,7 @@ fn run(
         loaded,
         program: ir::Program::default(),
         layouts: Layouts::new(checker),
-        positions: Positions::new(&checker.sources),
+        positions: Positions::new(&checker.sources, loaded.is_none()),
         functions: FxHashMap::default(),
         externs: FxHashMap::default(),
         free_vars: FxHashMap::default(),

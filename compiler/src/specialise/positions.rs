@@ -7,14 +7,15 @@ use crate::source::{FileId, SourceMap, Span};
 
 pub(super) struct Positions<'a> {
     sources: &'a SourceMap,
-    files: IndexSet<FileId, rustc_hash::FxBuildHasher>,
+    /// `None` if files keep the numbers that they have in `sources`.
+    files: Option<IndexSet<FileId, rustc_hash::FxBuildHasher>>,
     /// The last answer. Counting on from it keeps a very long line from taking quadratic time.
     last: (Span, Position),
 }
 
 impl<'a> Positions<'a> {
-    pub(super) fn new(sources: &'a SourceMap) -> Positions<'a> {
-        Positions { sources, files: IndexSet::default(), last: Default::default() }
+    pub(super) fn new(sources: &'a SourceMap, renumbers: bool) -> Positions<'a> {
+        Positions { sources, files: renumbers.then(IndexSet::default), last: Default::default() }
     }
 
     /// The library's code has no position.
@@ -32,16 +33,12 @@ impl<'a> Positions<'a> {
         } else {
             source.position(span.start).1
         };
-        self.last = (span, Position { file: self.files.insert_full(span.file).0 as u32, line, column });
+        let file = self.files.as_mut().map_or(span.file.0, |files| files.insert_full(span.file).0 as u32);
+        self.last = (span, Position { file, line, column });
         self.last.1
     }
 
-    /// The file that positions know by `number`.
-    pub(super) fn file(&self, number: u32) -> FileId {
-        self.files.get_index(number as usize).copied().unwrap_or_default()
-    }
-
     pub(super) fn finish(self) -> Vec<String> {
-        self.files.iter().map(|&file| self.sources.file(file).name.clone()).collect()
+        self.files.iter().flatten().map(|&file| self.sources.file(file).name.clone()).collect()
     }
 }

@@ -140,7 +140,6 @@ impl<'a> Lowering<'_, 'a> {
     /// Where a run-time error in the current step is reported.
     pub(super) fn site(&mut self) -> Value {
         let Position { file, line, column } = self.position;
-        let file = if self.specialiser.loaded.is_some() { self.specialiser.positions.file(file).0 } else { file };
         match self.site {
             Some(passed) if line == 0 => passed,
             _ => self.emit_one(Op::Const(Constant::Integer(site::pack(file, line, column))), &[], Type::I64),
