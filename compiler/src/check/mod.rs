@@ -129,7 +129,10 @@ impl Checker {
     /// Checks every definition and the root's top-level code. The instance is valid if there are no errors.
     pub(crate) fn check_program(&mut self, root: ModuleId) -> InstanceId {
         let main = self.check_main(root);
-        if !self.has_errors() {
+        if self.has_errors() {
+            // The use of a name may be what a fault hides.
+            self.diagnostics.retain(|diagnostic| diagnostic.code != errors::names::UNUSED_NAME);
+        } else {
             self.warn_of_unused_functions(root);
         }
         main

@@ -163,7 +163,7 @@ impl Machine<'_> {
 
     /// Learns the arguments of `bound` from the methods that `ty` has for it.
     pub(super) fn infer_trait_arguments(&mut self, at: &Use, ty: Ty, bound: &Bound) {
-        if bound.arguments.is_empty() {
+        if bound.arguments.is_empty() && self.checker.definitions[bound.id].module == ModuleId::LIBRARY {
             return;
         }
         let types = self.types.clone();

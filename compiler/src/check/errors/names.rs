@@ -1,10 +1,12 @@
 //! Names that are unknown, taken or unused.
 
 use super::{Use, error, quoted, suggest, warning};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::Ident;
 use crate::syntax::tree::Tree;
+
+pub(crate) const UNUSED_NAME: Code = Code::Warning(2);
 
 /// What other languages call a word.
 const ELSEWHERE: &[(&[&str], &str)] = &[
@@ -135,7 +137,7 @@ pub(crate) fn unused_function(name: &Ident) -> Diagnostic {
 }
 
 pub(crate) fn unused_name(name: &Ident) -> Diagnostic {
-    warning(2, name.span, format!("the name `{}` is never used", name.name))
+    Diagnostic::new(UNUSED_NAME, name.span, format!("the name `{}` is never used", name.name))
         .help("write `_` to drop the value")
         .fix(name.span, "_")
 }

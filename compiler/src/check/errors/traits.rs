@@ -43,6 +43,7 @@ pub(crate) fn missing(at: &Use, lack: &Lack, operator: Option<&str>) -> Diagnost
         ("+" | "-" | "*" | "/", _) if ty.starts_with("Array<") => {
             fault.help(format!("`{word}.` works element by element"))
         }
+        ("+" | "-", _) if ty == "char" => fault.help("`to_i64` gives a char's code, and `to_char` turns a code back"),
         (_, Some(name)) if name == "Size" && is_number(ty) => fault.help("`to_i64` turns a float into an integer"),
         _ if ty.starts_with("Option<") || ty.starts_with("Result<") => {
             fault.help("take the value out first, with `unwrap`, `unwrap_or` or `match`")
