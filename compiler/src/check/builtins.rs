@@ -31,6 +31,7 @@ pub(crate) enum Builtin {
     Rank,
     LiteralLength,
     StaticIf,
+    InFunction,
 }
 
 pub(super) const BUILTINS: &[(&str, Builtin)] = &[
@@ -76,6 +77,7 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("__rank", Builtin::Rank),
     ("__literal_length", Builtin::LiteralLength),
     ("__static_if", Builtin::StaticIf),
+    ("__in_function", Builtin::InFunction),
 ];
 
 impl Builtin {

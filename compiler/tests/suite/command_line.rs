@@ -20,6 +20,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_script_runs_itself,
         warnings_can_be_denied,
         overflow_checks_are_off_unless_asked_for,
+        running_out_of_memory_is_a_run_time_error,
         each_stage_can_be_shown,
         colour_is_used_only_when_wanted,
         faults_come_in_each_format,
@@ -103,6 +104,12 @@ fn overflow_checks_are_off_unless_asked_for() {
     let sandbox = Sandbox::with_main("255:u8 1 + print\n");
     assert_eq!(sandbox.stackc(&["run", "main.stk"]).succeeds(), "0\n");
     sandbox.stackc(&["run", "--overflow-checks", "main.stk"]).ends_with(70, &["overflow", "main.stk:1:"]);
+}
+
+fn running_out_of_memory_is_a_run_time_error() {
+    let sandbox = Sandbox::with_main("0x1000_0000_0000_0000 0 fill 7 1 put args length at print\n");
+    sandbox.stackc(&["run", "main.stk"]).ends_with(70, &["error: out of memory", "main.stk:1:25"]);
+    sandbox.stackc(&["run", "-O0", "main.stk"]).ends_with(70, &["error: out of memory"]);
 }
 
 fn each_stage_can_be_shown() {

@@ -55,6 +55,11 @@ pub(super) enum Frame {
 }
 
 impl Routine {
+    /// Whether `return` would hand the stack to anyone.
+    pub(super) fn has_caller(&self) -> bool {
+        !matches!(self.kind, Kind::Program | Kind::Fragment)
+    }
+
     /// What hides the values further down.
     pub(super) fn edge_of_stack(&self) -> Edge {
         match (self.frames.iter().rfind(|frame| matches!(frame, Frame::Apart(_))), self.kind) {

@@ -12,7 +12,7 @@ use crate::check::limits;
 use crate::check::scope::{Namespace, full_name};
 use crate::check::typed::Exit;
 use crate::source::Span;
-use crate::syntax::tree::{Group, Tree, TreeKind, Word};
+use crate::syntax::tree::{Group, Literal, Tree, TreeKind, Word};
 
 impl Machine<'_> {
     /// Runs `code` with the names of `scope`. Those that it binds end with it.
@@ -193,6 +193,10 @@ impl Machine<'_> {
             Builtin::Set => self.set(at),
             Builtin::Format => self.format(at),
             Builtin::Printf => self.printf(at),
+            Builtin::InFunction => {
+                self.push_literal(&Literal::Bool(self.routine.has_caller()), at.span);
+                Ok(())
+            }
             Builtin::Rank => self.rank(at),
             Builtin::LiteralLength => self.literal_length(at),
             Builtin::Define => Err(self.report(at, errors::names::definition_in_code(at))),

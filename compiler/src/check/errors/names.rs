@@ -40,6 +40,8 @@ pub(crate) fn unknown_word<'a>(span: Span, name: &str, known: impl Iterator<Item
     }
     match name {
         "else" | "then" | "elif" => fault.help("a conditional is written `condition { then } { else } if`"),
+        "i" | "I" | "it" => fault
+            .help(format!("a loop pushes its counter or element; start the body with `{{ {name} }} let` to name it")),
         "loop" | "do" => fault.help("an endless loop is written `{ true } { body } while`"),
         "," | ";" => fault.help("words and elements are separated by spaces alone").fix(span, ""),
         "--" => fault.help("`--` belongs in an effect, `(inputs -- outputs)`; a comment starts with `//`"),

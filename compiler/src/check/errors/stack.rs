@@ -60,6 +60,10 @@ pub(crate) fn underflow(
         }
         _ => {}
     }
+    if matches!(name.as_str(), "reduce" | "foldr" | "scan") && found.depth == 2 {
+        return fault
+            .help(format!("the starting value goes between the array and the block: `[1 2 3] 0 {{ + }} {name}`"));
+    }
     match edge {
         Edge::None => fault,
         Edge::Signature(span) => {

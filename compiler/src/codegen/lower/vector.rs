@@ -172,6 +172,10 @@ impl Vectoriser<'_, '_> {
                 let a = arg(0);
                 self.emitter.unary(op, ty, a)
             }
+            (Op::Binary(BinaryOp::Mul), _) if ty.bytes() == 1 => {
+                let (a, b) = (arg(0), arg(1));
+                self.multiply_bytes(a, b)
+            }
             (&Op::Binary(op), _) => {
                 let a = arg(0);
                 let b = if matches!(op, BinaryOp::Shl | BinaryOp::Shr) { self.first[&inst.args[1]] } else { arg(1) };
@@ -190,6 +194,20 @@ impl Vectoriser<'_, '_> {
             (other, _) => unreachable!("{other:?} is in no sweep"),
         };
         self.vectors.insert(result, vector);
+    }
+
+    /// x86-64 has no such instruction, so the low and the high byte of each pair are multiplied as 16-bit lanes.
+    fn multiply_bytes(&mut self, a: Value, b: Value) -> Value {
+        // Either order pairs the same bytes, so the target's own is taken, which costs nothing.
+        let order = clif::MemFlagsData::new().with_endianness(self.emitter.unit.isa.endianness());
+        let [a, b] = [a, b].map(|bytes| self.emitter.ins().bitcast(clif::types::I16X8, order, bytes));
+        let (eight, low_byte) = (self.emitter.word(8), self.emitter.ins().iconst(clif::types::I16, 0xFF));
+        let low_bytes = self.emitter.ins().splat(clif::types::I16X8, low_byte);
+        let low = self.emitter.ins().imul(a, b);
+        let (a_high, b_high) = (self.emitter.ins().ushr(a, eight), self.emitter.ins().band_not(b, low_bytes));
+        let high = self.emitter.ins().imul(a_high, b_high);
+        let pairs = self.emitter.ins().bitselect(low_bytes, low, high);
+        self.emitter.ins().bitcast(clif::types::I8X16, order, pairs)
     }
 
     /// Cranelift moves the splats out of the loop.
