@@ -39,6 +39,12 @@ mod live;
 
 mod stepper;
 
+mod editor;
+mod explain;
+mod format;
+#[cfg(test)]
+mod robustness;
+
 mod driver;
 mod embed;
 

@@ -86,7 +86,7 @@ impl Builtin {
     }
 
     /// Whether this is a control or definition word, which `let` and patterns may not shadow.
-    pub(super) fn is_reserved(self) -> bool {
+    pub(crate) fn is_reserved(self) -> bool {
         use Builtin::*;
         matches!(self, If | While | For | Match | Break | Continue | Return | Let | Define)
     }

@@ -109,7 +109,7 @@ impl<'a> Files<'a> for Excerpts<'_> {
 }
 
 /// Replaces what would move the cursor, reorder the line or not show at all.
-pub(super) fn printable(character: char) -> char {
+pub(crate) fn printable(character: char) -> char {
     match character {
         '\t' => character,
         '\u{200B}' | '\u{AD}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,

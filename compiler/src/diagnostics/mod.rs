@@ -5,7 +5,8 @@ mod excerpt;
 mod json;
 mod render;
 
-pub(crate) use diagnostic::{Code, Diagnostic, Fix, Label};
+pub(crate) use diagnostic::{Code, Diagnostic, Label};
+pub(crate) use excerpt::printable;
 pub(crate) use render::{Format, Style, in_order, render};
 
 /// `1 field`, `2 fields`.

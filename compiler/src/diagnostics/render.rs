@@ -6,7 +6,7 @@ use codespan_reporting::term::{self, Config};
 use rustc_hash::FxHashSet;
 
 use super::excerpt::{Excerpts, printable};
-use super::{Diagnostic, count, json};
+use super::{Diagnostic, Label, count, json};
 use crate::source::SourceMap;
 
 /// How many diagnostics are drawn in full. Past that, nobody reads them.
@@ -67,7 +67,9 @@ fn short(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
 }
 
 fn human(diagnostic: &Diagnostic, sources: &SourceMap, colour: bool) -> String {
-    let labels = || std::iter::once(&diagnostic.primary).chain(&diagnostic.secondary);
+    let written = sources.as_written(diagnostic.primary.span);
+    let eval = (written != diagnostic.primary.span).then(|| Label { span: written, text: "the text is evaluated here".into() });
+    let labels = || std::iter::once(&diagnostic.primary).chain(&diagnostic.secondary).chain(&eval);
     let excerpts = Excerpts::new(sources, labels().map(|label| label.span));
     let styles = std::iter::once(LabelStyle::Primary).chain(std::iter::repeat(LabelStyle::Secondary));
     let labels = labels().zip(styles).map(|(label, style)| {

@@ -10,6 +10,7 @@ mod executable;
 mod failure;
 mod in_process;
 mod launch;
+mod lsp;
 mod options;
 mod output;
 mod pipeline;
@@ -18,6 +19,7 @@ mod report;
 mod stepping;
 mod terminal;
 mod toolchain;
+pub(crate) mod walk;
 mod watch;
 
 use std::ffi::OsString;

@@ -55,7 +55,10 @@ impl Reporter {
     /// Shows the checker's diagnostics, and fails if they forbid going on.
     pub(crate) fn judge(self, checker: &Checker, options: CheckOptions) -> Result<(), Failure> {
         self.diagnostics(&checker.sources, &checker.diagnostics);
-        if checker.has_errors() {
+        if let Some(first) = diagnostics::in_order(&checker.diagnostics).first().filter(|first| first.is_error()) {
+            if self.error_format == Format::Human {
+                terminal::eprint(format!("For more, run `stackc explain {}`.\n", first.code));
+            }
             Err(Failure::REPORTED)
         } else if options.deny_warnings && !checker.diagnostics.is_empty() {
             Err(Failure::new("there are warnings, and `--deny-warnings` allows none"))

@@ -46,7 +46,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), EncodingFault> 
 }
 
 /// `text` without a byte order mark and with `\n` for every line end.
-pub(crate) fn normalise(text: &str) -> String {
+fn normalise(text: &str) -> String {
     let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
 }

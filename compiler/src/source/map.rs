@@ -18,6 +18,8 @@ pub(crate) struct SourceFile {
     pub(crate) name: String,
     pub(crate) text: Rc<str>,
     pub(crate) kind: FileKind,
+    /// The `eval` in a file that this is the text of, directly or through other `eval`s.
+    evaluated_at: Option<Span>,
     line_starts: OnceCell<Vec<u32>>,
 }
 
@@ -59,8 +61,21 @@ impl SourceMap {
     pub(crate) fn add(&mut self, name: impl Into<String>, text: impl Into<Rc<str>>, kind: FileKind) -> FileId {
         let text = text.into();
         self.program_bytes += if kind == FileKind::Program { text.len() } else { 0 };
-        self.files.push(SourceFile { name: name.into(), text, kind, line_starts: OnceCell::new() });
+        self.files.push(SourceFile { name: name.into(), text, kind, evaluated_at: None, line_starts: OnceCell::new() });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Adds the text that the `eval` at `word` is given.
+    pub(crate) fn add_evaluated(&mut self, text: impl Into<Rc<str>>, word: Span) -> FileId {
+        let word = self.as_written(word);
+        let id = self.add(format!("<eval at {}>", self.describe(word)), text, FileKind::Program);
+        self.files[id.0 as usize].evaluated_at = Some(word);
+        id
+    }
+
+    /// `span` itself, or the `eval` whose text it is in.
+    pub(crate) fn as_written(&self, span: Span) -> Span {
+        self.file(span.file).evaluated_at.unwrap_or(span)
     }
 
     pub(crate) fn file(&self, id: FileId) -> &SourceFile {

@@ -4,6 +4,6 @@ mod encoding;
 mod map;
 mod span;
 
-pub(crate) use encoding::{EncodingFault, decode, normalise};
+pub(crate) use encoding::{EncodingFault, decode};
 pub(crate) use map::{FileKind, SourceFile, SourceMap};
 pub(crate) use span::{FileId, Span};

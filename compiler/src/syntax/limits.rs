@@ -4,8 +4,6 @@
 pub(crate) const FILE_SIZE: usize = 64 << 20;
 /// Brackets that are open at once.
 pub(super) const NESTING: usize = 1_000;
-/// Files that are importing each other at once.
-pub(super) const IMPORT_DEPTH: usize = 200;
 /// Top-level `eval`s within each other, and constants defined by each other for them.
 pub(super) const EVAL_DEPTH: usize = 100;
 /// Bytes of code that the top-level `eval`s of one file may stand for, beyond the size of the file.

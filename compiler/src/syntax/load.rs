@@ -49,17 +49,7 @@ pub(crate) fn load_library(sources: &mut SourceMap, diagnostics: &mut Vec<Diagno
     splitter.finish().0
 }
 
-/// The modules of the program at `path`, imports first and the root last. Fails only if the root cannot be read.
-pub(crate) fn load_program(
-    files: &dyn Files,
-    path: &Path,
-    sources: &mut SourceMap,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> io::Result<Vec<Module>> {
-    Ok(load_bytes(files, path, &files.read(path)?, sources, diagnostics))
-}
-
-/// The same for a root that is in memory. Messages call it `path`, and its imports are relative to that.
+/// The modules of the program whose main file is at `path` and holds `bytes`: imports first, and the root last.
 pub(crate) fn load_bytes(
     files: &dyn Files,
     path: &Path,
@@ -168,9 +158,6 @@ impl<'a> Loader<'a> {
         if let Some(start) = self.loading.iter().position(|(open, _)| *open == identity) {
             let names: Vec<&str> = self.loading[start..].iter().map(|(_, name)| name.as_str()).collect();
             return Ok(Err(Fault::from(errors::cycle(span, &names))));
-        }
-        if self.loading.len() > limits::IMPORT_DEPTH {
-            return Ok(Err(Fault::from(errors::imports_too_deep(span))));
         }
         let bytes = self.files.read(path)?;
         Ok(Ok(ImportSource::Module(self.load(path, identity, &bytes))))

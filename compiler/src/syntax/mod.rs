@@ -21,9 +21,10 @@ use std::rc::Rc;
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, SourceMap};
 use ast::{Arm, Ident, Signature, TypeExpr, TypeExprKind};
+pub(crate) use errors::files::is_failed_import;
 pub(crate) use items::Keyword;
 pub(crate) use limits::FILE_SIZE;
-pub(crate) use load::{Files, NoFiles, load_bytes, load_library, load_program, read_file};
+pub(crate) use load::{Files, NoFiles, load_bytes, load_library, read_file};
 use tree::{Group, Tree, TreeKind, Word};
 
 pub(crate) type Name = smol_str::SmolStr;

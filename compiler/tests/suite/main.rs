@@ -11,7 +11,10 @@ mod debugging;
 mod debugging_screen;
 mod embedding;
 mod eval;
+mod diagnostics;
 mod externs;
+mod fmt;
+mod lsp;
 mod files;
 mod gdb;
 mod library;
@@ -34,6 +37,9 @@ fn main() -> ExitCode {
         command_line::trials(),
         files::trials(),
         gdb::trials(),
+        diagnostics::trials(),
+        fmt::trials(),
+        lsp::trials(),
         externs::trials(),
         toolchain::trials(),
         watch::trials(),

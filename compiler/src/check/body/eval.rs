@@ -11,7 +11,6 @@ use crate::check::errors::{self, Use};
 use crate::check::scope::Namespace;
 use crate::check::typed::{Exit, Op};
 use crate::check::types::{Head, Ty};
-use crate::source::FileKind;
 use crate::syntax;
 
 /// The variants of `Result`.
@@ -51,14 +50,7 @@ impl Machine<'_> {
     /// Known text as a block.
     fn read_text(&mut self, at: &Use, text: String, slot: &Slot) -> Outcome<Slot> {
         self.spend(text.len() / 4 + 16, at.span)?;
-        // Text within text keeps the name of the outermost.
-        let outer = &self.checker.sources.file(at.span.file).name;
-        let name = if outer.starts_with("<eval at ") {
-            outer.clone()
-        } else {
-            format!("<eval at {}>", self.checker.sources.describe(at.span))
-        };
-        let file = self.checker.sources.add(name, text, FileKind::Program);
+        let file = self.checker.sources.add_evaluated(text, at.span);
         let code = syntax::read_trees(&self.checker.sources, file, &mut self.diagnostics);
         Ok(Slot::new(SlotKind::Block(Rc::new(Quotation { code, scope: self.scope.clone() })), slot.origin))
     }

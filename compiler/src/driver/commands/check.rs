@@ -9,7 +9,8 @@ use crate::driver::disk::{Disk, Root};
 use crate::driver::failure::Failure;
 use crate::driver::options::{CheckOptions, CodeOptions};
 use crate::driver::report::Reporter;
-use crate::driver::watch;
+use crate::driver::{terminal, watch};
+use crate::editor::Analysis;
 
 /// Report a program's errors and warnings without building it
 #[derive(Args)]
@@ -20,6 +21,9 @@ pub(crate) struct Check {
     /// Check again whenever the program or one of its imports changes
     #[arg(long)]
     watch: bool,
+    /// Print the source with the stack at the end of each line
+    #[arg(long)]
+    show_stack: bool,
     #[command(flatten)]
     check: CheckOptions,
     // Accepted so that one set of flags serves `check` and `build`.
@@ -30,11 +34,19 @@ pub(crate) struct Check {
 impl Check {
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
         let root = Root::named(&self.file);
-        let check = |disk: &Disk| reporter.checked(disk, &root, self.check);
+        let check = |disk: &Disk| {
+            if !self.show_stack {
+                return reporter.checked(disk, &root, self.check).map(drop);
+            }
+            let (path, contents) = disk.read_root(&root)?;
+            let analysis = Analysis::new(disk, path, &contents, self.check.draft);
+            terminal::print(analysis.listing())?;
+            reporter.judge(&analysis.checker, self.check)
+        };
         if self.watch {
             root.expect_file("--watch")?;
-            return watch::repeat(reporter, |disk| check(disk).map(|_| None));
+            return watch::repeat(reporter, |disk| check(disk).map(|()| None));
         }
-        check(&Disk::default()).map(|_| ExitCode::SUCCESS)
+        check(&Disk::default()).map(|()| ExitCode::SUCCESS)
     }
 }

@@ -6,6 +6,9 @@ mod completions;
 mod debug;
 mod doc;
 mod repl;
+mod explain;
+mod fmt;
+mod lsp;
 mod run;
 mod targets;
 mod test;
@@ -27,6 +30,9 @@ pub(super) enum Command {
     Repl(repl::Repl),
     Debug(debug::Debug),
     Doc(doc::Doc),
+    Explain(explain::Explain),
+    Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Targets(targets::Targets),
     Completions(completions::Completions),
 }
@@ -41,6 +47,9 @@ impl Command {
             Command::Repl(repl) => repl.run(reporter),
             Command::Debug(debug) => debug.run(reporter),
             Command::Doc(doc) => doc.run(),
+            Command::Explain(explain) => explain.run(),
+            Command::Fmt(fmt) => fmt.run(reporter),
+            Command::Lsp(lsp) => lsp.run(),
             Command::Targets(targets) => targets.run(),
             Command::Completions(completions) => completions.run(),
         }

@@ -79,7 +79,9 @@ impl Test {
     fn start_round(&self, disk: &Disk) -> Result<Running, Failure> {
         for file in self.files(disk)? {
             // This is only to learn what to watch. The other process reports any fault.
-            _ = syntax::load_program(disk, &file, &mut SourceMap::default(), &mut Vec::new());
+            if let Ok(bytes) = disk.read(&file) {
+                syntax::load_bytes(disk, &file, &bytes, &mut SourceMap::default(), &mut Vec::new());
+            }
         }
         let mut arguments: Vec<_> = env::args_os().skip(1).collect();
         let is_flag = |&index: &usize| arguments[index] == "--watch" && arguments[index - 1] != "--filter";

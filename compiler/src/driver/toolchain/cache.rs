@@ -14,13 +14,13 @@ use crate::driver::terminal;
 
 const VARIABLE: &str = "STACKC_CACHE_DIR";
 
-pub(super) struct Entry {
+pub(crate) struct Entry {
     name: String,
 }
 
 impl Entry {
     /// The entry that is made from `inputs`. `label` is for people who look into the cache.
-    pub(super) fn new<'a>(label: &str, inputs: impl IntoIterator<Item = &'a str>) -> Entry {
+    pub(crate) fn new<'a>(label: &str, inputs: impl IntoIterator<Item = &'a str>) -> Entry {
         let mut hash = Sha256::new();
         for input in inputs {
             hash.update((input.len() as u64).to_le_bytes());
@@ -30,12 +30,12 @@ impl Entry {
         Entry { name: format!("{label}-{}", digits.concat()) }
     }
 
-    pub(super) fn existing(&self) -> Option<PathBuf> {
+    pub(crate) fn existing(&self) -> Option<PathBuf> {
         Some(root()?.join(&self.name)).filter(|folder| folder.is_dir())
     }
 
     /// The entry's folder. If there is none yet, `fill` is given an empty one.
-    pub(super) fn get_or_build(&self, fill: impl FnOnce(&Path) -> Result<(), Failure>) -> Result<PathBuf, Failure> {
+    pub(crate) fn get_or_build(&self, fill: impl FnOnce(&Path) -> Result<(), Failure>) -> Result<PathBuf, Failure> {
         if let Some(folder) = self.existing() {
             return Ok(folder);
         }

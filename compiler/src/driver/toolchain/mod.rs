@@ -1,6 +1,6 @@
 //! The programs outside stackc that a build relies on: a linker, rustc for a foreign runtime, an emulator.
 
-mod cache;
+pub(crate) mod cache;
 pub(crate) mod linker;
 pub(crate) mod runner;
 pub(crate) mod runtime;

@@ -8,6 +8,7 @@ use crate::source::{EncodingFault, Span};
 use crate::syntax::limits;
 
 const UNREADABLE: Code = Code::Error(2);
+const CYCLE: Code = Code::Error(3);
 
 pub(crate) fn encoding(span: Span, fault: &EncodingFault) -> Diagnostic {
     let new = |message: &str| Diagnostic::new(Code::Error(1), span, message);
@@ -53,7 +54,7 @@ pub(crate) fn no_such_module(span: Span, path: &str, tried: &[PathBuf]) -> Diagn
 
 /// Each of `names` imports the next, and the last imports the first at `span`.
 pub(crate) fn cycle(span: Span, names: &[&str]) -> Diagnostic {
-    let fault = |message: String| Diagnostic::new(Code::Error(3), span, message);
+    let fault = |message: String| Diagnostic::new(CYCLE, span, message);
     if let [only] = names {
         return fault(format!("import cycle: `{only}` imports itself")).help("remove this import");
     }
@@ -75,8 +76,7 @@ pub(crate) fn eval_without_end(span: Span) -> Diagnostic {
         .help("look for a constant that evaluates itself")
 }
 
-pub(crate) fn imports_too_deep(span: Span) -> Diagnostic {
-    Diagnostic::new(Code::Error(903), span, format!("imports nest more than {} deep", limits::IMPORT_DEPTH))
-        .here("one too many")
-        .help("import the innermost files first, from the main file")
+/// Whether `diagnostic` is about another file's absence or place, not about the text that it points at.
+pub(crate) fn is_failed_import(diagnostic: &Diagnostic) -> bool {
+    [UNREADABLE, CYCLE].contains(&diagnostic.code)
 }

@@ -4,7 +4,6 @@ use std::rc::Rc;
 
 use super::constants::Known;
 use super::{Keyword, Splitter};
-use crate::source::FileKind;
 use crate::syntax::errors::files as errors;
 use crate::syntax::tree::{Group, Tree, TreeKind};
 use crate::syntax::{brackets, limits};
@@ -64,9 +63,7 @@ impl Splitter<'_, '_> {
         match value {
             Known::Block(block) => block,
             Known::Text(text) => {
-                let sources = &mut *self.loader.sources;
-                let name = format!("<eval at {}>", sources.describe(*self.evals.first().unwrap_or(&word.span)));
-                let file = sources.add(name, text.clone(), FileKind::Program);
+                let file = self.loader.sources.add_evaluated(text.clone(), word.span);
                 Rc::new(brackets::read(&text, file, self.loader.diagnostics))
             }
         }

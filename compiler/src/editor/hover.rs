@@ -1,0 +1,72 @@
+//! What to say about the word under the cursor.
+
+use super::Analysis;
+use super::symbols::Kind;
+use crate::check::definitions::{DataKind, Meaning};
+use crate::check::observe::{Referent, SeenStack};
+use crate::check::scope::Binding;
+use crate::check::show_stack;
+use crate::check::types::Head;
+use crate::source::Span;
+
+/// A longer definition is not quoted.
+const LONGEST_QUOTED: usize = 600;
+
+impl Analysis {
+    /// Markdown, and what it is about.
+    pub(crate) fn hover(&self, offset: u32) -> Option<(Span, String)> {
+        let (name, tree) = (self.referent_at(offset), self.tree_at(offset));
+        let mut paragraphs = Vec::new();
+        if let Some((span, referent)) = name {
+            let written = self.checker.sources.text(referent.definition().unwrap_or(span));
+            let (summary, doc) = match referent {
+                Referent::Global(binding) => (self.summary(written, binding), binding.doc.as_deref()),
+                Referent::Local { shown_type, .. } | Referent::Member { shown_type, .. } => (format!("{written}: {shown_type}"), None),
+            };
+            paragraphs.push(format!("```stack\n{summary}\n```"));
+            paragraphs.extend(doc.map(str::to_owned));
+        }
+        if let Some(change) = tree.and_then(|tree| self.checker.observations.stacks.get(&tree.span)) {
+            let row = |heading, stack: &Option<SeenStack>| stack.as_ref().map(|stack| format!("{heading} {}\n", show_stack(&stack.shown)));
+            let rows: String = [row("before", &change.before), row("after ", &change.after)].into_iter().flatten().collect();
+            paragraphs.extend((!rows.is_empty()).then(|| format!("```text\n{rows}```")));
+        }
+        let span = name.map(|(span, _)| span).or(tree.map(|tree| tree.span))?;
+        (!paragraphs.is_empty()).then(|| (span, paragraphs.join("\n\n")))
+    }
+
+    /// A word with its effects, or else the definition itself.
+    fn summary(&self, name: &str, binding: &Binding) -> String {
+        let effects = self.effects(binding);
+        if !effects.is_empty() {
+            return effects.iter().map(|effect| format!("{name} {effect}")).collect::<Vec<_>>().join("\n");
+        }
+        let symbol = self.symbols.iter().find(|symbol| Some(symbol.name.span) == binding.span);
+        let Some(symbol) = symbol.filter(|symbol| symbol.span.range().len() <= LONGEST_QUOTED) else { return name.into() };
+        let code = match binding.meaning {
+            Meaning::Const(id) => self.checker.definitions[id].code.as_ref().map(|code| code.span),
+            _ => None,
+        };
+        self.checker.sources.text(code.map_or(symbol.span, |code| code.to(symbol.span))).into()
+    }
+
+    pub(super) fn effects(&self, binding: &Binding) -> Vec<&str> {
+        let spans = match &binding.meaning {
+            Meaning::Inline(ids) => ids.iter().map(|&id| self.checker.definitions[id].scheme.span).collect(),
+            _ => Vec::from_iter(binding.effect),
+        };
+        spans.into_iter().map(|span| self.checker.sources.text(span)).collect()
+    }
+
+    pub(super) fn kind_of(&self, meaning: &Meaning) -> Kind {
+        match *meaning {
+            Meaning::Builtin(builtin) if builtin.is_reserved() => Kind::Keyword,
+            Meaning::Function(_) | Meaning::Inline(_) | Meaning::Builtin(_) | Meaning::Faulty => Kind::Function,
+            Meaning::Method(_) => Kind::Method,
+            Meaning::Const(_) => Kind::Constant,
+            Meaning::Type(Head::Data(id)) if self.checker.definitions[id].kind != DataKind::Struct => Kind::Enum,
+            Meaning::Type(_) => Kind::Type,
+            Meaning::Trait(_) => Kind::Trait,
+        }
+    }
+}

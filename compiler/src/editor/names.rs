@@ -1,0 +1,80 @@
+//! Where names are defined and used.
+
+use rustc_hash::FxHashMap;
+
+use super::Analysis;
+use crate::check::observe::Referent;
+use crate::source::{FileId, Span};
+use crate::syntax::lexer::{Lexer, Token};
+
+/// Which uses share a definition, and how many errors there are. Renaming must leave it as it is.
+#[derive(PartialEq, Eq)]
+pub(crate) struct Wiring {
+    /// For each use in order, the index of the first with the same definition.
+    uses: Vec<usize>,
+    errors: usize,
+}
+
+impl Analysis {
+    pub(super) fn referent_at(&self, offset: u32) -> Option<(Span, &Referent)> {
+        // The `::` of an identifier belongs to its name.
+        let offset = match self.tree_at(offset) {
+            Some(tree) if self.checker.sources.text(tree.span).starts_with("::") => offset.max(tree.span.start + 2),
+            _ => offset,
+        };
+        let last = Span { file: self.file, start: offset, end: u32::MAX };
+        let (&span, referent) = self.checker.observations.references.range(..=last).next_back()?;
+        (span.file == self.file && offset <= span.end).then_some((span, referent))
+    }
+
+    /// The name at `offset`, and that name in its definition.
+    pub(crate) fn name_at(&self, offset: u32) -> Option<(Span, Span)> {
+        let (written, definition) = match self.referent_at(offset) {
+            Some((span, referent)) => (span, referent.definition()?),
+            None => {
+                let here = Span { file: self.file, start: offset, end: offset };
+                self.data_members().map(|member| (member.name.span, member.name.span)).find(|(span, _)| span.contains(here))?
+            }
+        };
+        Some((self.last_part(written), self.last_part(definition)))
+    }
+
+    /// The definition of the name at `offset`, or the start of the file that is imported there.
+    pub(crate) fn definition_at(&self, offset: u32) -> Option<Span> {
+        let is_here = |span: Span| span.contains(Span { file: self.file, start: offset, end: offset });
+        let imported = || self.imports.iter().find(|import| is_here(import.0)).map(|&(_, file)| Span::new(file, 0..0));
+        self.name_at(offset).map(|(_, definition)| definition).or_else(imported)
+    }
+
+    /// Every place in the program that has the name defined at `definition`, which is among them.
+    pub(crate) fn occurrences(&self, definition: Span) -> Vec<Span> {
+        let is_same = |span: Span| span.file == definition.file && span.end == definition.end;
+        let uses = self.checker.observations.references.iter().filter(|(_, referent)| referent.definition().is_some_and(is_same));
+        let name = self.checker.sources.text(definition);
+        // `Self`, or a constant that holds a field's name, stands for a definition without spelling it.
+        let spelt = uses.map(|(&span, _)| self.last_part(span)).filter(|&span| self.checker.sources.text(span) == name);
+        let mut spans: Vec<Span> = spelt.chain([definition]).collect();
+        spans.sort();
+        spans.dedup();
+        spans
+    }
+
+    pub(crate) fn wiring(&self) -> Wiring {
+        let mut firsts = FxHashMap::default();
+        let referents = self.checker.observations.references.values().enumerate();
+        Wiring {
+            uses: referents.map(|(index, referent)| *firsts.entry(referent.definition()).or_insert(index)).collect(),
+            errors: self.checker.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count(),
+        }
+    }
+
+    /// Of `::x` or `Map::new`, what follows the last `::`.
+    fn last_part(&self, span: Span) -> Span {
+        self.checker.sources.text(span).rfind("::").map_or(span, |at| Span { start: span.start + at as u32 + 2, ..span })
+    }
+}
+
+/// Whether `text` is one word without a path.
+pub(crate) fn is_valid_name(text: &str) -> bool {
+    matches!(Lexer::new(text, FileId::default()).next(), Some((Token::Path(path), _)) if path.name.name == text)
+}

@@ -1,0 +1,64 @@
+//! What must hold for any bytes at all. The property tests and the fuzz target share it.
+
+use std::path::Path;
+
+use crate::diagnostics::{self, Format, Style};
+use crate::editor::Analysis;
+use crate::format;
+use crate::source::{self, FileId, SourceMap};
+use crate::syntax::NoFiles;
+use crate::syntax::lexer::{Lexer, is_space};
+
+/// As in the driver: the checker recurses as deeply as the program nests.
+const STACK_BYTES: usize = 1 << 30;
+
+/// Runs `work` where the front end has room.
+pub(crate) fn on_large_stack(work: impl FnOnce() + Send) {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        thread.expect("a thread starts").join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    });
+}
+
+/// Checks `bytes`, draws the diagnostics, and asks what an editor would. Panics if any of that does.
+pub(crate) fn check(bytes: &[u8]) {
+    let analysis = Analysis::new(&NoFiles, Path::new("main.stk"), bytes, bytes.len() % 8 == 7);
+    let (sources, found) = (&analysis.checker.sources, &analysis.checker.diagnostics);
+    diagnostics::render(found, sources, Style { format: Format::Json, colour: false });
+    for diagnostic in found {
+        assert!(!sources.is_library(diagnostic.primary.span), "a fault is placed in the library: {diagnostic:?}");
+    }
+    analysis.listing();
+    analysis.highlights();
+    let middle = analysis.source().text.floor_char_boundary(bytes.len() / 2) as u32;
+    analysis.hover(middle);
+    analysis.completions(middle);
+    analysis.definition_at(middle);
+}
+
+/// Formatting keeps the tokens and comments, line by line, and a second run changes nothing.
+pub(crate) fn format(bytes: &[u8]) {
+    let format = |bytes| format::file(Path::new("main.stk"), bytes, &mut SourceMap::default());
+    let Ok(once) = format(bytes) else { return };
+    assert_eq!(essence(&once), essence(bytes));
+    assert_eq!(format(&once).as_ref(), Ok(&once), "{}", String::from_utf8_lossy(&once));
+}
+
+/// The tokens, comments and line ends of a file, without blank lines.
+fn essence(bytes: &[u8]) -> Vec<String> {
+    let (text, _) = source::decode(bytes).expect("what is formatted can be decoded");
+    let comments = |gap: &str| {
+        let lines = gap.split('\n').flat_map(|line| ["\n", line.trim_matches(is_space)]).skip(1);
+        lines.filter(|part| !part.is_empty()).map(str::to_owned).collect::<Vec<_>>()
+    };
+    let mut parts = vec!["\n".to_owned()];
+    let mut end = 0;
+    for (_, span) in Lexer::new(&text, FileId::default()) {
+        parts.extend(comments(&text[end..span.start as usize]));
+        parts.push(text[span.range()].to_owned());
+        end = span.end as usize;
+    }
+    parts.extend(comments(&format!("{}\n", &text[end..])));
+    parts.dedup_by(|a, b| a == "\n" && b == "\n");
+    parts
+}
