@@ -68,7 +68,8 @@ fn short(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
 
 fn human(diagnostic: &Diagnostic, sources: &SourceMap, colour: bool) -> String {
     let written = sources.as_written(diagnostic.primary.span);
-    let eval = (written != diagnostic.primary.span).then(|| Label { span: written, text: "the text is evaluated here".into() });
+    let eval = (written != diagnostic.primary.span)
+        .then(|| Label { span: written, text: "the text is evaluated here".into() });
     let labels = || std::iter::once(&diagnostic.primary).chain(&diagnostic.secondary).chain(&eval);
     let excerpts = Excerpts::new(sources, labels().map(|label| label.span));
     let styles = std::iter::once(LabelStyle::Primary).chain(std::iter::repeat(LabelStyle::Secondary));

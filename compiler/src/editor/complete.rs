@@ -41,7 +41,9 @@ impl Completion {
 impl Analysis {
     /// Whether `offset` is in a block without code, where the checker has seen no stack.
     pub(crate) fn is_in_empty_block(&self, offset: u32) -> bool {
-        self.groups_around(offset).last().is_some_and(|tree| matches!(&tree.kind, TreeKind::Block(block) if block.trees.is_empty()))
+        self.groups_around(offset)
+            .last()
+            .is_some_and(|tree| matches!(&tree.kind, TreeKind::Block(block) if block.trees.is_empty()))
     }
 
     /// The part of a word that has been typed before `offset`, and what could replace it, best first.
@@ -58,7 +60,9 @@ impl Analysis {
         let mut found = match (typed.starts_with(':'), wants_type) {
             (true, _) => [self.fields(stack), self.globals("::", None)].into_iter().flatten().collect(),
             (false, true) => self.globals("", None),
-            (false, false) => [self.locals(span), self.globals("", Some(stack)), self.variants()].into_iter().flatten().collect(),
+            (false, false) => {
+                [self.locals(span), self.globals("", Some(stack)), self.variants()].into_iter().flatten().collect()
+            }
         };
         let mut seen = FxHashSet::default();
         found.retain(|completion: &Completion| seen.insert(completion.text.clone()));
@@ -82,7 +86,10 @@ impl Analysis {
         let earlier = self.checker.observations.references.range(Span::new(self.file, 0..0)..at.before());
         let locals = earlier.rev().filter_map(|(span, referent)| match referent {
             Referent::Local { name, definition, scope, shown_type } if span == definition && scope.contains(at) => {
-                Some(Completion { detail: Some(shown_type.clone()), ..Completion::new(name.to_string(), Kind::Local, Rank::Local) })
+                Some(Completion {
+                    detail: Some(shown_type.clone()),
+                    ..Completion::new(name.to_string(), Kind::Local, Rank::Local)
+                })
             }
             _ => None,
         });
@@ -111,7 +118,9 @@ impl Analysis {
 
     fn variants(&self) -> Vec<Completion> {
         let types = self.data_types().filter(|(_, data)| data.kind != DataKind::Struct);
-        let names = types.flat_map(|(_, data)| data.variants.iter().map(|variant| format!("{}::{}", data.name.name, variant.name.name)));
+        let names = types.flat_map(|(_, data)| {
+            data.variants.iter().map(|variant| format!("{}::{}", data.name.name, variant.name.name))
+        });
         names.map(|name| Completion::new(name, Kind::Variant, Rank::Other)).collect()
     }
 
@@ -121,8 +130,14 @@ impl Analysis {
         for (head, data) in self.data_types().filter(|(_, data)| data.kind == DataKind::Struct) {
             let is_at_hand = stack.iter().rev().take(2).any(|&ty| self.checker.types.head(ty) == Some(head));
             let fields = data.variants.iter().flat_map(|variant| variant.field_names.iter().zip(&variant.fields));
-            for (name, &ty) in fields.filter(|(name, _)| !name.name.starts_with('_') || !self.checker.sources.is_library(name.span)) {
-                let field = Completion::new(format!("::{}", name.name), Kind::Field, if is_at_hand { Rank::Fits } else { Rank::Other });
+            for (name, &ty) in
+                fields.filter(|(name, _)| !name.name.starts_with('_') || !self.checker.sources.is_library(name.span))
+            {
+                let field = Completion::new(
+                    format!("::{}", name.name),
+                    Kind::Field,
+                    if is_at_hand { Rank::Fits } else { Rank::Other },
+                );
                 found.push(Completion { detail: Some(self.checker.show_type(ty, &data.params)), ..field });
             }
         }

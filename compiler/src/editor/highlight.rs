@@ -14,7 +14,8 @@ impl Analysis {
     /// In order. No span crosses a line end.
     pub(crate) fn highlights(&self) -> Vec<(Span, Kind)> {
         let text = &self.source().text;
-        let members: FxHashMap<Span, Kind> = self.data_members().map(|member| (member.name.span, member.kind)).collect();
+        let members: FxHashMap<Span, Kind> =
+            self.data_members().map(|member| (member.name.span, member.kind)).collect();
         let references = &self.checker.observations.references;
         let kind_of_name = |name: Span, token: Span| match references.get(&name).or_else(|| references.get(&token)) {
             Some(Referent::Global(binding)) => Some(self.kind_of(&binding.meaning)),
@@ -29,14 +30,17 @@ impl Analysis {
             end = span.end;
             match token {
                 Token::Path(path) => {
-                    let parts = path.qualifiers.iter().map(|part| (part.span, part.span)).chain([(path.name.span, span)]);
+                    let parts =
+                        path.qualifiers.iter().map(|part| (part.span, part.span)).chain([(path.name.span, span)]);
                     found.extend(parts.filter_map(|(part, whole)| Some((part, kind_of_name(part, whole)?))));
                 }
                 Token::Leaf(TreeKind::Label(_)) => {
                     let name = Span { end: span.end - 1, ..span };
                     found.extend(kind_of_name(name, span).map(|kind| (name, kind)));
                 }
-                Token::Leaf(TreeKind::Literal(Literal::Text(_) | Literal::Char(_))) => self.add_lines(span, Kind::Text, &mut found),
+                Token::Leaf(TreeKind::Literal(Literal::Text(_) | Literal::Char(_))) => {
+                    self.add_lines(span, Kind::Text, &mut found)
+                }
                 Token::Leaf(TreeKind::Literal(Literal::Bool(_))) => found.push((span, Kind::Keyword)),
                 Token::Leaf(TreeKind::Literal(_) | TreeKind::NumberLabel(_)) => found.push((span, Kind::Number)),
                 _ => {}

@@ -21,14 +21,19 @@ impl Analysis {
             let written = self.checker.sources.text(referent.definition().unwrap_or(span));
             let (summary, doc) = match referent {
                 Referent::Global(binding) => (self.summary(written, binding), binding.doc.as_deref()),
-                Referent::Local { shown_type, .. } | Referent::Member { shown_type, .. } => (format!("{written}: {shown_type}"), None),
+                Referent::Local { shown_type, .. } | Referent::Member { shown_type, .. } => {
+                    (format!("{written}: {shown_type}"), None)
+                }
             };
             paragraphs.push(format!("```stack\n{summary}\n```"));
             paragraphs.extend(doc.map(str::to_owned));
         }
         if let Some(change) = tree.and_then(|tree| self.checker.observations.stacks.get(&tree.span)) {
-            let row = |heading, stack: &Option<SeenStack>| stack.as_ref().map(|stack| format!("{heading} {}\n", show_stack(&stack.shown)));
-            let rows: String = [row("before", &change.before), row("after ", &change.after)].into_iter().flatten().collect();
+            let row = |heading, stack: &Option<SeenStack>| {
+                stack.as_ref().map(|stack| format!("{heading} {}\n", show_stack(&stack.shown)))
+            };
+            let rows: String =
+                [row("before", &change.before), row("after ", &change.after)].into_iter().flatten().collect();
             paragraphs.extend((!rows.is_empty()).then(|| format!("```text\n{rows}```")));
         }
         let span = name.map(|(span, _)| span).or(tree.map(|tree| tree.span))?;
@@ -42,7 +47,9 @@ impl Analysis {
             return effects.iter().map(|effect| format!("{name} {effect}")).collect::<Vec<_>>().join("\n");
         }
         let symbol = self.symbols.iter().find(|symbol| Some(symbol.name.span) == binding.span);
-        let Some(symbol) = symbol.filter(|symbol| symbol.span.range().len() <= LONGEST_QUOTED) else { return name.into() };
+        let Some(symbol) = symbol.filter(|symbol| symbol.span.range().len() <= LONGEST_QUOTED) else {
+            return name.into();
+        };
         let code = match binding.meaning {
             Meaning::Const(id) => self.checker.definitions[id].code.as_ref().map(|code| code.span),
             _ => None,

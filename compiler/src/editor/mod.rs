@@ -34,7 +34,8 @@ pub(crate) struct Analysis {
 
 impl Analysis {
     pub(crate) fn new(files: &dyn Files, path: &Path, contents: &[u8], draft: bool) -> Analysis {
-        let mut checker = Checker::new(SourceMap::default(), check::Options { draft, observe: true, ..Default::default() });
+        let mut checker =
+            Checker::new(SourceMap::default(), check::Options { draft, observe: true, ..Default::default() });
         let modules = syntax::load_bytes(files, path, contents, &mut checker.sources, &mut checker.diagnostics);
         let root = &modules[modules.len() - 1];
         let file = root.span.file;

@@ -33,7 +33,9 @@ impl Analysis {
             Some((span, referent)) => (span, referent.definition()?),
             None => {
                 let here = Span { file: self.file, start: offset, end: offset };
-                self.data_members().map(|member| (member.name.span, member.name.span)).find(|(span, _)| span.contains(here))?
+                self.data_members()
+                    .map(|member| (member.name.span, member.name.span))
+                    .find(|(span, _)| span.contains(here))?
             }
         };
         Some((self.last_part(written), self.last_part(definition)))
@@ -49,7 +51,12 @@ impl Analysis {
     /// Every place in the program that has the name defined at `definition`, which is among them.
     pub(crate) fn occurrences(&self, definition: Span) -> Vec<Span> {
         let is_same = |span: Span| span.file == definition.file && span.end == definition.end;
-        let uses = self.checker.observations.references.iter().filter(|(_, referent)| referent.definition().is_some_and(is_same));
+        let uses = self
+            .checker
+            .observations
+            .references
+            .iter()
+            .filter(|(_, referent)| referent.definition().is_some_and(is_same));
         let name = self.checker.sources.text(definition);
         // `Self`, or a constant that holds a field's name, stands for a definition without spelling it.
         let spelt = uses.map(|(&span, _)| self.last_part(span)).filter(|&span| self.checker.sources.text(span) == name);
@@ -70,7 +77,11 @@ impl Analysis {
 
     /// Of `::x` or `Map::new`, what follows the last `::`.
     fn last_part(&self, span: Span) -> Span {
-        self.checker.sources.text(span).rfind("::").map_or(span, |at| Span { start: span.start + at as u32 + 2, ..span })
+        self.checker
+            .sources
+            .text(span)
+            .rfind("::")
+            .map_or(span, |at| Span { start: span.start + at as u32 + 2, ..span })
     }
 }
 

@@ -48,7 +48,12 @@ impl Analysis {
 
     /// The source with a column of stacks beside it.
     pub(crate) fn listing(&self) -> String {
-        let lines: Vec<String> = self.source().text.lines().map(|line| line.trim_end().replace('\t', "    ").chars().map(printable).collect()).collect();
+        let lines: Vec<String> = self
+            .source()
+            .text
+            .lines()
+            .map(|line| line.trim_end().replace('\t', "    ").chars().map(printable).collect())
+            .collect();
         let stacks: BTreeMap<_, _> = self.line_stacks().collect();
         let widths = stacks.keys().filter_map(|&line| lines.get(line)).map(|line| line.width());
         let column = widths.filter(|&width| width <= WIDEST_ALIGNED).max().unwrap_or(0);

@@ -43,7 +43,8 @@ impl Symbol {
             ItemKind::Trait(source) => (source.head.name.clone(), Kind::Trait, None),
             ItemKind::Const(source) => (source.name.clone(), Kind::Constant, None),
             ItemKind::Impl(source) => {
-                let name = format!("{} for {}", sources.text(source.implemented.span), sources.text(source.target.span));
+                let name =
+                    format!("{} for {}", sources.text(source.implemented.span), sources.text(source.target.span));
                 (Ident { name: name.into(), span: source.target.span }, Kind::Impl, None)
             }
             ItemKind::Test(test) => {
@@ -63,7 +64,9 @@ fn members(item: &ItemKind) -> Vec<Symbol> {
     };
     let method = |name, signature| member(name, Kind::Method, Some(signature));
     match item {
-        ItemKind::Struct(data) => data.fields.iter().map(|(name, ty)| member(name, Kind::Field, Some(ty.span))).collect(),
+        ItemKind::Struct(data) => {
+            data.fields.iter().map(|(name, ty)| member(name, Kind::Field, Some(ty.span))).collect()
+        }
         ItemKind::Union(data) => data.variants.iter().map(|(name, _)| member(name, Kind::Variant, None)).collect(),
         ItemKind::Enum(data) => data.variants.iter().map(|(name, _)| member(name, Kind::Variant, None)).collect(),
         ItemKind::Trait(source) => source.methods.iter().map(|each| method(&each.name, each.signature.span)).collect(),

@@ -25,7 +25,8 @@ const WORDS: &str = r#"dup drop swap over rot pick roll depth + - * / ^ < == and
     ::f<T:Number> 0 1 2 -1 300 1:u8 2.5 9223372036854775808 true 'a' "a" "{}" "dup" "f""#;
 
 const SCRAPS: [&str; 24] = [
-    "{", "}", "(", ")", "[", "]", "<", ">", "\"", "'", "\\", ":", "::", "-", ".", "/", "//", "\n", "\r", " ", "é", "“", "\u{A0}", "0x",
+    "{", "}", "(", ")", "[", "]", "<", ">", "\"", "'", "\\", ":", "::", "-", ".", "/", "//", "\n", "\r", " ", "é", "“",
+    "\u{A0}", "0x",
 ];
 
 fn word() -> impl Strategy<Value = String> {
@@ -39,7 +40,8 @@ fn space() -> impl Strategy<Value = &'static str> {
 /// Words and matching brackets.
 fn trees() -> impl Strategy<Value = String> {
     fn joined(tree: impl Strategy<Value = String>, most: usize) -> impl Strategy<Value = String> {
-        prop::collection::vec((tree, space()), 0..most).prop_map(|parts| parts.into_iter().map(|(tree, space)| tree + space).collect())
+        prop::collection::vec((tree, space()), 0..most)
+            .prop_map(|parts| parts.into_iter().map(|(tree, space)| tree + space).collect())
     }
     let brackets = || select(&[("{", "}"), ("{ ", "}"), ("{\n", "}"), ("[", "]"), ("(", "--)"), ("(T -- ", ")")][..]);
     let tree = word().prop_recursive(4, 40, 6, move |inner| {

@@ -24,7 +24,7 @@ use ast::{Arm, Ident, Signature, TypeExpr, TypeExprKind};
 pub(crate) use errors::files::is_failed_import;
 pub(crate) use items::Keyword;
 pub(crate) use limits::FILE_SIZE;
-pub(crate) use load::{Files, NoFiles, load_bytes, load_library, read_file};
+pub(crate) use load::{Files, NoFiles, load_bytes, load_library};
 use tree::{Group, Tree, TreeKind, Word};
 
 pub(crate) type Name = smol_str::SmolStr;

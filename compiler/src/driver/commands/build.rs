@@ -68,7 +68,8 @@ impl Build {
         let checked = reporter.checked(&disk, &Root::named(&self.file), self.check)?;
         let destination = self.destination(builder.target);
         if destination.is_none() && matches!(self.emit, Emit::Obj | Emit::Exe) && io::stdout().is_terminal() {
-            return Err(Failure::usage("this output is not text, and standard output is a terminal").help("name a file with `-o`"));
+            return Err(Failure::usage("this output is not text, and standard output is a terminal")
+                .help("name a file with `-o`"));
         }
         if let Some(path) = &destination {
             let sources = disk.paths_read();

@@ -20,7 +20,9 @@ impl Explain {
         terminal::print(match &self.code {
             None => Explanation::all().map(|each| format!("{}  {}\n", each.code, each.title)).collect(),
             Some(code) => Explanation::of(code)
-                .ok_or_else(|| Failure::usage(format!("there is no code `{code}`")).help("`stackc explain` lists them"))?
+                .ok_or_else(|| {
+                    Failure::usage(format!("there is no code `{code}`")).help("`stackc explain` lists them")
+                })?
                 .to_string(),
         })?;
         Ok(ExitCode::SUCCESS)

@@ -29,7 +29,8 @@ impl Fmt {
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
         let mut status = ExitCode::SUCCESS;
         for path in &self.paths {
-            let (files, failures) = if path.is_dir() { walk::sources_in(path) } else { (vec![path.clone()], Vec::new()) };
+            let (files, failures) =
+                if path.is_dir() { walk::sources_in(path) } else { (vec![path.clone()], Vec::new()) };
             for failure in files.iter().filter_map(|file| self.format(file, reporter).err()).chain(failures) {
                 status = reporter.failure(&failure);
             }

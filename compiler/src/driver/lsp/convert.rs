@@ -41,6 +41,9 @@ mod tests {
     fn columns_count_utf16_units_and_stop_at_the_line_end() {
         let text = "a\r\n😀é x\rb\n";
         let offsets = [(0, 9), (1, 0), (1, 1), (1, 2), (1, 4), (2, 0), (3, 0), (9, 0)];
-        assert_eq!(offsets.map(|(line, column)| offset(text, Position::new(line, column))), [1, 3, 3, 7, 10, 12, 14, 14]);
+        assert_eq!(
+            offsets.map(|(line, column)| offset(text, Position::new(line, column))),
+            [1, 3, 3, 7, 10, 12, 14, 14]
+        );
     }
 }

@@ -30,7 +30,8 @@ impl Publisher {
             return Vec::new();
         }
         let before = std::mem::replace(&mut self.published, gather(workspace));
-        let changed = self.published.iter().filter(|&(uri, now)| before.get(uri) != Some(now)).map(|(_, now)| now.clone());
+        let changed =
+            self.published.iter().filter(|&(uri, now)| before.get(uri) != Some(now)).map(|(_, now)| now.clone());
         let gone = before.iter().filter(|(uri, _)| !self.published.contains_key(*uri));
         let cleared = gone.map(|(_, old)| PublishDiagnosticsParams::new(old.uri.clone(), Vec::new(), None));
         changed.chain(cleared).map(|params| Notification::new(PublishDiagnostics::METHOD.into(), params)).collect()
@@ -38,7 +39,9 @@ impl Publisher {
 }
 
 fn gather(workspace: &mut Workspace) -> BTreeMap<String, PublishDiagnosticsParams> {
-    let empty = |uri: &lsp_types::Uri, version| (uri.to_string(), PublishDiagnosticsParams::new(uri.clone(), Vec::new(), version));
+    let empty = |uri: &lsp_types::Uri, version| {
+        (uri.to_string(), PublishDiagnosticsParams::new(uri.clone(), Vec::new(), version))
+    };
     let mut files: BTreeMap<_, _> = workspace.documents().map(|open| empty(&open.uri, Some(open.version))).collect();
     // The library's files are not programs.
     let programs = files.values().map(|file| file.uri.clone()).filter(|uri| !is_library_copy(&uri::to_path(uri)));
@@ -47,7 +50,8 @@ fn gather(workspace: &mut Workspace) -> BTreeMap<String, PublishDiagnosticsParam
         for diagnostic in in_order(&analysis.checker.diagnostics).into_iter().take(MOST_PUBLISHED) {
             let Some(place) = workspace.location(&analysis, diagnostic.primary.span) else { continue };
             let (key, file) = empty(&place.uri, None);
-            let (listed, converted) = (&mut files.entry(key).or_insert(file).diagnostics, to_protocol(workspace, &analysis, diagnostic));
+            let (listed, converted) =
+                (&mut files.entry(key).or_insert(file).diagnostics, to_protocol(workspace, &analysis, diagnostic));
             if !listed.contains(&converted) {
                 listed.push(converted);
             }
@@ -59,7 +63,10 @@ fn gather(workspace: &mut Workspace) -> BTreeMap<String, PublishDiagnosticsParam
 fn to_protocol(workspace: &Workspace, analysis: &Analysis, diagnostic: &Diagnostic) -> lsp_types::Diagnostic {
     let sources = &analysis.checker.sources;
     let related = diagnostic.secondary.iter().filter_map(|label| {
-        Some(DiagnosticRelatedInformation { location: workspace.location(analysis, label.span)?, message: label.text.clone() })
+        Some(DiagnosticRelatedInformation {
+            location: workspace.location(analysis, label.span)?,
+            message: label.text.clone(),
+        })
     });
     let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
     let lines: Vec<String> = [&diagnostic.message].into_iter().chain(&diagnostic.notes).cloned().chain(help).collect();
@@ -84,7 +91,10 @@ pub(super) fn quick_fixes(workspace: &mut Workspace, params: CodeActionParams) -
         is_here && !diagnostic.fixes.is_empty() && spans.all(|span| span.file == analysis.file)
     };
     let action = |diagnostic: &Diagnostic| {
-        let edits = diagnostic.fixes.iter().map(|fix| TextEdit::new(convert::range(sources, fix.span), fix.replacement.clone()));
+        let edits = diagnostic
+            .fixes
+            .iter()
+            .map(|fix| TextEdit::new(convert::range(sources, fix.span), fix.replacement.clone()));
         CodeAction {
             title: diagnostic.help.first().unwrap_or(&diagnostic.message).clone(),
             kind: Some(CodeActionKind::QUICKFIX),

@@ -64,7 +64,9 @@ fn converse(connection: &Connection, draft: bool) -> Result<ExitCode, lsp_server
         match message {
             Ok(Message::Request(Request { id, method, params })) => {
                 let answer = match method.as_str() {
-                    _ if is_shut_down => Err(Refusal(ErrorCode::InvalidRequest, "the server has been shut down".into())),
+                    _ if is_shut_down => {
+                        Err(Refusal(ErrorCode::InvalidRequest, "the server has been shut down".into()))
+                    }
                     ask::Shutdown::METHOD => Ok(Value::Null),
                     _ => catch_unwind(AssertUnwindSafe(|| answer(&mut workspace, &method, params)))
                         .unwrap_or_else(|_| Err(Refusal(ErrorCode::InternalError, "this is a bug in stackc".into()))),
@@ -102,7 +104,8 @@ fn capabilities() -> Value {
 /// Asks the client to tell of changes to files that are not open.
 fn watch_sources() -> Request {
     let options = json!({ "watchers": [{ "globPattern": "**/*.stk" }] });
-    let registration = json!({ "id": "sources", "method": notice::DidChangeWatchedFiles::METHOD, "registerOptions": options });
+    let registration =
+        json!({ "id": "sources", "method": notice::DidChangeWatchedFiles::METHOD, "registerOptions": options });
     Request::new(0.into(), ask::RegisterCapability::METHOD.into(), json!({ "registrations": [registration] }))
 }
 
@@ -112,7 +115,8 @@ fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Answer<Valu
         workspace: &mut Workspace,
         params: Value,
     ) -> Answer<Value> {
-        let params = serde_json::from_value(params).map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))?;
+        let params =
+            serde_json::from_value(params).map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))?;
         Ok(json!(handler(workspace, params)?))
     }
     match method {

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lsp_types::{
-    DocumentHighlight, Location, Range, ReferenceParams, RenameParams, TextDocumentPositionParams, TextEdit, Uri, WorkspaceEdit,
+    DocumentHighlight, Location, Range, ReferenceParams, RenameParams, TextDocumentPositionParams, TextEdit, Uri,
+    WorkspaceEdit,
 };
 
 use super::workspace::{Drafts, Workspace, identity};
@@ -20,10 +21,14 @@ pub(super) fn definition(workspace: &mut Workspace, place: TextDocumentPositionP
     Ok(analysis.definition_at(offset).and_then(|span| workspace.location(&analysis, span)))
 }
 
-pub(super) fn highlights(workspace: &mut Workspace, place: TextDocumentPositionParams) -> Answer<Vec<DocumentHighlight>> {
+pub(super) fn highlights(
+    workspace: &mut Workspace,
+    place: TextDocumentPositionParams,
+) -> Answer<Vec<DocumentHighlight>> {
     let (analysis, offset) = workspace.at(&place)?;
     let spans = analysis.name_at(offset).into_iter().flat_map(|(_, definition)| analysis.occurrences(definition));
-    let ranges = spans.filter(|span| span.file == analysis.file).map(|span| convert::range(&analysis.checker.sources, span));
+    let ranges =
+        spans.filter(|span| span.file == analysis.file).map(|span| convert::range(&analysis.checker.sources, span));
     Ok(ranges.map(|range| DocumentHighlight { range, kind: None }).collect())
 }
 
@@ -32,7 +37,10 @@ pub(super) fn references(workspace: &mut Workspace, params: ReferenceParams) -> 
     let Some((_, definition)) = analysis.name_at(offset) else { return Ok(Vec::new()) };
     let mut found = Vec::new();
     for (program, definition) in programs_with(workspace, analysis, definition) {
-        let spans = program.occurrences(definition).into_iter().filter(|&span| params.context.include_declaration || span != definition);
+        let spans = program
+            .occurrences(definition)
+            .into_iter()
+            .filter(|&span| params.context.include_declaration || span != definition);
         found.extend(spans.filter_map(|span| workspace.location(&program, span)));
     }
     Ok(distinct(found))
@@ -58,7 +66,10 @@ pub(super) fn rename(workspace: &mut Workspace, params: RenameParams) -> Answer<
         }
         let root = Path::new(&program.source().name);
         if workspace.analyse(root, &with_name(&program, &spans, name))?.wiring() != program.wiring() {
-            return Err(Refusal::new(format!("renaming this to `{name}` would change the meaning of {}", root.display())));
+            return Err(Refusal::new(format!(
+                "renaming this to `{name}` would change the meaning of {}",
+                root.display()
+            )));
         }
         places.extend(spans.into_iter().filter_map(|span| workspace.location(&program, span)));
     }
@@ -73,7 +84,9 @@ pub(super) fn workspace_edit(edits: impl Iterator<Item = (Uri, TextEdit)>) -> Wo
 
 fn renamable(analysis: &Analysis, offset: u32) -> Answer<(Span, Span)> {
     match analysis.name_at(offset) {
-        Some((_, definition)) if analysis.checker.sources.is_library(definition) => Err(Refusal::new("this name belongs to the standard library")),
+        Some((_, definition)) if analysis.checker.sources.is_library(definition) => {
+            Err(Refusal::new("this name belongs to the standard library"))
+        }
         found => found.ok_or_else(|| Refusal::new("there is no name to rename here")),
     }
 }

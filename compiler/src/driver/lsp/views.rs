@@ -4,9 +4,9 @@ use std::path::Path;
 use std::rc::Rc;
 
 use lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionTextEdit, DocumentFormattingParams, DocumentSymbolParams, Documentation, Hover,
-    HoverContents, InlayHintParams, MarkupContent, MarkupKind, Position, Range, SemanticToken, SemanticTokenType, SemanticTokens,
-    SemanticTokensParams, SymbolKind, TextDocumentPositionParams, TextEdit,
+    CompletionItem, CompletionItemKind, CompletionTextEdit, DocumentFormattingParams, DocumentSymbolParams,
+    Documentation, Hover, HoverContents, InlayHintParams, MarkupContent, MarkupKind, Position, Range, SemanticToken,
+    SemanticTokenType, SemanticTokens, SemanticTokensParams, SymbolKind, TextDocumentPositionParams, TextEdit,
 };
 use serde_json::{Value, json};
 
@@ -65,9 +65,7 @@ pub(super) fn hover(workspace: &mut Workspace, place: TextDocumentPositionParams
 pub(super) fn inlay_hints(workspace: &mut Workspace, params: InlayHintParams) -> Answer<Vec<Value>> {
     let analysis = workspace.analysis(&params.text_document.uri)?;
     let file = analysis.source();
-    let hint = |(line, stack): (usize, String)| {
-        json!({ "position": convert::position(file, file.line_range(line).end as u32), "label": stack, "paddingLeft": true })
-    };
+    let hint = |(line, stack): (usize, String)| json!({ "position": convert::position(file, file.line_range(line).end as u32), "label": stack, "paddingLeft": true });
     let wanted = params.range.start.line as usize..=params.range.end.line as usize;
     Ok(analysis.line_stacks().filter(|(line, _)| wanted.contains(line)).map(hint).collect())
 }

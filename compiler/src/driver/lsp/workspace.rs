@@ -10,7 +10,8 @@ use std::sync::LazyLock;
 
 use lsp_server::ErrorCode;
 use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location, TextDocumentPositionParams, Uri,
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location,
+    TextDocumentPositionParams, Uri,
 };
 use serde_json::Value;
 
@@ -22,7 +23,8 @@ use crate::editor::Analysis;
 use crate::source::{FileKind, SourceFile, Span};
 use crate::syntax::Files;
 
-static LIBRARY: LazyLock<cache::Entry> = LazyLock::new(|| cache::Entry::new("std", stackc_stdlib::FILES.iter().map(|file| file.1)));
+static LIBRARY: LazyLock<cache::Entry> =
+    LazyLock::new(|| cache::Entry::new("std", stackc_stdlib::FILES.iter().map(|file| file.1)));
 
 pub(super) struct Workspace {
     /// By the identity of their files.
@@ -53,21 +55,27 @@ impl Workspace {
     /// `client` is the parameters of `initialize`.
     pub(super) fn new(client: &Value, draft: bool) -> Workspace {
         let listed = client["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-        let folders = listed.chain([&client["rootUri"]]).filter_map(|uri| Some(uri::to_path(&uri.as_str()?.parse().ok()?)));
+        let folders =
+            listed.chain([&client["rootUri"]]).filter_map(|uri| Some(uri::to_path(&uri.as_str()?.parse().ok()?)));
         Workspace { documents: BTreeMap::new(), folders: folders.collect(), draft, has_changed: false }
     }
 
     pub(super) fn open(&mut self, DidOpenTextDocumentParams { text_document: opened }: DidOpenTextDocumentParams) {
         let path = identity(&uri::to_path(&opened.uri));
         self.forget_readers_of(&path);
-        self.documents.insert(path, Document { uri: opened.uri, version: opened.version, text: opened.text, analysis: None });
+        self.documents
+            .insert(path, Document { uri: opened.uri, version: opened.version, text: opened.text, analysis: None });
     }
 
     pub(super) fn change(&mut self, params: DidChangeTextDocumentParams) {
-        let Some((path, document)) = self.documents.iter_mut().find(|(_, open)| open.uri == params.text_document.uri) else { return };
+        let Some((path, document)) = self.documents.iter_mut().find(|(_, open)| open.uri == params.text_document.uri)
+        else {
+            return;
+        };
         document.version = params.text_document.version;
         for change in params.content_changes {
-            let ends = change.range.map(|range| [range.start, range.end].map(|end| convert::offset(&document.text, end)));
+            let ends =
+                change.range.map(|range| [range.start, range.end].map(|end| convert::offset(&document.text, end)));
             let [start, end] = ends.unwrap_or([0, document.text.len()]);
             document.text.replace_range(start.min(end)..end.max(start), &change.text);
         }
@@ -139,7 +147,8 @@ impl Workspace {
         let sources = &analysis.checker.sources;
         let span = sources.as_written(span);
         let file = sources.file(span.file);
-        let path = identity(&if file.kind == FileKind::Library { library_copy(file)? } else { PathBuf::from(&file.name) });
+        let path =
+            identity(&if file.kind == FileKind::Library { library_copy(file)? } else { PathBuf::from(&file.name) });
         let uri = self.documents.get(&path).map(|open| open.uri.clone()).or_else(|| uri::from_path(&path))?;
         Some(Location::new(uri, convert::range(sources, span)))
     }
@@ -148,7 +157,9 @@ impl Workspace {
 /// Editors can only show files, so the library is written to the cache.
 fn library_copy(file: &SourceFile) -> Option<PathBuf> {
     let write = |folder: &Path| {
-        stackc_stdlib::FILES.iter().try_for_each(|(name, text)| output::write(&folder.join(name), text.as_bytes(), Mode::Data))
+        stackc_stdlib::FILES
+            .iter()
+            .try_for_each(|(name, text)| output::write(&folder.join(name), text.as_bytes(), Mode::Data))
     };
     Some(LIBRARY.get_or_build(write).ok()?.join(Path::new(&file.name).file_name()?))
 }

@@ -40,7 +40,8 @@ static INSTALLATIONS: LazyLock<Vec<Installation>> = LazyLock::new(|| {
     let path = env::var_os("PATH").unwrap_or_default();
     let folders = env::split_paths(&path).filter(|folder| folder.is_absolute());
     let mut seen = HashSet::new();
-    let on_path = folders.map(|folder| folder.join(&name)).filter(|file| file.canonicalize().is_ok_and(|real| seen.insert(real)));
+    let on_path =
+        folders.map(|folder| folder.join(&name)).filter(|file| file.canonicalize().is_ok_and(|real| seen.insert(real)));
     env::var_os("RUSTC").map(PathBuf::from).into_iter().chain(on_path).filter_map(Installation::examine).collect()
 });
 
@@ -60,7 +61,12 @@ impl Installation {
         let has_core = libraries.any(|file| file.file_name().to_string_lossy().starts_with("libcore-"));
         let source = self.sysroot.join("lib/rustlib/src/rust/library/core/src/lib.rs");
         let (program, version) = (self.program.clone(), self.version.clone());
-        (has_core || source.is_file()).then(|| Rustc { program, triple, version, core_source: (!has_core).then_some(source) })
+        (has_core || source.is_file()).then(|| Rustc {
+            program,
+            triple,
+            version,
+            core_source: (!has_core).then_some(source),
+        })
     }
 }
 

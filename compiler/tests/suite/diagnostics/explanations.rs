@@ -9,7 +9,8 @@ use super::{codes_in, expand, provoke};
 use crate::support::{Sandbox, entries_of, repository, trial};
 
 pub(super) fn trials() -> Vec<Trial> {
-    let example = |(code, body): (String, String)| trial(&format!("{}::{code}", module_path!()), move || check(&code, &body));
+    let example =
+        |(code, body): (String, String)| trial(&format!("{}::{code}", module_path!()), move || check(&code, &body));
     sections().into_iter().map(example).chain(trials![explain_prints_one_or_lists_all]).collect()
 }
 

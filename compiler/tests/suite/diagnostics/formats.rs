@@ -17,7 +17,8 @@ pub(super) fn trials() -> Vec<Trial> {
 }
 
 fn short_is_one_line_each() {
-    let outcome = Sandbox::with_main("\"é\" pritn\n(--) { 1 } ::f fn").stackc(&["check", "main.stk", "--error-format=short"]);
+    let outcome =
+        Sandbox::with_main("\"é\" pritn\n(--) { 1 } ::f fn").stackc(&["check", "main.stk", "--error-format=short"]);
     let starts: Vec<_> = outcome.stderr.lines().map(|line| line.split(']').next().unwrap()).collect();
     assert_eq!(starts, ["main.stk:1:5: error[E0501", "main.stk:2:6: error[E0203"]);
 }
@@ -46,7 +47,8 @@ fn source_cannot_control_the_terminal() {
 }
 
 fn show_stack_lists_the_source() {
-    let program = "// Means.\n(Array<T> -- T) ::Number {\n\tdup first\n\tswap last +\n} ::ends fn\n\n[1.5] ends\n\"a\"\ndrop2";
+    let program =
+        "// Means.\n(Array<T> -- T) ::Number {\n\tdup first\n\tswap last +\n} ::ends fn\n\n[1.5] ends\n\"a\"\ndrop2";
     let expected = "\
 // Means.
 (Array<T> -- T) ::Number {  │ ( Array<T> )

@@ -15,7 +15,10 @@ use crate::support::{Outcome, Sandbox, entries_of, repository};
 
 pub(crate) fn trials() -> Vec<Trial> {
     let own = trials![every_code_has_an_explanation_and_a_snapshot];
-    [own, snapshots::trials(), explanations::trials(), formats::trials(), inputs::trials()].into_iter().flatten().collect()
+    [own, snapshots::trials(), explanations::trials(), formats::trials(), inputs::trials()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn every_code_has_an_explanation_and_a_snapshot() {
@@ -33,7 +36,8 @@ fn find_codes(path: &Path, codes: &mut BTreeSet<String>) {
     if path.extension().is_some_and(|extension| extension == "rs") {
         let text = fs::read_to_string(path).unwrap();
         for (call, letter) in [("Code::Error(", 'E'), ("Code::Warning(", 'W'), ("error(", 'E'), ("warning(", 'W')] {
-            let numbers = text.split(call).skip(1).filter_map(|rest| rest.split([',', ')']).next()?.trim().parse::<u16>().ok());
+            let numbers =
+                text.split(call).skip(1).filter_map(|rest| rest.split([',', ')']).next()?.trim().parse::<u16>().ok());
             codes.extend(numbers.map(|number| format!("{letter}{number:04}")));
         }
     }
@@ -59,7 +63,8 @@ fn expand(text: &str) -> Vec<u8> {
         match notation.split_once(" × ").map(|(count, text)| (count.parse().unwrap(), text)) {
             Some((count, text)) if !text.contains(['#', '@']) => bytes.extend_from_slice(text.repeat(count).as_bytes()),
             Some((count, text)) => {
-                let numbered = |index: usize| text.replace('#', &index.to_string()).replace('@', &(index + 1).to_string());
+                let numbered =
+                    |index: usize| text.replace('#', &index.to_string()).replace('@', &(index + 1).to_string());
                 bytes.extend((0..count).flat_map(|index| numbered(index).into_bytes()));
             }
             None => bytes.push(u8::from_str_radix(notation.trim_start_matches("byte "), 16).unwrap()),

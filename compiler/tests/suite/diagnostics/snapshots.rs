@@ -44,7 +44,8 @@ fn compare(path: &Path) {
         let said = outcome.complaints();
         // The closing advice is the same everywhere.
         let said = said.rsplit_once("For more, run").map_or(&said[..], |(diagnostics, _)| diagnostics).trim_end();
-        let is_meant = codes_in(said).first() == Some(&code) && outcome.status.code() == Some(code.starts_with('E').into());
+        let is_meant =
+            codes_in(said).first() == Some(&code) && outcome.status.code() == Some(code.starts_with('E').into());
         if !is_meant || (said != expected.trim_end() && !is_blessing()) {
             faults += &format!("{CASE}{input}--- expected\n{expected}--- but it says\n{said}\n\n");
         }

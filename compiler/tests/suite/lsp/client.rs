@@ -32,7 +32,9 @@ impl Client {
         let mut server = Process(command.spawn().unwrap());
         let mut stdout = BufReader::new(server.0.stdout.take().unwrap());
         let (sender, incoming) = mpsc::channel();
-        std::thread::spawn(move || std::iter::from_fn(|| Message::read(&mut stdout).ok()?).try_for_each(|each| sender.send(each)));
+        std::thread::spawn(move || {
+            std::iter::from_fn(|| Message::read(&mut stdout).ok()?).try_for_each(|each| sender.send(each))
+        });
         let mut client = Client { server, incoming, sandbox, texts: BTreeMap::new() };
         client.request("initialize", json!({ "capabilities": {}, "rootUri": client.uri("") })).unwrap();
         client.notify("initialized", json!({}));
@@ -48,7 +50,9 @@ impl Client {
     }
 
     pub(super) fn request(&mut self, method: &str, params: Value) -> Result<Value, String> {
-        Message::from(Request::new(1.into(), method.into(), params)).write(self.server.0.stdin.as_mut().unwrap()).unwrap();
+        Message::from(Request::new(1.into(), method.into(), params))
+            .write(self.server.0.stdin.as_mut().unwrap())
+            .unwrap();
         loop {
             if let Message::Response(response) = self.incoming.recv_timeout(PATIENCE).unwrap() {
                 return response.response_result.map_err(|error| error.message);
@@ -64,7 +68,10 @@ impl Client {
 
     pub(super) fn edit(&mut self, name: &str, range: Value, text: &str) {
         let document = json!({ "uri": self.uri(name), "version": 2 });
-        self.notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": [{ "range": range, "text": text }] }));
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": document, "contentChanges": [{ "range": range, "text": text }] }),
+        );
     }
 
     /// The next diagnostics that are published for a file.
@@ -85,7 +92,13 @@ impl Client {
     }
 
     /// Asks about the place that `|` marks in `marked`, a piece of the document as it was opened.
-    pub(super) fn ask_at(&mut self, method: &str, name: &str, marked: &str, mut params: Value) -> Result<Value, String> {
+    pub(super) fn ask_at(
+        &mut self,
+        method: &str,
+        name: &str,
+        marked: &str,
+        mut params: Value,
+    ) -> Result<Value, String> {
         let text = &self.texts[name];
         let before = &text[..text.find(&marked.replace('|', "")).unwrap() + marked.find('|').unwrap()];
         let column = before.rsplit('\n').next().unwrap().encode_utf16().count();

@@ -24,7 +24,8 @@ pub(crate) fn trials() -> Vec<Trial> {
     ]
 }
 
-const SHAPES: &str = "(f64 --) { side: } ::Square struct\n/// How much it covers.\n(Square -- f64) { ::side get dup * } ::area fn\n";
+const SHAPES: &str =
+    "(f64 --) { side: } ::Square struct\n/// How much it covers.\n(Square -- f64) { ::side get dup * } ::area fn\n";
 const MAIN: &str = "\"shapes.stk\" import\n2.0 Square\narea print\n";
 
 fn each<'a>(list: &'a Value, key: &str) -> Vec<&'a Value> {
@@ -41,8 +42,13 @@ fn diagnostics_follow_edits_and_come_with_fixes() {
     let mut client = with_open("1 drop\r\n\"😀\" pritn\r\n");
     let found = client.diagnostics("main.stk");
     assert_eq!((found.len(), &found[0]["code"], &found[0]["range"]), (1, &json!("E0501"), &range(1, 5, 10)));
-    let actions = client.ask("codeAction", "main.stk", json!({ "range": range(1, 6, 6), "context": { "diagnostics": [] } })).unwrap();
-    assert_eq!(actions[0]["edit"]["changes"][client.uri("main.stk")], json!([{ "range": range(1, 5, 10), "newText": "print" }]));
+    let actions = client
+        .ask("codeAction", "main.stk", json!({ "range": range(1, 6, 6), "context": { "diagnostics": [] } }))
+        .unwrap();
+    assert_eq!(
+        actions[0]["edit"]["changes"][client.uri("main.stk")],
+        json!([{ "range": range(1, 5, 10), "newText": "print" }])
+    );
     client.edit("main.stk", range(1, 5, 10), "print");
     assert!(client.diagnostics("main.stk").is_empty());
 }
@@ -59,10 +65,14 @@ fn an_unsaved_import_counts() {
 fn hover_and_hints_show_the_stack() {
     let mut client = with_open(MAIN);
     let hover = client.ask_at("hover", "main.stk", "ar|ea", json!({})).unwrap();
-    let expected = "```stack\narea (Square -- f64)\n```\n\nHow much it covers.\n\n```text\nbefore ( Square )\nafter  ( f64 )\n```";
+    let expected =
+        "```stack\narea (Square -- f64)\n```\n\nHow much it covers.\n\n```text\nbefore ( Square )\nafter  ( f64 )\n```";
     assert_eq!(hover["contents"]["value"], expected);
     let hints = client.ask("inlayHint", "main.stk", json!({ "range": range(1, 0, 99) })).unwrap();
-    assert_eq!(hints, json!([{ "position": { "line": 1, "character": 10 }, "label": "( Square )", "paddingLeft": true }]));
+    assert_eq!(
+        hints,
+        json!([{ "position": { "line": 1, "character": 10 }, "label": "( Square )", "paddingLeft": true }])
+    );
 }
 
 fn broken_code_is_still_answered() {
@@ -85,9 +95,12 @@ fn definitions_are_found_in_imports_and_the_library() {
 }
 
 fn references_and_renaming_reach_unopened_files() {
-    let mut client = Client::start(&[("shapes.stk", SHAPES), ("main.stk", "::shapes use\n2.0 Square ::side get print")]);
+    let mut client =
+        Client::start(&[("shapes.stk", SHAPES), ("main.stk", "::shapes use\n2.0 Square ::side get print")]);
     client.open("shapes.stk", SHAPES);
-    let uses = client.ask_at("references", "shapes.stk", "si|de:", json!({ "context": { "includeDeclaration": false } })).unwrap();
+    let uses = client
+        .ask_at("references", "shapes.stk", "si|de:", json!({ "context": { "includeDeclaration": false } }))
+        .unwrap();
     assert_eq!(each(&uses, "range"), [&range(1, 13, 17), &range(2, 20, 24)]);
     assert_eq!(client.ask_at("prepareRename", "shapes.stk", "|::side", json!({})), Ok(range(2, 20, 24)));
     let edit = client.ask_at("rename", "shapes.stk", "|::side", json!({ "newName": "edge" })).unwrap();
@@ -114,7 +127,8 @@ fn symbols_outline_the_file() {
 }
 
 fn completion_ranks_what_fits() {
-    let mut client = with_open("::shapes use\n(Square --) {  } ::f fn\n(Square --) { ::s } ::g fn\n\"a\" { text } let text u // c");
+    let mut client =
+        with_open("::shapes use\n(Square --) {  } ::f fn\n(Square --) { ::s } ::g fn\n\"a\" { text } let text u // c");
     let mut labels = |marked| -> Vec<String> {
         let items = client.ask_at("completion", "main.stk", marked, json!({})).unwrap();
         assert!(each(&items, "sortText").is_sorted_by_key(|key| key.as_str()));
@@ -130,10 +144,22 @@ fn completion_ranks_what_fits() {
 }
 
 fn tokens_are_classified() {
-    let tokens = with_open("\"😀\nb\" { s } let // c\ns print").ask("semanticTokens/full", "main.stk", json!({})).unwrap();
+    let tokens =
+        with_open("\"😀\nb\" { s } let // c\ns print").ask("semanticTokens/full", "main.stk", json!({})).unwrap();
     let (keyword, function, variable, string, comment) = (0, 1, 4, 12, 13);
-    let expected = [(0, 0, 3, string), (1, 0, 2, string), (0, 5, 1, variable), (0, 4, 3, keyword), (0, 4, 4, comment), (1, 0, 1, variable), (0, 2, 5, function)];
-    assert_eq!(tokens["data"], json!(expected.map(|(line, start, length, kind)| [line, start, length, kind, 0]).concat()));
+    let expected = [
+        (0, 0, 3, string),
+        (1, 0, 2, string),
+        (0, 5, 1, variable),
+        (0, 4, 3, keyword),
+        (0, 4, 4, comment),
+        (1, 0, 1, variable),
+        (0, 2, 5, function),
+    ];
+    assert_eq!(
+        tokens["data"],
+        json!(expected.map(|(line, start, length, kind)| [line, start, length, kind, 0]).concat())
+    );
 }
 
 fn formatting_keeps_the_line_ends() {
