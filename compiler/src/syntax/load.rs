@@ -63,7 +63,7 @@ pub(crate) fn load_bytes(
 }
 
 /// Decodes one file and matches its brackets.
-pub(crate) fn read_file(
+fn read_file(
     name: String,
     bytes: &[u8],
     sources: &mut SourceMap,
