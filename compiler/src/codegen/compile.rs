@@ -5,15 +5,18 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
 use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::isa::unwind::UnwindInfo;
 use cranelift_codegen::{CodegenError, Context};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
+use target_lexicon::Architecture;
 
 use super::lower::{self, Lowered};
 use super::symbol::{Routine, Symbol};
-use super::{Error, Listing, Unit};
+use super::{Error, Listing, Unit, registers};
 use crate::ir::Position;
+use crate::optimise::Level;
 
 /// A thread is worth starting for this many IR instructions.
 const INSTRUCTIONS_PER_THREAD: usize = 100;
@@ -86,6 +89,9 @@ impl Compiler<'_> {
         context.clear();
         context.set_disasm(unit.listing == Some(Listing::Assembly));
         let Lowered { symbols, positions } = lower::routine(routine, *unit, &mut context.func, scratch);
+        if unit.level == Level::Speed {
+            optimise(context, unit.isa).map_err(failed)?;
+        }
         context.compile(unit.isa, &mut ControlPlane::default()).map_err(|error| failed(error.inner))?;
         let mut compiled = context.take_compiled_code().expect("compiling has succeeded");
 
@@ -108,4 +114,12 @@ impl Compiler<'_> {
             },
         })
     }
+}
+
+fn optimise(context: &mut Context, isa: &dyn TargetIsa) -> Result<(), CodegenError> {
+    // At the level in `isa`, this only clears the way for the next step.
+    context.optimize(isa, &mut ControlPlane::default())?;
+    context.egraph_pass(isa, &mut ControlPlane::default())?;
+    registers::improve_loops(context, isa.triple().architecture == Architecture::X86_64);
+    Ok(())
 }

@@ -5,7 +5,6 @@ use cranelift_codegen::settings::{self, Configurable};
 use target_lexicon::Triple;
 
 use super::{Error, Options};
-use crate::optimise::Level;
 
 /// For code that goes into an object file.
 pub(super) fn for_object(options: &Options) -> Result<OwnedTargetIsa, Error> {
@@ -19,21 +18,22 @@ pub(super) fn for_object(options: &Options) -> Result<OwnedTargetIsa, Error> {
         }
         cranelift_native::infer_native_flags(&mut builder).map_err(unsupported)?;
     }
-    finish(&builder, options.level, true)
+    finish(&builder, true)
 }
 
 /// For code that runs in this process.
-pub(super) fn for_this_process(level: Level) -> Result<OwnedTargetIsa, Error> {
-    finish(&cranelift_native::builder().map_err(unsupported)?, level, false)
+pub(super) fn for_this_process() -> Result<OwnedTargetIsa, Error> {
+    finish(&cranelift_native::builder().map_err(unsupported)?, false)
 }
 
 /// `is_pic` stays off: it would send every address through the global offset table, which COFF lacks. Linked code is
 /// position-independent all the same, because all its symbols are near and so are reached by relative addresses.
-fn finish(builder: &isa::Builder, level: Level, is_linked: bool) -> Result<OwnedTargetIsa, Error> {
+fn finish(builder: &isa::Builder, is_linked: bool) -> Result<OwnedTargetIsa, Error> {
     let switch = |is_on| if is_on { "true" } else { "false" };
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if level == Level::None { "none" } else { "speed" }),
+        // `compile` runs the optimiser itself, so as to have the last word.
+        ("opt_level", "none"),
         ("enable_verifier", switch(cfg!(debug_assertions))),
         ("use_colocated_libcalls", switch(is_linked)),
         ("unwind_info", switch(is_linked)),

@@ -13,6 +13,7 @@ pub(crate) mod layout;
 mod loops;
 mod lower;
 mod object;
+mod registers;
 mod statics;
 mod symbol;
 
@@ -57,6 +58,7 @@ pub(crate) enum Error {
 struct Unit<'a> {
     program: &'a Program,
     isa: &'a dyn TargetIsa,
+    level: Level,
     /// Whether a linker will put every symbol within reach of a relative address.
     is_linked: bool,
     keeps_lines: bool,

@@ -12,7 +12,7 @@ use crate::ir::Program;
 pub(crate) fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
     let isa = isa::for_object(options)?;
     let keeps_lines = options.debug_folder.is_some();
-    let unit = Unit { program, isa: &*isa, is_linked: true, keeps_lines, listing: None };
+    let unit = Unit { program, isa: &*isa, level: options.level, is_linked: true, keeps_lines, listing: None };
     let mut module = new_module(&isa)?;
     let mut definer = Definer::new(&mut module, unit);
     definer.require(Routine::Main)?;
@@ -42,7 +42,8 @@ fn new_module(isa: &OwnedTargetIsa) -> Result<ObjectModule, Error> {
 
 fn list(program: &Program, options: &Options, listing: Listing) -> Result<String, Error> {
     let isa = isa::for_object(options)?;
-    let unit = Unit { program, isa: &*isa, is_linked: true, keeps_lines: false, listing: Some(listing) };
+    let unit =
+        Unit { program, isa: &*isa, level: options.level, is_linked: true, keeps_lines: false, listing: Some(listing) };
     let mut module = new_module(&isa)?;
     let mut definer = Definer::new(&mut module, unit);
     definer.require(Routine::Main)?;

@@ -31,6 +31,24 @@ pub(super) enum Routine {
     Free(HeapId),
     /// Trades a reference to a shared array for a copy.
     Unshare(HeapId),
+    /// Makes a call, and leaves every register as it was.
+    Preserving(Rare),
+}
+
+/// Something that is seldom called. It takes words and gives one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Rare {
+    Runtime(Entry),
+    Unshare(HeapId),
+}
+
+impl Rare {
+    pub(super) fn symbol(self) -> Symbol {
+        match self {
+            Rare::Runtime(entry) => Symbol::Runtime(entry),
+            Rare::Unshare(heap) => Symbol::Routine(Routine::Unshare(heap)),
+        }
+    }
 }
 
 /// A function whose first parameters come from a closure.
@@ -63,6 +81,8 @@ impl Routine {
             Routine::EnterClosure(closure) => format!("{}.enter", name(closure.function)),
             Routine::FreeClosure(closure) => format!("{}.free", name(closure.function)),
             Routine::Free(heap) => format!("heap{}.free", heap.0),
+            Routine::Preserving(Rare::Runtime(entry)) => format!("{}.preserving", entry.describe().name),
+            Routine::Preserving(Rare::Unshare(heap)) => format!("heap{}.unshare.preserving", heap.0),
             Routine::Unshare(heap) => format!("heap{}.unshare", heap.0),
         }
     }

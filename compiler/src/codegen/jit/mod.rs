@@ -21,6 +21,7 @@ pub(crate) type Callable = unsafe extern "C" fn(slots: *mut u64);
 
 pub(crate) struct Jit {
     isa: OwnedTargetIsa,
+    level: Level,
 }
 
 /// The entries of a program, in order.
@@ -32,7 +33,7 @@ pub(crate) struct Loaded {
 
 impl Jit {
     pub(crate) fn new(level: Level) -> Result<Jit, Error> {
-        Ok(Jit { isa: isa::for_this_process(level)? })
+        Ok(Jit { isa: isa::for_this_process()?, level })
     }
 
     /// Makes the first `callables` of the program's entries callable, and closures of the others.
@@ -45,7 +46,8 @@ impl Jit {
         let mut module = JITModule::new(builder);
         find_externs(&mut module, program)?;
 
-        let unit = Unit { program, isa: &*self.isa, is_linked: false, keeps_lines: false, listing: None };
+        let unit =
+            Unit { program, isa: &*self.isa, level: self.level, is_linked: false, keeps_lines: false, listing: None };
         let mut definer = Definer::new(&mut module, unit);
         let (callables, closures) = program.entries.split_at(callables);
         let callables = callables.iter().map(|&entry| definer.require(Routine::Callable(entry)));

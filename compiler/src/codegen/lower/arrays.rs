@@ -6,7 +6,7 @@ use stackc_runtime::abi::layout::LARGEST_SMALL_BLOCK;
 
 use super::emitter::{Emitter, Region, WORD};
 use crate::codegen::layout::{self, Field, Layout};
-use crate::codegen::symbol::{Routine, Symbol};
+use crate::codegen::symbol::Rare;
 use crate::ir::HeapId;
 
 impl Emitter<'_> {
@@ -94,7 +94,7 @@ impl Emitter<'_> {
         };
         self.unless_rarely(array, is_short, |emitter| {
             let args = [array, extra, emitter.stride(heap), emitter.site()];
-            emitter.call_runtime("grow_array", &args)[0]
+            emitter.call_runtime_rarely("grow_array", &args)
         })
     }
 
@@ -137,9 +137,7 @@ impl Emitter<'_> {
 
     pub(super) fn make_unique(&mut self, array: Value, heap: HeapId) -> Value {
         let is_shared = self.compare_count_with_one(IntCC::NotEqual, array);
-        self.unless_rarely(array, is_shared, |emitter| {
-            emitter.call(Symbol::Routine(Routine::Unshare(heap)), &[array])[0]
-        })
+        self.unless_rarely(array, is_shared, |emitter| emitter.call_rarely(Rare::Unshare(heap), &[array]))
     }
 
     pub(super) fn define_unshare(&mut self, heap: HeapId, array: Value) {

@@ -9,6 +9,10 @@ use crate::codegen::layout;
 use crate::codegen::symbol::{Routine, Symbol};
 use crate::ir::{ExternId, FunctionId, Type};
 
+pub(super) fn entry(name: &str) -> Entry {
+    Entry::named(name).unwrap_or_else(|| panic!("the runtime has no entry `{name}`"))
+}
+
 impl Emitter<'_> {
     /// A call whose results are all in registers.
     pub(super) fn call(&mut self, symbol: Symbol, args: &[Value]) -> Values {
@@ -18,8 +22,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn call_runtime(&mut self, name: &str, args: &[Value]) -> Values {
-        let entry = Entry::named(name).unwrap_or_else(|| panic!("the runtime has no entry `{name}`"));
-        self.call(Symbol::Runtime(entry), args)
+        self.call(Symbol::Runtime(entry(name)), args)
     }
 
     /// Cranelift's own way of calling `memcpy` takes its absolute address.
@@ -74,7 +77,7 @@ impl Emitter<'_> {
     }
 
     /// One area serves every call, because results are read from it at once.
-    fn reserve_return_area(&mut self, bytes: u32) -> Value {
+    pub(super) fn reserve_return_area(&mut self, bytes: u32) -> Value {
         let empty = StackSlotData::new(StackSlotKind::ExplicitSlot, 0, WORD.bytes().ilog2() as u8);
         let slot = *self.return_area.get_or_insert_with(|| self.builder.create_sized_stack_slot(empty));
         let size = &mut self.builder.func.sized_stack_slots[slot].size;

@@ -3,7 +3,6 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_frontend::Switch;
 
-use cranelift_codegen::settings::OptLevel;
 use rustc_hash::FxHashMap;
 use smallvec::smallvec;
 use target_lexicon::Architecture;
@@ -13,6 +12,7 @@ use super::vector;
 use crate::codegen::layout::heap_of;
 use crate::codegen::loops::{Survey, Sweep, recycled_arrays};
 use crate::ir::{BlockId, Cfg, Edge, Function, Inst, Terminator, Value};
+use crate::optimise::Level;
 
 /// `params` are those of the Cranelift function, whose entry block is open.
 pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, params: &[clif::Value]) {
@@ -75,7 +75,7 @@ impl Body<'_, '_> {
 
     fn study_loops(&mut self) {
         let (program, isa) = (self.emitter.unit.program, self.emitter.unit.isa);
-        if isa.flags().opt_level() == OptLevel::None {
+        if self.emitter.unit.level == Level::None {
             return;
         }
         let Some(survey) = Survey::of(self.function) else { return };

@@ -22,12 +22,9 @@ fn free_list(bytes: u32) -> Option<u32> {
 impl Emitter<'_> {
     /// A new object with one reference.
     pub(super) fn allocate(&mut self, bytes: u32) -> Value {
-        let ask_runtime = |emitter: &mut Self| {
-            let bytes = emitter.word(bytes);
-            emitter.call_runtime("allocate_block", &[bytes])[0]
-        };
+        let size = self.word(bytes);
         let object = match free_list(bytes) {
-            None => ask_runtime(self),
+            None => self.call_runtime("allocate_block", &[size])[0],
             Some(list) => {
                 let (take, refill, done) = (self.new_block(&[]), self.new_cold_block(), self.new_block(&[WORD]));
                 let allocator = self.address_of(Symbol::Allocator);
@@ -39,7 +36,7 @@ impl Emitter<'_> {
                 self.add_to(Region::Allocator, allocator, ALLOCATIONS, 1);
                 self.jump(done, &[first]);
                 self.enter(refill);
-                let block = ask_runtime(self);
+                let block = self.call_runtime_rarely("allocate_block", &[size]);
                 self.jump(done, &[block]);
                 self.enter(done)[0]
             }
@@ -61,7 +58,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn add_to(&mut self, region: Region, base: Value, offset: u32, amount: i64) -> Value {
+    pub(super) fn add_to(&mut self, region: Region, base: Value, offset: u32, amount: i64) -> Value {
         let old = self.load(region, WORD, base, offset);
         let new = self.ins().iadd_imm_s(old, amount);
         self.store(region, new, base, offset);

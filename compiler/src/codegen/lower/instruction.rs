@@ -30,6 +30,7 @@ impl Emitter<'_> {
 
             Op::Call(id) => return self.call_function(id, args),
             Op::CallClosure => return self.call_closure(operand(), args),
+            Op::CallRuntime(entry) if entry.describe().name == "append_char" => self.append_char(args[0], args[1]),
             Op::CallRuntime(entry) => return self.call(Symbol::Runtime(entry), args),
             Op::CallExtern(id) => return self.call_extern(id, args),
             Op::MakeClosure(id) => self.make_closure(id, args),

@@ -15,6 +15,8 @@ mod function;
 mod heap;
 mod instruction;
 mod numbers;
+mod rare;
+mod strings;
 mod vector;
 
 use cranelift_codegen::ir as clif;
@@ -50,6 +52,7 @@ pub(super) fn routine(
         Routine::EnterClosure(closure) => emitter.define_enter_closure(closure, params[0], &params[1..]),
         Routine::FreeClosure(closure) => emitter.define_free_closure(closure, params[0]),
         Routine::Free(heap) => emitter.define_free(heap, params[0]),
+        Routine::Preserving(callee) => emitter.define_preserving(callee, &params),
         Routine::Unshare(heap) => emitter.define_unshare(heap, params[0]),
     }
     emitter.finish()

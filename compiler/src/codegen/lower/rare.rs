@@ -1,0 +1,30 @@
+//! Calls that are seldom made, such as to grow an array.
+//!
+//! They go through a routine that saves every register, so the code around them can keep its values where they are.
+
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::calls::entry;
+use super::emitter::{Emitter, Region, Values, WORD};
+use crate::codegen::symbol::{Rare, Routine, Symbol};
+
+impl Emitter<'_> {
+    /// The convention has no results, so the last argument says where to put the one word that comes back.
+    pub(super) fn call_rarely(&mut self, callee: Rare, args: &[Value]) -> Value {
+        let area = self.reserve_return_area(WORD.bytes());
+        let args: Values = args.iter().copied().chain([area]).collect();
+        self.call(Symbol::Routine(Routine::Preserving(callee)), &args);
+        self.load(Region::Other, WORD, area, 0)
+    }
+
+    pub(super) fn call_runtime_rarely(&mut self, name: &str, args: &[Value]) -> Value {
+        self.call_rarely(Rare::Runtime(entry(name)), args)
+    }
+
+    pub(super) fn define_preserving(&mut self, callee: Rare, params: &[Value]) {
+        let (&area, args) = params.split_last().expect("the last parameter is for the result");
+        let result = self.call(callee.symbol(), args)[0];
+        self.store(Region::Other, result, area, 0);
+        self.ins().return_(&[]);
+    }
+}

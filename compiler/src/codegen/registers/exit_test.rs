@@ -1,0 +1,49 @@
+//! Cranelift rewrites `i + 1 != n + 1` as `i != n`, which keeps both counts alive and costs a move and a jump each
+//! round. This puts it back.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Function, InstBuilder, InstructionData, Opcode, Value};
+
+use super::{Loop, destinations};
+
+pub(super) fn move_after_step(function: &mut Function, found: &Loop) -> Option<()> {
+    let dfg = &function.dfg;
+    let made_by = |value| dfg.value_def(value).inst().map(|inst| dfg.insts[inst]);
+    let (branch, back) = found.blocks.iter().find_map(|&block| {
+        let branch = function.layout.last_inst(block).filter(|&inst| dfg.insts[inst].opcode() == Opcode::Brif)?;
+        Some((branch, destinations(function, branch).iter().find(|call| call.block(&dfg.value_lists) == found.header)?))
+    })?;
+    let InstructionData::IntCompare { cond: test @ (IntCC::Equal | IntCC::NotEqual), args: [a, b], .. } =
+        made_by(dfg.inst_args(branch)[0])?
+    else {
+        return None;
+    };
+    let params = dfg.block_params(found.header);
+    let (counter, limit) = if params.contains(&a) { (a, b) } else { (b, a) };
+    let next = back.args(&dfg.value_lists).nth(params.iter().position(|&param| param == counter)?)?.as_value()?;
+    let InstructionData::Binary { opcode: Opcode::Iadd, args: [base, step] } = made_by(next)? else { return None };
+    let constant = |value: Value| match made_by(value)? {
+        InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits()),
+        _ => None,
+    };
+    let (ty, step, known_limit) =
+        (dfg.value_type(counter), constant(step).filter(|_| base == counter)?, constant(limit));
+    if known_limit.is_none() && found.defines(function, limit) {
+        return None;
+    }
+
+    let mut cursor = FuncCursor::new(function);
+    let beyond = if let Some(limit) = known_limit {
+        cursor.goto_inst(branch);
+        cursor.ins().iconst(ty, limit.wrapping_add(step) & (u64::MAX >> (64 - ty.bits())) as i64)
+    } else {
+        cursor.goto_inst(found.entry);
+        let step = cursor.ins().iconst(ty, step);
+        cursor.ins().iadd(limit, step)
+    };
+    cursor.goto_inst(branch);
+    let condition = cursor.ins().icmp(test, next, beyond);
+    function.dfg.inst_args_mut(branch)[0] = condition;
+    Some(())
+}

@@ -1,0 +1,175 @@
+//! Gives a loop without calls its own copy of each value that it uses.
+//!
+//! Once the allocator has had to split a value's life a few times, as calls make it, it keeps that value in memory and
+//! loads it at every use. Copies that live only in the loop escape that.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::dominator_tree::DominatorTree;
+use cranelift_codegen::flowgraph::ControlFlowGraph;
+use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData, MemFlagsData, Opcode, Value, types};
+use cranelift_codegen::isa::CallConv;
+use rustc_hash::FxHashMap;
+
+use super::{Loop, destinations, home, split_edge};
+
+/// A loop that uses more values from outside than this has to keep some in memory anyway.
+const MOST_COPIES: usize = 24;
+
+pub(super) fn run(function: &mut Function, cfg: &ControlFlowGraph, dominators: &DominatorTree, loops: &[Loop]) {
+    if !function.layout.blocks().any(|block| overwrites_registers(function, block)) {
+        return;
+    }
+    let chosen = loops.iter().filter(|found| {
+        is_counted(function, found) && !found.blocks.iter().any(|&block| overwrites_registers(function, block))
+    });
+    let chosen: Vec<_> = chosen.collect();
+    copy_on_leaving(function, cfg, dominators, &chosen);
+    chosen.iter().for_each(|found| copy_on_entering(function, cfg, found));
+}
+
+/// An argument must be in one certain register, and the allocator would try to keep it there for all of its life.
+pub(super) fn copy_rare_arguments(function: &mut Function) {
+    let cold = function.layout.blocks().filter(|&block| function.layout.is_cold(block));
+    let insts = cold.flat_map(|block| function.layout.block_insts(block));
+    for call in insts.filter(|&inst| function.dfg.insts[inst].opcode().is_call()).collect::<Vec<_>>() {
+        for index in 0..function.dfg.inst_args(call).len() {
+            function.dfg.inst_args_mut(call)[index] = copy(function, function.dfg.inst_args(call)[index], call);
+        }
+    }
+}
+
+/// Whether a loop adds to a parameter in each round. Others are often over too soon to pay for the copies.
+fn is_counted(function: &Function, found: &Loop) -> bool {
+    let dfg = &function.dfg;
+    let is_step_of = |param: Value, next: Value| match dfg.value_def(next).inst().map(|inst| dfg.insts[inst]) {
+        Some(InstructionData::Binary { opcode: Opcode::Iadd | Opcode::Isub, args }) => args.contains(&param),
+        _ => false,
+    };
+    let branches = found.blocks.iter().filter_map(|&block| function.layout.last_inst(block));
+    let mut back = branches
+        .flat_map(|branch| destinations(function, branch))
+        .filter(|call| call.block(&dfg.value_lists) == found.header);
+    back.any(|call| {
+        let mut pairs = dfg.block_params(found.header).iter().zip(call.args(&dfg.value_lists));
+        pairs.any(|(&param, next)| next.as_value().is_some_and(|next| is_step_of(param, next)))
+    })
+}
+
+/// Whether a block makes a call after which values must be fetched back.
+fn overwrites_registers(function: &Function, block: Block) -> bool {
+    let convention =
+        |inst| function.dfg.call_signature(inst).map(|signature| function.dfg.signatures[signature].call_conv);
+    !is_failure(function, block)
+        && function
+            .layout
+            .block_insts(block)
+            .filter_map(convention)
+            .any(|convention| convention != CallConv::PreserveAll)
+}
+
+fn is_failure(function: &Function, block: Block) -> bool {
+    function.layout.last_inst(block).is_some_and(|last| function.dfg.insts[last].opcode() == Opcode::Trap)
+}
+
+fn copy_on_entering(function: &mut Function, cfg: &ControlFlowGraph, found: &Loop) {
+    let is_own_failure = |&block: &Block| is_failure(function, block) && cfg.pred_iter(block).count() == 1;
+    let failures = found.blocks.iter().flat_map(|&block| cfg.succ_iter(block)).filter(is_own_failure);
+    let insts_of = |block| function.layout.block_insts(block);
+    let usual: Vec<Inst> = found
+        .blocks
+        .iter()
+        .filter(|&&block| !function.layout.is_cold(block))
+        .flat_map(|&block| insts_of(block))
+        .collect();
+    let all: Vec<Inst> = found.blocks.iter().copied().chain(failures).flat_map(insts_of).collect();
+
+    let mut copies = FxHashMap::default();
+    for inst in usual {
+        // What an exit passes on is not needed until then.
+        for value in function.dfg.inst_args(inst).to_vec() {
+            if copies.len() < MOST_COPIES && !found.defines(function, value) && !copies.contains_key(&value) {
+                copies.insert(value, copy(function, value, found.entry));
+            }
+        }
+        // Cranelift makes a constant again in each block that uses it, which for a float takes two instructions.
+        if matches!(function.dfg.insts[inst].opcode(), Opcode::F32const | Opcode::F64const) {
+            function.layout.remove_inst(inst);
+            function.layout.insert_inst(inst, found.entry);
+        }
+    }
+    for inst in all {
+        function.dfg.map_inst_values(inst, |value| copies.get(&value).copied().unwrap_or(value));
+    }
+    copy_arguments(function, found.entry, found.header);
+}
+
+fn copy_on_leaving(function: &mut Function, cfg: &ControlFlowGraph, dominators: &DominatorTree, loops: &[&Loop]) {
+    // For each block of a loop, the exits that lead to blocks with no other way in.
+    let mut exits: FxHashMap<Block, Vec<Block>> = FxHashMap::default();
+    for found in loops {
+        let mut own = Vec::new();
+        for (block, target) in
+            found.blocks.iter().flat_map(|&block| cfg.succ_iter(block).map(move |target| (block, target)))
+        {
+            let branch = function.layout.last_inst(block).expect("a block ends in a branch");
+            if found.contains(target)
+                || is_failure(function, target)
+                || function.dfg.insts[branch].opcode() != Opcode::Brif
+            {
+                continue;
+            }
+            if cfg.pred_iter(target).count() == 1 {
+                own.push(target);
+            }
+            if !function.dfg.block_params(target).is_empty() {
+                let jump = split_edge(function, branch, target);
+                copy_arguments(function, jump, target);
+            }
+        }
+        exits.extend(found.blocks.iter().map(|&block| (block, own.clone())));
+    }
+
+    let mut copies = FxHashMap::default();
+    for &block in dominators.cfg_rpo() {
+        for inst in function.layout.block_insts(block).collect::<Vec<_>>() {
+            let mut values: Vec<_> = function.dfg.inst_values(inst).collect();
+            for value in &mut values {
+                let own = home(function, *value).and_then(|home| exits.get(&home));
+                if let Some(&exit) = own.into_iter().flatten().find(|&&exit| dominators.block_dominates(exit, block)) {
+                    let first = function.layout.first_inst(exit).expect("a block ends in a branch");
+                    *value = *copies.entry((*value, exit)).or_insert_with(|| copy(function, *value, first));
+                }
+            }
+            function.dfg.overwrite_inst_values(inst, values.into_iter());
+        }
+    }
+}
+
+/// Makes a branch pass copies to `target`.
+fn copy_arguments(function: &mut Function, branch: Inst, target: Block) {
+    for mut call in destinations(function, branch).to_vec() {
+        if call.block(&function.dfg.value_lists) == target {
+            let args: Vec<_> = call.args(&function.dfg.value_lists).collect();
+            let copies: Vec<_> =
+                args.into_iter().map(|arg| arg.map_value(|value| copy(function, value, branch))).collect();
+            let mut copies = copies.into_iter();
+            call.update_args(&mut function.dfg.value_lists, |old| copies.next().unwrap_or(old));
+        }
+    }
+}
+
+/// The same number in a value of its own. Anything simpler would be seen through when instructions are selected.
+fn copy(function: &mut Function, value: Value, before: Inst) -> Value {
+    let ty = function.dfg.value_type(value);
+    let opcode = function.dfg.value_def(value).inst().map(|inst| function.dfg.insts[inst].opcode());
+    let mut cursor = FuncCursor::new(function).at_inst(before);
+    match ty {
+        _ if matches!(opcode, Some(Opcode::Iconst | Opcode::F32const | Opcode::F64const)) => value,
+        types::I32 | types::I64 => cursor.ins().imul_imm_u(value, 1),
+        types::F32 | types::F64 => {
+            let bits = cursor.ins().bitcast(ty.as_int(), MemFlagsData::new(), value);
+            cursor.ins().bitcast(ty, MemFlagsData::new(), bits)
+        }
+        _ => value,
+    }
+}

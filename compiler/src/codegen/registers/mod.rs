@@ -1,0 +1,115 @@
+//! Last changes to Cranelift's IR, after its own optimiser, that lead its register allocator to better loops.
+//!
+//! That optimiser would undo them, and the IR before it cannot express them.
+
+mod exit_test;
+mod isolate;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::dominator_tree::DominatorTree;
+use cranelift_codegen::entity::SecondaryMap;
+use cranelift_codegen::flowgraph::ControlFlowGraph;
+use cranelift_codegen::ir::{Block, BlockArg, BlockCall, Function, Inst, InstBuilder, Opcode, Value, ValueDef};
+use cranelift_codegen::loop_analysis::{self, LoopAnalysis};
+
+/// An innermost loop with one way in.
+struct Loop<'a> {
+    id: loop_analysis::Loop,
+    analysis: &'a LoopAnalysis,
+    header: Block,
+    blocks: Vec<Block>,
+    /// The branch that leads to the header from outside.
+    entry: Inst,
+}
+
+/// `is_short_of_registers` is for a processor with few, most of which a call overwrites.
+pub(super) fn improve_loops(context: &mut Context, is_short_of_registers: bool) {
+    context.compute_loop_analysis();
+    if add_preheaders(context) {
+        context.flowgraph();
+        context.compute_loop_analysis();
+    }
+    let Context { func, cfg, domtree, loop_analysis, .. } = context;
+    let loops = innermost_loops(func, cfg, domtree, loop_analysis);
+    loops.iter().for_each(|found| _ = exit_test::move_after_step(func, found));
+    if is_short_of_registers && !loops.is_empty() {
+        isolate::run(func, cfg, domtree, &loops);
+        isolate::copy_rare_arguments(func);
+        context.flowgraph();
+    }
+}
+
+/// Makes sure that a loop is entered by a jump, before which there is room for work that only the loop needs.
+fn add_preheaders(context: &mut Context) -> bool {
+    let Context { func, cfg, loop_analysis, .. } = context;
+    let mut any = false;
+    for id in loop_analysis.loops() {
+        let header = loop_analysis.loop_header(id);
+        for from in cfg.pred_iter(header).filter(|from| !loop_analysis.is_in_loop(from.block, id)) {
+            if func.dfg.insts[from.inst].opcode() == Opcode::Brif {
+                split_edge(func, from.inst, header);
+                any = true;
+            }
+        }
+    }
+    any
+}
+
+fn innermost_loops<'a>(
+    function: &Function,
+    cfg: &ControlFlowGraph,
+    dominators: &DominatorTree,
+    analysis: &'a LoopAnalysis,
+) -> Vec<Loop<'a>> {
+    let mut blocks = SecondaryMap::<_, Vec<Block>>::new();
+    for &block in dominators.cfg_rpo() {
+        analysis.innermost_loop(block).into_iter().for_each(|id| blocks[id].push(block));
+    }
+    analysis.loops().filter_map(|id| analysis.loop_parent(id)).for_each(|outer| blocks[outer].clear());
+    let describe = |id| {
+        let (header, blocks) = (analysis.loop_header(id), std::mem::take(&mut blocks[id]));
+        let mut entries = cfg.pred_iter(header).filter(|from| !analysis.is_in_loop(from.block, id));
+        let entry = entries.next().filter(|_| entries.next().is_none() && !blocks.is_empty())?.inst;
+        let is_usual = !function.layout.is_cold(header) && function.dfg.insts[entry].opcode() == Opcode::Jump;
+        is_usual.then_some(Loop { id, analysis, header, blocks, entry })
+    };
+    analysis.loops().filter_map(describe).collect()
+}
+
+impl Loop<'_> {
+    fn contains(&self, block: Block) -> bool {
+        self.analysis.innermost_loop(block) == Some(self.id)
+    }
+
+    fn defines(&self, function: &Function, value: Value) -> bool {
+        home(function, value).is_some_and(|home| self.contains(home))
+    }
+}
+
+/// The block that defines a value.
+fn home(function: &Function, value: Value) -> Option<Block> {
+    match function.dfg.value_def(value) {
+        ValueDef::Param(block, _) => Some(block),
+        definition => definition.inst().and_then(|inst| function.layout.inst_block(inst)),
+    }
+}
+
+fn destinations(function: &Function, branch: Inst) -> &[BlockCall] {
+    function.dfg.insts[branch].branch_destination(&function.dfg.jump_tables, &function.dfg.exception_tables)
+}
+
+/// Leads an edge of a branch through a new block, and gives that block's jump.
+fn split_edge(function: &mut Function, branch: Inst, target: Block) -> Inst {
+    let pool = &function.dfg.value_lists;
+    let index =
+        destinations(function, branch).iter().position(|call| call.block(pool) == target).expect("it is a successor");
+    let args: Vec<BlockArg> = destinations(function, branch)[index].args(pool).collect();
+    let relay = function.dfg.make_block();
+    function.layout.insert_block(relay, target);
+    let jump = FuncCursor::new(function).at_bottom(relay).ins().jump(target, &args);
+    let call = function.dfg.block_call(relay, &[]);
+    let dfg = &mut function.dfg;
+    dfg.insts[branch].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables)[index] = call;
+    jump
+}
