@@ -50,7 +50,8 @@ fn reverse_postorder(function: &Function) -> Vec<BlockId> {
     }
     let mut seen = function.per_block(false);
     let mut order = Vec::with_capacity(function.blocks.len());
-    let mut steps = vec![Step::Enter(BlockId::ENTRY)];
+    let mut steps = Vec::with_capacity(2 * function.blocks.len());
+    steps.push(Step::Enter(BlockId::ENTRY));
     while let Some(step) = steps.pop() {
         match step {
             Step::Enter(block) if !mem::replace(&mut seen[block], true) => {
@@ -69,6 +70,9 @@ impl Function {
     /// Drops the unreachable blocks, and numbers the others in reverse postorder.
     pub(crate) fn sort_blocks(&mut self) {
         let order = reverse_postorder(self);
+        if order.iter().copied().eq(self.block_ids()) {
+            return;
+        }
         let mut renamed = self.per_block(BlockId::ENTRY);
         for (rank, &block) in order.iter().enumerate() {
             renamed[block] = BlockId(rank as u32);

@@ -9,6 +9,7 @@ mod branches;
 mod calls;
 mod edit;
 mod loops;
+mod parallel;
 mod tidy;
 
 use crate::ir::{Function, Program, debug_verify};
@@ -52,14 +53,12 @@ const FIRST: &[FunctionPass] = &[tidy::prepare, branches::thread::run];
 const LAST: &[FunctionPass] = &[
     arrays::fuse::run,
     loops::hoist::run,
+    arrays::map_in_place::run,
     loops::bounds::run,
-    loops::rotate::run,
+    |function, context| loops::rotate::run(function, context) && follow_up(function, context, AFTER_ROTATION),
     loops::unroll::run,
-    branches::thread::run,
-    loops::hoist::run,
     loops::unswitch::run,
-    arrays::hold_row::run,
-    loops::bounds::run,
+    |function, context| arrays::hold_row::run(function, context) && follow_up(function, context, &[loops::hoist::run]),
     branches::selects::run,
     loops::version::run,
     loops::exit_tests::run,
@@ -67,6 +66,11 @@ const LAST: &[FunctionPass] = &[
     arrays::take_early::run,
     branches::orient::run,
 ];
+
+/// Rotation gives a loop a counter, and a place that runs only if the loop does.
+const AFTER_ROTATION: &[FunctionPass] = &[branches::thread::run, loops::hoist::run, loops::bounds::run];
+
+const AFTER_INLINING: &[FunctionPass] = &[branches::thread::run];
 
 pub(crate) fn run(program: &mut Program, level: Level) {
     debug_verify(program, "specialising");
@@ -78,7 +82,7 @@ pub(crate) fn run(program: &mut Program, level: Level) {
 
 fn run_on_each(program: &mut Program, passes: &[FunctionPass]) {
     let context = Context::new(program);
-    program.functions.iter_mut().for_each(|function| run_passes(function, &context, passes));
+    parallel::for_each(&mut program.functions, |function| run_passes(function, &context, passes));
 }
 
 fn run_passes(function: &mut Function, context: &Context, passes: &[FunctionPass]) {
@@ -89,8 +93,13 @@ fn run_passes(function: &mut Function, context: &Context, passes: &[FunctionPass
     }
 }
 
-/// Cleans up a function that other functions have been copied into.
-fn after_inlining(function: &mut Function, context: &Context) {
+/// Tidies a function that has just been changed, and runs the passes that may now find more. It leaves nothing to tidy.
+fn follow_up(function: &mut Function, context: &Context, passes: &[FunctionPass]) -> bool {
     tidy::tidy(function, context);
-    branches::thread::run(function, context);
+    run_passes(function, context, passes);
+    false
+}
+
+fn after_inlining(function: &mut Function, context: &Context) {
+    follow_up(function, context, AFTER_INLINING);
 }

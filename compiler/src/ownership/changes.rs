@@ -2,13 +2,15 @@
 
 use std::{iter, mem};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Function, Inst, LoopId, Op, Value};
+use crate::ir::{BlockId, Constant, Function, Inst, LoopId, Op, Type, Value};
 use crate::optimise::{Nest, Substitution, use_counts};
 
 /// How many other changes may lie between taking a field and putting it back.
 const MOST_CHANGES_BETWEEN: usize = 16;
+
+const FIRST_CAPACITY: i64 = 4;
 
 /// Puts a `MakeUnique` before each change to an array.
 pub(super) fn guard(function: &mut Function) {
@@ -101,4 +103,20 @@ fn changed_params(function: &Function, nest: &Nest, id: LoopId) -> Vec<(usize, b
         may_have_left |= nest.is_exit(function, id, block);
     }
     changed
+}
+
+/// Starts a new array with a little room, where a guard would copy an empty one that has none.
+pub(super) fn start_afresh(function: &mut Function) {
+    let is_empty = |inst: &&Inst| inst.op == Op::Const(Constant::Empty);
+    let empty: FxHashSet<_> =
+        function.block(BlockId::ENTRY).insts.iter().filter(is_empty).map(|inst| inst.results[0]).collect();
+    if empty.is_empty() {
+        return;
+    }
+    let capacity = function.integer(Type::I64, FIRST_CAPACITY);
+    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
+        if inst.op == Op::MakeUnique && empty.contains(&inst.args[0]) {
+            (inst.op, inst.args[0]) = (Op::ArrayNew, capacity);
+        }
+    }
 }

@@ -37,6 +37,7 @@ fn count_sparingly(program: &mut Program) {
         changes::pair_takes_with_sets(function);
         changes::guard(function);
         changes::guard_before_loops(function);
+        changes::start_afresh(function);
     }
     let borrowed = borrowing::infer(program);
     let lenders = place_counts(program, &borrowed);

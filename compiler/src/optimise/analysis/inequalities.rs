@@ -1,6 +1,7 @@
 //! Reasons about how `I64` values compare, as true integers that do not wrap.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::ir::Value;
 
@@ -34,7 +35,7 @@ enum Side {
 #[derive(Default)]
 pub(crate) struct Inequalities {
     /// The terms that each value is at most, and those that it is at least.
-    bounds: FxHashMap<(Value, Side), Vec<Term>>,
+    bounds: FxHashMap<(Value, Side), SmallVec<[Term; 2]>>,
     history: Vec<(Value, Side)>,
 }
 
@@ -81,10 +82,10 @@ impl Inequalities {
 
     /// The term itself and some of its bounds on one side, the nearest and latest first.
     fn bounds(&self, term: Term, side: Side) -> impl Iterator<Item = Term> + use<> {
-        let mut found = smallvec::SmallVec::<[Term; SEARCH_BUDGET]>::from_slice(&[term]);
+        let mut found = SmallVec::<[Term; SEARCH_BUDGET]>::from_slice(&[term]);
         let mut next = 0;
         while let Some(&Term { base, offset }) = found.get(next) {
-            let known = base.and_then(|value| self.bounds.get(&(value, side))).map_or(&[][..], Vec::as_slice);
+            let known = base.and_then(|value| self.bounds.get(&(value, side))).map_or(&[][..], SmallVec::as_slice);
             for bound in known.iter().rev().take(SEARCH_BUDGET - found.len()).map(|bound| bound.plus(offset)) {
                 if !found.iter().any(|other| other.base == bound.base && other.offset == bound.offset) {
                     found.push(bound);

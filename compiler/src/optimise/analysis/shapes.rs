@@ -24,14 +24,17 @@ pub(crate) enum Shape {
     },
 }
 
-#[derive(Default)]
 pub(crate) struct Shapes(Vec<Shape>);
 
 impl Shapes {
     pub(crate) fn new(function: &Function) -> Shapes {
-        let mut shapes = Shapes(function.per_value(Shape::Unknown));
+        let mut shapes = Shapes::unknown(function);
         function.insts().for_each(|inst| shapes.learn(inst));
         shapes
+    }
+
+    pub(crate) fn unknown(function: &Function) -> Shapes {
+        Shapes(function.per_value(Shape::Unknown))
     }
 
     pub(crate) fn learn(&mut self, inst: &Inst) {

@@ -31,6 +31,12 @@ pub(super) struct FillingLoop<'a> {
 }
 
 impl<'a> Survey<'a> {
+    /// `None` if the function has no loops.
+    pub(super) fn new(function: &'a mut Function, context: &'a Context) -> Option<Survey<'a>> {
+        let nest = Nest::prepare(function)?;
+        Some(Survey { shapes: Shapes::new(function), uses: Uses::new(function), function, context, nest })
+    }
+
     pub(super) fn element_loop(&self, id: LoopId) -> Option<ElementLoop> {
         let header = self.function.block(self.nest.header(id));
         let Terminator::Branch { condition, then, otherwise } = &header.terminator else { return None };

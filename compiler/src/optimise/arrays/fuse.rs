@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::element_loop::Survey;
 use super::{merge_loops, recompute};
 use crate::ir::{Function, Op, Value};
-use crate::optimise::analysis::{Context, Nest, Shapes, Uses, length_origins};
+use crate::optimise::analysis::{Context, length_origins};
 use crate::optimise::edit::Substitution;
 use crate::optimise::loops::hoist;
 use crate::optimise::tidy::tidy;
@@ -32,9 +32,7 @@ pub(crate) fn run(function: &mut Function, context: &Context) -> bool {
 }
 
 fn fuse_once(function: &mut Function, context: &Context) -> bool {
-    let Some(nest) = Nest::prepare(function) else { return false };
-    let survey = Survey { function, context, nest, shapes: Shapes::new(function), uses: Uses::new(function) };
-
+    let Some(survey) = Survey::new(function, context) else { return false };
     let lengths = known_lengths(&survey);
     if !lengths.is_empty() {
         let mut substitution = Substitution::new(function);

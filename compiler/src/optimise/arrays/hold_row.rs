@@ -9,8 +9,6 @@ use crate::ir::{BlockId, Comparison, Edge, Function, Inst, LoopId, Op, Position,
 use crate::optimise::analysis::{Context, Nest, Uses};
 use crate::optimise::edit::restore_ssa;
 use crate::optimise::loops::guards::{Guards, is_worth_copying};
-use crate::optimise::loops::hoist;
-use crate::optimise::tidy::tidy;
 
 struct Plan {
     /// Which parameter of the header the outer array is.
@@ -26,7 +24,7 @@ struct Plan {
     exits: Vec<(BlockId, BlockId, Value)>,
 }
 
-pub(crate) fn run(function: &mut Function, context: &Context) -> bool {
+pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
     if !function.insts().any(|inst| matches!(inst.op, Op::ArraySet(_)) && function.type_of(inst.args[2]).is_counted()) {
         return false;
     }
@@ -41,12 +39,10 @@ pub(crate) fn run(function: &mut Function, context: &Context) -> bool {
     for (id, plan) in &plans {
         plan.carry_out(function, &nest, *id);
     }
-    if plans.is_empty() {
-        return false;
+    if !plans.is_empty() {
+        restore_ssa(function);
     }
-    restore_ssa(function);
-    tidy(function, context);
-    hoist::run(function, context)
+    !plans.is_empty()
 }
 
 impl Plan {
@@ -123,8 +119,7 @@ impl Plan {
     }
 
     fn rewrite(&self, inst: Inst, row: Value, output: &mut Vec<Inst>) {
-        // A conversion to the same type, which tidying removes, serves as an assignment.
-        let assign = |to, from| Inst::new(Op::Convert, &[from], &[to], inst.position);
+        let assign = Inst::assignment;
         match (&inst.op, inst.args.as_slice()) {
             (_, [array, index, ..]) if !self.versions.contains(array) || *index != self.index => output.push(inst),
             (&Op::ArrayGet(field), _) if field == self.field => output.push(assign(inst.results[0], row)),

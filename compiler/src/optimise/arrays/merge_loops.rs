@@ -141,7 +141,7 @@ impl Merge {
         let zero = function.integer(Type::I64, 0);
         for mut inst in mem::take(&mut function.block_mut(between).insts) {
             if Some(inst.results[0]) == length {
-                let count = Inst::new(Op::Convert, &[consumer.index], &inst.results, inst.position);
+                let count = Inst::assignment(inst.results[0], consumer.index);
                 function.block_mut(between).insts.push(count);
             } else {
                 inst.args.iter_mut().filter(|arg| Some(**arg) == length).for_each(|arg| *arg = zero);

@@ -4,6 +4,7 @@ mod element_loop;
 pub(super) mod fuse;
 pub(super) mod hold_row;
 mod lineage;
+pub(super) mod map_in_place;
 mod merge_loops;
 mod recompute;
 pub(super) mod take_early;

@@ -70,7 +70,7 @@ impl Function {
         self.append(BlockId::ENTRY, Op::Const(constant), &[], ty)
     }
 
-    pub(super) fn integer(&mut self, ty: Type, integer: i64) -> Value {
+    pub(crate) fn integer(&mut self, ty: Type, integer: i64) -> Value {
         self.constant(ty, Constant::Integer(ty.wrap(integer)))
     }
 
@@ -85,6 +85,13 @@ impl Function {
             self.block_mut(id).terminator = terminator;
         }
         self.blocks[1..].iter_mut().for_each(|block| block.params.retain(|&mut param| keeps(param)));
+    }
+}
+
+impl Inst {
+    /// Defines one value as another, by a conversion to the same type that tidying removes.
+    pub(super) fn assignment(to: Value, from: Value) -> Inst {
+        Inst::new(Op::Convert, &[from], &[to], Position::default())
     }
 }
 

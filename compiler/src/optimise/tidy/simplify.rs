@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::evaluate::evaluate;
@@ -53,13 +53,13 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
     arrivals[BlockId::ENTRY] = Some(SmallVec::new());
     let mut simplifier = Simplifier {
         context,
-        shapes: Shapes::default(),
+        shapes: Shapes::unknown(function),
         objects: FxHashMap::default(),
         length_origins: length_origins(function),
         dominators,
         substitution: Substitution::new(function),
-        constants: FxHashMap::default(),
-        computed: FxHashMap::default(),
+        constants: FxHashMap::with_capacity_and_hasher(function.block(BlockId::ENTRY).insts.len() + 4, FxBuildHasher),
+        computed: FxHashMap::with_capacity_and_hasher(function.insts().count(), FxBuildHasher),
         tested: FxHashMap::default(),
         block: BlockId::ENTRY,
         position: Position::default(),
@@ -69,9 +69,8 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
     for id in order {
         let Some(agreed) = arrivals[id].take() else { continue };
         simplifier.enter(&cfg, id, &agreed);
-        for inst in mem::take(&mut simplifier.function.block_mut(id).insts) {
-            simplifier.visit(inst);
-        }
+        let insts = &mut simplifier.function.block_mut(id).insts;
+        mem::replace(insts, Vec::with_capacity(insts.len())).into_iter().for_each(|inst| simplifier.visit(inst));
         removed_edges |= simplifier.leave();
         for edge in simplifier.function.block(id).terminator.edges() {
             let agreed = arrivals[edge.target].get_or_insert_with(|| edge.args.iter().copied().map(Some).collect());
