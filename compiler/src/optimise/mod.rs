@@ -51,6 +51,7 @@ const FOR_SPEED: &[ProgramPass] = &[
 const FIRST: &[FunctionPass] = &[tidy::prepare, branches::thread::run];
 
 const LAST: &[FunctionPass] = &[
+    arrays::change_late::run,
     arrays::fuse::run,
     loops::hoist::run,
     arrays::map_in_place::run,

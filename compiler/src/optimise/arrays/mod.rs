@@ -1,5 +1,6 @@
 //! Passes that avoid making or copying arrays.
 
+pub(super) mod change_late;
 mod element_loop;
 pub(super) mod fuse;
 pub(super) mod hold_row;
