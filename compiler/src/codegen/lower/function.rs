@@ -29,7 +29,10 @@ pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, param
     let order = Cfg::new(function).order;
     body.create_blocks(&order[1..]);
     body.study_loops();
-    body.emitter.set_position(function.position);
+    // The entry of an optimised function holds constants, which end up wherever they are used.
+    if body.emitter.unit.level == Level::None {
+        body.emitter.set_position(function.position);
+    }
     body.lower_block(order[0], own_params);
     for &id in &order[1..] {
         let params = body.enter(id);
