@@ -16,6 +16,7 @@ mod externs;
 mod files;
 mod fmt;
 mod gdb;
+mod generated;
 mod library;
 mod lsp;
 mod machines;
@@ -51,6 +52,7 @@ fn main() -> ExitCode {
         testing::trials(),
         embedding::trials(),
         programs::trials(),
+        generated::trials(),
         library::trials(),
         pages::trials(),
         streams::trials(),

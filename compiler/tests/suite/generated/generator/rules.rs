@@ -1,0 +1,45 @@
+//! Reads `rules.txt`, which describes its own form.
+
+use std::sync::LazyLock;
+
+use crate::generated::code::{Node, descendants, parse};
+use crate::generated::types::Type;
+
+pub(super) struct Rule {
+    pub(super) kind: &'static str,
+    pub(super) weight: usize,
+    pub(super) result: Type,
+    pub(super) template: Vec<Node>,
+    /// How many of its holes take a share of its size.
+    pub(super) holes: usize,
+}
+
+pub(super) static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
+    let mut rules = Vec::new();
+    let mut kind = "";
+    for line in include_str!("rules.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        if let Some(heading) = line.strip_prefix('[') {
+            kind = heading.trim_end_matches(']');
+        } else if line.starts_with(' ') {
+            rules.last_mut().map(|(_, text): &mut (_, String)| *text += line).unwrap();
+        } else {
+            rules.push((kind, line.to_owned()));
+        }
+    }
+    rules.into_iter().map(|(kind, text)| rule(kind, &text)).collect()
+});
+
+fn rule(kind: &'static str, text: &str) -> Rule {
+    let (head, template) = text.split_once(" = ").unwrap_or_else(|| panic!("no ` = ` in the rule `{text}`"));
+    let (weight, result) = head.split_once(' ').unwrap();
+    let template = parse(template);
+    let is_large = |node: &&Node| matches!(node, Node::Word(word) if hole(word).is_some_and(|(kind, _)| kind == "value" || kind == "lane"));
+    let holes = descendants(&template).into_iter().filter(is_large).count().max(1);
+    Rule { kind, weight: weight.parse().unwrap(), result: Type::parse(result.trim()), template, holes }
+}
+
+/// The kind and the type of a hole.
+pub(super) fn hole(word: &str) -> Option<(&str, &str)> {
+    let text = word.strip_prefix(['$', '^', '@']).filter(|text| !text.is_empty())?;
+    Some(text.split_once(':').unwrap_or(("value", text)))
+}

@@ -1,0 +1,176 @@
+//! The words that run blocks.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::value::{Names, Value};
+use super::{Machine, Step, Stop, checked_index, failure};
+use crate::generated::code::Node;
+
+impl<'p> Machine<'p> {
+    /// Runs `word` if it is one of these.
+    pub(super) fn control(&mut self, word: &str) -> Step<bool> {
+        match word {
+            "break" => return Err(Stop::Break),
+            "continue" => return Err(Stop::Continue),
+            "return" => return Err(Stop::Return),
+            "panic" => return failure(&[&self.pop()?]),
+            "if" => {
+                let [condition, then, otherwise] = self.operands()?;
+                self.apply(if condition.is_truthy() { &then } else { &otherwise }, [])?;
+            }
+            "when" | "unless" => {
+                let [condition, block] = self.operands()?;
+                if condition.is_truthy() == (word == "when") {
+                    self.apply(&block, [])?;
+                }
+            }
+            "call" => {
+                let block = self.pop()?;
+                self.apply(&block, [])?;
+            }
+            "dip" | "keep" => {
+                let [value, block] = self.operands()?;
+                self.apply(&block, (word == "keep").then(|| value.clone()))?;
+                self.stack.push(value);
+            }
+            "match" => self.choose_arm()?,
+            "update" => self.update()?,
+            "while" | "for" | "times" | "each" => match self.repeat(word) {
+                Err(Stop::Break) => {}
+                result => result?,
+            },
+            "map" | "filter" | "sort_by" | "reduce" | "foldr" | "scan" | "zip_with" | "any" | "all" => {
+                let block = self.pop()?;
+                self.combine(word, &block)?;
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn apply(&mut self, block: &Value<'p>, arguments: impl IntoIterator<Item = Value<'p>>) -> Step {
+        let Value::Code(code, names) = block else { return Err(self.faulty()) };
+        self.stack.extend(arguments);
+        self.run(code, &mut names.clone())
+    }
+
+    fn result_of(&mut self, block: &Value<'p>, arguments: impl IntoIterator<Item = Value<'p>>) -> Step<Value<'p>> {
+        self.apply(block, arguments)?;
+        self.pop()
+    }
+
+    fn repeat(&mut self, word: &str) -> Step {
+        let body = self.pop()?;
+        let round = |machine: &mut Self, argument: Option<Value<'p>>| match machine.apply(&body, argument) {
+            Err(Stop::Continue) => Ok(()),
+            result => result,
+        };
+        match word {
+            "while" => {
+                let condition = self.pop()?;
+                while self.result_of(&condition, [])?.is_truthy() {
+                    round(self, None)?;
+                }
+                Ok(())
+            }
+            "for" => {
+                let [Value::Integer(start, ty), Value::Integer(end, _)] = self.operands()? else {
+                    return Err(self.faulty());
+                };
+                (start..=end).try_for_each(|counter| round(self, Some(Value::Integer(counter, ty))))
+            }
+            "times" => match self.pop_integer()? {
+                count if count > i64::MAX.into() => Err(Stop::Undecided),
+                count => (0..count).try_for_each(|_| round(self, None)),
+            },
+            _ => self.pop_items()?.into_iter().try_for_each(|item| round(self, Some(item))),
+        }
+    }
+
+    fn combine(&mut self, word: &str, block: &Value<'p>) -> Step {
+        match word {
+            "map" | "filter" | "sort_by" => self.edit(|machine, items| {
+                let results = items.iter().map(|item| Ok((machine.result_of(block, [item.clone()])?, item.clone())));
+                let mut pairs = results.collect::<Step<Vec<_>>>()?;
+                match word {
+                    "filter" => pairs.retain(|(result, _)| result.is_truthy()),
+                    "sort_by" => pairs.sort_by(|(a, _), (b, _)| a.partial_cmp(b).unwrap_or(Ordering::Equal)),
+                    _ => {}
+                }
+                *items = pairs.into_iter().map(|(result, item)| if word == "map" { result } else { item }).collect();
+                Ok(())
+            }),
+            "reduce" | "foldr" | "scan" => {
+                let (mut so_far, mut items) = (self.pop()?, self.pop_items()?);
+                if word == "foldr" {
+                    items.reverse();
+                }
+                for item in &mut items {
+                    so_far = self.result_of(block, [so_far, item.clone()])?;
+                    *item = so_far.clone();
+                }
+                self.give(if word == "scan" { Value::array(items) } else { so_far })
+            }
+            "zip_with" => {
+                let (right, left) = (self.pop_items()?, self.pop_items()?);
+                if left.len() != right.len() {
+                    return failure(&[&left.len(), &right.len()]);
+                }
+                let results = left.into_iter().zip(right).map(|(a, b)| self.result_of(block, [a, b]));
+                let results = results.collect::<Step<Vec<_>>>()?;
+                self.give(Value::array(results))
+            }
+            _ => {
+                let decisive = word == "any";
+                for item in self.pop_items()? {
+                    if self.result_of(block, [item])?.is_truthy() == decisive {
+                        return self.give(Value::Bool(decisive));
+                    }
+                }
+                self.give(Value::Bool(!decisive))
+            }
+        }
+    }
+
+    fn update(&mut self) -> Step {
+        let [mut whole, place, block] = self.operands()?;
+        let (parts, index) = match (&mut whole, place) {
+            (Value::Struct(_, fields), Value::Field(index)) => (fields, index as i128),
+            (Value::Array(items), Value::Integer(index, _)) => (items, index),
+            _ => return Err(self.faulty()),
+        };
+        let index = checked_index(index, parts.len())?;
+        Rc::make_mut(parts)[index] = self.result_of(&block, [parts[index].clone()])?;
+        self.give(whole)
+    }
+
+    fn choose_arm(&mut self) -> Step {
+        let [subject, Value::Code(arms, outer)] = self.operands()? else { return Err(self.faulty()) };
+        for arm in arms.chunks(3) {
+            let (mut names, mut payload) = (outer.clone(), Vec::new());
+            if fits(&arm[0], &subject, &mut names, &mut payload) {
+                return self.apply(&Value::Code(arm[2].children(), names), payload);
+            }
+        }
+        Err(self.faulty())
+    }
+}
+
+fn fits<'p>(pattern: &'p Node, subject: &Value<'p>, names: &mut Names<'p>, payload: &mut Vec<Value<'p>>) -> bool {
+    match (pattern, subject) {
+        (Node::Tuple(wanted, patterns), Value::Variant(name, values)) => {
+            wanted == name && patterns.iter().zip(&**values).all(|(part, value)| fits(part, value, names, payload))
+        }
+        (Node::Word(wanted), Value::Variant(name, values)) if wanted.starts_with(char::is_uppercase) => {
+            payload.extend(values.iter().cloned());
+            wanted == name
+        }
+        (Node::Word(word), _) if let Some(literal) = Value::literal(word) => literal == *subject,
+        (Node::Word(name), _) => {
+            names.push_front_mut((name, subject.clone()));
+            true
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,172 @@
+//! The words of arrays, strings, maps, structs and options, and output.
+
+use std::cmp::Ordering;
+use std::fmt::Write;
+use std::rc::Rc;
+
+use super::value::Value;
+use super::{LARGEST_VALUE, Machine, Step, Stop, checked_index, failure};
+
+impl<'p> Machine<'p> {
+    /// Runs `word` if it is one of these.
+    pub(super) fn rearrange(&mut self, word: &str) -> Step<bool> {
+        let result = match word {
+            "print" | "emit" => {
+                let value = self.pop()?;
+                _ = write!(self.output, "{value}{}", if word == "print" { "\n" } else { "" });
+                return self.spend(10 + value.size()).and(Ok(true));
+            }
+            "put" | "push" | "concat" | "slice" | "substr" | "rest" | "reverse" | "sort" | "flatten" => {
+                return self.change(word).and(Ok(true));
+            }
+            "pop" => self.edit(|_, items| items.pop().map_or(failure(&[&"empty"]), Ok))?,
+            "at" | "first" | "last" | "length" | "contains" | "index_of" => self.read(word)?,
+            "range" | "fill" | "window" => self.make_array(word)?,
+            "str" | "format" | "chars" | "bytes" | "join" | "split" | "replace" | "trim" | "upper" => {
+                self.text(word)?
+            }
+            "Map::new" => Value::Map(Rc::default(), Rc::default()),
+            "insert" | "remove" | "lookup" | "has" | "keys" | "values" => self.table(word)?,
+            "get" | "set" | "unwrap" | "unwrap_or" => self.part(word)?,
+            _ => return Ok(false),
+        };
+        self.give(result).and(Ok(true))
+    }
+
+    fn change(&mut self, word: &str) -> Step {
+        let operands = self.pop_several(match word {
+            "put" | "slice" | "substr" => 2,
+            "push" | "concat" => 1,
+            _ => 0,
+        })?;
+        self.edit(|machine, items| {
+            match (word, operands.as_slice()) {
+                ("put", [Value::Integer(index, _), item]) => {
+                    let index = checked_index(*index, items.len())?;
+                    items[index] = item.clone();
+                }
+                ("push", [item]) => items.push(item.clone()),
+                ("concat", [more]) => items.extend(machine.items_of(more)?),
+                (_, &[Value::Integer(start, _), Value::Integer(end, _)]) => {
+                    if start < 0 || end < start || end > items.len() as i128 {
+                        return failure(&[&start, &end]);
+                    }
+                    *items = items[start as usize..end as usize].to_vec();
+                }
+                ("rest", _) if items.is_empty() => return failure(&[&"empty"]),
+                ("rest", _) => _ = items.remove(0),
+                ("reverse", _) => items.reverse(),
+                ("sort", _) => items.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal)),
+                ("flatten", _) => {
+                    *items = items.iter().map(|row| machine.items_of(row)).collect::<Step<Vec<_>>>()?.concat()
+                }
+                _ => return Err(machine.faulty()),
+            }
+            Ok(())
+        })
+    }
+
+    fn items_of(&mut self, sequence: &Value<'p>) -> Step<Vec<Value<'p>>> {
+        self.stack.push(sequence.clone());
+        self.pop_items()
+    }
+
+    fn read(&mut self, word: &str) -> Step<Value<'p>> {
+        let operand = if ["first", "last", "length"].contains(&word) { None } else { Some(self.pop()?) };
+        let items = self.pop_items()?;
+        match (word, operand) {
+            ("at", Some(Value::Integer(index, _))) => Ok(items[checked_index(index, items.len())?].clone()),
+            ("first", _) => items.first().cloned().map_or(failure(&[&"empty"]), Ok),
+            ("last", _) => items.last().cloned().map_or(failure(&[&"empty"]), Ok),
+            ("length", _) => Ok(Value::count(items.len())),
+            ("contains", Some(wanted)) => Ok(Value::Bool(items.contains(&wanted))),
+            ("index_of", Some(wanted)) => {
+                Ok(Value::option(items.iter().position(|it| *it == wanted).map(Value::count)))
+            }
+            _ => Err(self.faulty()),
+        }
+    }
+
+    fn make_array(&mut self, word: &str) -> Step<Value<'p>> {
+        let affordable =
+            |count: i128| if count > LARGEST_VALUE as i128 { Err(Stop::Undecided) } else { Ok(count as usize) };
+        Ok(match (word, self.operands()?) {
+            ("range", [Value::Integer(start, ty), Value::Integer(end, _)]) => {
+                affordable(end - start)?;
+                Value::array((start..=end).map(|number| Value::Integer(number, ty)))
+            }
+            ("fill", [Value::Integer(count @ ..0, _), _]) => return failure(&[&count]),
+            ("fill", [Value::Integer(count, _), item]) => Value::array(vec![item; affordable(count)?]),
+            ("window", [Value::Array(items), Value::Integer(width @ 1.., _)]) => {
+                Value::array(items.windows(affordable(width)?).map(|run| Value::array(run.to_vec())))
+            }
+            _ => return Err(self.faulty()),
+        })
+    }
+
+    fn text(&mut self, word: &str) -> Step<Value<'p>> {
+        let top = self.pop()?.to_string();
+        let text = match word {
+            "chars" => return Ok(Value::array(top.chars().map(Value::Char))),
+            "bytes" => return Ok(Value::array(top.bytes().map(|byte| Value::literal(&format!("{byte}:u8")).unwrap()))),
+            "split" => return Ok(Value::array(self.pop()?.to_string().split(&top).map(|it| Value::Text(it.into())))),
+            "join" => self.pop_items()?.iter().map(Value::to_string).collect::<Vec<_>>().join(&top),
+            "replace" => {
+                let [text, old] = self.operands()?;
+                text.to_string().replace(&old.to_string(), &top)
+            }
+            "format" => {
+                let values = self.pop_several(top.matches("{}").count())?;
+                let mut values = values.iter().map(Value::to_string);
+                top.split("{}").map(|piece| piece.to_owned() + &values.next().unwrap_or_default()).collect()
+            }
+            "trim" => top.trim().to_owned(),
+            "upper" => top.to_uppercase(),
+            _ => top,
+        };
+        Ok(Value::Text(text.into()))
+    }
+
+    fn table(&mut self, word: &str) -> Step<Value<'p>> {
+        let operands = self.pop_several(match word {
+            "insert" => 2,
+            "keys" | "values" => 0,
+            _ => 1,
+        })?;
+        let Value::Map(mut keys, mut values) = self.pop()? else { return Err(self.faulty()) };
+        match (word, keys.iter().position(|key| Some(key) == operands.first())) {
+            ("keys", _) => return Ok(Value::Array(keys)),
+            ("values", _) => return Ok(Value::Array(values)),
+            ("has", found) => return Ok(Value::Bool(found.is_some())),
+            ("lookup", found) => return Ok(Value::option(found.map(|index| values[index].clone()))),
+            ("insert", Some(index)) => Rc::make_mut(&mut values)[index] = operands[1].clone(),
+            ("insert", None) => {
+                Rc::make_mut(&mut keys).push(operands[0].clone());
+                Rc::make_mut(&mut values).push(operands[1].clone());
+            }
+            (_, Some(index)) => _ = [&mut keys, &mut values].map(|column| Rc::make_mut(column).remove(index)),
+            (_, None) => {}
+        }
+        Ok(Value::Map(keys, values))
+    }
+
+    fn part(&mut self, word: &str) -> Step<Value<'p>> {
+        let count = match word {
+            "set" => 3,
+            "unwrap" => 1,
+            _ => 2,
+        };
+        match (word, self.pop_several(count)?.as_slice()) {
+            ("get", [Value::Struct(_, fields), Value::Field(index)]) => Ok(fields[*index].clone()),
+            ("set", [Value::Struct(name, fields), value, Value::Field(index)]) => {
+                let mut fields = fields.to_vec();
+                fields[*index] = value.clone();
+                Ok(Value::Struct(name, fields.into()))
+            }
+            (_, [Value::Variant("Some" | "Ok", payload), ..]) => Ok(payload[0].clone()),
+            ("unwrap", [Value::Variant(name, _)]) => failure(&[name]),
+            ("unwrap_or", [_, default]) => Ok(default.clone()),
+            _ => Err(self.faulty()),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The values of the model, and how they compare and print.
+
+use std::cmp::Ordering;
+use std::fmt::{self, Display, Formatter};
+use std::rc::Rc;
+
+use rpds::List;
+
+use crate::generated::code::Node;
+use crate::generated::types::Integer;
+
+pub(super) type Names<'p> = List<(&'p str, Value<'p>)>;
+
+#[derive(Clone)]
+pub(super) enum Value<'p> {
+    Integer(i128, Integer),
+    F32(f32),
+    F64(f64),
+    Bool(bool),
+    Char(char),
+    Text(Rc<str>),
+    Array(Rc<Vec<Value<'p>>>),
+    /// Keys and values, in the order of insertion.
+    Map(Rc<Vec<Value<'p>>>, Rc<Vec<Value<'p>>>),
+    Struct(&'p str, Rc<Vec<Value<'p>>>),
+    Variant(&'p str, Rc<Vec<Value<'p>>>),
+    /// `::f2` is field 2.
+    Field(usize),
+    /// A block or a lambda.
+    Code(&'p [Node], Names<'p>),
+}
+
+impl<'p> Value<'p> {
+    pub(super) fn literal(word: &str) -> Option<Value<'p>> {
+        let (digits, suffix) = word.split_once(':').unwrap_or((word, ""));
+        Some(match word.chars().next()? {
+            '"' => Value::Text(word.trim_matches('"').into()),
+            '\'' => Value::Char(word.chars().nth(1)?),
+            ':' => Value::Field(word.strip_prefix("::f")?.parse().ok()?),
+            '-' | '0'..='9' if suffix == "f32" => Value::F32(digits.parse().ok()?),
+            '-' | '0'..='9' if digits.contains(['.', 'e']) => Value::F64(digits.parse().ok()?),
+            '-' | '0'..='9' => Value::Integer(digits.parse().ok()?, Integer::named(suffix).unwrap_or(Integer::I64)),
+            _ => Value::Bool(word.parse().ok()?),
+        })
+    }
+
+    pub(super) fn count(count: usize) -> Value<'p> {
+        Value::Integer(count as i128, Integer::I64)
+    }
+
+    pub(super) fn array(items: impl IntoIterator<Item = Value<'p>>) -> Value<'p> {
+        Value::Array(Rc::new(items.into_iter().collect()))
+    }
+
+    pub(super) fn option(value: Option<Value<'p>>) -> Value<'p> {
+        Value::Variant(if value.is_some() { "Some" } else { "None" }, Rc::new(value.into_iter().collect()))
+    }
+
+    pub(super) fn is_truthy(&self) -> bool {
+        match *self {
+            Value::Bool(truth) => truth,
+            Value::Integer(number, _) => number != 0,
+            Value::F32(number) => number != 0.0,
+            Value::F64(number) => number != 0.0,
+            Value::Variant(name, _) => name != "None" && name != "Err",
+            _ => true,
+        }
+    }
+
+    /// How many values and bytes it holds, counting a shared part each time.
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Value::Text(text) => text.len(),
+            Value::Array(parts) | Value::Map(_, parts) | Value::Struct(_, parts) | Value::Variant(_, parts) => {
+                1 + parts.iter().map(Value::size).sum::<usize>()
+            }
+            _ => 1,
+        }
+    }
+}
+
+impl PartialEq for Value<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.partial_cmp(other) == Some(Ordering::Equal)
+    }
+}
+
+impl PartialOrd for Value<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            (Value::Integer(a, _), Value::Integer(b, _)) => a.partial_cmp(b),
+            (Value::F32(a), Value::F32(b)) => a.partial_cmp(b),
+            (Value::F64(a), Value::F64(b)) => a.partial_cmp(b),
+            (Value::Bool(a), Value::Bool(b)) => a.partial_cmp(b),
+            (Value::Char(a), Value::Char(b)) => a.partial_cmp(b),
+            (Value::Text(a), Value::Text(b)) => a.partial_cmp(b),
+            (Value::Array(a), Value::Array(b)) | (Value::Struct(_, a), Value::Struct(_, b)) => a.partial_cmp(b),
+            (Value::Variant(left, a), Value::Variant(right, b)) if left == right => a.partial_cmp(b),
+            _ => None,
+        }
+    }
+}
+
+/// The alternate form is the one that a value has inside another.
+impl Display for Value<'_> {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let spaced = |parts: &[Value]| parts.iter().map(|part| format!("{part:#}")).collect::<Vec<_>>().join(" ");
+        match self {
+            Value::Integer(number, _) => write!(f, "{number}"),
+            Value::F32(number) => write!(f, "{number:?}"),
+            Value::F64(number) => write!(f, "{number:?}"),
+            Value::Bool(truth) => write!(f, "{truth}"),
+            Value::Char(c) if f.alternate() => write!(f, "{c:?}"),
+            Value::Char(c) => write!(f, "{c}"),
+            Value::Text(text) if f.alternate() => write!(f, "{text:?}"),
+            Value::Text(text) => write!(f, "{text}"),
+            Value::Array(items) => write!(f, "[{}]", spaced(items)),
+            Value::Struct(name, fields) => {
+                let fields = fields.iter().enumerate().map(|(index, field)| format!("f{index}: {field:#}"));
+                write!(f, "{name} {{ {} }}", fields.collect::<Vec<_>>().join(", "))
+            }
+            Value::Variant(name, values) if values.is_empty() => write!(f, "{name}"),
+            Value::Variant(name, values) => write!(f, "{name}({})", spaced(values)),
+            Value::Map(..) | Value::Field(_) | Value::Code(..) => write!(f, "<unprintable>"),
+        }
+    }
+}
