@@ -12,6 +12,7 @@ mod debugging_screen;
 mod diagnostics;
 mod embedding;
 mod eval;
+mod examples;
 mod externs;
 mod files;
 mod fmt;
@@ -52,6 +53,7 @@ fn main() -> ExitCode {
         testing::trials(),
         embedding::trials(),
         programs::trials(),
+        examples::trials(),
         generated::trials(),
         library::trials(),
         pages::trials(),

@@ -85,7 +85,9 @@ impl Generator {
         let is_kept = match model::predict(&self.program, 0) {
             Ok(prediction) => may_fail || prediction.failure.is_none(),
             Err(Stop::Undecided) => false,
-            Err(Stop::Faulty(word)) => panic!("a rule is wrong at `{word}` in\n{}", source(slice::from_ref(&self.program))),
+            Err(Stop::Faulty(word)) => {
+                panic!("a rule is wrong at `{word}` in\n{}", source(slice::from_ref(&self.program)))
+            }
             Err(stop) => panic!("{stop:?} left the program"),
         };
         if is_kept {
