@@ -65,6 +65,7 @@ const LAST: &[FunctionPass] = &[
     loops::exit_tests::run,
     branches::split::run,
     arrays::take_early::run,
+    arrays::take_from_pointer::run,
     branches::orient::run,
 ];
 

@@ -9,3 +9,4 @@ pub(super) mod map_in_place;
 mod merge_loops;
 mod recompute;
 pub(super) mod take_early;
+pub(super) mod take_from_pointer;
