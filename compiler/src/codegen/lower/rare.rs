@@ -1,8 +1,9 @@
 //! Calls that are seldom made, such as to grow an array.
 //!
-//! They go through a routine that saves every register, so the code around them can keep its values where they are.
+//! On x86-64 they go through a routine that saves every register, so the code around them keeps its values.
 
 use cranelift_codegen::ir::{InstBuilder, Value};
+use target_lexicon::{Architecture, OperatingSystem};
 
 use super::calls::entry;
 use super::emitter::{Emitter, Region, Values, WORD};
@@ -11,6 +12,11 @@ use crate::codegen::symbol::{Rare, Routine, Symbol};
 impl Emitter<'_> {
     /// The convention has no results, so the last argument says where to put the one word that comes back.
     pub(super) fn call_rarely(&mut self, callee: Rare, args: &[Value]) -> Value {
+        // Other processors have registers to spare, and Cranelift cannot describe such a routine's frame to Windows.
+        let triple = self.unit.isa.triple();
+        if triple.architecture != Architecture::X86_64 || triple.operating_system == OperatingSystem::Windows {
+            return self.call(callee.symbol(), args)[0];
+        }
         let area = self.reserve_return_area(WORD.bytes());
         let args: Values = args.iter().copied().chain([area]).collect();
         self.call(Symbol::Routine(Routine::Preserving(callee)), &args);
