@@ -1,4 +1,4 @@
-//! Generates what stackc embeds: the runtime, compiled and as source, and the explanations of diagnostic codes.
+//! Generates what stackc embeds: the runtime, compiled and as source.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -17,17 +17,12 @@ use target::Target;
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
-    let explanations = package.join("src/diagnostics/explanations");
     // The path that the runtime's own build script tells goes stale when a checkout is moved.
     let mut runtime = package.with_file_name("runtime");
     if !runtime.is_dir() {
         runtime = env::var("DEP_STACKC_RUNTIME_PACKAGE")?.into();
     }
 
-    let pages = files_under(&explanations)?
-        .into_iter()
-        .filter_map(|(name, path)| Some((name.strip_suffix(".md")?.into(), path)));
-    write_table(&out.join("explanations.rs"), "include_str", pages)?;
     write_table(&out.join("runtime_source.rs"), "include_str", files_under(&runtime.join("src"))?)?;
     write_table(&out.join("runtime_objects.rs"), "include_bytes", compile_runtimes(&runtime, &out)?)?;
     Ok(())
@@ -59,7 +54,7 @@ fn show(error: io::Error) -> &'static str {
     "the runtime did not compile"
 }
 
-/// Each file beneath `folder` with its relative name, sorted by name. Cargo is told to watch them.
+/// Each Rust file beneath `folder` with its relative name, sorted by name. Cargo is told to watch them.
 fn files_under(folder: &Path) -> io::Result<Vec<(String, PathBuf)>> {
     println!("cargo::rerun-if-changed={}", folder.display());
     let mut files = Vec::new();
@@ -70,7 +65,7 @@ fn files_under(folder: &Path) -> io::Result<Vec<(String, PathBuf)>> {
             let name = format!("{prefix}{}", entry.file_name().display());
             if entry.path().is_dir() {
                 pending.push((name + "/", entry.path()));
-            } else if name.ends_with(".rs") || name.ends_with(".md") {
+            } else if name.ends_with(".rs") {
                 files.push((name, entry.path()));
             }
         }

@@ -16,4 +16,4 @@ pub(super) const WORDS_PER_BYTE: u64 = 50;
 /// Bytes of text that `concat` still joins at compile time.
 pub(super) const KNOWN_TEXT: usize = 1 << 20;
 /// Steps in deciding whether one `match` is exhaustive.
-pub(super) const PATTERN_STEPS: u64 = 20_000_000;
+pub(super) const PATTERN_STEPS: u64 = 2_000_000;

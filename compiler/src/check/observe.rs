@@ -1,6 +1,9 @@
 //! What the checker saw in the program's own files, for editors and `--show-stack`.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::definitions::Meaning;
 use super::infer::Inference;
@@ -15,20 +18,17 @@ use crate::syntax::Name;
 #[derive(Default)]
 pub(crate) struct Observations {
     /// The stack before and after each word, literal or group that ran, by its span.
-    pub(crate) stacks: BTreeMap<Span, StackChange>,
+    pub(crate) stacks: FxHashMap<Span, StackChange>,
     /// What each name stands for. A name in its definition refers to itself.
     pub(crate) references: BTreeMap<Span, Referent>,
-    /// The names of definitions, in order.
-    pub(crate) definitions: Vec<Binding>,
 }
 
 pub(crate) struct StackChange {
-    pub(crate) before: Option<SeenStack>,
+    pub(crate) before: Option<Rc<SeenStack>>,
     /// `None` if the code does not go on, or a fault hides the stack.
-    pub(crate) after: Option<SeenStack>,
+    pub(crate) after: Option<Rc<SeenStack>>,
 }
 
-#[derive(Clone)]
 pub(crate) struct SeenStack {
     /// The top of the stack, bottom first. An open or opaque type is [`Ty::ERROR`], which fits anything.
     pub(crate) types: Vec<Ty>,
@@ -64,9 +64,8 @@ impl Observations {
     }
 
     pub(super) fn define(&mut self, options: Options, binding: &Binding) {
-        if let Some(span) = binding.span.filter(|_| options.observe) {
+        if let Some(span) = binding.span {
             self.refer(options, span, binding);
-            self.definitions.push(binding.clone());
         }
     }
 }

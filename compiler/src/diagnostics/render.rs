@@ -14,14 +14,11 @@ const MOST_SHOWN: usize = 50;
 /// Characters in a message, label or line of a note. Only the quoting of an absurd token makes one longer.
 const LONGEST_LINE: usize = 600;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Format {
-    /// With the source, labels and help
     #[default]
     Human,
-    /// One line each
     Short,
-    /// One JSON object a line
     Json,
 }
 

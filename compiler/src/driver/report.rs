@@ -4,7 +4,8 @@ use std::env;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-use clap::{Args, ColorChoice};
+use clap::builder::PossibleValue;
+use clap::{Args, ColorChoice, ValueEnum};
 use serde_json::json;
 
 use super::disk::{Disk, Root};
@@ -25,6 +26,20 @@ pub(crate) struct Reporter {
     /// When to colour them; `auto` respects NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value_t)]
     color: ColorChoice,
+}
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Format] {
+        &[Format::Human, Format::Short, Format::Json]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Format::Human => PossibleValue::new("human").help("With the source, labels and help"),
+            Format::Short => PossibleValue::new("short").help("One line each"),
+            Format::Json => PossibleValue::new("json").help("One JSON object a line"),
+        })
+    }
 }
 
 impl Reporter {

@@ -113,7 +113,7 @@ impl Analysis {
     fn rank(&self, meaning: &Meaning, stack: &[Ty]) -> Rank {
         let Some(taken) = self.checker.fit(meaning, stack) else { return Rank::Other };
         let takes_all_of = |ty| self.checker.fit(meaning, &vec![ty; taken]).is_some();
-        if takes_all_of(Ty::BOOL) && takes_all_of(Ty::STRING) { Rank::FitsAnything } else { Rank::Fits }
+        if taken == 0 || takes_all_of(Ty::BOOL) && takes_all_of(Ty::STRING) { Rank::FitsAnything } else { Rank::Fits }
     }
 
     fn variants(&self) -> Vec<Completion> {

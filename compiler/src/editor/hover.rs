@@ -1,5 +1,7 @@
 //! What to say about the word under the cursor.
 
+use std::sync::LazyLock;
+
 use super::Analysis;
 use super::symbols::Kind;
 use crate::check::definitions::{DataKind, Meaning};
@@ -7,37 +9,48 @@ use crate::check::observe::{Referent, SeenStack};
 use crate::check::scope::Binding;
 use crate::check::show_stack;
 use crate::check::types::Head;
+use crate::reference::Reference;
 use crate::source::Span;
 
 /// A longer definition is not quoted.
 const LONGEST_QUOTED: usize = 600;
 
+static REFERENCE: LazyLock<Reference> = LazyLock::new(Reference::load);
+
 impl Analysis {
     /// Markdown, and what it is about.
     pub(crate) fn hover(&self, offset: u32) -> Option<(Span, String)> {
         let (name, tree) = (self.referent_at(offset), self.tree_at(offset));
-        let mut paragraphs = Vec::new();
-        if let Some((span, referent)) = name {
-            let written = self.checker.sources.text(referent.definition().unwrap_or(span));
-            let (summary, doc) = match referent {
-                Referent::Global(binding) => (self.summary(written, binding), binding.doc.as_deref()),
-                Referent::Local { shown_type, .. } | Referent::Member { shown_type, .. } => {
-                    (format!("{written}: {shown_type}"), None)
-                }
-            };
-            paragraphs.push(format!("```stack\n{summary}\n```"));
-            paragraphs.extend(doc.map(str::to_owned));
-        }
+        let mut paragraphs = name.map(|(span, referent)| self.describe(span, referent)).unwrap_or_default();
         if let Some(change) = tree.and_then(|tree| self.checker.observations.stacks.get(&tree.span)) {
-            let row = |heading, stack: &Option<SeenStack>| {
-                stack.as_ref().map(|stack| format!("{heading} {}\n", show_stack(&stack.shown)))
+            let row = |heading, stack: Option<&SeenStack>| {
+                stack.map(|stack| format!("{heading} {}\n", show_stack(&stack.shown)))
             };
-            let rows: String =
-                [row("before", &change.before), row("after ", &change.after)].into_iter().flatten().collect();
+            let rows: String = [row("before", change.before.as_deref()), row("after ", change.after.as_deref())]
+                .into_iter()
+                .flatten()
+                .collect();
             paragraphs.extend((!rows.is_empty()).then(|| format!("```text\n{rows}```")));
         }
         let span = name.map(|(span, _)| span).or(tree.map(|tree| tree.span))?;
         (!paragraphs.is_empty()).then(|| (span, paragraphs.join("\n\n")))
+    }
+
+    /// Paragraphs about the name at `span`.
+    fn describe(&self, span: Span, referent: &Referent) -> Vec<String> {
+        let sources = &self.checker.sources;
+        let name = sources.text(referent.definition().unwrap_or(span));
+        let is_standard = referent.definition().is_none_or(|definition| sources.is_library(definition));
+        let (summary, doc) = match referent {
+            Referent::Global(binding) => match is_standard.then(|| REFERENCE.lookup(name)).flatten() {
+                Some(entry) => (name.to_owned(), Some(entry.markdown())),
+                None => (self.summary(name, binding), binding.doc.as_deref().map(str::to_owned)),
+            },
+            Referent::Local { shown_type, .. } | Referent::Member { shown_type, .. } => {
+                (format!("{name}: {shown_type}"), None)
+            }
+        };
+        [format!("```stack\n{summary}\n```")].into_iter().chain(doc).collect()
     }
 
     /// A word with its effects, or else the definition itself.

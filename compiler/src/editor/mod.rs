@@ -9,6 +9,7 @@ pub(crate) mod names;
 mod stacks;
 pub(crate) mod symbols;
 
+use std::cell::OnceCell;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -24,8 +25,8 @@ pub(crate) struct Analysis {
     /// The file that the questions are about.
     pub(crate) file: FileId,
     module: ModuleId,
-    /// All of that file, definitions included.
-    trees: Rc<Group>,
+    /// All of that file, definitions included. Diagnostics do not need it, so it is read when first asked for.
+    trees: OnceCell<Rc<Group>>,
     /// The definitions of that file and of those that it imports.
     symbols: Vec<Symbol>,
     /// Each of its imports, with the file that it names.
@@ -46,14 +47,17 @@ impl Analysis {
         let imports = imports.collect();
         let items = modules.iter().flat_map(|module| &module.items);
         let symbols = items.filter_map(|item| Symbol::of(item, &checker.sources)).collect();
-        let trees = syntax::read_trees(&checker.sources, file, &mut Vec::new());
         let module = checker.add_modules(modules);
         checker.check_program(module);
-        Analysis { checker, file, module, trees, symbols, imports }
+        Analysis { checker, file, module, trees: OnceCell::new(), symbols, imports }
     }
 
     pub(crate) fn source(&self) -> &SourceFile {
         self.checker.sources.file(self.file)
+    }
+
+    fn trees(&self) -> &Group {
+        self.trees.get_or_init(|| syntax::read_trees(&self.checker.sources, self.file, &mut Vec::new()))
     }
 
     /// The groups whose brackets are around `offset`, outermost first.
@@ -62,12 +66,12 @@ impl Analysis {
             let tree = group.trees.get(group.trees.partition_point(|tree| tree.span.end <= offset))?;
             (tree.span.start < offset && contents(tree).is_some()).then_some(tree)
         }
-        std::iter::successors(inner(&self.trees, offset), move |tree| inner(contents(tree)?, offset))
+        std::iter::successors(inner(self.trees(), offset), move |tree| inner(contents(tree)?, offset))
     }
 
     /// The trees of the innermost group around `offset`.
     fn trees_around(&self, offset: u32) -> &[Tree] {
-        &self.groups_around(offset).last().and_then(contents).unwrap_or(&self.trees).trees
+        &self.groups_around(offset).last().and_then(contents).unwrap_or(self.trees()).trees
     }
 
     /// The tree that `offset` is in, or else the one that ends there.

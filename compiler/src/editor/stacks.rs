@@ -19,14 +19,14 @@ impl Analysis {
         let trees = self.trees_around(offset);
         let (earlier, later) = trees.split_at(trees.partition_point(|tree| tree.span.end <= offset));
         let stacks = &self.checker.observations.stacks;
-        let before_next = || stacks.get(&later.first()?.span)?.before.as_ref();
-        before_next().or_else(|| stacks.get(&earlier.last()?.span)?.after.as_ref())
+        let before_next = || stacks.get(&later.first()?.span)?.before.as_deref();
+        before_next().or_else(|| stacks.get(&earlier.last()?.span)?.after.as_deref())
     }
 
     /// Each line on which code runs, counted from 0, with the stack after the last of that code.
     pub(crate) fn line_stacks(&self) -> impl Iterator<Item = (usize, String)> {
         let mut lines = BTreeMap::new();
-        self.note_stacks(&self.trees, &mut lines);
+        self.note_stacks(self.trees(), &mut lines);
         lines.into_iter().filter_map(|(line, stack)| Some((line, show_stack(&stack?.shown))))
     }
 
@@ -36,12 +36,12 @@ impl Analysis {
         for tree in &group.trees {
             if let Some(inner) = contents(tree) {
                 if let Some(change) = inner.trees.first().and_then(|first| stacks.get(&first.span)) {
-                    lines.insert(self.source().line_of(tree.span.start), change.before.as_ref());
+                    lines.insert(self.source().line_of(tree.span.start), change.before.as_deref());
                 }
                 self.note_stacks(inner, lines);
             }
             if let Some(change) = stacks.get(&tree.span) {
-                lines.insert(self.source().line_of(tree.span.end), change.after.as_ref());
+                lines.insert(self.source().line_of(tree.span.end), change.after.as_deref());
             }
         }
     }

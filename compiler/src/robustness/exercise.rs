@@ -12,6 +12,14 @@ use crate::syntax::lexer::{Lexer, is_space};
 /// As in the driver: the checker recurses as deeply as the program nests.
 const STACK_BYTES: usize = 1 << 30;
 
+/// Words that the checker treats specially, and operands for them.
+pub(crate) const WORDS: &str = r#"dup drop swap over rot pick roll depth + - * / ^ < == and not if when while for times each map
+    reduce match let lambda call eval try_eval dip keep curry compose break continue return panic print format get set
+    update at push concat length as parse reshape +. alloc deref sort Option::Some Option::None Result::Ok Map::new
+    insert unwrap fn struct union enum trait inher impl const extern test import use a b f P Some None _ => -- x: y: +:
+    1: T U Self Self<T> i64 u8 f64 bool String Array<T> Option<P> Number ::f ::P ::P<T> ::x ::Addable ::Number ::i64
+    ::f<T:Number> 0 1 2 -1 300 1:u8 2.5 9223372036854775808 true 'a' "a" "{}" "dup" "f""#;
+
 /// Runs `work` where the front end has room.
 pub(crate) fn on_large_stack(work: impl FnOnce() + Send) {
     std::thread::scope(|scope| {
@@ -34,6 +42,9 @@ pub(crate) fn check(bytes: &[u8]) {
     analysis.hover(middle);
     analysis.completions(middle);
     analysis.definition_at(middle);
+    if let Some((_, definition)) = analysis.name_at(middle) {
+        analysis.occurrences(definition);
+    }
 }
 
 /// Formatting keeps the tokens and comments, line by line, and a second run changes nothing.

@@ -17,20 +17,13 @@ use crate::driver::walk;
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-const WORDS: &str = r#"dup drop swap over rot pick roll depth + - * / ^ < == and not if when while for times each map
-    reduce match let lambda call eval try_eval dip keep curry compose break continue return panic print format get set
-    update at push concat length as parse reshape +. alloc deref sort Option::Some Option::None Result::Ok Map::new
-    insert unwrap fn struct union enum trait inher impl const extern test import use a b f P Some None _ => -- x: y: +:
-    1: T U Self Self<T> i64 u8 f64 bool String Array<T> Option<P> Number ::f ::P ::P<T> ::x ::Addable ::Number ::i64
-    ::f<T:Number> 0 1 2 -1 300 1:u8 2.5 9223372036854775808 true 'a' "a" "{}" "dup" "f""#;
-
 const SCRAPS: [&str; 24] = [
     "{", "}", "(", ")", "[", "]", "<", ">", "\"", "'", "\\", ":", "::", "-", ".", "/", "//", "\n", "\r", " ", "é", "“",
     "\u{A0}", "0x",
 ];
 
 fn word() -> impl Strategy<Value = String> {
-    select(WORDS.split_whitespace().collect::<Vec<_>>()).prop_map(str::to_owned)
+    select(exercise::WORDS.split_whitespace().collect::<Vec<_>>()).prop_map(str::to_owned)
 }
 
 fn space() -> impl Strategy<Value = &'static str> {

@@ -97,6 +97,12 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// Whether this is the body of a `while` whose condition has left less than it found.
+    pub(super) fn follows_shrinking_test(&self) -> bool {
+        let Some(&Frame::Loop(index)) = self.routine.frames.last() else { return false };
+        self.nodes.depth(self.loops[index].end) < self.nodes.depth(self.loops[index].start)
+    }
+
     pub(super) fn for_loop(&mut self, at: &Use) -> Outcome {
         let [first, last, body] = self.take_exactly(at)?;
         self.require_code(at, &body)?;

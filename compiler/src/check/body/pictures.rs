@@ -1,5 +1,10 @@
 //! Types and stacks as diagnostics and editors show them.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
 use super::Machine;
 use super::slot::{Slot, SlotKind};
 use super::stack::Stack;
@@ -16,6 +21,11 @@ const MOST_CODE: usize = 40;
 
 /// The stack before and after a tree.
 pub(super) struct Sighting(Span, Stack, Option<Stack>);
+
+/// The types that a picture shows, top first.
+type Top = SmallVec<[Ty; MOST_SLOTS + 1]>;
+/// A body passes through few different stacks, so each is drawn once.
+type Drawn = FxHashMap<Top, Rc<SeenStack>>;
 
 impl Machine<'_> {
     pub(super) fn show(&self, ty: Ty) -> String {
@@ -76,21 +86,33 @@ impl Machine<'_> {
     }
 
     pub(super) fn record_sightings(&mut self) {
+        let mut drawn = Drawn::default();
+        // A word mostly finds the stack that the last one left.
+        let mut last = (Stack::UNKNOWN, None);
+        let mut see = |machine: &Self, stack| {
+            if last.0 != stack {
+                last = (stack, machine.seen(stack, &mut drawn));
+            }
+            last.1.clone()
+        };
         for Sighting(span, before, after) in std::mem::take(&mut self.sightings) {
             if !self.checker.observations.stacks.contains_key(&span) {
-                let change = StackChange { before: self.seen(before), after: after.and_then(|after| self.seen(after)) };
+                let change = StackChange { before: see(self, before), after: after.and_then(|after| see(self, after)) };
                 self.checker.observations.stacks.insert(span, change);
             }
         }
     }
 
-    fn seen(&self, stack: Stack) -> Option<SeenStack> {
-        let concrete = |slot| {
-            Some(self.presumed(self.type_of(slot))).filter(|&ty| self.types.is_concrete(ty)).unwrap_or(Ty::ERROR)
+    fn seen(&self, stack: Stack, drawn: &mut Drawn) -> Option<Rc<SeenStack>> {
+        if self.nodes.is_unknown(stack) {
+            return None;
+        }
+        let top = self.nodes.glance(stack).take(MOST_SLOTS + 1).map(|slot| self.presumed(self.type_of(slot)));
+        let draw = |top: &Top| {
+            let types = top.iter().rev().map(|&ty| if self.types.is_concrete(ty) { ty } else { Ty::ERROR });
+            Rc::new(SeenStack { types: types.collect(), shown: self.picture(stack).types() })
         };
-        let mut types: Vec<Ty> = self.nodes.glance(stack).take(MOST_SLOTS + 1).map(concrete).collect();
-        types.reverse();
-        (!self.nodes.is_unknown(stack)).then(|| SeenStack { types, shown: self.picture(stack).types() })
+        Some(drawn.entry(top.collect()).or_insert_with_key(draw).clone())
     }
 }
 

@@ -6,6 +6,7 @@
 
 use super::slot::{Slot, SlotKind};
 use super::{Machine, Outcome};
+use crate::check::errors::stack::Edge;
 use crate::check::errors::{self, Use};
 use crate::check::infer::VarKind;
 use crate::check::typed::BlockId;
@@ -160,7 +161,7 @@ impl Machine<'_> {
             count,
             &self.picture(self.stack),
             effect,
-            self.routine.edge_of_stack(),
+            if self.follows_shrinking_test() { Edge::Tested } else { self.routine.edge_of_stack() },
             following,
         );
         self.report(at, fault)

@@ -49,7 +49,16 @@ impl Collector<'_> {
             return None;
         };
         let is = |namespace, name: &Ident| self.checker.scopes.find(self.module, &[namespace], &name.name).is_some();
-        if !is(Namespace::Trait, trait_name) && is(Namespace::Trait, target_name) {
+        // `String` names a trait too, so there the methods decide.
+        let is_targets = |method: &ast::Method| {
+            let found = self.checker.scopes.find(self.module, &[Namespace::Word], &method.name.name);
+            let Some(&Meaning::Method(id)) = found.map(|binding| &binding.meaning) else { return false };
+            let owner = &self.checker.definitions[self.checker.definitions[id].owner].name.name;
+            *owner == target_name.name && *owner != trait_name.name
+        };
+        let starts_with_type = !is(Namespace::Trait, trait_name)
+            || is(Namespace::Type, trait_name) && source.methods.iter().any(is_targets);
+        if starts_with_type && is(Namespace::Trait, target_name) {
             let [first, second] =
                 [&source.implemented, &source.target].map(|part| (part.span, self.checker.sources.text(part.span)));
             self.report(traits::impl_reversed(first, second));

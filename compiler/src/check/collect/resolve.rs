@@ -23,6 +23,7 @@ pub(crate) struct Resolver<'a> {
     pub(crate) defining: Option<DataId>,
     /// Only gather parameters: other definitions' parameters are not known yet, and faults are left for later.
     pub(crate) is_survey: bool,
+    has_faulty_bound: bool,
 }
 
 /// One capital letter with optional digits.
@@ -34,7 +35,16 @@ pub(super) fn is_variable(name: &str) -> bool {
 impl<'a> Resolver<'a> {
     pub(crate) fn new(checker: &'a mut Checker, module: ModuleId) -> Resolver<'a> {
         let (params, aliases) = (Vec::new(), Vec::new());
-        Resolver { checker, module, params, aliases, unnamed: ParamKind::Input, defining: None, is_survey: false }
+        Resolver {
+            checker,
+            module,
+            params,
+            aliases,
+            unnamed: ParamKind::Input,
+            defining: None,
+            is_survey: false,
+            has_faulty_bound: false,
+        }
     }
 
     pub(crate) fn add_param(&mut self, name: Ident, bounds: Vec<Bound>, kind: ParamKind) -> Ty {
@@ -61,9 +71,9 @@ impl<'a> Resolver<'a> {
 
     /// Resolves a signature. `common` bounds go on each of its variables from `first_bound` on.
     pub(crate) fn scheme(mut self, signature: &Signature, common: &[TypeExpr], first_bound: usize) -> Scheme {
-        let inputs = self.types(&signature.inputs);
+        let mut inputs = self.types(&signature.inputs);
         self.unnamed = ParamKind::Output;
-        let outputs = self.types(&signature.outputs);
+        let mut outputs = self.types(&signature.outputs);
         let variables = self.params.len();
         self.unnamed = ParamKind::Input;
         let common = self.bounds(common);
@@ -71,6 +81,11 @@ impl<'a> Resolver<'a> {
             self.params[..variables].iter_mut().skip(first_bound).filter(|param| param.kind == ParamKind::Named)
         {
             param.bounds.extend(common.iter().cloned());
+        }
+        if self.has_faulty_bound {
+            // Nothing is known of what the variables allow, so no use of them can be faulted.
+            let unknown = vec![Ty::ERROR; self.params.len()];
+            [inputs, outputs] = [inputs, outputs].map(|types| self.checker.types.substitute_all(&types, &unknown));
         }
         let input_spans = signature.inputs.iter().map(|input| input.span).collect();
         Scheme { params: self.params, inputs, outputs, span: signature.span, input_spans }
@@ -98,7 +113,9 @@ impl<'a> Resolver<'a> {
     }
 
     pub(crate) fn bounds(&mut self, written: &[TypeExpr]) -> Vec<Bound> {
-        written.iter().filter_map(|written| self.bound(written)).collect()
+        let bounds: Vec<Bound> = written.iter().filter_map(|written| self.bound(written)).collect();
+        self.has_faulty_bound |= bounds.len() < written.len();
+        bounds
     }
 
     pub(crate) fn bound(&mut self, written: &TypeExpr) -> Option<Bound> {

@@ -4,7 +4,7 @@ use super::{Picture, Shown, Use, a, conversion, counted, error, table, warning, 
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 
-const KEEP_TESTED: &str = "the condition uses up a value: `dup` it first, so that the next round has it too";
+pub(super) const KEEP_TESTED: &str = "the condition uses up a value: `dup` it first, so that the next round has it too";
 
 /// What `break` and `return` cannot get past.
 pub(crate) enum Barrier {
@@ -126,6 +126,9 @@ pub(crate) fn block_effect(at: &Use, block: Span, before: &Picture, wanted: &Pic
         ("it must leave", wanted.to_string()),
         ("it leaves", after.to_string()),
     ]));
+    if wanted.slots.iter().any(|slot| slot.ty == "_") {
+        fault = fault.note("`_` stands for a value of any type");
+    }
     match after.depth.checked_sub(wanted.depth) {
         Some(0) => with_difference(fault, after, wanted),
         Some(extra) if at.name == "each" => {

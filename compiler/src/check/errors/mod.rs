@@ -153,6 +153,15 @@ fn quoted<T: AsRef<str>>(items: &[T]) -> String {
     listed(&items.iter().map(|item| format!("`{}`", item.as_ref())).collect::<Vec<_>>())
 }
 
+/// `its fields are …`, `its only field is …`
+fn members(noun: &str, names: &[&str]) -> String {
+    match names {
+        [] => format!("it has no {noun}s"),
+        [only] => format!("its only {noun} is `{only}`"),
+        _ => format!("its {noun}s are {}", quoted(names)),
+    }
+}
+
 /// The name among `known` that `name` is most likely a slip for.
 fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let (lowered, length) = (name.to_lowercase(), name.chars().count());
@@ -162,7 +171,10 @@ fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a s
     });
     let scored = close
         .map(|other| (strsim::osa_distance(&lowered, &other.to_lowercase()), strsim::osa_distance(name, other), other));
-    let best = scored.min_by_key(|&(folded, exact, _)| (folded, exact))?;
+    // Letters are swapped or doubled more often than changed.
+    let strangers = |a: &str, b: &str| a.chars().filter(|&letter| !b.contains(letter)).count();
+    let best = scored
+        .min_by_key(|&(folded, exact, other)| (folded, exact, strangers(name, other) + strangers(other, name)))?;
     (best.0 <= (length / 3).max(1) && best.0 < length).then_some(best.2)
 }
 

@@ -1,10 +1,10 @@
 //! Names that are unknown, taken or unused.
 
-use super::{Use, error, quoted, suggest, warning};
+use super::{Use, error, members, suggest, warning};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::Ident;
-use crate::syntax::tree::Tree;
+use crate::syntax::tree::{Tree, TreeKind};
 
 pub(crate) const UNUSED_NAME: Code = Code::Warning(2);
 
@@ -93,8 +93,8 @@ pub(crate) fn not_in_module<'a>(name: &Ident, known: impl Iterator<Item = &'a st
 }
 
 pub(crate) fn code_in_import(code: &[Tree]) -> Option<Diagnostic> {
-    let fault =
-        error(505, code.first()?.span, "an imported file holds definitions only").here("code outside any definition");
+    let first = code.iter().find(|tree| !matches!(tree.kind, TreeKind::Error))?;
+    let fault = error(505, first.span, "an imported file holds definitions only").here("code outside any definition");
     Some(fault.help("move this code into a function, or into the main file"))
 }
 
@@ -113,8 +113,7 @@ pub(crate) fn private_constructor(at: &Use) -> Diagnostic {
 }
 
 pub(crate) fn unknown_variant(span: Span, name: &str, owner: &str, known: Vec<&str>) -> Diagnostic {
-    let fault = error(508, span, format!("`{owner}` has no variant `{name}`"))
-        .note(format!("its variants are {}", quoted(&known)));
+    let fault = error(508, span, format!("`{owner}` has no variant `{name}`")).note(members("variant", &known));
     suggest(fault, name, known.into_iter())
 }
 

@@ -20,6 +20,8 @@ pub(crate) enum Edge {
     List,
     /// A block that is given for a function type.
     Block,
+    /// The condition of the loop has taken a value away.
+    Tested,
 }
 
 /// `following` is the next tree, with its text.
@@ -66,6 +68,7 @@ pub(crate) fn underflow(
     }
     match edge {
         Edge::None => fault,
+        Edge::Tested => fault.help(super::flow::KEEP_TESTED),
         Edge::Signature(span) => {
             fault.secondary.retain(|label| !span.contains(label.span));
             fault.label(span, "the body sees only the inputs declared here")

@@ -3,8 +3,8 @@
 use super::super::definitions::{Scheme, Trait};
 use super::super::display::{show_stack, with_arguments};
 use super::{
-    INTEGER_RESULT, Shown, Use, a, conversion, counted, error, is_number, listed, offer_conversion, offer_swap, quoted,
-    suggest, table, warning, with_origins,
+    INTEGER_RESULT, Shown, Use, a, conversion, counted, error, is_number, listed, members, offer_conversion,
+    offer_swap, quoted, suggest, table, warning, with_origins,
 };
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
@@ -229,9 +229,7 @@ pub(crate) fn method_arity(name: &Ident, signature: Span, shown: &str, declared:
 /// `elsewhere` is a trait that has such a method.
 pub(crate) fn not_a_method(name: &Ident, owner: &str, known: Vec<&str>, elsewhere: Option<&str>) -> Diagnostic {
     let mut fault = error(411, name.span, format!("the trait `{owner}` has no method `{}`", name.name));
-    if !known.is_empty() {
-        fault = fault.note(format!("its methods are {}", quoted(&known)));
-    }
+    fault = fault.note(members("method", &known));
     match elsewhere.filter(|other| !other.starts_with('_')) {
         Some(other) => fault.help(format!("`{}` belongs to `{other}`, which needs an impl of its own", name.name)),
         None => suggest(fault, &name.name, known.into_iter()),

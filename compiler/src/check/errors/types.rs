@@ -2,7 +2,7 @@
 
 use super::super::definitions::Param;
 use super::super::display::{show_stack, with_arguments};
-use super::{Shown, Use, a, counted, error, listed, quoted, suggest, table, with_origins};
+use super::{Shown, Use, a, counted, error, listed, members, suggest, table, with_origins};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
@@ -69,7 +69,7 @@ pub(crate) fn number_for_variable(span: Span, variable: &str) -> Diagnostic {
 
 pub(crate) fn unknown_field(span: Span, name: &str, owner: &str, known: Vec<&str>) -> Diagnostic {
     let fault = error(305, span, format!("{owner} has no field `{name}`"));
-    let fault = if known.is_empty() { fault } else { fault.note(format!("its fields are {}", quoted(&known))) };
+    let fault = fault.note(members("field", &known));
     suggest(fault, name, known.into_iter())
 }
 

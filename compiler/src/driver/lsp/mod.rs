@@ -59,6 +59,7 @@ fn converse(connection: &Connection, draft: bool) -> Result<ExitCode, lsp_server
     loop {
         let message = connection.receiver.try_recv().or_else(|_| {
             publisher.changes(&mut workspace).into_iter().for_each(|change| send(change.into()));
+            workspace.outdated.clear();
             connection.receiver.recv()
         });
         match message {
@@ -76,6 +77,7 @@ fn converse(connection: &Connection, draft: bool) -> Result<ExitCode, lsp_server
                     Ok(result) => Response::new_ok(id, result),
                     Err(Refusal(code, reason)) => Response::new_err(id, code as i32, reason),
                 }));
+                workspace.outdated.clear();
             }
             Ok(Message::Notification(news)) if news.method != notice::Exit::METHOD => take_note(&mut workspace, news),
             Ok(Message::Response(_)) => {}

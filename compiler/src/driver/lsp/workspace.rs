@@ -33,6 +33,8 @@ pub(super) struct Workspace {
     draft: bool,
     /// Whether any analysis has been dropped since the diagnostics were last published.
     pub(super) has_changed: bool,
+    /// Freeing an analysis takes time, so that waits until the client has its answer.
+    pub(super) outdated: Vec<Rc<Analysis>>,
 }
 
 pub(super) struct Document {
@@ -57,7 +59,13 @@ impl Workspace {
         let listed = client["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
         let folders =
             listed.chain([&client["rootUri"]]).filter_map(|uri| Some(uri::to_path(&uri.as_str()?.parse().ok()?)));
-        Workspace { documents: BTreeMap::new(), folders: folders.collect(), draft, has_changed: false }
+        Workspace {
+            documents: BTreeMap::new(),
+            folders: folders.collect(),
+            draft,
+            has_changed: false,
+            outdated: Vec::new(),
+        }
     }
 
     pub(super) fn open(&mut self, DidOpenTextDocumentParams { text_document: opened }: DidOpenTextDocumentParams) {
@@ -79,7 +87,7 @@ impl Workspace {
             let [start, end] = ends.unwrap_or([0, document.text.len()]);
             document.text.replace_range(start.min(end)..end.max(start), &change.text);
         }
-        document.analysis = None;
+        self.outdated.extend(document.analysis.take().map(|(analysis, _)| analysis));
         let path = path.clone();
         self.forget_readers_of(&path);
     }

@@ -7,6 +7,7 @@ const UNEXPECTED: Code = Code::Error(101);
 const TYPOGRAPHIC: Code = Code::Error(102);
 const ESCAPE: Code = Code::Error(104);
 const CHARACTER: Code = Code::Error(105);
+const RUN_TOGETHER: Code = Code::Error(107);
 
 pub(crate) fn unexpected_character(span: Span, character: char) -> Diagnostic {
     let point = format!("U+{:04X}", u32::from(character));
@@ -33,6 +34,11 @@ pub(crate) fn unexpected_character(span: Span, character: char) -> Diagnostic {
             _ => return fault.note("it can stand only in a string, a character or a comment"),
         };
     fault.help(format!("write `{meant}`")).fix(span, meant)
+}
+
+pub(crate) fn forth_definition(span: Span) -> Diagnostic {
+    Diagnostic::new(UNEXPECTED, span, "`:` and `;` do not define a word")
+        .help("a function is written `(inputs -- outputs) { body } ::name fn`")
 }
 
 pub(crate) fn separator(span: Span, separator: char, is_spaced: bool) -> Diagnostic {
@@ -156,11 +162,17 @@ pub(crate) fn bad_number(span: Span, written: &str, fault: NumberFault) -> Diagn
 
 /// `first` is a token by itself, and `rest` follows it without a space.
 pub(crate) fn run_together(span: Span, first: &str, rest: &str) -> Diagnostic {
-    let fault = Diagnostic::new(Code::Error(107), span, format!("`{first}{rest}` is not a valid word"));
+    let fault = Diagnostic::new(RUN_TOGETHER, span, format!("`{first}{rest}` is not a valid word"));
     let is_name = |text: &str| text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
     let after_name = is_name(first.trim_start_matches(':'));
     match rest.split_at_checked(1) {
         _ if first == "::" => fault.help("a name follows `::` directly, and starts with a letter or `_`: `::name`"),
+        _ if first == "." && is_name(rest) => {
+            fault.help(format!("a field is read with `::{rest} get`")).fix(span, format!("::{rest} get"))
+        }
+        _ if first.len() > 1 && first.ends_with('<') && rest.ends_with('>') => {
+            fault.help("an operator takes no type arguments: its operands decide the types")
+        }
         Some(("-", tail)) if after_name && is_name(tail) => {
             let meant = format!("{first}{}", rest.replace('-', "_"));
             fault.note("names are made of letters, digits and `_`").help(format!("write `{meant}`")).fix(span, meant)
@@ -181,6 +193,13 @@ pub(crate) fn run_together(span: Span, first: &str, rest: &str) -> Diagnostic {
         }
         _ => fault.help(format!("put a space between words: `{first} {rest}`")).fix(span, format!("{first} {rest}")),
     }
+}
+
+pub(crate) fn arguments_inside_path(span: Span, owner: &str, arguments: &str, member: &str) -> Diagnostic {
+    let meant = format!("{owner}::{member}{arguments}");
+    Diagnostic::new(RUN_TOGETHER, span, "type arguments cannot stand inside a path")
+        .help(format!("they come last: write `{meant}`"))
+        .fix(span, meant)
 }
 
 pub(crate) fn foreign_comment(span: Span, ends_with_line: bool) -> Diagnostic {

@@ -48,13 +48,17 @@ impl Splitter<'_, '_> {
         self.evals.push(word.span);
         self.split(&code);
         self.evals.pop();
-        if self.definitions > before.2 || self.eval_budget.is_none() {
+        if self.definitions > before.2 {
             self.floor = self.module.code.len();
             return true;
         }
         self.module.code.truncate(before.0);
-        self.module.code.extend(operand);
         self.floor = before.1;
+        if self.eval_budget.is_none() {
+            self.lose_track(word.span);
+            return true;
+        }
+        self.module.code.extend(operand);
         self.loader.diagnostics.truncate(before.3);
         false
     }

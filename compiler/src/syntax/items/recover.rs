@@ -19,6 +19,8 @@ impl Splitter<'_, '_> {
     ) -> usize {
         let span = code.trees[index].span;
         let lacks_operand = matches!(&fault, Fault::New(fault) if fault.code == errors::MISSING_OPERAND);
+        // A definition that went wrong early has left its other parts behind.
+        let leaves_parts = lacks_operand || !matches!(keyword, Keyword::Import | Keyword::Use);
         let following = if lacks_operand && name.is_none() { self.written_after(code, index) } else { &[] };
         if let Some(last) = following.last() {
             let name = following.iter().find_map(|tree| match &tree.kind {
@@ -27,11 +29,12 @@ impl Splitter<'_, '_> {
                 _ => None,
             });
             fault = errors::keyword_first(keyword, &code.trees[index], last.span, name.as_deref()).into();
-        } else if lacks_operand {
-            // What stands there instead was most likely meant as part of the definition.
+        } else if leaves_parts {
+            // What stands where a part is missing was most likely meant as that part.
+            let misfits = usize::from(lacks_operand || keyword == Keyword::Const);
             let is_code = |tree: &Tree| matches!(tree.kind, TreeKind::Word(_) | TreeKind::Literal(_));
             let pile = &mut self.module.code;
-            let before_last = pile.len().saturating_sub(1).max(self.floor);
+            let before_last = pile.len().saturating_sub(misfits).max(self.floor);
             pile.truncate(
                 pile[self.floor..before_last].iter().rposition(is_code).map_or(self.floor, |at| self.floor + at + 1),
             );
@@ -44,7 +47,7 @@ impl Splitter<'_, '_> {
         if reaches_further || name.is_none() {
             self.module.is_whole = false;
         }
-        if lacks_operand {
+        if leaves_parts {
             self.module.code.push(Tree { kind: TreeKind::Error, span });
         }
         self.module.faulty_names.extend(name.filter(|_| keyword != Keyword::Inher));

@@ -163,6 +163,9 @@ impl<'a> Lexer<'a> {
                 return Token::Leaf(TreeKind::Label(name.name));
             }
             (Some(b'<'), Some(next)) if starts_name(next) || matches!(next, b'(' | b':' | b'>' | b'[') => {
+                if let Some(fault) = self.path_after_arguments(start) {
+                    return Token::Leaf(self.fail(fault));
+                }
                 self.arguments_at = Some(self.at);
             }
             _ if !stands_alone && !self.is_at_boundary() => return Token::Leaf(self.run_together(start)),

@@ -1,6 +1,6 @@
 //! Text that is no token: the habits of other languages, and what word processors do to code.
 
-use super::{Lexer, Token};
+use super::{Lexer, Token, continues_name, starts_name};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::errors::tokens as errors;
@@ -30,6 +30,9 @@ impl Lexer<'_> {
                 self.report(errors::foreign_comment(self.since(start), false));
                 self.at += self.rest().find("*/").map_or(self.rest().len(), |length| length + 2);
             }
+            ':' if self.is_at_separator() && self.skip_forth_definition() => {
+                return Some(Token::Leaf(self.fail(errors::forth_definition(self.since(start)))));
+            }
             _ if is_typographic_quote(first) => return Some(Token::Leaf(self.typographic_quotes(start, first))),
             _ => {
                 self.skip_token();
@@ -40,6 +43,33 @@ impl Lexer<'_> {
             }
         }
         None
+    }
+
+    /// Skips to the `;` that ends this line, if there is one and no bracket is in the way.
+    fn skip_forth_definition(&mut self) -> bool {
+        let line = self.rest().split(['\n', '{', '}', '[', ']']).next().unwrap_or("").trim_end();
+        let is_definition = line.ends_with(" ;");
+        self.at += if is_definition { line.len() } else { 0 };
+        is_definition
+    }
+
+    /// At the `<` of `Option<i64>::Some`, which began at `start`: takes the rest, and gives its fault.
+    pub(super) fn path_after_arguments(&mut self, start: usize) -> Option<Diagnostic> {
+        if self.angles > 0 {
+            return None;
+        }
+        let mut depth = 0;
+        let mut line = self.rest().bytes().take_while(|byte| !matches!(byte, b'\n' | b'{' | b'}' | b'"' | b'/'));
+        let closer = line.position(|byte| {
+            depth += i32::from(byte == b'<') - i32::from(byte == b'>');
+            depth == 0
+        })?;
+        let (owner, (arguments, after)) = (&self.text[start..self.at], self.rest().split_at(closer + 1));
+        after.strip_prefix("::")?.bytes().next().filter(|&first| starts_name(first))?;
+        self.at += arguments.len() + "::".len();
+        let member = self.at;
+        self.skip_while(continues_name);
+        Some(errors::arguments_inside_path(self.since(start), owner, arguments, &self.text[member..self.at]))
     }
 
     /// The separators of one line are one fault.

@@ -20,7 +20,7 @@ fn short_is_one_line_each() {
     let outcome =
         Sandbox::with_main("\"é\" pritn\n(--) { 1 } ::f fn").stackc(&["check", "main.stk", "--error-format=short"]);
     let starts: Vec<_> = outcome.stderr.lines().map(|line| line.split(']').next().unwrap()).collect();
-    assert_eq!(starts, ["main.stk:1:5: error[E0501", "main.stk:2:6: error[E0203"]);
+    assert_eq!(starts, ["main.stk:1:5: error[E0501", "main.stk:2:1: error[E0203"]);
 }
 
 fn json_has_places_and_fixes() {

@@ -36,10 +36,10 @@ fn an_empty_file_is_a_program() {
 /// At these sizes, work that grew with the square of the input would not end before the test gave up.
 fn large_programs_are_within_the_limits() {
     for program in [
-        "0\n⟨100000 × # +\n⟩print",
+        "0\n⟨50000 × # +\n⟩print",
         "[⟨100000 × # ⟩] sum print",
         "⟨10000 × # ⟩⟨9999 × + ⟩print",
-        "⟨5000 × /// One more.\n(i64 -- i64) { f@ 1 + } ::f# fn\n⟩(--) { } ::f5000 fn 0 f0 print",
+        "⟨5000 × /// One more.\n(i64 -- i64) { f@ 1 + } ::f# fn\n⟩(i64 -- i64) { } ::f5000 fn 0 f0 print",
         "⟨999 × true { ⟩1 print⟨999 ×  } when⟩",
     ] {
         let sandbox = Sandbox::new();

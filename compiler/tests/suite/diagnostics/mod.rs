@@ -45,8 +45,11 @@ fn find_codes(path: &Path, codes: &mut BTreeSet<String>) {
 
 /// Runs the command that reports `code` on the `main.stk` of `sandbox`.
 fn provoke(sandbox: &Sandbox, code: &str) -> Outcome {
-    let needs_linking = code.starts_with("E08");
-    sandbox.stackc(&[if needs_linking { "build" } else { "check" }, "main.stk"])
+    sandbox.stackc(match code {
+        "E0800" => &["build", "main.stk"],
+        "E0801" => &["build", "--static", "main.stk"],
+        _ => &["check", "main.stk"],
+    })
 }
 
 /// The codes in what stackc has said, in order.

@@ -12,6 +12,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         diagnostics_follow_edits_and_come_with_fixes,
         an_unsaved_import_counts,
         hover_and_hints_show_the_stack,
+        hover_explains_the_library,
         broken_code_is_still_answered,
         definitions_are_found_in_imports_and_the_library,
         references_and_renaming_reach_unopened_files,
@@ -73,6 +74,15 @@ fn hover_and_hints_show_the_stack() {
         hints,
         json!([{ "position": { "line": 1, "character": 10 }, "label": "( Square )", "paddingLeft": true }])
     );
+}
+
+fn hover_explains_the_library() {
+    let mut client = with_open("(Option<i64> --) { dup print { 1 } { 2 } if print } ::f fn [1] { } map drop");
+    for (marked, name) in [("|Option", "Option"), ("|dup", "dup"), ("|if", "if"), ("|map", "map")] {
+        let hover = client.ask_at("hover", "main.stk", marked, json!({})).unwrap();
+        let text = hover["contents"]["value"].as_str().unwrap();
+        assert!(text.starts_with(&format!("```stack\n{name}\n```")) && text.contains("\n\nExample: "), "{text}");
+    }
 }
 
 fn broken_code_is_still_answered() {
