@@ -2,7 +2,7 @@
 
 use libtest_mimic::Trial;
 
-use crate::support::{STACKC, Sandbox, run};
+use crate::support::{STACKC, Sandbox, repository, run};
 
 pub(crate) fn trials() -> Vec<Trial> {
     trials![
@@ -10,6 +10,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         check_changes_nothing,
         the_encoding_and_line_ends_are_kept,
         standard_input_goes_to_standard_output,
+        the_library_and_the_examples_are_formatted,
     ]
 }
 
@@ -47,4 +48,10 @@ fn the_encoding_and_line_ends_are_kept() {
 
 fn standard_input_goes_to_standard_output() {
     assert_eq!(run(Sandbox::new().command(STACKC).args(["fmt", "-"]), UNTIDY).succeeds(), TIDY);
+}
+
+fn the_library_and_the_examples_are_formatted() {
+    let folders = ["stdlib", "examples"].map(|folder| repository().join(folder));
+    let outcome = run(Sandbox::new().command(STACKC).args(["fmt", "--check"]).args(folders), "");
+    assert!(outcome.status.success(), "run `stackc fmt stdlib examples`:\n{}{}", outcome.stdout, outcome.stderr);
 }
