@@ -18,6 +18,7 @@ mod files;
 mod fmt;
 mod gdb;
 mod generated;
+mod layers;
 mod library;
 mod lsp;
 mod machines;
@@ -55,6 +56,7 @@ fn main() -> ExitCode {
         programs::trials(),
         examples::trials(),
         generated::trials(),
+        layers::trials(),
         library::trials(),
         pages::trials(),
         streams::trials(),
