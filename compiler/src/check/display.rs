@@ -1,7 +1,7 @@
 //! Types and stacks as a program would write them.
 
 use super::Checker;
-use super::definitions::{Bound, Param, Scheme};
+use super::definitions::{Param, Scheme};
 use super::types::{BUILT_IN, Head, Ty, TyKind};
 
 /// Longer types and deeper stacks are cut short.
@@ -20,10 +20,6 @@ impl Checker {
 
     pub(crate) fn show_scheme(&self, scheme: &Scheme) -> String {
         show_effect(&self.show_types(&scheme.inputs, &scheme.params), &self.show_types(&scheme.outputs, &scheme.params))
-    }
-
-    pub(super) fn show_bound(&self, bound: &Bound, params: &[Param]) -> String {
-        with_arguments(&self.definitions[bound.id].name.name, &self.show_types(&bound.arguments, params))
     }
 
     fn show_within(&self, ty: Ty, params: &[Param], room: &mut usize) -> String {

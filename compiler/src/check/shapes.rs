@@ -31,7 +31,7 @@ impl Checker {
     }
 
     /// Checks `ty` and all that it can hold. The error has no diagnostic if an earlier one covers it.
-    pub(super) fn check_shape(&mut self, ty: Ty, span: Span) -> Result<(), Option<Diagnostic>> {
+    pub(super) fn check_shape(&mut self, ty: Ty, span: Span) -> Result<(), Option<Box<Diagnostic>>> {
         if self.shapes.visited.contains(&ty) {
             return Ok(());
         }
@@ -43,7 +43,7 @@ impl Checker {
                 self.shapes.widths.remove(&ty);
             }
             let is_repeat = std::mem::replace(&mut self.shapes.has_failed, true) && self.has_errors();
-            (!is_repeat).then_some(*fault)
+            (!is_repeat).then_some(fault)
         })
     }
 

@@ -3,11 +3,14 @@
 use super::slot::{Known, Slot};
 use super::stack::Stack;
 use super::{Machine, Outcome};
+use crate::check::definitions::{Body, Meaning};
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
+use crate::check::scope::Namespace;
 use crate::check::typed::{BlockId, Exit, Var, Vars};
 use crate::check::types::Ty;
 use crate::source::Span;
+use crate::syntax::Name;
 
 /// A path that has been followed to where it meets others.
 #[derive(Clone, Copy)]
@@ -89,13 +92,29 @@ impl Machine<'_> {
         if let Some(odd) = odd {
             let [first, other] = [first, paths[odd]].map(|path| (path.span, self.picture(path.stack)));
             self.block = Some(paths[0].block);
-            return Err(self.report(at, errors::flow::branches_differ(at, first, other)));
+            let ender = [first.0, other.0].into_iter().find_map(|span| self.endless_last_call(span));
+            let fault = errors::flow::branches_differ(at, first, other);
+            return Err(self.report(
+                at,
+                ender.into_iter().fold(fault, |fault, name| errors::flow::with_endless_call(fault, &name)),
+            ));
         }
         rows.reverse();
         let slots = self.merge(&paths.iter().map(|path| path.block).collect::<Vec<_>>(), rows);
         self.stack = stacks[0];
         self.push_all(slots);
         Ok(())
+    }
+
+    /// The program's function that the block at `span` calls last, if that in turn ends in `panic` or `exit`.
+    fn endless_last_call(&self, span: Span) -> Option<Name> {
+        let name = Name::new(self.checker.sources.text(span).trim_end_matches('}').split_whitespace().next_back()?);
+        let Meaning::Function(id) = self.checker.scopes.find(self.scope.module, &[Namespace::Word], &name)?.meaning
+        else {
+            return None;
+        };
+        let Body::Code(code) = &self.checker.definitions[id].body else { return None };
+        matches!(code.trees.last()?.plain_word()?.as_str(), "panic" | "exit").then_some(name)
     }
 
     /// Gives the slots that the paths leave at one height one type, or finds the path that stands out.

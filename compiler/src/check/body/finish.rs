@@ -151,10 +151,10 @@ impl Machine<'_> {
         for (ty, span) in uses {
             let outcome = match self.types.is_concrete(ty) {
                 true => self.checker.check_shape(ty, span),
-                false => Err((!self.checker.has_errors()).then(|| errors::types::not_inferred(span))),
+                false => Err((!self.checker.has_errors()).then(|| errors::types::not_inferred(span).into())),
             };
             if let Err(fault) = outcome {
-                self.diagnostics.extend(fault);
+                self.diagnostics.extend(fault.map(|fault| *fault));
                 self.is_sound = false;
                 return;
             }

@@ -124,7 +124,8 @@ impl Machine<'_> {
                 _ => {
                     pairs.push((declared, ty));
                     let clashes = self.types.head(declared).zip(self.infer.head(ty)).is_some_and(|(a, b)| a != b);
-                    !clashes && !(leniency == Leniency::None && wants_shape && self.infer.is_unknown(ty))
+                    let is_guess = wants_shape && self.infer.is_unknown(ty);
+                    !clashes && (!is_guess || leniency > Leniency::None)
                 }
             };
             if !fits {

@@ -32,6 +32,8 @@ pub(super) struct Local {
     uses: Vec<Span>,
     pub(super) is_used: bool,
     is_dead: bool,
+    /// A name of an outer block that this one hides.
+    hides: Option<Span>,
 }
 
 impl Machine<'_> {
@@ -66,6 +68,8 @@ impl Machine<'_> {
             self.report_at(name.span, errors::names::reserved(name));
         } else if name.name != "_" {
             let scope = (self.in_program() && self.scope.site.is_none()).then_some(self.scope.span);
+            let outer = self.scope.locals.get(&name.name).map(|&index| &self.locals[index]);
+            let hides = outer.filter(|outer| outer.scope != scope).map(|outer| outer.name.span);
             self.scope.locals.insert_mut(name.name.clone(), self.locals.len());
             self.locals.push(Local {
                 name: name.clone(),
@@ -74,6 +78,7 @@ impl Machine<'_> {
                 uses: Vec::new(),
                 is_used: false,
                 is_dead: self.is_dead,
+                hides,
             });
         }
     }
@@ -103,7 +108,7 @@ impl Machine<'_> {
         for local in &locals {
             let Some(scope) = local.scope else { continue };
             if self.is_sound && !scope::is_private(&local.name.name) && settled.insert(local.name.span) {
-                self.warn(errors::names::unused_name(&local.name));
+                self.warn(errors::names::unused_name(&local.name, local.hides));
             }
             if self.checker.options.observe {
                 let (name, definition) = (local.name.name.clone(), local.name.span);

@@ -35,7 +35,7 @@ impl Collector<'_> {
             let (span, sample) =
                 (data.name.span, self.checker.types.known(Head::Data(id), &vec![Ty::I64; data.params.len()]));
             if let Err(fault) = self.checker.check_shape(sample, span) {
-                self.checker.diagnostics.extend(fault);
+                self.checker.diagnostics.extend(fault.map(|fault| *fault));
             }
         }
     }

@@ -46,6 +46,14 @@ pub(crate) fn branches_differ(at: &Use, first: (Span, Picture), other: (Span, Pi
     fault.help(format!("push {what} in {shorter} too, or use {it} up in the {longer}"))
 }
 
+/// For a branch that ends in a call of `name`, which never comes back.
+pub(crate) fn with_endless_call(mut fault: Diagnostic, name: &str) -> Diagnostic {
+    fault.help = vec![format!(
+        "`{name}` never comes back, but its effect does not say so: declare an output `T`, which fits any type"
+    )];
+    fault
+}
+
 /// Offers a conversion for the topmost value in which `found` differs from `wanted`.
 fn with_difference(fault: Diagnostic, found: &Picture, wanted: &Picture) -> Diagnostic {
     let Some((found, wanted)) =

@@ -137,8 +137,13 @@ pub(crate) fn unused_function(name: &Ident) -> Diagnostic {
         .help("remove it, or start its name with `_`")
 }
 
-pub(crate) fn unused_name(name: &Ident) -> Diagnostic {
-    Diagnostic::new(UNUSED_NAME, name.span, format!("the name `{}` is never used", name.name))
-        .help("write `_` to drop the value")
-        .fix(name.span, "_")
+/// `hides` is a name of an outer block that it shadows.
+pub(crate) fn unused_name(name: &Ident, hides: Option<Span>) -> Diagnostic {
+    let fault = Diagnostic::new(UNUSED_NAME, name.span, format!("the name `{}` is never used", name.name));
+    match hides {
+        Some(outer) => fault.label(outer, "this one keeps its value").help(
+            "`let` does not assign: it makes a new name until the block ends. Keep a changing value on the stack",
+        ),
+        None => fault.help("write `_` to drop the value").fix(name.span, "_"),
+    }
 }

@@ -38,9 +38,9 @@ fn early_stores(function: &Function, id: BlockId) -> FxHashMap<usize, Vec<Inst>>
             }
             // Stores to other places in between are overtaken, but this one still comes after them.
             Op::PointerStore(_, field) => {
-                if function.type_of(inst.args[1]).is_counted() && loaded.contains(&(inst.args[0], field)) {
-                    early.entry(last_observer).or_default().push(inst.clone());
-                }
+                let is_put_back =
+                    function.type_of(inst.args[1]).is_counted() && loaded.contains(&(inst.args[0], field));
+                early.entry(last_observer).or_default().extend(is_put_back.then(|| inst.clone()));
             }
             ref op if op.has_effect() => last_observer = index,
             _ => {}
