@@ -13,7 +13,7 @@ impl Display for Program {
             writeln!(out, "record r{index} = ({})", list(record))?;
         }
         for external in &self.externs {
-            writeln!(out, "extern {}({}) -> ({})", external.symbol, list(&external.params), list(&external.result))?;
+            writeln!(out, "extern {}({}) -> ({})", external.symbol, list(&external.params), list(external.result))?;
         }
         self.function_ids().try_for_each(|id| write!(out, "\n{}", self.show_function(id)))
     }

@@ -56,10 +56,10 @@ const LAST: &[FunctionPass] = &[
     loops::hoist::run,
     arrays::map_in_place::run,
     loops::bounds::run,
-    |function, context| loops::rotate::run(function, context) && follow_up(function, context, AFTER_ROTATION),
+    rotate_loops,
     loops::unroll::run,
     loops::unswitch::run,
-    |function, context| arrays::hold_row::run(function, context) && follow_up(function, context, &[loops::hoist::run]),
+    hold_rows,
     branches::selects::run,
     loops::version::run,
     loops::exit_tests::run,
@@ -70,9 +70,14 @@ const LAST: &[FunctionPass] = &[
 ];
 
 /// Rotation gives a loop a counter, and a place that runs only if the loop does.
-const AFTER_ROTATION: &[FunctionPass] = &[branches::thread::run, loops::hoist::run, loops::bounds::run];
+fn rotate_loops(function: &mut Function, context: &Context) -> bool {
+    const THEN: &[FunctionPass] = &[branches::thread::run, loops::hoist::run, loops::bounds::run];
+    loops::rotate::run(function, context) && follow_up(function, context, THEN)
+}
 
-const AFTER_INLINING: &[FunctionPass] = &[branches::thread::run];
+fn hold_rows(function: &mut Function, context: &Context) -> bool {
+    arrays::hold_row::run(function, context) && follow_up(function, context, &[loops::hoist::run])
+}
 
 pub(crate) fn run(program: &mut Program, level: Level) {
     debug_verify(program, "specialising");
@@ -103,5 +108,5 @@ fn follow_up(function: &mut Function, context: &Context, passes: &[FunctionPass]
 }
 
 fn after_inlining(function: &mut Function, context: &Context) {
-    follow_up(function, context, AFTER_INLINING);
+    follow_up(function, context, &[branches::thread::run]);
 }

@@ -63,7 +63,7 @@ pub(super) fn find(function: &Function, cfg: &Cfg, liveness: &Liveness, borrowed
         lenders[param] = Lenders::none();
     }
     let sweep_all = |lenders: &mut Vec<Lenders>| {
-        cfg.order.iter().fold(true, |agreed, &block| sweep(function, cfg, liveness, block, lenders) && agreed)
+        cfg.order.iter().filter(|&&block| !sweep(function, cfg, liveness, block, lenders)).count() == 0
     };
     if !(0..MOST_SWEEPS).any(|_| sweep_all(&mut lenders)) {
         for &block in cfg.order.iter().filter(|&&block| cfg.is_reentered(block)) {

@@ -22,6 +22,7 @@ mod layers;
 mod library;
 mod lsp;
 mod machines;
+mod optimised_ir;
 mod pages;
 mod programs;
 mod repl;
@@ -54,6 +55,7 @@ fn main() -> ExitCode {
         testing::trials(),
         embedding::trials(),
         programs::trials(),
+        optimised_ir::trials(),
         examples::trials(),
         generated::trials(),
         layers::trials(),

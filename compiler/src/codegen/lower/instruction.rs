@@ -6,7 +6,7 @@ use smallvec::smallvec;
 use super::emitter::{Emitter, Region, Values, WORD};
 use crate::codegen::layout::{self, heap_of};
 use crate::codegen::symbol::{Static, Symbol};
-use crate::ir::{Function, Inst, Op};
+use crate::ir::{Function, Inst, Op, Type};
 
 impl Emitter<'_> {
     /// Gives the results of `inst`, an instruction of `function` whose arguments are `args`.
@@ -14,7 +14,6 @@ impl Emitter<'_> {
         let operand = || function.type_of(inst.args[0]);
         let result = || function.type_of(inst.results[0]);
         let heap = || heap_of(operand());
-        let nothing = |()| Values::new();
         let value = match inst.op {
             Op::Const(ref constant) => self.constant(constant, result()),
             Op::Unary(op) => self.unary(op, operand(), args[0]),
@@ -24,9 +23,7 @@ impl Emitter<'_> {
             Op::Bitcast => self.bitcast(args[0], result()),
             Op::Select => self.ins().select(args[0], args[1], args[2]),
 
-            Op::CheckIndex => return nothing(self.check_index(args[0], args[1], args[2])),
-            Op::CheckDivisor => return nothing(self.check_divisor(operand(), args[0], args[1], args[2])),
-            Op::CheckOverflow(op) => return nothing(self.check_overflow(op, operand(), args[0], args[1], args[2])),
+            Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) => return self.act(&inst.op, operand(), args),
 
             Op::Call(id) => return self.call_function(id, args),
             Op::CallClosure => return self.call_closure(operand(), args),
@@ -74,14 +71,9 @@ impl Emitter<'_> {
                 let field = self.pointee_layout(record).fields[field as usize];
                 self.load_field(Region::Other, args[0], field)
             }
-            Op::PointerStore(record, field) => {
-                let field = self.pointee_layout(record).fields[field as usize];
-                return nothing(self.replace_field(Region::Other, args[0], field, args[1]));
-            }
-            Op::PointerFree(record) => return nothing(self.free_pointer(record, args[0])),
+            Op::PointerStore(..) | Op::PointerFree(_) => return self.act(&inst.op, operand(), args),
 
-            Op::Retain => return nothing(self.retain(args[0])),
-            Op::Release => return nothing(self.release(args[0], heap())),
+            Op::Retain | Op::Release => return self.act(&inst.op, operand(), args),
             Op::MakeUnique => self.make_unique(args[0], heap()),
             Op::ArrayRestore(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
@@ -95,5 +87,23 @@ impl Emitter<'_> {
             Op::BoxRenew(variant) => self.new_box(heap_of(result()), variant, Some(args[0]), &args[1..]),
         };
         smallvec![value]
+    }
+
+    /// An operation that has no results, which is what this gives. `ty` is that of the first argument.
+    fn act(&mut self, op: &Op, ty: Type, args: &[Value]) -> Values {
+        match *op {
+            Op::CheckIndex => self.check_index(args[0], args[1], args[2]),
+            Op::CheckDivisor => self.check_divisor(ty, args[0], args[1], args[2]),
+            Op::CheckOverflow(op) => self.check_overflow(op, ty, args[0], args[1], args[2]),
+            Op::PointerStore(record, field) => {
+                let field = self.pointee_layout(record).fields[field as usize];
+                self.replace_field(Region::Other, args[0], field, args[1]);
+            }
+            Op::PointerFree(record) => self.free_pointer(record, args[0]),
+            Op::Retain => self.retain(args[0]),
+            Op::Release => self.release(args[0], heap_of(ty)),
+            _ => unreachable!("{op:?} may have results"),
+        }
+        Values::new()
     }
 }

@@ -1,0 +1,72 @@
+//! What the optimiser leaves of a program, as `--emit ir` shows it.
+
+use libtest_mimic::Trial;
+
+use crate::support::Sandbox;
+
+pub(crate) fn trials() -> Vec<Trial> {
+    Vec::from(trials![
+        reading_an_array_counts_nothing,
+        a_pipeline_is_one_loop_with_no_array,
+        an_index_that_counts_up_to_the_length_is_not_checked,
+        a_literal_block_is_called_directly,
+        an_option_that_is_matched_at_once_is_never_made,
+        setting_one_field_of_an_element_stores_only_that,
+        a_new_array_is_changed_without_a_test_for_sharing,
+    ])
+}
+
+/// The IR of a program that starts with a number on the stack which the compiler cannot know.
+fn ir(program: &str) -> String {
+    let sandbox = Sandbox::with_main(&format!("now to_i64 100 %\n{program}"));
+    sandbox.stackc(&["build", "main.stk", "--emit", "ir"]).succeeds()
+}
+
+fn assert_count(ir: &str, op: &str, expected: usize) {
+    assert_eq!(ir.matches(op).count(), expected, "`{op}` in\n{ir}");
+}
+
+fn reading_an_array_counts_nothing() {
+    let ir = ir("(Array<String> i64 -- i64) {
+          { names n } let
+          n 0 == { 0 } { names n at length names n 1 - letters + } if
+        } ::letters fn
+        args dup 3 at print swap letters print");
+    assert_count(&ir, "Retain", 0);
+}
+
+fn a_pipeline_is_one_loop_with_no_array() {
+    let ir =
+        ir("(i64 -- i64) { 1 swap range { 3 % 0 == } filter { dup * } map 0 { + } reduce } ::total fn total print");
+    ["ArrayNew", "ArrayPush", "ArrayGet"].into_iter().for_each(|op| assert_count(&ir, op, 0));
+}
+
+fn an_index_that_counts_up_to_the_length_is_not_checked() {
+    let ir = ir("drop args { names } let 0 names length 1 - { names swap at print } for");
+    assert_count(&ir, "ArrayGet", 1);
+    assert_count(&ir, "CheckIndex", 0);
+}
+
+fn a_literal_block_is_called_directly() {
+    let ir = ir("(i64 (i64 -- i64) -- i64) { { n f } let n 0 == { 0 } { n 1 - f total n f call + } if } ::total fn
+        dup { k } let { k * } total print");
+    assert_count(&ir, "Closure", 0);
+    assert_count(&ir, "Box", 0);
+}
+
+fn an_option_that_is_matched_at_once_is_never_made() {
+    let ir = ir("(i64 -- Option<i64>) { dup 9 > { Option::Some } { drop Option::None } if } ::large fn
+        large { Some => { print } None => { \"small\" print } } match");
+    assert_count(&ir, "Branch", 1);
+}
+
+fn setting_one_field_of_an_element_stores_only_that() {
+    let ir = ir("(i64 i64 i64 --) { x: y: z: } ::Point struct
+        1 2 3 Point fill dup 2 at 7 ::y set 2 swap put print");
+    assert_count(&ir, "ArraySet", 1);
+}
+
+fn a_new_array_is_changed_without_a_test_for_sharing() {
+    let ir = ir("0 fill 0 9 { dup 3 % 0 == { 1 put } { drop } if } for sum print");
+    assert_count(&ir, "MakeUnique", 0);
+}
