@@ -29,6 +29,11 @@ impl Checker {
 
     /// Whether the overloads are for exactly the same operands.
     pub(in crate::check) fn are_twins(&self, first: FunctionId, second: FunctionId) -> bool {
+        // Most pairs differ at a glance.
+        let heads = |id: FunctionId| self.definitions[id].scheme.inputs.iter().map(|&ty| self.types.head(ty));
+        if heads(first).ne(heads(second)) {
+            return false;
+        }
         let [first, second] = [first, second].map(|id| {
             let function = &self.definitions[id];
             let types = [function.scheme.inputs.as_slice(), &function.scheme.outputs].concat();
