@@ -63,12 +63,7 @@ pub(crate) fn load_bytes(
 }
 
 /// Decodes one file and matches its brackets.
-fn read_file(
-    name: String,
-    bytes: &[u8],
-    sources: &mut SourceMap,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Rc<Group> {
+fn read_file(name: String, bytes: &[u8], sources: &mut SourceMap, diagnostics: &mut Vec<Diagnostic>) -> Rc<Group> {
     let decoded = (bytes.len() <= limits::FILE_SIZE).then(|| source::decode(bytes));
     let shown = match decoded {
         Some(Ok((text, _))) => {
