@@ -5,7 +5,7 @@ use libtest_mimic::Trial;
 use crate::support::Sandbox;
 
 pub(crate) fn trials() -> Vec<Trial> {
-    Vec::from(trials![
+    trials![
         reading_an_array_counts_nothing,
         a_pipeline_is_one_loop_with_no_array,
         an_index_that_counts_up_to_the_length_is_not_checked,
@@ -13,7 +13,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         an_option_that_is_matched_at_once_is_never_made,
         setting_one_field_of_an_element_stores_only_that,
         a_new_array_is_changed_without_a_test_for_sharing,
-    ])
+    ]
 }
 
 /// The IR of a program that starts with a number on the stack which the compiler cannot know.
