@@ -36,6 +36,7 @@ const STACK_BYTES: usize = 1 << 30;
 
 /// Runs `stackc` with the arguments of this process.
 pub fn main() -> ExitCode {
+    grow_heap_in_large_steps();
     let arguments: Vec<OsString> = env::args_os().collect();
     if let Some(cargo) = carrier::cargo_start() {
         let reporter = Reporter::default();
@@ -43,6 +44,15 @@ pub fn main() -> ExitCode {
     }
     let Cli { command, reporter } = Cli::read(arguments);
     conclude(reporter, move || command.run(reporter))
+}
+
+/// glibc otherwise makes a system call for every page that a thread's heap grows by.
+fn grow_heap_in_large_steps() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only sets a parameter of the allocator, before any other thread has started.
+    unsafe {
+        libc::mallopt(libc::M_TOP_PAD, 16 << 20);
+    }
 }
 
 /// Does `work` on a stack that is large enough for the compiler, and reports its failure.

@@ -36,7 +36,9 @@ impl Check {
         let root = Root::named(&self.file);
         let check = |disk: &Disk| {
             if !self.show_stack {
-                return reporter.checked(disk, &root, self.check).map(drop);
+                // Freeing it all would take a sixth of the time, just before the process ends.
+                let finish = if self.watch { drop } else { std::mem::forget };
+                return reporter.checked(disk, &root, self.check).map(finish);
             }
             let (path, contents) = disk.read_root(&root)?;
             let analysis = Analysis::new(disk, path, &contents, self.check.draft);
