@@ -212,6 +212,8 @@ pub(crate) struct Trait {
 pub(crate) struct Impl {
     pub(crate) params: Vec<Param>,
     pub(crate) target: Ty,
+    /// The trait's arguments, over `params`. Empty if they are left open.
+    pub(crate) arguments: Vec<Ty>,
     pub(crate) module: ModuleId,
 }
 

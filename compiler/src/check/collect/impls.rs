@@ -4,9 +4,7 @@ use std::rc::Rc;
 
 use super::Collector;
 use super::complete::Promise;
-use crate::check::definitions::{
-    Bound, FunctionId, Impl, Meaning, MethodId, Overload, ParamKind, Role, Scheme, TraitId,
-};
+use crate::check::definitions::{Bound, FunctionId, Impl, Meaning, MethodId, Overload, ParamKind, Role, Scheme};
 use crate::check::errors::traits;
 use crate::check::infer::Inference;
 use crate::check::scope::{ModuleId, Namespace};
@@ -18,31 +16,22 @@ use crate::syntax::ast::{self, Ident, ItemKind, TypeExprKind};
 /// The traits whose types the compiler and the library's intrinsics count on.
 const SEALED_TRAITS: [&str; 5] = ["Size", "Float", "Primitive", "Stackable", "Implementable"];
 
-/// What the methods of one impl share.
-struct Header {
-    implemented: Bound,
-    types: Rc<Impl>,
-}
-
 impl Collector<'_> {
     pub(super) fn define_impls(&mut self, items: &[ast::Item]) -> Vec<Promise> {
         let mut promises = Vec::new();
         for item in items {
             let ItemKind::Impl(source) = &item.kind else { continue };
-            let Some(header) = self.read_header(source) else { continue };
-            let id = header.implemented.id;
-            self.checker.definitions[id].impls.push(header.types.clone());
-            let mut is_whole = source.is_whole;
+            let Some(mut promise) = self.read_header(source) else { continue };
+            self.checker.definitions[promise.id].impls.push(promise.header.clone());
             for method in &source.methods {
-                is_whole &= self.define_method(&header, method).is_some();
+                promise.is_whole &= self.define_method(&mut promise, method).is_some();
             }
-            let span = source.implemented.span;
-            promises.push(Promise { id, types: header.types, span, target_span: source.target.span, is_whole });
+            promises.push(promise);
         }
         promises
     }
 
-    fn read_header(&mut self, source: &ast::Impl) -> Option<Header> {
+    fn read_header(&mut self, source: &ast::Impl) -> Option<Promise> {
         let (TypeExprKind::Named(trait_name, _), TypeExprKind::Named(target_name, _)) =
             (&source.implemented.kind, &source.target.kind)
         else {
@@ -98,18 +87,27 @@ impl Collector<'_> {
         if self.comes_before(trait_name.span, definition.name.span) {
             self.report(traits::impl_before_trait(trait_name, definition.name.span));
         }
-        Some(Header { implemented, types: Rc::new(Impl { params, target, module: self.module }) })
+        Some(Promise {
+            id: implemented.id,
+            header: Rc::new(Impl { params, target, arguments: implemented.arguments, module: self.module }),
+            parents: Vec::new(),
+            methods: Vec::new(),
+            span: source.implemented.span,
+            target_span: source.target.span,
+            is_whole: source.is_whole,
+        })
     }
 
-    fn define_method(&mut self, header: &Header, source: &ast::Method) -> Option<()> {
-        let (owner, method) = self.find_method(header, &source.name)?;
+    fn define_method(&mut self, promise: &mut Promise, source: &ast::Method) -> Option<()> {
+        let (owner, method) = self.find_method(promise, &source.name)?;
         self.refer_to_method(method, &source.name);
-        let target = header.types.target;
+        let header = promise.header.clone();
+        let target = header.target;
         let trait_params = self.checker.definitions[owner.id].params.iter().map(|param| param.name.name.clone());
-        let aliases: Vec<(Name, Ty)> = trait_params.zip([target].into_iter().chain(owner.arguments)).collect();
+        let aliases: Vec<(Name, Ty)> = trait_params.zip([target].into_iter().chain(owner.arguments.clone())).collect();
         let mut resolver = self.resolver();
-        (resolver.params, resolver.aliases) = (header.types.params.clone(), aliases.clone());
-        let first_bound = usize::from(header.types.params.first().is_some_and(|param| param.name.name == "Self"));
+        (resolver.params, resolver.aliases) = (header.params.clone(), aliases.clone());
+        let first_bound = usize::from(header.params.first().is_some_and(|param| param.name.name == "Self"));
         let mut scheme = resolver.scheme(&source.signature, &source.bounds, first_bound);
         let declared = self.checker.definitions[method].scheme.clone();
         if (scheme.inputs.len(), scheme.outputs.len()) != (declared.inputs.len(), declared.outputs.len()) {
@@ -117,8 +115,8 @@ impl Collector<'_> {
             self.report(traits::method_arity(&source.name, source.signature.span, &shown, &declared));
             return None;
         }
-        self.tie_target(header, &mut scheme);
-        self.note_impl(owner.id, header);
+        self.tie_target(&header, &mut scheme);
+        self.note_parent(promise, owner);
         if source.body.trees.is_empty() && self.has_native(method, target) {
             return Some(());
         }
@@ -131,13 +129,14 @@ impl Collector<'_> {
         let role = Role::Method(Rc::new(overload));
         let id = self.checker.add_code(source.name.clone(), self.module, source.body.clone(), scheme, role);
         self.add_overload(method, id);
+        promise.methods.push(method);
         Some(())
     }
 
     /// A method of the implemented trait or of one that it inherits.
-    fn find_method(&mut self, header: &Header, name: &Ident) -> Option<(Bound, MethodId)> {
+    fn find_method(&mut self, promise: &Promise, name: &Ident) -> Option<(Bound, MethodId)> {
         let definitions = &self.checker.definitions;
-        let owners = self.checker.with_ancestors(&header.implemented);
+        let owners = self.checker.with_ancestors(&promise.bound());
         let methods =
             || owners.iter().flat_map(|owner| definitions[owner.id].methods.iter().map(move |&method| (owner, method)));
         if let Some((owner, method)) = methods().find(|&(_, method)| definitions[method].name.name == name.name) {
@@ -146,12 +145,7 @@ impl Collector<'_> {
         let known = methods().map(|(_, method)| definitions[method].name.name.as_str());
         let elsewhere = definitions.methods.iter().rfind(|method| method.name.name == name.name);
         let elsewhere = elsewhere.map(|method| definitions[method.owner].name.name.as_str());
-        self.report(traits::not_a_method(
-            name,
-            &definitions[header.implemented.id].name.name,
-            known.collect(),
-            elsewhere,
-        ));
+        self.report(traits::not_a_method(name, &definitions[promise.id].name.name, known.collect(), elsewhere));
         None
     }
 
@@ -164,19 +158,21 @@ impl Collector<'_> {
         }
     }
 
-    /// Records that an impl of a derived trait supplies a method of the parent `owner`.
-    fn note_impl(&mut self, owner: TraitId, header: &Header) {
-        let impls = &mut self.checker.definitions[owner].impls;
-        if !impls.last().is_some_and(|last| Rc::ptr_eq(last, &header.types)) {
-            impls.push(header.types.clone());
+    /// An impl that gives a method of an inherited trait is an impl of that trait too.
+    fn note_parent(&mut self, promise: &mut Promise, owner: Bound) {
+        if !promise.implements(owner.id) {
+            promise.parents.push(owner.id);
+            let Impl { ref params, target, module, .. } = *promise.header;
+            let header = Impl { params: params.clone(), target, arguments: owner.arguments, module };
+            self.checker.definitions[owner.id].impls.push(Rc::new(header));
         }
     }
 
     /// Drops the bounds of the target's parameters that the method's own types do not mention, as nothing can
     /// determine those.
-    fn tie_target(&self, header: &Header, scheme: &mut Scheme) {
+    fn tie_target(&self, header: &Impl, scheme: &mut Scheme) {
         let types = &self.checker.types;
-        for index in 0..header.types.params.len() {
+        for index in 0..header.params.len() {
             if !scheme.inputs.iter().chain(&scheme.outputs).any(|&ty| types.mentions(ty, types.param(index))) {
                 scheme.params[index].bounds.clear();
             }
@@ -208,14 +204,11 @@ impl Collector<'_> {
     }
 
     fn add_overload(&mut self, method: MethodId, id: FunctionId) {
-        let is_twin = |&other: &FunctionId| {
-            self.checker.definitions[other].module != ModuleId::LIBRARY && self.checker.are_twins(id, other)
-        };
-        let overloads = &self.checker.definitions[method].overloads;
-        let Some(position) = overloads.iter().position(is_twin) else {
-            return self.checker.definitions[method].overloads.push(id);
-        };
-        let earlier = &self.checker.definitions[overloads[position]];
+        let twin = if self.is_library() { None } else { self.checker.find_twin(method, id) };
+        let overloads = &mut self.checker.definitions[method].overloads;
+        let Some(position) = twin else { return overloads.push(id) };
+        let earlier = overloads[position];
+        let earlier = &self.checker.definitions[earlier];
         if self.checker.scopes.is_of_earlier_entry(earlier.module) {
             self.checker.definitions[method].overloads[position] = id;
         } else {

@@ -241,23 +241,59 @@ pub(crate) fn implemented_twice(name: &Ident, earlier: Span, effect: &str) -> Di
         .label(earlier, "first implemented here")
 }
 
-/// Each missing method comes with its effect.
-pub(crate) fn incomplete_impl(
-    span: Span,
+/// What an impl lacks.
+#[derive(Default)]
+pub(crate) struct Gaps {
+    /// Each with its effect.
+    pub(crate) methods: Vec<(String, String)>,
+    pub(crate) parents: Vec<String>,
+    pub(crate) bound: Option<MissingBound>,
+}
+
+/// A bound on an argument of an impl's type, with which the type would have what it lacks.
+pub(crate) struct MissingBound {
+    pub(crate) variable: String,
+    pub(crate) needed: String,
+}
+
+pub(crate) fn incomplete_impl(span: Span, target: (Span, &str), name: &str, gaps: &Gaps) -> Diagnostic {
+    describe_gaps(|message| error(413, span, message), target, name, gaps)
+}
+
+pub(crate) fn partial_impl(span: Span, target: (Span, &str), name: &str, gaps: &Gaps) -> Diagnostic {
+    let start = |message| {
+        let fault = warning(9, span, message);
+        let Some(MissingBound { variable, needed }) = &gaps.bound else { return fault };
+        if variable == "_" {
+            fault
+                .note(format!("the type has that only where its argument is `{needed}`"))
+                .help(format!("name the argument, and bound it: `<T:{needed}>`"))
+        } else {
+            fault
+                .note(format!("the type has that only where `{variable}` is `{needed}`"))
+                .help(format!("add the bound to the impl's type: `<{variable}:{needed}>`"))
+        }
+    };
+    describe_gaps(start, target, name, gaps).note("a use of what it lacks is an error")
+}
+
+fn describe_gaps(
+    start: impl FnOnce(String) -> Diagnostic,
     (target_span, target): (Span, &str),
     name: &str,
-    methods: &[(&str, String)],
-    parents: &[&str],
+    Gaps { methods, parents, bound }: &Gaps,
 ) -> Diagnostic {
     let target = target.trim_start_matches("::");
-    let missing: Vec<&str> = methods.iter().map(|method| method.0).chain(parents.iter().copied()).collect();
-    let mut fault = error(413, span, format!("the impl of `{name}` for `{target}` lacks {}", quoted(&missing)))
+    let missing: Vec<&String> = methods.iter().map(|method| &method.0).chain(parents).collect();
+    let mut fault = start(format!("the impl of `{name}` for `{target}` lacks {}", quoted(&missing)))
         .label(target_span, "for this type");
+    let or = if bound.is_some() { "or " } else { "" };
     for (method, effect) in methods {
-        fault = fault.help(format!("add the method `{effect} {{ … }} {method}:`"));
+        fault = fault.help(format!("{or}add the method `{effect} {{ … }} {method}:`"));
     }
     for parent in parents {
-        fault = fault.help(format!("`{name}` inherits `{parent}`, so add `::{parent} {{ … }} ::{target} impl`"));
+        let reason = if bound.is_some() { or.into() } else { format!("`{name}` inherits `{parent}`, so ") };
+        fault = fault.help(format!("{reason}add `::{parent} {{ … }} ::{target} impl`"));
     }
     fault
 }

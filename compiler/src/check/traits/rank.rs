@@ -2,8 +2,10 @@
 
 use std::cmp::Ordering;
 
+use indexmap::IndexMap;
+
 use crate::check::Checker;
-use crate::check::definitions::{Bound, Function, FunctionId, Param};
+use crate::check::definitions::{Bound, Function, FunctionId, Param, TraitId};
 use crate::check::scope::ModuleId;
 use crate::check::types::{Ty, TyKind};
 
@@ -11,12 +13,64 @@ use crate::check::types::{Ty, TyKind};
 #[derive(Clone, Copy)]
 struct Patterns<'a>(&'a [Ty], &'a [Param]);
 
+/// An overload's types and the bounds of their parameters, written alike however the parameters were named.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Signature(Vec<Ty>, Vec<Vec<TraitId>>);
+
+/// As much of one name in a type as bears on its rank.
+#[derive(PartialEq, Eq, Hash)]
+enum Outline {
+    /// With its number of arguments.
+    Known(usize),
+    Param(Vec<TraitId>),
+    Faulty,
+}
+
+/// The types of an overload that are compared, from the most weighty to the least.
+const PARTS: [fn(&Function) -> &[Ty]; 3] = [
+    |function| &function.scheme.inputs,
+    |function| &function.scheme.outputs,
+    |function| function.overload().map_or(&[], |overload| std::slice::from_ref(&overload.target)),
+];
+
 impl Checker {
     /// The overloads that no other one beats. More than one is a tie.
     pub(in crate::check) fn most_specific(&self, overloads: &[FunctionId]) -> Vec<FunctionId> {
-        let is_beaten = |id| overloads.iter().any(|&other| other != id && self.beats(other, id));
-        let best: Vec<FunctionId> = overloads.iter().copied().filter(|&id| !is_beaten(id)).collect();
+        if overloads.len() < 2 {
+            return overloads.to_vec();
+        }
+        // Overloads with one outline rank alike, so only the first of each is compared with the others.
+        let mut firsts = IndexMap::new();
+        let mut class_of = |id| {
+            let entry = firsts.entry(self.rank_outline(id));
+            let class = entry.index();
+            entry.or_insert(id);
+            class
+        };
+        let classes: Vec<usize> = overloads.iter().map(|&id| class_of(id)).collect();
+        let is_beaten: Vec<bool> =
+            firsts.values().map(|&id| firsts.values().any(|&other| other != id && self.beats(other, id))).collect();
+        let best: Vec<FunctionId> =
+            overloads.iter().zip(classes).filter(|&(_, class)| !is_beaten[class]).map(|(&id, _)| id).collect();
         if best.is_empty() { overloads.to_vec() } else { best }
+    }
+
+    /// Whether the overload is the library's, and the outline of its types.
+    fn rank_outline(&self, id: FunctionId) -> (bool, Vec<Outline>) {
+        let function = &self.definitions[id];
+        let mut waiting: Vec<Ty> = PARTS.iter().flat_map(|part| part(function)).copied().collect();
+        let mut outline = Vec::new();
+        while let Some(ty) = waiting.pop() {
+            outline.push(match self.types.kind(ty) {
+                TyKind::Known(_, arguments) => {
+                    waiting.extend(arguments.iter());
+                    Outline::Known(arguments.len())
+                }
+                TyKind::Param(index) => Outline::Param(bounding_traits(function, index)),
+                TyKind::Var(_) | TyKind::Error => Outline::Faulty,
+            });
+        }
+        (function.module == ModuleId::LIBRARY, outline)
     }
 
     /// Whether only their results can tell the overloads apart.
@@ -27,23 +81,12 @@ impl Checker {
             && self.show_types(&first.outputs, &[]) != self.show_types(&second.outputs, &[])
     }
 
-    /// Whether the overloads are for exactly the same operands.
-    pub(in crate::check) fn are_twins(&self, first: FunctionId, second: FunctionId) -> bool {
-        // Most pairs differ at a glance.
-        let heads = |id: FunctionId| self.definitions[id].scheme.inputs.iter().map(|&ty| self.types.head(ty));
-        if heads(first).ne(heads(second)) {
-            return false;
-        }
-        let [first, second] = [first, second].map(|id| {
-            let function = &self.definitions[id];
-            let types = [function.scheme.inputs.as_slice(), &function.scheme.outputs].concat();
-            let mut renumbered = Vec::new();
-            let shape: Vec<Ty> = types.into_iter().map(|ty| self.renumber(ty, &mut renumbered)).collect();
-            let bounds =
-                |index: u32| function.scheme.params[index as usize].bounds.iter().map(|bound| bound.id).collect();
-            (shape, renumbered.into_iter().map(bounds).collect::<Vec<Vec<_>>>())
-        });
-        first == second
+    pub(super) fn signature(&self, id: FunctionId) -> Signature {
+        let function = &self.definitions[id];
+        let mut params = Vec::new();
+        let types = function.scheme.inputs.iter().chain(&function.scheme.outputs);
+        let types = types.map(|&ty| self.renumber(ty, &mut params)).collect();
+        Signature(types, params.into_iter().map(|index| bounding_traits(function, index)).collect())
     }
 
     /// `ty` with its parameters numbered in the order in which they appear.
@@ -64,20 +107,15 @@ impl Checker {
 
     fn beats(&self, first: FunctionId, second: FunctionId) -> bool {
         let (first, second) = (&self.definitions[first], &self.definitions[second]);
-        let parts: [fn(&Function) -> &[Ty]; 3] = [
-            |function| &function.scheme.inputs,
-            |function| &function.scheme.outputs,
-            |function| function.overload().map_or(&[], |overload| std::slice::from_ref(&overload.target)),
-        ];
         let compare = |part: fn(&Function) -> &[Ty]| {
             self.compare_all(Patterns(part(first), &first.scheme.params), Patterns(part(second), &second.scheme.params))
         };
         let by_author = (first.module != ModuleId::LIBRARY).cmp(&(second.module != ModuleId::LIBRARY));
-        let order = match compare(parts[0]) {
+        let order = match compare(PARTS[0]) {
             None => by_author,
             Some(by_inputs) => {
                 let by_rest =
-                    || parts[1..].iter().filter_map(|&part| compare(part)).fold(Ordering::Equal, Ordering::then);
+                    || PARTS[1..].iter().filter_map(|&part| compare(part)).fold(Ordering::Equal, Ordering::then);
                 by_inputs.then(by_author).then_with(by_rest)
             }
         };
@@ -112,4 +150,8 @@ impl Checker {
             _ => Some(Ordering::Equal),
         }
     }
+}
+
+fn bounding_traits(function: &Function, param: u32) -> Vec<TraitId> {
+    function.scheme.params[param as usize].bounds.iter().map(|bound| bound.id).collect()
 }

@@ -1,5 +1,14 @@
 //! Whether a type has a trait.
+//!
+//! An impl asks for traits of the type's arguments, which are smaller and so can be judged first. An impl for a trait
+//! asks for another trait of the same type, which may lead in a circle: those go to [`horn`] together.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::horn::{self, Rule, Verdicts};
 use crate::check::Checker;
 use crate::check::definitions::{Bound, DataKind, Impl, TraitId};
 use crate::check::infer::{Inference, VarKind};
@@ -17,7 +26,7 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
-    fn strength(self) -> u8 {
+    pub(super) fn strength(self) -> u8 {
         match self {
             Verdict::No => 0,
             Verdict::Needs(..) => 1,
@@ -29,36 +38,30 @@ impl Verdict {
     pub(crate) fn all(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
         verdicts.into_iter().min_by_key(|verdict| verdict.strength()).unwrap_or(Verdict::Yes)
     }
-
-    fn or(self, other: Verdict) -> Verdict {
-        if other.strength() > self.strength() { other } else { self }
-    }
 }
 
-/// The questions that are being answered, so that impls for traits cannot go round in a circle.
-type Path = Vec<(Ty, TraitId)>;
+/// A type whose traits are the same in every body, so that the verdicts on it can be kept.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Subject {
+    Concrete(Ty),
+    /// Any opaque type with these bounds.
+    Opaque(Vec<TraitId>),
+}
+
+/// Shared, so that the verdicts on a type can be added to while those on its arguments are looked up.
+pub(super) type Memo = Rc<RefCell<Verdicts>>;
+
+/// One question, with all those that it leads to.
+struct Query<'a> {
+    checker: &'a Checker,
+    infer: &'a Inference,
+    /// For types that are no [`Subject`], such as `Array<T>`.
+    memos: FxHashMap<Ty, Memo>,
+}
 
 impl Checker {
     pub(in crate::check) fn satisfies(&self, infer: &Inference, ty: Ty, id: TraitId) -> Verdict {
-        let ty = infer.resolve(ty);
-        match infer.open(ty) {
-            Some((_, VarKind::General)) => return Verdict::Maybe,
-            Some((_, kind @ (VarKind::Literal | VarKind::Integer | VarKind::Float))) => {
-                let integers = Ty::INTEGERS.iter().filter(|_| kind != VarKind::Float);
-                let floats = Ty::FLOATS.iter().filter(|_| kind != VarKind::Integer);
-                let possible = integers.chain(floats).any(|&ty| self.satisfies(infer, ty, id) == Verdict::Yes);
-                return if possible { Verdict::Maybe } else { Verdict::No };
-            }
-            _ => {}
-        }
-        if let Some(&known) = self.trait_cache.borrow().satisfied.get(&(ty, id)) {
-            return if known { Verdict::Yes } else { Verdict::No };
-        }
-        let verdict = self.judge(infer, ty, id, &mut Path::new());
-        if self.types.is_concrete(ty) {
-            self.trait_cache.borrow_mut().satisfied.insert((ty, id), verdict == Verdict::Yes);
-        }
-        verdict
+        Query { checker: self, infer, memos: FxHashMap::default() }.judge(infer.resolve(ty), id)
     }
 
     /// Whether every type that has all of `bounds` has the trait `id`.
@@ -71,45 +74,16 @@ impl Checker {
 
     /// All that a generic check assumes of the opaque type `ty`, inherited traits included.
     pub(in crate::check) fn assumed_of(&self, infer: &Inference, ty: Ty) -> Vec<Bound> {
-        let about_it = infer.assumptions.iter().filter(|(opaque, _)| infer.shallow(*opaque) == infer.shallow(ty));
-        about_it.flat_map(|(_, bounds)| bounds).flat_map(|bound| self.with_ancestors(bound)).collect()
+        bounds_on(infer, ty).flat_map(|bound| self.with_ancestors(bound)).collect()
     }
 
-    /// Whether the trait only combines its parents, so that it needs no impl.
+    /// Whether the trait only combines its parents, so that it needs no impl. The library's impls, which come first,
+    /// limit a trait to their types.
     pub(in crate::check) fn is_composite(&self, id: TraitId) -> bool {
         let definition = &self.definitions[id];
         definition.methods.is_empty()
             && !definition.parents.is_empty()
-            && definition.impls.iter().all(|header| header.module != ModuleId::LIBRARY)
-    }
-
-    fn judge(&self, infer: &Inference, ty: Ty, id: TraitId, path: &mut Path) -> Verdict {
-        let is_opaque = infer.is_opaque(ty);
-        if !is_opaque && infer.open(ty).is_some() {
-            return self.satisfies(infer, ty, id);
-        }
-        if ty == Ty::ERROR
-            || self.has_by_nature(ty, id)
-            || is_opaque && self.assumed_of(infer, ty).iter().any(|bound| bound.id == id)
-        {
-            return Verdict::Yes;
-        }
-        if path.contains(&(ty, id)) {
-            return Verdict::No;
-        }
-        path.push((ty, id));
-        let definition = &self.definitions[id];
-        let mut verdict = Verdict::No;
-        if self.is_composite(id) {
-            verdict = Verdict::all(definition.parents.iter().map(|parent| self.judge(infer, ty, parent.id, path)));
-        }
-        for header in &definition.impls {
-            if verdict != Verdict::Yes {
-                verdict = verdict.or(self.judge_impl(infer, header, ty, path));
-            }
-        }
-        path.pop();
-        if is_opaque && verdict != Verdict::Yes { Verdict::Needs(ty, id) } else { verdict }
+            && definition.impls.first().is_none_or(|header| header.module != ModuleId::LIBRARY)
     }
 
     fn has_by_nature(&self, ty: Ty, id: TraitId) -> bool {
@@ -122,19 +96,6 @@ impl Checker {
                 ("_Record", Some(Head::Data(data))) => !is_enum(data.0),
                 _ => false,
             }
-    }
-
-    fn judge_impl(&self, infer: &Inference, header: &Impl, ty: Ty, path: &mut Path) -> Verdict {
-        let mut arguments = vec![None; header.params.len()];
-        let mut verdict = self.match_target(infer, header.target, ty, &mut arguments);
-        for (param, argument) in header.params.iter().zip(arguments) {
-            for bound in &param.bounds {
-                if let (Some(argument), true) = (argument, verdict != Verdict::No) {
-                    verdict = Verdict::all([verdict, self.judge(infer, argument, bound.id, path)]);
-                }
-            }
-        }
-        verdict
     }
 
     fn match_target(&self, infer: &Inference, pattern: Ty, ty: Ty, arguments: &mut [Option<Ty>]) -> Verdict {
@@ -154,5 +115,109 @@ impl Checker {
             (_, TyKind::Var(_)) if !infer.is_opaque(ty) => Verdict::Maybe,
             _ => Verdict::No,
         }
+    }
+}
+
+/// The bounds that are assumed of the opaque type `ty`, without their ancestors.
+pub(super) fn bounds_on(infer: &Inference, ty: Ty) -> impl Iterator<Item = &Bound> {
+    let about_it = infer.assumptions.iter().filter(move |(opaque, _)| infer.shallow(*opaque) == infer.shallow(ty));
+    about_it.flat_map(|(_, bounds)| bounds)
+}
+
+impl Query<'_> {
+    fn judge(&mut self, ty: Ty, id: TraitId) -> Verdict {
+        match self.infer.open(ty) {
+            _ if ty == Ty::ERROR => Verdict::Yes,
+            Some((_, VarKind::General)) => Verdict::Maybe,
+            Some((_, kind @ (VarKind::Literal | VarKind::Integer | VarKind::Float))) => {
+                let integers = Ty::INTEGERS.iter().filter(|_| kind != VarKind::Float);
+                let floats = Ty::FLOATS.iter().filter(|_| kind != VarKind::Integer);
+                let possible = integers.chain(floats).any(|&ty| self.judge(ty, id) == Verdict::Yes);
+                if possible { Verdict::Maybe } else { Verdict::No }
+            }
+            _ if self.infer.is_opaque(ty) => {
+                let memo = self.kept_memo(Subject::Opaque(bounds_on(self.infer, ty).map(|bound| bound.id).collect()));
+                match self.settle(&mut memo.borrow_mut(), self.checker.types.param(0), id) {
+                    Verdict::Yes => Verdict::Yes,
+                    _ => Verdict::Needs(ty, id),
+                }
+            }
+            _ => {
+                let memo = if self.checker.types.is_concrete(ty) {
+                    self.kept_memo(Subject::Concrete(ty))
+                } else {
+                    self.memos.entry(ty).or_default().clone()
+                };
+                self.settle(&mut memo.borrow_mut(), ty, id)
+            }
+        }
+    }
+
+    fn kept_memo(&self, subject: Subject) -> Memo {
+        let assume = |subject: &Subject| {
+            let bounds = if let Subject::Opaque(bounds) = subject { bounds.as_slice() } else { &[] };
+            let assumed = bounds.iter().flat_map(|&id| self.checker.ancestors(id));
+            Rc::new(RefCell::new(assumed.map(|id| (id, Verdict::Yes)).collect()))
+        };
+        self.checker.trait_cache.borrow_mut().satisfied.entry(subject).or_insert_with_key(assume).clone()
+    }
+
+    /// Judges `goal`, and every other trait of `ty` on which that depends.
+    fn settle(&mut self, verdicts: &mut Verdicts, ty: Ty, goal: TraitId) -> Verdict {
+        if let Some(&known) = verdicts.get(&goal) {
+            return known;
+        }
+        let (mut rules, mut reached, mut waiting) = (Vec::new(), FxHashSet::default(), vec![goal]);
+        while let Some(id) = waiting.pop() {
+            if !verdicts.contains_key(&id) && reached.insert(id) {
+                let found = self.rules_for(verdicts, ty, id);
+                waiting.extend(found.iter().flat_map(|rule| &rule.premises));
+                rules.extend(found);
+            }
+        }
+        horn::solve(&rules, verdicts);
+        for id in reached {
+            verdicts.entry(id).or_insert(Verdict::No);
+        }
+        verdicts[&goal]
+    }
+
+    /// The ways in which `ty` could have the trait, or just one if that is certain.
+    fn rules_for(&mut self, verdicts: &Verdicts, ty: Ty, id: TraitId) -> Vec<Rule> {
+        let checker = self.checker;
+        let given = |premises| Rule { conclusion: id, premises, proviso: Verdict::Yes };
+        if checker.has_by_nature(ty, id) {
+            return vec![given(Vec::new())];
+        }
+        let mut rules = Vec::new();
+        if checker.is_composite(id) {
+            rules.push(given(checker.definitions[id].parents.iter().map(|parent| parent.id).collect()));
+        }
+        for header in checker.impls_for(self.infer, id, ty) {
+            let rule = self.rule_of(header, ty, id);
+            let holds = |premise| verdicts.get(premise) == Some(&Verdict::Yes);
+            match rule.proviso {
+                Verdict::No => {}
+                Verdict::Yes if rule.premises.iter().all(holds) => return vec![rule],
+                _ => rules.push(rule),
+            }
+        }
+        rules
+    }
+
+    fn rule_of(&mut self, header: &Impl, ty: Ty, conclusion: TraitId) -> Rule {
+        let mut arguments = vec![None; header.params.len()];
+        let mut proviso = self.checker.match_target(self.infer, header.target, ty, &mut arguments);
+        let mut premises = Vec::new();
+        for (param, argument) in header.params.iter().zip(arguments) {
+            for bound in &param.bounds {
+                match argument.filter(|_| proviso != Verdict::No) {
+                    Some(argument) if argument == ty => premises.push(bound.id),
+                    Some(argument) => proviso = Verdict::all([proviso, self.judge(argument, bound.id)]),
+                    None => {}
+                }
+            }
+        }
+        Rule { conclusion, premises, proviso }
     }
 }

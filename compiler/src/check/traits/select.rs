@@ -54,9 +54,9 @@ impl Checker {
 
     /// The overloads that may fit, whatever the open types turn out to be.
     pub(in crate::check) fn viable(&self, infer: &mut Inference, operands: &Operands) -> Vec<FunctionId> {
-        let overloads = self.definitions[operands.method].overloads.iter();
+        let overloads = self.overloads_for(infer, operands).into_iter();
         let mut judged: Vec<_> =
-            overloads.map(|&id| (id, infer.trial(|infer| self.judge_overload(infer, id, operands)))).collect();
+            overloads.map(|id| (id, infer.trial(|infer| self.judge_overload(infer, id, operands)))).collect();
         judged.retain(|&(_, verdict)| verdict != Verdict::No);
         let mut prefer = |wanted: &dyn Fn(&(FunctionId, Verdict)) -> bool| {
             if judged.iter().any(wanted) {
@@ -68,6 +68,13 @@ impl Checker {
             prefer(&|&(id, _)| self.definitions[id].module == ModuleId::LIBRARY);
         }
         judged.into_iter().map(|(id, _)| id).collect()
+    }
+
+    /// Whether some overload may fit without any bound that is not assumed.
+    pub(super) fn has_overload(&self, infer: &mut Inference, operands: &Operands) -> bool {
+        self.overloads_for(infer, operands).into_iter().any(|id| {
+            matches!(infer.trial(|infer| self.judge_overload(infer, id, operands)), Verdict::Yes | Verdict::Maybe)
+        })
     }
 
     /// Whether the program has its own impl of the operator for `ty`.
