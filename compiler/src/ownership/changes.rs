@@ -35,20 +35,28 @@ pub(super) fn pair_takes_with_sets(function: &mut Function) {
     if !function.insts().any(|inst| matches!(inst.op, Op::ArrayTake(_))) {
         return;
     }
-    let uses = use_counts(function);
+    // Reads do not count: they cannot be of the empty place, so they do not care whether it was emptied.
+    let mut uses = use_counts(function);
+    let reads = function.insts().filter(|inst| matches!(inst.op, Op::ArrayGet(_) | Op::ArrayLength));
+    let all_uses = uses.clone();
+    reads.for_each(|read| uses[read.args[0]] -= 1);
     let mut substitution = Substitution::new(function);
     // The instruction that made each version of an array.
     let mut changes: FxHashMap<Value, Inst> = FxHashMap::default();
     for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
         let (Op::ArraySet(field) | Op::ArrayTake(field)) = inst.op else { continue };
         let earlier = iter::successors(changes.get(&inst.args[0]), |change| changes.get(&change.args[0]));
-        let same_field = [Op::ArraySet(field), Op::ArrayTake(field)];
-        let latest = earlier.take(MOST_CHANGES_BETWEEN).find(|change| same_field.contains(&change.op)).cloned();
+        // Whether this instruction is all that the versions since the take lead to. Another branch may set the place too.
+        let mut is_only_heir = true;
+        let latest = earlier.take(MOST_CHANGES_BETWEEN).find(|change| {
+            is_only_heir &= uses[change.results[0]] == 1;
+            [Op::ArraySet(field), Op::ArrayTake(field)].contains(&change.op)
+        });
+        let take = latest.filter(|change| change.op == Op::ArrayTake(field) && change.args[1] == inst.args[1]).cloned();
         changes.insert(inst.results[0], inst.clone());
-        let take = latest.filter(|change| change.op == Op::ArrayTake(field) && change.args[1] == inst.args[1]);
         if let Some(take) = take.filter(|_| inst.op == Op::ArraySet(field)) {
             inst.op = Op::ArrayRestore(field);
-            if inst.args[2] == take.results[1] && uses[inst.args[2]] == 1 {
+            if is_only_heir && inst.args[2] == take.results[1] && all_uses[inst.args[2]] == 1 {
                 substitution.replace(take.results[0], take.args[0]);
                 substitution.replace(inst.results[0], inst.args[0]);
             }

@@ -7,7 +7,7 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{BlockId, Cfg, Dominators, Function, Inst, Op, Type, Value};
-use crate::optimise::analysis::{Context, use_counts};
+use crate::optimise::analysis::{Context, Shapes, use_counts};
 
 /// A field of an element of one version of an array.
 type Place = (Value, Value, u32);
@@ -36,7 +36,7 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         }
     }
     let dominators = Dominators::new(function, &Cfg::new(function));
-    let uses = use_counts(function);
+    let (uses, shapes) = (use_counts(function), Shapes::new(function));
     for block in function.block_ids() {
         let read = |place, at| {
             let &(home, index, read) = reads.get(&place)?;
@@ -44,7 +44,7 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         };
         let takes = plan(function, block, &uses, read);
         if !takes.is_empty() {
-            insert(function, block, takes);
+            insert(function, &shapes, block, takes);
         }
     }
     false
@@ -88,10 +88,11 @@ fn plan(
     takes
 }
 
-fn insert(function: &mut Function, block: BlockId, mut takes: Vec<Take>) {
+fn insert(function: &mut Function, shapes: &Shapes, block: BlockId, mut takes: Vec<Take>) {
     takes.sort_by_key(|take| take.at);
     let mut takes = takes.into_iter().peekable();
-    let mut emptied: FxHashMap<usize, Value> = FxHashMap::default();
+    // For each run of `ArraySet`s, the array that it is now to start from, and the places emptied in that.
+    let mut emptied: FxHashMap<usize, (Value, Vec<(Value, u32)>)> = FxHashMap::default();
     let mut taken: FxHashMap<Value, Value> = FxHashMap::default();
     for (index, mut inst) in mem::take(&mut function.block_mut(block).insts).into_iter().enumerate() {
         while let Some(Take { place: (array, element, field), read, first_set, .. }) =
@@ -100,18 +101,21 @@ fn insert(function: &mut Function, block: BlockId, mut takes: Vec<Take>) {
             if taken.contains_key(&read) {
                 continue;
             }
+            let (latest, holes) =
+                emptied.entry(first_set).or_insert((*taken.get(&array).unwrap_or(&array), Vec::new()));
             let results = function.values_like(&[array, read]);
-            let array = emptied.insert(first_set, results[0]).unwrap_or(*taken.get(&array).unwrap_or(&array));
-            taken.insert(read, results[1]);
-            function.block_mut(block).insts.push(Inst::new(
-                Op::ArrayTake(field),
-                &[array, element],
-                &results,
-                inst.position,
-            ));
+            let take = Inst::new(Op::ArrayTake(field), &[*latest, element], &results, inst.position);
+            function.block_mut(block).insts.push(take);
+            // An earlier take may have emptied this very place. Then only the original read has the element, so it
+            // stays in use, and this take serves just to give up the array's reference.
+            if holes.iter().all(|&(other, which)| which != field || shapes.are_distinct(element, other)) {
+                taken.insert(read, results[1]);
+            }
+            *latest = results[0];
+            holes.push((element, field));
         }
         inst.args.iter_mut().for_each(|arg| *arg = *taken.get(arg).unwrap_or(arg));
-        if let Some(&array) = emptied.get(&index) {
+        if let Some(&(array, _)) = emptied.get(&index) {
             inst.args[0] = array;
         }
         function.block_mut(block).insts.push(inst);
