@@ -86,13 +86,13 @@ impl Checker {
     }
 
     /// The library's bounds checks rely on what numbers, strings and arrays do. It leaves to a program only how
-    /// they print, and how strings and arrays compare.
+    /// they print and parse, and how arrays compare and hash.
     fn library_keeps_its_own(&self, infer: &Inference, operands: &Operands) -> bool {
         let all = |test: fn(Head) -> bool| operands.inputs.iter().all(|&ty| infer.head(ty).is_none_or(test));
         operands.in_library
             && match self.definitions[self.definitions[operands.method].owner].name.name.as_str() {
-                "Stringifiable" | "Parseable" | "Hashable" => false,
-                "Equatable" | "Orderable" => all(Head::is_primitive),
+                "Stringifiable" | "Parseable" => false,
+                "Equatable" | "Orderable" | "Hashable" => all(|head| head.is_primitive() || head == Head::String),
                 _ => all(|head| !matches!(head, Head::Data(_))),
             }
     }
