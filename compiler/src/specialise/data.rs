@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::layout::Form;
 use super::routine::{Application, Lowering, Operand, Operands};
 use crate::check::types::{Head, Ty};
-use crate::ir::{Constant, Op, RecordId, Type};
+use crate::ir::{Constant, Op, Type};
 
 impl Lowering<'_, '_> {
     pub(super) fn construct(&mut self, variant: u32, application: &Application) -> Operands {
@@ -53,7 +53,7 @@ impl Lowering<'_, '_> {
     pub(super) fn get_field(&mut self, name: &str, application: &Application) -> Operands {
         match self.locate(application.inputs[0], name) {
             (range, None) => application.args[0][range].iter().cloned().collect(),
-            (range, Some(record)) => self.load(record, &application.args[0][0], range.start, application.outputs[0]),
+            (range, Some(owner)) => self.load(owner, &application.args[0][0], range.start, application.outputs[0]),
         }
     }
 
@@ -61,13 +61,13 @@ impl Lowering<'_, '_> {
         let (mut subject, value) = (application.args[0].clone(), &application.args[1]);
         match self.locate(application.inputs[0], name) {
             (range, None) => subject[range].clone_from_slice(value),
-            (range, Some(record)) => self.store(record, &subject[0], range.start, value),
+            (range, Some(owner)) => self.store(owner, &subject[0], range.start, value),
         }
         subject
     }
 
-    /// Where a field lies in a struct, and the record if `subject` is a pointer to that.
-    fn locate(&mut self, subject: Ty, name: &str) -> (Range<usize>, Option<RecordId>) {
+    /// Where a field lies in a struct, and the struct if `subject` is a pointer to it.
+    fn locate(&mut self, subject: Ty, name: &str) -> (Range<usize>, Option<Ty>) {
         let checker = self.specialiser.checker;
         let pointee = (checker.types.head(subject) == Some(Head::Pointer)).then(|| checker.types.arguments(subject)[0]);
         let owner = pointee.unwrap_or(subject);
@@ -77,26 +77,7 @@ impl Lowering<'_, '_> {
             unreachable!("the checker allows fields only of structs");
         };
         let index = checker.definitions[id].field_names().iter().position(|field| field.name == name);
-        (
-            ranges[index.expect("the checker found the field")].clone(),
-            pointee.map(|ty| self.specialiser.layouts.record(ty)),
-        )
-    }
-
-    /// Reads a `ty` whose scalars start at `first` in the record.
-    pub(super) fn load(&mut self, record: RecordId, pointer: &Operand, first: usize, ty: Ty) -> Operands {
-        let (pointer, layout) = (self.value(pointer), self.specialiser.layouts.of(ty));
-        let fields = (first as u32..).zip(&layout.scalars);
-        fields
-            .map(|(field, &ty)| Operand::Value(self.emit_one(Op::PointerLoad(record, field), &[pointer], ty)))
-            .collect()
-    }
-
-    pub(super) fn store(&mut self, record: RecordId, pointer: &Operand, first: usize, scalars: &[Operand]) {
-        let pointer = self.value(pointer);
-        for (field, value) in (first as u32..).zip(self.values(scalars)) {
-            self.emit(Op::PointerStore(record, field), &[pointer, value], &[]);
-        }
+        (ranges[index.expect("the checker found the field")].clone(), pointee)
     }
 
     pub(super) fn array(&mut self, application: &Application) -> Operands {

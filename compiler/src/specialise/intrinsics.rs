@@ -2,7 +2,7 @@
 
 use super::routine::{Application, Lowering, Operand, Operands};
 use crate::check::intrinsics::Intrinsic;
-use crate::ir::{BinaryOp, Comparison, Constant, Op, RecordId, Type, UnaryOp};
+use crate::ir::{BinaryOp, Comparison, Constant, Op, Type, UnaryOp};
 
 impl Lowering<'_, '_> {
     pub(super) fn intrinsic(&mut self, intrinsic: Intrinsic, application: &Application) -> Operands {
@@ -52,15 +52,11 @@ impl Lowering<'_, '_> {
             Intrinsic::Extend => Op::ArrayExtend,
             Intrinsic::Runtime(entry) => Op::CallRuntime(entry),
             Intrinsic::Host(word) => return self.call_host(word, application),
-            Intrinsic::Alloc => Op::PointerNew(self.specialiser.layouts.record(application.inputs[0])),
-            Intrinsic::Free => Op::PointerFree(self.pointee(application)),
-            Intrinsic::Deref => {
-                let record = self.pointee(application);
-                return self.load(record, &args[0][0], 0, application.outputs[0]);
-            }
+            Intrinsic::Alloc => return self.allocate(application),
+            Intrinsic::Free => Op::PointerFree(self.specialiser.layouts.pointee(self.pointee(application)).0),
+            Intrinsic::Deref => return self.load(self.pointee(application), &args[0][0], 0, application.outputs[0]),
             Intrinsic::Store => {
-                let record = self.pointee(application);
-                self.store(record, &args[1][0], 0, &args[0]);
+                self.store(self.pointee(application), &args[1][0], 0, &args[0]);
                 return Operands::new();
             }
             Intrinsic::CheckIndex => {
@@ -101,12 +97,6 @@ impl Lowering<'_, '_> {
 
     fn keeps_its_scalars(&mut self, application: &Application) -> bool {
         self.specialiser.layouts.flatten(&application.inputs) == self.specialiser.layouts.flatten(&application.outputs)
-    }
-
-    /// The record behind the last argument.
-    fn pointee(&mut self, application: &Application) -> RecordId {
-        let pointer = application.inputs[application.inputs.len() - 1];
-        self.specialiser.layouts.record(self.specialiser.checker.types.arguments(pointer)[0])
     }
 
     fn select(&mut self, application: &Application) -> Operands {

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::pointee::Pointee;
 use crate::check::Checker;
 use crate::check::definitions::DataKind;
 use crate::check::types::{Head, Ty};
@@ -36,14 +37,14 @@ pub(crate) enum Form {
 pub(crate) struct Layouts<'a> {
     checker: &'a Checker,
     known: FxHashMap<Ty, Rc<Layout>>,
-    /// These two are numbered when first met and described at the end, since they may refer to themselves.
+    /// These are numbered when first met and described at the end, since they may refer to themselves.
     heap_types: IndexSet<Ty, FxBuildHasher>,
-    records: IndexSet<Ty, FxBuildHasher>,
+    pointees: IndexMap<Ty, Rc<Pointee>, FxBuildHasher>,
 }
 
 impl<'a> Layouts<'a> {
     pub(crate) fn new(checker: &'a Checker) -> Layouts<'a> {
-        Layouts { checker, known: FxHashMap::default(), heap_types: IndexSet::default(), records: IndexSet::default() }
+        Layouts { checker, known: FxHashMap::default(), heap_types: IndexSet::default(), pointees: IndexMap::default() }
     }
 
     pub(crate) fn of(&mut self, ty: Ty) -> Rc<Layout> {
@@ -64,12 +65,21 @@ impl<'a> Layouts<'a> {
     }
 
     /// What a `ptr<ty>` points at.
-    pub(super) fn record(&mut self, ty: Ty) -> RecordId {
-        RecordId(self.records.insert_full(ty).0 as u32)
+    pub(super) fn pointee(&mut self, ty: Ty) -> (RecordId, Rc<Pointee>) {
+        let index = self.pointees.get_index_of(&ty).unwrap_or_else(|| {
+            let pointee = Rc::new(Pointee::of(ty, self));
+            self.pointees.insert_full(ty, pointee).0
+        });
+        (RecordId(index as u32), self.pointees[index].clone())
+    }
+
+    /// The types of a struct's fields.
+    pub(super) fn fields(&self, ty: Ty) -> Vec<Ty> {
+        self.checker.variant_fields(ty).concat()
     }
 
     pub(super) fn finish(mut self) -> (Vec<HeapType>, Vec<Record>) {
-        let records = std::mem::take(&mut self.records).into_iter().map(|ty| self.flatten(&[ty])).collect();
+        let records = self.pointees.values().map(|pointee| pointee.record.clone()).collect();
         let mut heap_types = Vec::new();
         while let Some(&ty) = self.heap_types.get_index(heap_types.len()) {
             let types = &self.checker.types;
@@ -126,7 +136,7 @@ impl<'a> Layouts<'a> {
 
     fn lay_out_struct(&mut self, ty: Ty) -> Layout {
         let (mut scalars, mut ranges) = (Record::new(), Vec::new());
-        for field in self.checker.variant_fields(ty).concat() {
+        for field in self.fields(ty) {
             let start = scalars.len();
             scalars.extend(&self.of(field).scalars);
             ranges.push(start..scalars.len());

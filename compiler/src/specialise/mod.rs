@@ -10,6 +10,8 @@ mod data;
 mod intrinsics;
 pub(crate) mod layout;
 mod loaded;
+mod pointee;
+mod pointers;
 mod positions;
 mod probes;
 mod routine;

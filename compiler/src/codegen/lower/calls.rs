@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind, Value};
 use stackc_runtime::abi::Entry;
 
+use super::c_abi;
 use super::convention::{self, Results};
 use super::emitter::{Emitter, Region, Values, WORD, machine_type};
 use crate::codegen::layout;
@@ -34,8 +35,14 @@ impl Emitter<'_> {
 
     pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Values {
         let types = &self.unit.program.externs[id.0 as usize].params;
-        let pass = |(&arg, ty): (&Value, &Type)| if ty.is_counted() { self.c_string(arg) } else { arg };
-        let args: Values = args.iter().zip(types).map(pass).collect();
+        let params = c_abi::params(types, self.unit.isa);
+        let pass = |((&arg, ty), param): ((&Value, &Type), clif::AbiParam)| match ty {
+            Type::Ref(_) => self.c_string(arg),
+            Type::F32 if param.value_type.is_int() => self.bitcast(arg, Type::U32),
+            Type::F64 if param.value_type.is_int() => self.bitcast(arg, Type::U64),
+            _ => arg,
+        };
+        let args: Values = args.iter().zip(types).zip(params).map(pass).collect();
         self.call(Symbol::Extern(id), &args)
     }
 

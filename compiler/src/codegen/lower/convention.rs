@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use stackc_runtime::abi::Kind;
 use target_lexicon::Architecture;
 
+use super::c_abi;
 use super::emitter::{WORD, machine_type};
 use crate::codegen::Unit;
 use crate::codegen::symbol::{Routine, Symbol};
@@ -60,7 +61,7 @@ pub(super) fn of_symbol(symbol: &Symbol, unit: Unit) -> Signature {
         }
         Symbol::Extern(id) => {
             let Extern { params, result, .. } = &unit.program.externs[id.0 as usize];
-            of_c(params.iter().map(|&ty| c_param(ty, unit)), result.map(|ty| c_param(ty, unit)), unit)
+            of_c(c_abi::params(params, unit.isa), result.map(|ty| c_abi::in_register(ty, unit.isa)), unit)
         }
         Symbol::Static(_) | Symbol::Allocator => unreachable!("data is not called"),
     }
@@ -77,7 +78,7 @@ pub(super) fn of_routine(routine: Routine, unit: Unit) -> Signature {
             of_closure(&param_types(function)[closure.captures..], &function.results, unit)
         }
         Routine::Main => {
-            let int = c_param(Type::I32, unit);
+            let int = c_abi::in_register(Type::I32, unit.isa);
             of_c([int, AbiParam::new(WORD)], Some(int), unit)
         }
         Routine::Callable(_) | Routine::FreeClosure(_) => of_c([AbiParam::new(WORD)], None, unit),
@@ -113,15 +114,4 @@ fn of_stack(params: impl IntoIterator<Item = Type>, results: &[Type], unit: Unit
 pub(super) fn of_c(params: impl IntoIterator<Item = AbiParam>, result: Option<AbiParam>, unit: Unit) -> Signature {
     let call_conv = unit.isa.default_call_conv();
     Signature { params: params.into_iter().collect(), returns: result.into_iter().collect(), call_conv }
-}
-
-fn c_param(ty: Type, unit: Unit) -> AbiParam {
-    let param = AbiParam::new(machine_type(ty));
-    // RISC-V keeps every 32-bit integer sign-extended, even an unsigned one.
-    let is_riscv = matches!(unit.isa.triple().architecture, Architecture::Riscv64(_));
-    match ty {
-        _ if ty.is_float() || ty.bytes() == WORD.bytes() => param,
-        _ if ty.is_signed() || (ty == Type::U32 && is_riscv) => param.sext(),
-        _ => param.uext(),
-    }
 }

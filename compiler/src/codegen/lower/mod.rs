@@ -4,6 +4,7 @@
 
 mod arrays;
 mod boxes;
+mod c_abi;
 mod calls;
 mod checks;
 mod closures;
