@@ -23,8 +23,8 @@ use std::path::Path;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
 
-pub(crate) use jit::{Callable, Jit, interrupt, resume};
-pub(crate) use object::{assembly, clif, object};
+pub(crate) use jit::{Callable, Jit, find_c_functions_with, interrupt, resume};
+pub(crate) use object::{address_table, assembly, clif, object};
 
 use crate::ir::Program;
 use crate::optimise::Level;

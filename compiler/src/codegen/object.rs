@@ -1,12 +1,14 @@
 //! An executable's code, as an object file or as text.
 
 use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_module::{DataDescription, Linkage, Module};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use super::define::Definer;
 use super::symbol::{Routine, Symbol};
 use super::{Error, Listing, Options, Unit, debug, isa};
 use crate::ir::Program;
+use crate::optimise::Level;
 
 /// An object file that defines C's `main`, and needs the runtime and libc.
 pub(crate) fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
@@ -24,6 +26,26 @@ pub(crate) fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Er
         debug::add_dwarf(&mut product, &routines, unit, folder)?;
     }
     product.emit().map_err(Error::output)
+}
+
+/// An object file that defines `symbol` as the addresses of `functions`. Its weak `main` lets it link as an executable.
+pub(crate) fn address_table(triple: &str, symbol: &str, functions: &[String]) -> Result<Vec<u8>, Error> {
+    const WORD_BYTES: usize = 8;
+    let options = Options { triple, native_cpu: false, level: Level::None, debug_folder: None };
+    let mut module = new_module(&isa::for_object(&options)?)?;
+    let mut table = DataDescription::new();
+    table.set_align(WORD_BYTES as u64);
+    table.define(vec![0; WORD_BYTES * functions.len().max(1)].into());
+    let main = module.declare_data("main", Linkage::Preemptible, true, false)?;
+    module.define_data(main, &table)?;
+    for (index, name) in functions.iter().enumerate() {
+        let id = module.declare_function(name, Linkage::Import, &module.make_signature())?;
+        let function = module.declare_func_in_data(id, &mut table);
+        table.write_function_addr((index * WORD_BYTES) as u32, function);
+    }
+    let id = module.declare_data(symbol, Linkage::Export, true, false)?;
+    module.define_data(id, &table)?;
+    module.finish().emit().map_err(Error::output)
 }
 
 /// Cranelift's IR of every routine, after Cranelift's own passes.

@@ -64,7 +64,7 @@ impl<'a> Builder<'a> {
             // This is only to find a missing C function now, and not when the program starts.
             self.link_with_runtime(program, &checked.checker, reporter)?;
         }
-        let contents = carrier::build(checked, self.code, c_code::link(&self.options.link)?)?;
+        let contents = carrier::build(checked, self.code, c_code::link(&self.options.link, Some(&checked.checker))?)?;
         let folder = temporary_folder()?;
         let path = self.path_in(&folder);
         output::write(&path, &contents, Mode::Executable)?;

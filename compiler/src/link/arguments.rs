@@ -23,8 +23,13 @@ pub(crate) struct Job<'a> {
 pub(crate) enum Product {
     Executable,
     StaticExecutable,
-    /// For Linux. It has every function of its inputs, since it cannot know which will be wanted.
+    /// For stackc to load, on Linux.
     SharedLibrary,
+    /// The same, for objects that a shared library cannot hold. It keeps what `root` needs, and what it exports.
+    LoadableExecutable {
+        root: &'static str,
+        exports_all: bool,
+    },
 }
 
 impl Job<'_> {
@@ -33,10 +38,14 @@ impl Job<'_> {
         let mut arguments: Vec<OsString> =
             linker.target_arguments(self.target, is_static).into_iter().map(Into::into).collect();
         arguments.extend(["-o".into(), self.output.into()]);
-        if self.product == Product::SharedLibrary {
-            // `-Bsymbolic` lets in objects that were compiled for an executable.
-            arguments.extend(["-shared".into(), "-Wl,-Bsymbolic,--no-as-needed,--whole-archive".into()]);
-        }
+        let loading: &[&str] = match self.product {
+            Product::Executable | Product::StaticExecutable => &[],
+            // `-Bsymbolic` lets in most objects that were compiled for an executable.
+            Product::SharedLibrary => &["-shared", "-Wl,--no-as-needed,-Bsymbolic,-z,defs"],
+            Product::LoadableExecutable { root, exports_all: false } => &["-pie", "-Wl,--no-as-needed", "-u", root],
+            Product::LoadableExecutable { exports_all: true, .. } => &["-pie", "-Wl,--no-as-needed", "-rdynamic"],
+        };
+        arguments.extend(loading.iter().map(Into::into));
         arguments.extend(self.objects.iter().map(Into::into));
         for folder in self.library_folders {
             arguments.push(joined("-L", folder));
@@ -47,7 +56,7 @@ impl Job<'_> {
         }
         arguments.extend(self.libraries.iter().map(|name| joined("-l", name)));
         let fixed: &[&str] = match system {
-            _ if self.product == Product::SharedLibrary => &["-Wl,--no-whole-archive", "-lm"],
+            _ if !loading.is_empty() => &["-Wl,--gc-sections", "-Wl,-z,now,-z,relro", "-lm", "-lpthread"],
             System::Linux => &["-Wl,--gc-sections", "-Wl,--as-needed", "-lm", "-lpthread"],
             System::Windows => &["-Wl,--gc-sections"],
             System::MacOs => &["-Wl,-dead_strip"],

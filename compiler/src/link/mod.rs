@@ -8,4 +8,4 @@ mod undefined;
 pub(crate) use arguments::{Job, Product};
 pub(crate) use linker::{Flavour, Linker};
 pub(crate) use target::{System, Target};
-pub(crate) use undefined::{missing_extern, missing_externs};
+pub(crate) use undefined::{missing_extern, missing_externs, undefined_symbols};

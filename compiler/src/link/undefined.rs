@@ -29,7 +29,7 @@ pub(crate) fn missing_extern(name: &Ident) -> Diagnostic {
 }
 
 /// The C names of the symbols that `output` reports as undefined, each once.
-fn undefined_symbols(output: &str, target: Target) -> Vec<&str> {
+pub(crate) fn undefined_symbols(output: &str, target: Target) -> Vec<&str> {
     let prefix = if target.system == System::MacOs { "_" } else { "" };
     let symbol_in = |line| {
         FORMS

@@ -5,6 +5,7 @@
 #[macro_use]
 mod support;
 
+mod abi;
 mod command_line;
 mod cross;
 mod debugging;
@@ -20,6 +21,7 @@ mod gdb;
 mod generated;
 mod layers;
 mod library;
+mod loaded_c;
 mod lsp;
 mod machines;
 mod optimised_ir;
@@ -45,6 +47,8 @@ fn main() -> ExitCode {
         fmt::trials(),
         lsp::trials(),
         externs::trials(),
+        abi::trials(),
+        loaded_c::trials(),
         toolchain::trials(),
         watch::trials(),
         tracing::trials(),

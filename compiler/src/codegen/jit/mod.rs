@@ -1,16 +1,17 @@
 //! Compiles programs into this process.
 
+mod c_functions;
 mod memory;
 
 use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Linkage, Module};
+use cranelift_jit::JITBuilder;
 
 use super::define::Definer;
 use super::symbol::{Routine, Static};
 use super::{Error, Unit, isa};
 use crate::ir::Program;
 use crate::optimise::Level;
+pub(crate) use c_functions::find_c_functions_with;
 pub(crate) use memory::{interrupt, resume};
 
 /// An entry of a program, to be called within `stackc_runtime::run::run`.
@@ -43,8 +44,7 @@ impl Jit {
     pub(crate) fn load(&self, program: &Program, callables: usize) -> Result<Loaded, Error> {
         let mut builder = JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());
         builder.symbols(stackc_runtime::abi::symbols()).memory_provider(Box::new(memory::Memory::new()));
-        let mut module = JITModule::new(builder);
-        find_externs(&mut module, program)?;
+        let mut module = c_functions::module_with_externs(builder, program)?;
 
         let unit =
             Unit { program, isa: &*self.isa, level: self.level, is_linked: false, keeps_lines: false, listing: None };
@@ -64,17 +64,6 @@ impl Jit {
             closures: closures.into_iter().map(closure).collect(),
         })
     }
-}
-
-/// The JIT panics at an import that it cannot find, but gives null for a weak symbol.
-fn find_externs(module: &mut JITModule, program: &Program) -> Result<(), Error> {
-    for function in &program.externs {
-        let id = module.declare_function(&function.symbol, Linkage::Preemptible, &module.make_signature())?;
-        if module.get_address(&id.into()).is_null() {
-            return Err(Error::MissingExtern(function.symbol.clone()));
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]

@@ -31,7 +31,7 @@ pub(crate) struct Repl {
 
 impl Repl {
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
-        c_code::link_and_load(&self.link)?;
+        c_code::link_and_load(&self.link, None)?;
         let options = check::Options { draft: self.check.draft, ..check::Options::default() };
         let session = in_process::start(Checker::new(SourceMap::default(), options), self.code)?;
         repl::run(Workspace::new(session), &self.files, reporter)

@@ -58,7 +58,6 @@ impl Test {
         }
         let disk = Disk::default();
         let files = self.files(&disk)?;
-        c_code::link_and_load(&self.link)?;
         let mut tally = Tally::default();
         for file in files {
             if let Err(failure) = self.test_file(&disk, &file, &mut tally, reporter) {
@@ -115,6 +114,7 @@ impl Test {
         tests.retain(|(name, _)| tally.seen.insert(place(name.span)));
         tally.filtered_out += tests.extract_if(.., |(name, _)| !name.name.contains(&self.filter)).count();
         let (names, instances): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
+        c_code::link_and_load(&self.link, Some(&checker))?;
         let session = in_process::start(checker, self.code)?;
         let codes = session.compile(&instances).map_err(|error| in_process::not_loaded(error, &session, reporter))?;
         for (name, code) in names.iter().zip(&codes) {

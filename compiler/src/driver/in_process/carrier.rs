@@ -14,7 +14,7 @@ use std::{env, ptr};
 
 use serde::{Deserialize, Serialize};
 
-use super::c_code;
+use super::c_code::CCode;
 use crate::check::{self, Checker};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::driver::disk::Disk;
@@ -41,8 +41,7 @@ struct Cargo {
     is_draft: bool,
     is_optimised: bool,
     overflow_checks: bool,
-    /// From [`c_code::link`].
-    c_code: Option<Vec<u8>>,
+    c_code: Option<CCode>,
 }
 
 /// Every answer that loading the program got from the file system.
@@ -73,7 +72,7 @@ pub(crate) fn refusal(checker: &Checker, target: Target, is_static: bool) -> Opt
 }
 
 /// The contents of the executable for a sound program.
-pub(crate) fn build(checked: &Checked, options: CodeOptions, c_code: Option<Vec<u8>>) -> Result<Vec<u8>, Failure> {
+pub(crate) fn build(checked: &Checked, options: CodeOptions, c_code: Option<CCode>) -> Result<Vec<u8>, Failure> {
     let Checked { checker, root, .. } = checked;
     let root = checker.sources.file(checker.code_of(*root).span.file);
     let recorder = Recorder::default();
@@ -110,7 +109,7 @@ pub(crate) fn run(cargo_start: u64, arguments: &[OsString], reporter: Reporter) 
     let cargo: Cargo = serde_json::from_slice(&bytes).map_err(|_| {
         Failure::new("this executable has lost the program at its end").help("build it again, and do not strip it")
     })?;
-    cargo.c_code.as_deref().map_or(Ok(()), c_code::load)?;
+    cargo.c_code.map_or(Ok(()), CCode::load)?;
     let options = check::Options { draft: cargo.is_draft, ..check::Options::default() };
     let checked = pipeline::check(&cargo.imports, cargo.name.as_ref(), cargo.text.as_bytes(), options);
     // Only an import that changed during the build can bring an error.

@@ -57,7 +57,12 @@ pub(crate) fn exit_code(status: i32) -> ExitCode {
 pub(crate) fn not_loaded(error: live::Error, session: &Session, reporter: Reporter) -> Failure {
     match error {
         live::Error::MissingExtern(fault) => {
-            reporter.diagnostics(&session.checker().sources, &[*fault]);
+            let checker = session.checker();
+            let name = checker.externs().find(|name| name.span == fault.primary.span);
+            if let Some(reason) = name.and_then(|name| c_code::why_left_out(&name.name)) {
+                return Failure::new(reason);
+            }
+            reporter.diagnostics(&checker.sources, &[*fault]);
             Failure::REPORTED
         }
         live::Error::Codegen(error) => error.into(),

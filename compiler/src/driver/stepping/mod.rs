@@ -57,7 +57,7 @@ impl Instrumented {
         reporter.judge(&checker, check)?;
         let top_level = checker.code_of(root);
         let subject = Subject::take(&mut checker, top_level.span);
-        c_code::link_and_load(link)?;
+        c_code::link_and_load(link, Some(&checker))?;
         in_process::set_arguments(arguments);
         let session = in_process::start(checker, code)?;
         let code = session.compile(&[main]).map_err(|error| in_process::not_loaded(error, &session, reporter))?[0];

@@ -1,6 +1,6 @@
 //! Finds a linker and runs it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::driver::failure::{Failure, reason};
@@ -35,10 +35,15 @@ fn has_c_library(linker: &Linker, target: Target) -> bool {
         System::Linux => "crt1.o",
         System::Windows => "crt2.o",
     };
+    find_file(linker, &linker.target_arguments(target, false), start_up_file).is_some()
+}
+
+/// Where the linker finds a file of this name in its own folders.
+pub(crate) fn find_file(linker: &Linker, target_arguments: &[String], name: &str) -> Option<PathBuf> {
     let mut command = Command::new(&linker.program);
-    command.args(linker.target_arguments(target, false)).arg(format!("-print-file-name={start_up_file}"));
+    let output = command.args(target_arguments).arg(format!("-print-file-name={name}")).output().ok()?;
     // A file that is not found is printed as it was asked for.
-    command.output().is_ok_and(|output| Path::new(String::from_utf8_lossy(&output.stdout).trim()).is_absolute())
+    Some(PathBuf::from(String::from_utf8_lossy(&output.stdout).trim())).filter(|path| path.is_absolute())
 }
 
 /// Why a link gave no executable.

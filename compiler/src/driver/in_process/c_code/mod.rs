@@ -1,72 +1,87 @@
 //! Brings the C code that the command line names into this process.
 //!
-//! The linker makes one shared library of all the objects and libraries, so they mean just what they do in a build.
+//! The linker gets the inputs of a build, with a table of the wanted functions' addresses in place of the program. So
+//! each name means what it does in a build, and an archive gives only the members that are needed.
 
-use std::fs;
-use std::path::Path;
+mod inputs;
+mod linking;
+#[cfg(target_os = "linux")]
+mod loading;
+#[cfg(target_os = "linux")]
+mod rebinding;
 
-use crate::driver::executable::{existing, temporary_folder};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+use serde::{Deserialize, Serialize};
+
+use crate::check::Checker;
 use crate::driver::failure::Failure;
 use crate::driver::options::LinkOptions;
-use crate::driver::toolchain::linker;
-use crate::link::{Job, Product, System, Target};
+use crate::link::{System, Target};
+use linking::Linking;
 
-/// The contents of the shared library, unless `options` name no code.
-pub(crate) fn link(options: &LinkOptions) -> Result<Option<Vec<u8>>, Failure> {
+/// The symbol of the table of addresses.
+const TABLE: &str = "stackc_c_functions";
+
+/// [`CCode::left_out`] of the code that was loaded last.
+static LEFT_OUT: Mutex<BTreeMap<String, String>> = Mutex::new(BTreeMap::new());
+
+/// C code that is linked, and ready to be loaded.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct CCode {
+    /// An ELF file.
+    image: Vec<u8>,
+    /// The names in the table, in order.
+    functions: Vec<String>,
+    /// The functions that are defined but do not link, each with the reason. This is a fault only if they are called.
+    left_out: BTreeMap<String, String>,
+}
+
+/// Links for the program in `checker`, unless `options` name no code. Without a program, any function may be wanted.
+pub(crate) fn link(options: &LinkOptions, checker: Option<&Checker>) -> Result<Option<CCode>, Failure> {
     if options.objects.is_empty() && options.libraries.is_empty() {
         return Ok(None);
     }
     let target = Target::host().filter(|host| host.system == System::Linux).ok_or_else(unsupported)?;
-    let linker = linker::find(target, options.linker.as_deref())?;
-    let folder = temporary_folder()?;
-    let path = folder.path().join("code.so");
-    let job = Job {
-        target,
-        objects: &existing(&options.objects)?,
-        libraries: &options.libraries,
-        library_folders: &existing(&options.library_folders)?,
-        remember_folders: true,
-        product: Product::SharedLibrary,
-        keeps_debug_information: true,
-        output: &path,
-    };
-    linker::run(&linker, &job).map_err(|error| error.into_failure(&linker))?;
-    fs::read(&path).map(Some).map_err(|error| Failure::io("read", &path, &error))
+    // Text that is evaluated at run time can declare functions too.
+    let is_open_ended = checker.is_none_or(|checker| !checker.eval_requests.is_empty());
+    let linking = Linking::new(target, options, is_open_ended)?;
+    let declared = checker.into_iter().flat_map(Checker::externs).map(|name| vec![name.name.to_string()]);
+    let defined = if is_open_ended { inputs::functions(options, &linking.linker) } else { Vec::new() };
+    linking.link(declared.chain(defined).collect()).map(Some)
 }
 
-/// Lets `extern` find the functions of a library from [`link`].
-pub(crate) fn load(library: &[u8]) -> Result<(), Failure> {
-    let folder = temporary_folder()?;
-    let path = folder.path().join("code.so");
-    fs::write(&path, library).map_err(|error| Failure::io("write", &path, &error))?;
-    open(&path)
+pub(crate) fn link_and_load(options: &LinkOptions, checker: Option<&Checker>) -> Result<(), Failure> {
+    link(options, checker)?.map_or(Ok(()), CCode::load)
 }
 
-/// Does both.
-pub(crate) fn link_and_load(options: &LinkOptions) -> Result<(), Failure> {
-    link(options)?.map_or(Ok(()), |library| load(&library))
+/// Why the loaded code lacks a function that its inputs define.
+pub(crate) fn why_left_out(name: &str) -> Option<String> {
+    LEFT_OUT.lock().unwrap_or_else(PoisonError::into_inner).get(name).cloned()
 }
 
-#[cfg(unix)]
-fn open(path: &Path) -> Result<(), Failure> {
-    use std::ffi::{CStr, CString};
-
-    // The system made this path, so it has no zero byte.
-    let path = CString::new(path.as_os_str().as_encoded_bytes()).unwrap_or_default();
-    // SAFETY: the path is a C string, and the user has asked for the library's code to run. After a failure,
-    // `dlerror` gives a C string.
-    unsafe {
-        if libc::dlopen(path.as_ptr(), libc::RTLD_NOW | libc::RTLD_GLOBAL).is_null() {
-            let reason = CStr::from_ptr(libc::dlerror()).to_string_lossy();
-            return Err(Failure::new(format!("cannot load the C code: {reason}")));
-        }
+impl CCode {
+    /// Makes this the code in which `extern` finds functions from now on.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn load(self) -> Result<(), Failure> {
+        let library = loading::Library::open(self.image)?;
+        LEFT_OUT.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&self.left_out);
+        crate::codegen::find_c_functions_with(move |name| {
+            match self.functions.iter().position(|function| function == name) {
+                // SAFETY: the table has an entry for each of the functions.
+                Some(index) => Some(unsafe { library.table_entry(index) }),
+                None if self.left_out.contains_key(name) => None,
+                None => library.find(name),
+            }
+        });
+        Ok(())
     }
-    Ok(())
-}
 
-#[cfg(not(unix))]
-fn open(_: &Path) -> Result<(), Failure> {
-    Err(unsupported())
+    #[cfg(not(target_os = "linux"))]
+    pub(crate) fn load(self) -> Result<(), Failure> {
+        Err(unsupported())
+    }
 }
 
 fn unsupported() -> Failure {
