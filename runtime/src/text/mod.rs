@@ -4,6 +4,7 @@
 //! move a pure entry ahead of that check, so each gives some harmless answer for any arguments.
 
 pub(crate) mod build;
+mod case_ignorable;
 pub(crate) mod encoding;
 pub(crate) mod search;
 pub(crate) mod unicode;

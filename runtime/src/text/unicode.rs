@@ -1,5 +1,6 @@
 //! Chars: where they lie in a string, what kind they are, and their case.
 
+use super::case_ignorable::is_case_ignorable;
 use super::char_of;
 use crate::heap::{Borrowed, Text};
 
@@ -72,10 +73,33 @@ fn change_case(mut text: Text, must_change: impl Fn(&u8) -> bool, in_general: im
 }
 
 /// Whether the letter that starts `from` is the last of a word of several, where Greek writes its sigma differently.
+/// This is the condition `Final_Sigma` of the Unicode standard.
 fn ends_word((before, from): (&str, &str)) -> bool {
     fn starts_with_letter(mut chars: impl Iterator<Item = char>) -> bool {
-        let is_within_word = |char| matches!(char, '\'' | '.' | ':' | '·' | '’' | '\u{ad}' | '\u{300}'..='\u{36f}');
-        chars.find(|&char| !is_within_word(char)).is_some_and(|char| char.is_lowercase() || char.is_uppercase())
+        chars.find(|&char| !is_case_ignorable(char)).is_some_and(is_cased)
     }
     starts_with_letter(before.chars().rev()) && !starts_with_letter(from.chars().skip(1))
+}
+
+/// A letter in title case, such as `ǅ`, is in neither case, but has a lower-case form.
+fn is_cased(char: char) -> bool {
+    char.is_lowercase() || char.is_uppercase() || char.to_lowercase().ne([char])
+}
+
+#[cfg(test)]
+mod tests {
+    use std::format;
+
+    use super::*;
+
+    #[test]
+    fn final_sigma_agrees_with_rust() {
+        for char in '\0'..='\u{2fff}' {
+            for (before, from) in [(format!("{char}"), "Σ".into()), (format!("Α{char}"), format!("Σ{char}"))] {
+                let lower = format!("{before}{from}").to_lowercase();
+                let is_final = lower[before.to_lowercase().len()..].starts_with('ς');
+                assert_eq!(ends_word((&before, &from)), is_final, "{before}{from}");
+            }
+        }
+    }
 }
