@@ -20,6 +20,7 @@ pub const FILES: &[(&str, &str)] = embed![
     "convert.stk",
     "parse.stk",
     "ratio.stk",
+    "wide.stk",
     "complex.stk",
     "random.stk",
     "sequence.stk",

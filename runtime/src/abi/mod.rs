@@ -20,6 +20,7 @@ const TABLES: &[&[Description]] = &[
     crate::math::ENTRIES,
     crate::number::float::ENTRIES,
     crate::number::integer::ENTRIES,
+    crate::number::ratio::ENTRIES,
     #[cfg(not(standalone))]
     crate::probe::ENTRIES,
     crate::system::ENTRIES,

@@ -1,7 +1,8 @@
-//! Numbers as text.
+//! Numbers as text, and fractions as floats.
 
 pub(crate) mod float;
 pub(crate) mod integer;
+pub(crate) mod ratio;
 
 use core::fmt::LowerExp;
 
@@ -12,6 +13,7 @@ use crate::text::build::appended;
 const LONGEST_FRACTION: usize = 1100;
 
 fn push_zeros_beyond_longest(text: &mut Text, digits: usize) {
+    text.reserve(digits.saturating_sub(LONGEST_FRACTION));
     (LONGEST_FRACTION..digits).for_each(|_| text.push('0'));
 }
 
