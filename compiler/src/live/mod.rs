@@ -5,6 +5,7 @@
 //! only one thread at a time may use any of them.
 
 mod entries;
+mod hashing;
 mod host;
 mod session;
 mod sharing;

@@ -6,6 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use rustc_hash::FxHashMap;
 use stackc_runtime::run::{self, Failure, Stop};
 
+use super::hashing::HashVersions;
 use super::host::{HostWord, Texts};
 use super::sharing;
 use crate::check::{Checker, InstanceId};
@@ -27,6 +28,7 @@ pub(crate) struct Session {
     jit: Jit,
     /// The address of a closure for each instance that later code calls where it is.
     shared: RefCell<FxHashMap<InstanceId, usize>>,
+    hash_versions: RefCell<HashVersions>,
     pub(super) texts: RefCell<Texts>,
     pub(super) words: Vec<HostWord>,
     /// The arguments of the host word that is about to run, or the results of the last one, reversed.
@@ -68,6 +70,7 @@ impl Session {
             options,
             jit: Jit::new(options.level)?,
             shared: RefCell::default(),
+            hash_versions: RefCell::default(),
             texts: RefCell::default(),
             words: Vec::new(),
             slots: RefCell::default(),
@@ -103,6 +106,7 @@ impl Session {
         let Options { level, overflow_checks } = self.options;
         let (mut program, functions) =
             specialise::specialise_for_process(&checker, entries, specialise::Options { overflow_checks }, &shared);
+        self.hash_versions.borrow_mut().fill_in(&checker, &mut program, &functions);
         let (mut closures, callables) = match purpose {
             Purpose::Closure => (entries.to_vec(), 0),
             Purpose::Program | Purpose::Piece => (Vec::new(), entries.len()),

@@ -11,6 +11,7 @@ pub(crate) fn trials() -> Vec<Trial> {
     let mut trials = trials![
         values_names_and_definitions_stay,
         a_definition_can_be_made_again,
+        maps_keep_their_keys_under_later_impls,
         an_entry_may_take_several_lines,
         a_fault_leaves_everything_as_it_was,
         later_entries_can_settle_a_type,
@@ -88,6 +89,39 @@ fn a_definition_can_be_made_again() {
         ( new:E )
         > { B: } ::E enum E::B
         ( new:E B:E )"#,
+    );
+}
+
+fn maps_keep_their_keys_under_later_impls() {
+    replay(
+        r#"
+        > { (Self -- u64) salt: } ::Salted trait ::Salted { (Self -- u64) { drop 1 } salt: } ::i64 impl
+        ( )
+        > (i64 --) { n: } ::K struct 1 40 range Map::new { dup K swap insert } reduce 2 K remove { table } let
+        ( )
+        > Set::new Set::new [3 K] insert insert { nested } let { table } lambda { held } let
+        ( )
+        > { 5 K has } lambda table over call { old_has _ } let
+        ( )
+        > ::Hashable { (Self -- u64) { ::n get dup salt swap to_u64 * } hash: } ::K impl
+        ( )
+        > [table 5 K has table 2 K has held call 40 K has nested Set::new [3 K] insert has table held call ==] print
+        [true false true true true]
+        ( )
+        > table 5 K { 1 + } update 6 K 0 insert 7 K remove { table } let [table length table 5 K lookup unwrap] print
+        [38 6]
+        ( )
+        > table old_has call print
+        true
+        ( )
+        > ::Salted { (Self -- u64) { drop 99 } salt: } ::i64 impl table 9 K has print
+        true
+        ( )
+        > ::Equatable { (Self Self -- bool) { ::n get swap ::n get - 100 % 0 == } ==: (Self Self -- bool) { == not } !=: } ::K impl
+        ( )
+        > ::Hashable { (Self -- u64) { ::n get 100 % hash } hash: } ::K impl table 109 K 0 insert dup length print 9 K lookup
+        38
+        ( Some(0):Option<i64> )"#,
     );
 }
 
