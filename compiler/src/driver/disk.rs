@@ -10,6 +10,9 @@ use indexmap::IndexMap;
 use super::failure::{Failure, reason};
 use crate::syntax::{FILE_SIZE, Files};
 
+/// More than any system follows, so that only a loop of links is cut short.
+const MOST_LINKS: usize = 64;
+
 /// Where a program's main text comes from.
 pub(crate) enum Root<'a> {
     File(&'a Path),
@@ -78,6 +81,12 @@ impl Files for Disk {
 
     fn identity(&self, path: &Path) -> PathBuf {
         path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    }
+
+    /// Follows the links one by one, so that a relative path stays relative and short for messages.
+    fn link_target(&self, path: &Path) -> Option<PathBuf> {
+        let follow = |link: &Path| Some(link.parent()?.join(link.read_link().ok()?));
+        std::iter::successors(follow(path), |link| follow(link)).take(MOST_LINKS).last()
     }
 }
 

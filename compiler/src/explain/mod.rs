@@ -2,7 +2,8 @@
 //!
 //! A section starts with `# CODE: title` and has one fence marked `stack wrong` and one marked `stack right`, each
 //! after any marked `stack file=NAME` that it imports. `⟨3 × text⟩` stands for text repeated, with `#` counting the
-//! repeats from 0 and `@` from 1, and `⟨byte E9⟩` for a byte. The tests check every example.
+//! repeats from 0 and `@` from 1, `⟨byte E9⟩` for a byte, and `⟨link to PATH⟩` for a symbolic link. The tests check
+//! every example.
 
 use std::fmt;
 

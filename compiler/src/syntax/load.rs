@@ -21,6 +21,9 @@ pub(crate) trait Files {
 
     /// The same for every path to one file.
     fn identity(&self, path: &Path) -> PathBuf;
+
+    /// If `path` is a symbolic link, a path to the file at which the links end.
+    fn link_target(&self, path: &Path) -> Option<PathBuf>;
 }
 
 /// For code that cannot import anything.
@@ -33,6 +36,10 @@ impl Files for NoFiles {
 
     fn identity(&self, path: &Path) -> PathBuf {
         path.to_owned()
+    }
+
+    fn link_target(&self, _: &Path) -> Option<PathBuf> {
+        None
     }
 }
 
@@ -89,8 +96,16 @@ pub(super) struct Loader<'a> {
     /// For each module.
     pub(super) exports: Vec<Exports>,
     loaded: FxHashMap<PathBuf, usize>,
-    /// The identity and name of each file being loaded, the root first.
-    loading: Vec<(PathBuf, String)>,
+    /// The root first.
+    loading: Vec<Loading>,
+}
+
+/// A file whose imports are being loaded.
+struct Loading {
+    identity: PathBuf,
+    name: String,
+    /// The folder of the symbolic link through which it was reached, if it was.
+    link_folder: Option<PathBuf>,
 }
 
 impl<'a> Loader<'a> {
@@ -102,8 +117,11 @@ impl<'a> Loader<'a> {
     fn load(&mut self, path: &Path, identity: PathBuf, bytes: &[u8]) -> usize {
         let name = path.display().to_string();
         let code = read_file(name.clone(), bytes, self.sources, self.diagnostics);
-        self.loading.push((identity.clone(), name));
-        let mut splitter = Splitter::new(self, path.parent().unwrap_or(Path::new("")), code.span);
+        // A file may have several names, so its imports start from where it really is.
+        let target = self.files.link_target(path);
+        let link_folder = target.as_ref().map(|_| folder_of(path).to_owned());
+        self.loading.push(Loading { identity: identity.clone(), name, link_folder });
+        let mut splitter = Splitter::new(self, folder_of(target.as_deref().unwrap_or(path)), code.span);
         splitter.split(&code);
         let (module, exports) = splitter.finish();
         self.loading.pop();
@@ -117,6 +135,9 @@ impl<'a> Loader<'a> {
     pub(super) fn import(&mut self, folder: &Path, written: &str, span: Span) -> Parsed<ImportSource> {
         let path = join(folder, Path::new(written));
         self.find(&path, span).unwrap_or_else(|error| {
+            if let Some(found) = is_absent(&error).then(|| self.find_beside_link(written, span)).flatten() {
+                return found;
+            }
             let completed = format!("{written}.stk");
             let meant = self.files.read(&folder.join(&completed)).is_ok().then_some(completed);
             Err(errors::unreadable(span, &path, &error, meant).into())
@@ -131,18 +152,33 @@ impl<'a> Loader<'a> {
             let takes_all = parts.len() == 1 || (parts.len() == 2 && is_file(parts[1]));
             return Ok((ImportSource::Library, (!takes_all).then(|| word.name.clone())));
         }
+        // The last part is a file, or else a name within one.
+        let mut readings = vec![(parts.as_slice(), None)];
+        readings.extend((parts.len() > 1).then(|| (&parts[..parts.len() - 1], Some(word.name.clone()))));
+        let file = |parts: &[&str]| format!("{}.stk", parts.join("/"));
         let mut tried = Vec::new();
-        for length in [parts.len(), parts.len() - 1].into_iter().filter(|&length| length > 0) {
-            let path = join(folder, Path::new(&format!("{}.stk", parts[..length].join("/"))));
+        for (parts, name) in &readings {
+            let path = join(folder, Path::new(&file(parts)));
             match self.find(&path, span) {
-                Ok(found) => return Ok((found?, (length < parts.len()).then(|| word.name.clone()))),
-                Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
-                    tried.push(path)
-                }
+                Ok(found) => return Ok((found?, name.clone())),
+                Err(error) if is_absent(&error) => tried.push(path),
                 Err(error) => return Err(errors::unreadable(span, &path, &error, None).into()),
             }
         }
+        for (parts, name) in readings {
+            if let Some(found) = self.find_beside_link(&file(parts), span) {
+                return Ok((found?, name));
+            }
+        }
         Err(errors::no_such_module(span, &word.joined().name, &tried).into())
+    }
+
+    /// The last resort of a file that was reached through a link. It gets a warning, since another name may not find it.
+    fn find_beside_link(&mut self, written: &str, span: Span) -> Option<Parsed<ImportSource>> {
+        let path = join(self.loading.last()?.link_folder.as_ref()?, Path::new(written));
+        let found = self.find(&path, span).ok()?;
+        self.diagnostics.push(errors::beside_link(span, &path));
+        Some(found)
     }
 
     fn find(&mut self, path: &Path, span: Span) -> io::Result<Parsed<ImportSource>> {
@@ -150,13 +186,21 @@ impl<'a> Loader<'a> {
         if let Some(&index) = self.loaded.get(&identity) {
             return Ok(Ok(ImportSource::Module(index)));
         }
-        if let Some(start) = self.loading.iter().position(|(open, _)| *open == identity) {
-            let names: Vec<&str> = self.loading[start..].iter().map(|(_, name)| name.as_str()).collect();
+        if let Some(start) = self.loading.iter().position(|open| open.identity == identity) {
+            let names: Vec<&str> = self.loading[start..].iter().map(|open| open.name.as_str()).collect();
             return Ok(Err(Fault::from(errors::cycle(span, &names))));
         }
         let bytes = self.files.read(path)?;
         Ok(Ok(ImportSource::Module(self.load(path, identity, &bytes))))
     }
+}
+
+fn is_absent(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
 }
 
 /// Keeps `..`, whose meaning depends on symbolic links.

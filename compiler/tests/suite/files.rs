@@ -13,6 +13,7 @@ pub(crate) fn trials() -> Vec<Trial> {
     trials![
         a_source_that_cannot_be_read_is_named,
         odd_names_are_only_names,
+        imports_start_from_where_a_file_really_is,
         no_source_is_ever_overwritten,
         an_output_that_cannot_be_written_is_named,
         a_failed_build_leaves_the_earlier_output,
@@ -42,6 +43,24 @@ fn odd_names_are_only_names() {
     }
     sandbox.stackc(&["build", "./-dash.stk", "-o", "-static"]).succeeds();
     assert_eq!(sandbox.execute("-static").succeeds(), "hello\n");
+}
+
+fn imports_start_from_where_a_file_really_is() {
+    let sandbox = Sandbox::new();
+    sandbox.write("kit/tools.stk", "::place use (-- String) { PLACE } ::origin fn\n");
+    sandbox.write("kit/start.stk", "\"tools.stk\" import read_line unwrap (-- String) eval print\n");
+    for folder in ["kit", "near", "."] {
+        sandbox.write(format!("{folder}/place.stk"), format!("\"{folder}\" ::PLACE const\n"));
+    }
+    symlink("../kit/tools.stk", sandbox.path("near/tools.stk")).unwrap();
+    symlink("near/tools.stk", sandbox.path("far.stk")).unwrap();
+    for imports in ["::near::tools use ::kit::tools use", "::kit::tools use ::near::tools use", "::far use"] {
+        sandbox.write("main.stk", format!("{imports} origin print\n"));
+        assert_eq!(sandbox.stackc(&["run", "--jit", "main.stk"]).succeeds(), "kit\n");
+    }
+    // With run-time `eval`, the executable loads the program again, from its record of the files.
+    symlink("kit/start.stk", sandbox.path("start.stk")).unwrap();
+    assert_eq!(run(sandbox.command(STACKC).args(["run", "start.stk"]), "origin\n").succeeds(), "kit\n");
 }
 
 fn no_source_is_ever_overwritten() {

@@ -50,6 +50,7 @@ struct Imports {
     contents: BTreeMap<String, Vec<u8>>,
     /// For each path, the first that was used for the same file.
     identities: BTreeMap<String, String>,
+    link_targets: BTreeMap<String, String>,
 }
 
 /// Why a build for `target` cannot have run-time `eval`, if it cannot.
@@ -144,6 +145,10 @@ impl Files for Imports {
     fn identity(&self, path: &Path) -> PathBuf {
         self.identities.get(&key(path)).map_or(path, Path::new).to_owned()
     }
+
+    fn link_target(&self, path: &Path) -> Option<PathBuf> {
+        self.link_targets.get(&key(path)).map(PathBuf::from)
+    }
 }
 
 #[derive(Default)]
@@ -163,5 +168,11 @@ impl Files for Recorder {
         let first = self.first_paths.borrow_mut().entry(self.disk.identity(path)).or_insert_with(|| key(path)).clone();
         self.imports.borrow_mut().identities.insert(key(path), first.clone());
         first.into()
+    }
+
+    fn link_target(&self, path: &Path) -> Option<PathBuf> {
+        let target = self.disk.link_target(path)?;
+        self.imports.borrow_mut().link_targets.insert(key(path), key(&target));
+        Some(target)
     }
 }

@@ -210,4 +210,8 @@ impl Files for Overlay<'_> {
     fn identity(&self, path: &Path) -> PathBuf {
         identity(path)
     }
+
+    fn link_target(&self, path: &Path) -> Option<PathBuf> {
+        Disk::default().link_target(path)
+    }
 }

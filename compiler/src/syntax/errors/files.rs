@@ -52,6 +52,13 @@ pub(crate) fn no_such_module(span: Span, path: &str, tried: &[PathBuf]) -> Diagn
         .note("the path is relative to the importing file")
 }
 
+pub(crate) fn beside_link(span: Span, found: &Path) -> Diagnostic {
+    Diagnostic::new(Code::Warning(10), span, "this import is found only beside a link to this file")
+        .here(format!("taken as `{}`", found.display()))
+        .note("a path starts from the folder that really holds the file")
+        .help("move the imported file there, or write its path from there")
+}
+
 /// Each of `names` imports the next, and the last imports the first at `span`.
 pub(crate) fn cycle(span: Span, names: &[&str]) -> Diagnostic {
     let fault = |message: String| Diagnostic::new(CYCLE, span, message);

@@ -5,7 +5,7 @@ use std::fs;
 
 use libtest_mimic::Trial;
 
-use super::{codes_in, expand, provoke};
+use super::{codes_in, place, provoke};
 use crate::support::{Sandbox, entries_of, repository, trial};
 
 pub(super) fn trials() -> Vec<Trial> {
@@ -31,7 +31,7 @@ fn check(code: &str, body: &str) {
     let mut seen = Vec::new();
     for fence in body.split("```stack ").skip(1) {
         let (role, text) = fence.split("```").next().unwrap().split_once('\n').unwrap();
-        sandbox.write(role.strip_prefix("file=").unwrap_or("main.stk"), expand(text));
+        place(&sandbox, role.strip_prefix("file=").unwrap_or("main.stk"), text);
         match role {
             "wrong" => {
                 let stderr = provoke(&sandbox, code).stderr;

@@ -57,6 +57,14 @@ fn codes_in(stderr: &str) -> Vec<&str> {
     stderr.lines().filter_map(|line| line.strip_prefix("error[").or(line.strip_prefix("warning["))?.get(..5)).collect()
 }
 
+/// Makes the file `name` from its text in a case, or a symbolic link if that is `⟨link to PATH⟩`.
+fn place(sandbox: &Sandbox, name: &str, text: &str) {
+    match text.trim().strip_prefix("⟨link to ") {
+        Some(target) => std::os::unix::fs::symlink(target.trim_end_matches('⟩'), sandbox.path(name)).unwrap(),
+        None => sandbox.write(name, expand(text)),
+    }
+}
+
 /// Writes out `⟨3 × text⟩`, in which `#` counts from 0 and `@` from 1, and `⟨byte E9⟩`.
 fn expand(text: &str) -> Vec<u8> {
     let mut parts = text.split('⟨');

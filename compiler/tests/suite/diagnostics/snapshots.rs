@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use libtest_mimic::Trial;
 
-use super::{codes_in, expand, provoke};
+use super::{codes_in, place, provoke};
 use crate::support::{Sandbox, entries_of, is_blessing, repository, trial};
 
 const CASE: &str = "=== ";
@@ -37,7 +37,7 @@ fn compare(path: &Path) {
         let sandbox = Sandbox::new();
         for file in format!("main.stk\n{files}").split("\n--- ") {
             let (name, text) = file.split_once('\n').unwrap();
-            sandbox.write(name, expand(text));
+            place(&sandbox, name, text);
         }
         let code = &title[..5];
         let outcome = provoke(&sandbox, code);
