@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::body::Decisions;
 use super::builtins::Builtin;
 use super::fragments::Context;
 use super::intrinsics::Intrinsic;
@@ -166,9 +167,19 @@ pub(crate) struct Overload {
 pub(crate) enum GenericCheck {
     Pending,
     Running,
-    /// For each parameter that is not [`ParamKind::Named`], the type that the body ties it to.
-    Passed(Rc<[Option<Ty>]>),
+    Passed {
+        /// For each parameter that is not [`ParamKind::Named`], the type that the body ties it to.
+        ties: Rc<[Option<Ty>]>,
+        decisions: Rc<Decisions>,
+    },
     Failed,
+}
+
+impl GenericCheck {
+    /// For a function with this many parameters and no code that could tie them.
+    pub(super) fn trivial(params: usize) -> GenericCheck {
+        GenericCheck::Passed { ties: vec![None; params].into(), decisions: Rc::default() }
+    }
 }
 
 pub(crate) struct Data {

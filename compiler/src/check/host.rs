@@ -36,7 +36,7 @@ impl Checker {
                 body: Body::Intrinsic(Intrinsic::Host(number)),
                 role: Role::Word,
                 is_inline: false,
-                generic_check: GenericCheck::Passed(Rc::default()),
+                generic_check: GenericCheck::trivial(0),
             };
             let meaning = Meaning::Function(function.add_to(&mut self.definitions));
             let binding = Binding { meaning, span: None, effect: None, doc: None };

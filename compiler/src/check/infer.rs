@@ -107,6 +107,11 @@ impl Inference {
         self.resolve_with(ty, &|kind| Some(self.default_of(kind)))
     }
 
+    /// `ty` with each [`VarKind::Abstract`] variable as the parameter that it stands for.
+    pub(super) fn resolve_to_params(&self, ty: Ty) -> Ty {
+        self.resolve_with(ty, &|kind| matches!(kind, VarKind::Abstract(_)).then(|| self.default_of(kind)))
+    }
+
     pub(super) fn default_of(&self, kind: VarKind) -> Ty {
         match kind {
             VarKind::Float => Ty::F64,

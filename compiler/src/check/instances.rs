@@ -13,7 +13,7 @@ use super::types::{Head, Ty};
 use super::{Checker, derive, limits, typed};
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileKind, Span};
-use crate::syntax::tree::Group;
+use crate::syntax::tree::{Group, TreeKind};
 use crate::syntax::{self, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -130,15 +130,18 @@ impl Checker {
         }
     }
 
-    pub(super) fn check_const(&mut self, id: ConstId) {
+    /// Gives the constant's code as a function, if it is sound and may call something.
+    pub(super) fn check_const(&mut self, id: ConstId) -> Option<FunctionId> {
         let constant = &self.definitions[id];
-        let Some(code) = constant.code.clone() else { return };
+        let code = constant.code.clone()?;
         let scheme = Scheme { span: code.span, ..Scheme::default() };
         let function = self.add_code(constant.name.clone(), constant.module, code.clone(), scheme, Role::Const);
         let checked = body::check(self, function, &code, None);
         if self.keep(checked.diagnostics) {
             self.definitions[id].code = None;
         }
+        let may_call = code.trees.iter().any(|tree| matches!(tree.kind, TreeKind::Word(_) | TreeKind::List(_)));
+        (checked.is_sound && may_call).then_some(function)
     }
 
     /// Checks a function without parameters, and all that it calls.
@@ -156,7 +159,7 @@ impl Checker {
         }
         self.check_generic(id);
         match &self.definitions[id].generic_check {
-            GenericCheck::Passed(ties) => Some(ties.clone()),
+            GenericCheck::Passed { ties, .. } => Some(ties.clone()),
             _ => None,
         }
     }
@@ -167,10 +170,17 @@ impl Checker {
             return;
         };
         function.generic_check = GenericCheck::Running;
-        let Checked { diagnostics, ties, is_sound, .. } = body::check(self, id, &code, None);
-        self.keep(diagnostics);
-        self.definitions[id].generic_check =
-            if is_sound { GenericCheck::Passed(ties.into()) } else { GenericCheck::Failed };
+        let Checked { diagnostics, ties, decisions, is_sound, .. } = body::check(self, id, &code, None);
+        // Only a program's impls can upset the library. An instance reports that better, at the program's call.
+        let is_reported = self.definitions[id].module != ModuleId::LIBRARY || self.fuel == 0;
+        if is_reported {
+            self.keep(diagnostics);
+        }
+        self.definitions[id].generic_check = match (is_sound, is_reported) {
+            (true, _) => GenericCheck::Passed { ties: ties.into(), decisions: Rc::new(decisions) },
+            (false, true) => GenericCheck::Failed,
+            (false, false) => GenericCheck::trivial(ties.len()),
+        };
     }
 
     /// Keeps a body's diagnostics, and says whether there was an error among them.
@@ -251,7 +261,7 @@ impl Checker {
         })
     }
 
-    fn check_waiting(&mut self) {
+    pub(super) fn check_waiting(&mut self) {
         while let Some(id) = self.instances.waiting.pop() {
             self.check_instance(id);
         }
@@ -285,6 +295,9 @@ impl Checker {
                     self.diagnostics.push(self.with_calls(diagnostic, id));
                 }
             }
+            if let Some(warning) = checked.departure.filter(|_| !is_library) {
+                self.diagnostics.push(self.with_calls(warning, id));
+            }
             self.instances.list[id.0 as usize].bound_names = checked.bound_names;
             state = checked.body.map_or(State::Failed, State::Checked);
         }
@@ -294,7 +307,7 @@ impl Checker {
     fn code_for(&mut self, id: InstanceId) -> Option<Rc<Group>> {
         let Instance { function, ref arguments, .. } = *self.instance(id);
         let subject = arguments.first().and_then(|&ty| self.types.head(ty));
-        if self.definitions[function].module != ModuleId::LIBRARY && !arguments.is_empty() {
+        if !arguments.is_empty() {
             self.check_generic(function);
         }
         let function = &self.definitions[function];

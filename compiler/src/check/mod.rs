@@ -19,6 +19,7 @@ pub(crate) mod intrinsics;
 mod limits;
 pub(crate) mod observe;
 pub(crate) mod probes;
+mod purity;
 pub(crate) mod scope;
 mod shapes;
 mod traits;
@@ -167,12 +168,16 @@ impl Checker {
     }
 
     fn check_code(&mut self, name: &str, module: ModuleId, code: Rc<Group>, scheme: Scheme, role: Role) -> InstanceId {
-        self.fuel = limits::WORDS + limits::WORDS_PER_BYTE * self.sources.program_bytes() as u64;
+        self.refuel();
         let name = Ident { name: name.into(), span: Span { end: code.span.start, ..code.span } };
         let main = self.add_code(name, module, code, scheme, role);
         self.used.insert(main);
         self.check_new_definitions();
         self.root_instance(main)
+    }
+
+    fn refuel(&mut self) {
+        self.fuel = limits::WORDS + limits::WORDS_PER_BYTE * self.sources.program_bytes() as u64;
     }
 
     fn add_code(&mut self, name: Ident, module: ModuleId, code: Rc<Group>, scheme: Scheme, role: Role) -> FunctionId {
@@ -183,12 +188,13 @@ impl Checker {
 
     fn check_new_definitions(&mut self) {
         let (functions, consts) = (self.definitions.functions.len(), self.definitions.consts.len());
-        for id in self.checked.1..consts {
-            self.check_const(ConstId(id as u32));
-        }
+        let computed: Vec<FunctionId> =
+            (self.checked.1..consts).filter_map(|id| self.check_const(ConstId(id as u32))).collect();
         for id in self.checked.0..functions {
             self.check_definition(FunctionId(id as u32));
         }
+        self.check_waiting();
+        computed.into_iter().for_each(|constant| self.check_purity(constant));
         self.checked = (self.definitions.functions.len(), consts);
     }
 
@@ -223,6 +229,14 @@ mod tests {
         let mut checker = Checker::new(SourceMap::default(), Options::default());
         checker.checked = (0, 0);
         checker.fuel = u64::MAX;
+        // The checker keeps quiet about the library's generic checks, so they are made here.
+        for id in (0..checker.definitions.functions.len() as u32).map(FunctionId) {
+            let function = &checker.definitions[id];
+            if let (Body::Code(code), false) = (function.body.clone(), function.is_inline) {
+                let checked = body::check(&mut checker, id, &code, None);
+                checker.diagnostics.extend(checked.diagnostics);
+            }
+        }
         checker.check_new_definitions();
         let describe = |fault: &Diagnostic| {
             let place = checker.sources.describe(fault.primary.span);

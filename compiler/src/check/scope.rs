@@ -118,11 +118,6 @@ impl Scopes {
         }))
     }
 
-    /// What a word in code means. `Map::new` is found under its whole name; a variant is not found here.
-    pub(crate) fn find_word(&self, from: ModuleId, word: &Word) -> Option<&Binding> {
-        self.find(from, &Namespace::ALL, &full_name(word))
-    }
-
     pub(super) fn find_here(&self, id: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
         namespaces.iter().find_map(|&namespace| self.module(id).names.get(&(namespace, name.clone())))
     }

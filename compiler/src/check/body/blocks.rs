@@ -41,6 +41,7 @@ impl Machine<'_> {
 
     /// Runs a block in place or calls a lambda, and holds it to the effect that is expected of it.
     pub(super) fn run_code(&mut self, at: &Use, code: &Slot) -> Outcome {
+        self.prepare_call(self.type_of(code));
         let before = self.stack;
         let expected = code
             .expected

@@ -76,7 +76,7 @@ impl Machine<'_> {
 
     /// Makes the arguments as alike as the function's body makes its parameters.
     pub(super) fn apply_ties(&mut self, id: FunctionId, arguments: &[Ty]) {
-        let Some(ties) = self.checker.ties_of(id) else { return };
+        let Some(ties) = self.measurement.is_none().then(|| self.checker.ties_of(id)).flatten() else { return };
         for (&argument, tie) in arguments.iter().zip(ties.iter()) {
             if let Some(tie) = *tie {
                 self.infer.unify(argument, self.types.substitute(tie, arguments));
@@ -86,7 +86,7 @@ impl Machine<'_> {
 
     /// Has the outputs that only the callee's body can tell worked out, once its inputs are known.
     pub(super) fn infer_outputs(&mut self, at: &Use, function: FunctionId, arguments: &[Ty]) {
-        if !arguments.is_empty() && !self.checker.given_by_body(function).is_empty() {
+        if !arguments.is_empty() && self.measurement.is_none() && !self.checker.given_by_body(function).is_empty() {
             self.demand(at, Demand::Outputs { function, arguments: arguments.to_vec() });
         }
     }

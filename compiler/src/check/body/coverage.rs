@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use super::patterns::Pattern;
 use crate::check::definitions::Definitions;
+use crate::check::infer::Inference;
 use crate::check::limits;
 use crate::syntax::tree::Literal;
 
@@ -36,13 +37,14 @@ enum Constructor<'a> {
 
 struct Analysis<'a> {
     definitions: &'a Definitions,
+    infer: &'a Inference,
     is_reached: Vec<bool>,
     steps: u64,
 }
 
 /// `None` if the patterns are too complex to judge.
-pub(super) fn analyse(definitions: &Definitions, patterns: &[Pattern]) -> Option<Coverage> {
-    let mut analysis = Analysis { definitions, is_reached: vec![false; patterns.len()], steps: 0 };
+pub(super) fn analyse(definitions: &Definitions, infer: &Inference, patterns: &[Pattern]) -> Option<Coverage> {
+    let mut analysis = Analysis { definitions, infer, is_reached: vec![false; patterns.len()], steps: 0 };
     let rows = patterns.iter().enumerate().map(|(arm, pattern)| Row { arm, columns: vec![refutable(pattern)] });
     let missing = analysis.explore(rows.collect(), 1)?;
     Some(Coverage {
@@ -58,11 +60,11 @@ fn refutable(pattern: &Pattern) -> Option<&Pattern> {
 fn constructor(pattern: &Pattern) -> Option<Constructor<'_>> {
     Some(match pattern {
         Pattern::Variant { index, .. } => Constructor::Variant(*index),
-        Pattern::Literal(Literal::Bool(value), _) => Constructor::Variant(usize::from(*value)),
-        Pattern::Literal(Literal::Integer { value, .. }, _) => Constructor::Number(*value),
-        Pattern::Literal(Literal::Char(value), _) => Constructor::Number(u32::from(*value).into()),
-        Pattern::Literal(Literal::Float { wide, .. }, _) => Constructor::Float(wide.to_bits()),
-        Pattern::Literal(Literal::Text(text), _) => Constructor::Text(text),
+        Pattern::Literal(Literal::Bool(value), ..) => Constructor::Variant(usize::from(*value)),
+        Pattern::Literal(Literal::Integer { value, .. }, ..) => Constructor::Number(*value),
+        Pattern::Literal(Literal::Char(value), ..) => Constructor::Number(u32::from(*value).into()),
+        Pattern::Literal(Literal::Float { wide, .. }, ..) => Constructor::Float(wide.to_bits()),
+        Pattern::Literal(Literal::Text(text), ..) => Constructor::Text(text),
         Pattern::Any(_) | Pattern::Pushed(_) => return None,
     })
 }
@@ -84,8 +86,8 @@ impl Analysis<'_> {
             return Some(vec![vec!["_".into(); width]]);
         }
 
-        let variants =
-            rows.iter().find_map(|row| *row.columns.last()?).map(|pattern| self.variants(pattern)).unwrap_or_default();
+        let sample = rows.iter().find_map(|row| *row.columns.last()?);
+        let variants = sample.map(|pattern| self.variants(pattern)).unwrap_or_default();
         let arity = |constructor: &Constructor| {
             if let Constructor::Variant(index) = *constructor {
                 variants.get(index).map_or(0, |variant| variant.1)
@@ -123,22 +125,30 @@ impl Analysis<'_> {
         let absent = (0..variants.len()).filter(|&index| !groups.contains_key(&Constructor::Variant(index)));
         let mut absent: Vec<String> =
             absent.map(|index| spell(&variants[index].0, vec!["_".into(); variants[index].1])).collect();
+        let absent_numbers = sample.and_then(|pattern| self.absent_numbers(pattern, &groups));
+        let lists_numbers = absent_numbers.is_some();
         if variants.is_empty() {
-            absent.push("_".into());
+            absent = absent_numbers.unwrap_or_else(|| vec!["_".into()]);
         }
         let mut missing = Vec::new();
         for (constructor, group) in groups {
             let count = arity(&constructor);
             for mut row in self.explore(group, width - 1 + count)? {
-                // What a single number or text misses, all the others miss too.
-                if let Constructor::Variant(index) = constructor {
-                    let fields = row.drain(width - 1..).rev().collect();
-                    row.push(spell(variants.get(index).map_or("_", |variant| &variant.0), fields));
-                    missing.push(row);
-                }
+                let first = match constructor {
+                    Constructor::Variant(index) => {
+                        let fields = row.drain(width - 1..).rev().collect();
+                        spell(variants.get(index).map_or("_", |variant| &variant.0), fields)
+                    }
+                    Constructor::Number(value) if lists_numbers => value.to_string(),
+                    // What one number or text misses, `_` misses too.
+                    _ => continue,
+                };
+                row.push(first);
+                missing.push(row);
             }
         }
-        if !absent.is_empty() {
+        // A `_` after all the values of an integer type is not needed, but gets no warning.
+        if !absent.is_empty() || lists_numbers {
             for row in self.explore(others, width - 1)? {
                 missing.extend(
                     absent
@@ -152,6 +162,15 @@ impl Analysis<'_> {
         Some(missing)
     }
 
+    /// The values of the pattern's integer type that are not `present`, if they are few enough to list.
+    fn absent_numbers(&self, pattern: &Pattern, present: &IndexMap<Constructor, Vec<Row>>) -> Option<Vec<String>> {
+        let &Pattern::Literal(_, ty, _) = pattern else { return None };
+        let (least, most) = self.infer.head(ty)?.integer_range()?;
+        let absent = (least..=most).filter(|&value| !present.contains_key(&Constructor::Number(value)));
+        let absent: Vec<i128> = absent.take(MOST_MISSING + 1).collect();
+        (absent.len() <= MOST_MISSING).then(|| absent.iter().map(i128::to_string).collect())
+    }
+
     /// The name and number of fields of each variant of the pattern's type. Empty if they are too many to list.
     fn variants(&self, pattern: &Pattern) -> Vec<(String, usize)> {
         match pattern {
@@ -160,7 +179,7 @@ impl Analysis<'_> {
                 .iter()
                 .map(|variant| (variant.name.name.to_string(), variant.fields.len()))
                 .collect(),
-            Pattern::Literal(Literal::Bool(_), _) => vec![("false".into(), 0), ("true".into(), 0)],
+            Pattern::Literal(Literal::Bool(_), ..) => vec![("false".into(), 0), ("true".into(), 0)],
             _ => Vec::new(),
         }
     }

@@ -7,7 +7,7 @@ use crate::check::definitions::{Data, DataId, DataKind, Meaning, Scheme};
 use crate::check::errors::{self, Use};
 use crate::check::infer::VarKind;
 use crate::check::observe::Referent;
-use crate::check::scope::{self, ModuleId, Namespace};
+use crate::check::scope::{self, Binding, ModuleId, Namespace};
 use crate::check::typed::{Op, Vars};
 use crate::check::types::{Head, Ty};
 use crate::source::Span;
@@ -32,6 +32,15 @@ impl Machine<'_> {
             self.types.known(Head::Data(id), &arguments)
         });
         self.construct(at, id, index, written)
+    }
+
+    /// Whether `word` is a variant of the program's own type, although the library has a word such as `Set::insert`.
+    pub(super) fn variant_hides(&self, word: &Word, binding: &Binding) -> bool {
+        let ([owner], &Meaning::Function(id)) = (word.qualifiers.as_slice(), &binding.meaning) else { return false };
+        let definitions = &self.checker.definitions;
+        let owner = self.checker.scopes.find(self.scope.module, &[Namespace::Type], &owner.name);
+        definitions[id].module == ModuleId::LIBRARY
+            && matches!(owner.map(|owner| &owner.meaning), Some(&Meaning::Type(Head::Data(data))) if definitions[data].variant_named(&word.name.name).is_some())
     }
 
     /// The struct, union or enum that `name` stands for.

@@ -5,6 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Machine;
+use super::lambdas::Lambda;
+use super::matching::Match;
 use super::operators::Operation;
 use crate::check::definitions::Bound;
 use crate::check::definitions::{FunctionId, ParamKind, TraitId};
@@ -27,6 +29,8 @@ pub(super) enum Demand {
     Outputs { function: FunctionId, arguments: Vec<Ty> },
     /// `subject` has a field `name` of type `ty`.
     Field { subject: Ty, origin: Span, name: Ident, ty: Ty },
+    /// The body of a lambda whose inputs are not known yet.
+    Lambda(Lambda),
 }
 
 pub(super) enum Progress {
@@ -59,10 +63,13 @@ pub(super) struct Demands {
     pub(super) bounds: Vec<Requirement>,
     pub(super) operations: Vec<(Use, Operation)>,
     pub(super) calls: Vec<Call>,
+    /// The calls and operators whose function and types are settled.
+    pub(super) resolved: Vec<Call>,
+    pub(super) matches: Vec<Match>,
     /// Loop parameters that turned out to be a value from before the loop.
     pub(super) aliases: FxHashMap<Var, Var>,
-    /// Indices into the checker's requests for run-time `eval`, whose effects may have been open.
-    pub(super) evals: Vec<usize>,
+    /// Indices into the checker's requests for run-time `eval`, each with its effect.
+    pub(super) evals: Vec<(usize, Ty)>,
 }
 
 impl Machine<'_> {
@@ -99,6 +106,12 @@ impl Machine<'_> {
         }
     }
 
+    /// The demands that wait for the variable `ty`, each with its index.
+    pub(super) fn waiting_for(&self, ty: Ty) -> impl Iterator<Item = (usize, &Demand)> {
+        let watchers = self.infer.open(ty).and_then(|(var, _)| self.demands.watchers.get(&var));
+        watchers.into_iter().flatten().filter_map(|&index| Some((index, &self.demands.waiting[index].as_ref()?.1)))
+    }
+
     fn watch(&mut self, index: usize, types: &[Ty]) {
         for (ty, _) in self.infer.open_vars(types) {
             if let Some((var, _)) = self.infer.open(ty) {
@@ -112,6 +125,7 @@ impl Machine<'_> {
             Demand::Operation(index) => self.type_operation(at, &self.demands.operations[*index].1.clone()),
             Demand::Outputs { function, arguments } => self.ask_for_outputs(at, *function, arguments),
             Demand::Field { subject, origin, name, ty } => self.type_field(at, (*subject, *origin), name, *ty),
+            Demand::Lambda(lambda) => self.attempt_lambda(at, lambda),
         }
     }
 

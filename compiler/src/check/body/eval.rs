@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::slot::{Known, Quotation, Slot, SlotKind};
+use super::slot::{Known, Quotation, Scope, Slot, SlotKind};
 use super::{Machine, Outcome};
 use crate::check::EvalRequest;
 use crate::check::definitions::Meaning;
@@ -29,8 +29,9 @@ impl Machine<'_> {
             code = self.read_text(at, self.texts.read(id), &code)?;
         }
         let is_text = self.infer.head(self.type_of(&code)) == Some(Head::String);
+        let may_be_text = !self.is_deferred_lambda(self.type_of(&code)) && self.infer.is_unknown(self.type_of(&code));
         match effect {
-            Some(effect) if is_text || self.infer.is_unknown(self.type_of(&code)) => {
+            Some(effect) if is_text || may_be_text => {
                 let lambda = self.compile_at_run_time(at, code, effect, "_compile", effect)?;
                 self.call_lambda(at, &lambda)
             }
@@ -52,7 +53,8 @@ impl Machine<'_> {
         self.spend(text.len() / 4 + 16, at.span)?;
         let file = self.checker.sources.add_evaluated(text, at.span);
         let code = syntax::read_trees(&self.checker.sources, file, &mut self.diagnostics);
-        Ok(Slot::new(SlotKind::Block(Rc::new(Quotation { code, scope: self.scope.clone() })), slot.origin))
+        let scope = Scope { expansion: self.log.next_place(), ..self.scope.clone() };
+        Ok(Slot::new(SlotKind::Block(Rc::new(Quotation { code, scope })), slot.origin))
     }
 
     pub(super) fn try_eval(&mut self, at: &Use) -> Outcome {
@@ -96,10 +98,7 @@ impl Machine<'_> {
         let text = self.pass(at, &[text], &[Ty::STRING], &[], None)[0];
         let index = self.checker.eval_requests.len();
         self.checker.eval_requests.push(EvalRequest { module: self.scope.module, effect: Ty::ERROR, span: at.span });
-        if self.instance.is_some() {
-            self.checker.eval_requests[index].effect = effect;
-            self.demands.evals.push(index);
-        }
+        self.demands.evals.push((index, effect));
         self.push(Slot::value(text, at.span));
         self.push_i64(index as i64, at.span);
         self.run_standard(at, word)?;

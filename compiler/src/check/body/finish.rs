@@ -2,12 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Machine;
 use super::demands::{Call, Requirement};
 use super::operators::{Operation, Purpose};
+use super::{Checked, Machine};
 use crate::check::definitions::{Body, FunctionId, Param, ParamKind};
 use crate::check::errors::{self, Use};
-use crate::check::infer::VarKind;
 use crate::check::instances::Caller;
 use crate::check::scope::ModuleId;
 use crate::check::traits::{Operands, Selection};
@@ -15,11 +14,13 @@ use crate::check::typed::{Callee, Op};
 use crate::check::types::Ty;
 
 impl Machine<'_> {
-    /// Gives the ties of the function's parameters.
-    pub(super) fn finish(&mut self) -> Vec<Option<Ty>> {
+    /// Finds the last faults of the body. Nothing outside the machine learns of it until [`Machine::commit`].
+    pub(super) fn settle(&mut self) {
         self.retry_demands();
-        self.is_sound &= !self.diagnostics.iter().any(|fault| fault.is_error());
-        let ties = self.ties();
+        self.force_lambdas();
+        self.check_coverage();
+        self.is_sound &= self.faults().count() == 0;
+        self.ties = self.find_ties();
         // After a fault, or with variables opaque, a type is unknown for good reason. Guessing it would invent faults.
         let may_guess = self.is_sound && self.instance.is_some();
         if may_guess {
@@ -37,8 +38,18 @@ impl Machine<'_> {
         }
         for Call { at, function, arguments, callee } in std::mem::take(&mut self.demands.calls) {
             if let Some(arguments) = self.settled(&arguments, may_guess) {
-                self.link(&at, function, &arguments, callee);
+                self.demands.resolved.push(Call { at, function, arguments, callee });
             }
+        }
+    }
+
+    /// Asks for the instances that the body calls, and tells the checker what was seen in it.
+    pub(super) fn commit(mut self) -> Checked {
+        for Call { at, function, arguments, callee } in std::mem::take(&mut self.demands.resolved) {
+            self.link(&at, function, &arguments, callee);
+        }
+        for &id in &self.cyclic_consts {
+            self.checker.definitions[id].code = None;
         }
         self.review_locals();
         self.record_sightings();
@@ -47,14 +58,20 @@ impl Machine<'_> {
             self.check_layouts();
             self.place_probes();
         }
-        ties
+        Checked {
+            decisions: self.take_decisions(),
+            departure: None,
+            diagnostics: self.diagnostics,
+            ties: self.ties,
+            is_sound: self.is_sound,
+            body: (self.is_sound && self.instance.is_some()).then_some(self.body),
+            bound_names: self.bound_names,
+        }
     }
 
-    fn ties(&self) -> Vec<Option<Ty>> {
-        let name_abstract =
-            |kind| if let VarKind::Abstract(index) = kind { Some(self.types.param(index as usize)) } else { None };
+    fn find_ties(&self) -> Vec<Option<Ty>> {
         let tie = |(index, (param, &ty)): (usize, (&Param, &Ty))| {
-            let ty = self.infer.resolve_with(ty, &name_abstract);
+            let ty = self.infer.resolve_to_params(ty);
             let contents = self.types.contents(ty);
             (param.kind != ParamKind::Named && !contents.vars && !contents.errors && ty != self.types.param(index))
                 .then_some(ty)
@@ -91,7 +108,12 @@ impl Machine<'_> {
                 {
                     self.warn(errors::flow::always_true(at, operation.origins[0], &self.show(operands.inputs[0])));
                 }
-                self.link(at, id, &arguments, callee);
+                self.demands.resolved.push(Call {
+                    at: at.clone(),
+                    function: id,
+                    arguments: arguments.to_vec(),
+                    callee,
+                });
             }
         }
     }
@@ -118,8 +140,8 @@ impl Machine<'_> {
         let mut resolve = |ty: &mut Ty| *ty = *resolved.entry(*ty).or_insert_with(|| self.infer.resolve_finally(*ty));
         self.body.var_types.iter_mut().for_each(&mut resolve);
         self.body.routines.iter_mut().flat_map(|routine| &mut routine.outputs).for_each(&mut resolve);
-        for &index in &self.demands.evals {
-            resolve(&mut self.checker.eval_requests[index].effect);
+        for &(index, effect) in &self.demands.evals {
+            self.checker.eval_requests[index].effect = self.infer.resolve_finally(effect);
         }
         let aliases = &self.demands.aliases;
 

@@ -71,7 +71,7 @@ impl Machine<'_> {
             if !self.assume_if_viable(&operands, true)
                 && let Some(&first) = self.checker.viable(&mut self.infer, &operands).first()
             {
-                self.commit(&at, first, &operands);
+                self.use_overload(&at, first, &operands);
             }
             self.retry_demands();
         }
@@ -87,7 +87,7 @@ impl Machine<'_> {
         }
         if unknown.iter().any(|&ty| self.infer.is_unknown(ty)) {
             match *self.best_impls(&operands) {
-                [only] => _ = self.commit(&at, only, &operands),
+                [only] => _ = self.use_overload(&at, only, &operands),
                 [] => {}
                 ref tied => _ = self.report_tie(&at, &operands, tied),
             }
@@ -119,6 +119,7 @@ impl Machine<'_> {
         let open = match demand {
             Demand::Operation(operation) => self.demands.operations[*operation].1.operands.all(),
             Demand::Outputs { function, arguments } => self.given_arguments(*function, arguments),
+            Demand::Lambda(_) => unreachable!("every lambda is checked before any type is guessed"),
             Demand::Field { name, ty, .. } => {
                 self.poison(&[*ty]);
                 self.report(at, errors::types::struct_not_inferred(at, &name.name));

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::decisions::Decision;
 use super::slot::{Scope, Slot};
 use super::stack::Stack;
 use super::{Lost, Machine, Outcome};
@@ -23,7 +24,15 @@ enum Leniency {
 
 impl Machine<'_> {
     pub(super) fn inline(&mut self, at: &Use, overloads: &[FunctionId]) -> Outcome {
-        let id = self.choose_inline(at, overloads)?;
+        let place = self.log.next_place();
+        let id = match self.log.replay(place) {
+            // It may not fit if the generic check had to assume a type, such as that of an `ArrayOf`'s elements.
+            Some(Decision::Form(id)) if overloads.contains(&id) && self.fits_form(id) => id,
+            _ => self.choose_inline(at, overloads)?,
+        };
+        if overloads.len() > 1 {
+            self.log.record(place, || Decision::Form(id));
+        }
         let function = &self.checker.definitions[id];
         let (scheme, Body::Code(code)) = (function.scheme.clone(), function.body.clone()) else {
             return Err(self.give_up());
@@ -58,7 +67,8 @@ impl Machine<'_> {
         let top_first: Vec<Slot> = slots.iter().rev().cloned().collect();
         self.require_bounds(at, &scheme, &arguments, &top_first);
         self.push_all(slots);
-        self.run_in(&code, Scope::of(&self.checker.definitions[id], &arguments, &self.types, Some(site)));
+        let scope = Scope::of(&self.checker.definitions[id], &arguments, &self.types, Some(site));
+        self.run_in(&code, Scope { expansion: place, ..scope });
         let is_plain = scheme.inputs.iter().chain(&scheme.outputs).all(|&ty| ty != Ty::ANY && ty != Ty::TOKEN_STRING);
         if is_plain && self.block.is_some() && !self.nodes.is_unknown(self.stack) {
             let outputs = self.types.substitute_all(&scheme.outputs, &arguments);
@@ -109,6 +119,10 @@ impl Machine<'_> {
         Err(self.report(at, errors::stack::no_form_fits(at, &found, &effects, following)))
     }
 
+    fn fits_form(&mut self, id: FunctionId) -> bool {
+        self.fits_inline(&self.checker.definitions[id].scheme.clone(), Leniency::Unknown)
+    }
+
     fn fits_inline(&mut self, scheme: &Scheme, leniency: Leniency) -> bool {
         let mut stack = self.stack;
         let mut pairs = Vec::new();
@@ -122,6 +136,9 @@ impl Machine<'_> {
                 _ if self.takes_code(declared) => self.is_code(&slot),
                 _ if slot.var().is_none() => !wants_shape,
                 _ => {
+                    if wants_shape && leniency > Leniency::None {
+                        self.require_type(ty);
+                    }
                     pairs.push((declared, ty));
                     let clashes = self.types.head(declared).zip(self.infer.head(ty)).is_some_and(|(a, b)| a != b);
                     let is_guess = wants_shape && self.infer.is_unknown(ty);

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::decisions::Decision;
 use super::slot::{Known, Slot, SlotKind};
 use super::{Lost, Machine, Outcome};
 use crate::check::errors::{self, Use};
@@ -176,12 +177,20 @@ impl Machine<'_> {
 
     pub(super) fn rank(&mut self, at: &Use) -> Outcome {
         let [slot] = self.take_exactly(at)?;
-        let element = |&ty: &Ty| {
-            (self.infer.head(ty) == Some(Head::Array)).then(|| self.types.arguments(self.infer.shallow(ty))[0])
-        };
-        let rank = std::iter::successors(Some(self.type_of(&slot)), element).count() - 1;
-        if self.has_errors(self.type_of(&slot)) {
+        let (mut rank, mut element) = (0, self.type_of(&slot));
+        self.require_type(element);
+        while self.infer.head(element) == Some(Head::Array) {
+            (rank, element) = (rank + 1, self.types.arguments(self.infer.shallow(element))[0]);
+            self.require_type(element);
+        }
+        if self.has_errors(element) {
             return Err(self.give_up());
+        }
+        let place = self.log.next_place();
+        if let Some(Decision::Rank(kept)) = self.log.replay(place) {
+            rank = kept;
+        } else if !self.infer.is_unknown(element) {
+            self.log.record(place, || Decision::Rank(rank));
         }
         self.push_i64(rank as i64, at.span);
         Ok(())

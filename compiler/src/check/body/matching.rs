@@ -17,9 +17,20 @@ use crate::check::errors::{self, Use};
 use crate::check::infer::VarKind;
 use crate::check::typed::{BlockId, Exit, Op, Var};
 use crate::check::types::{Head, Ty};
+use crate::source::Span;
 use crate::syntax::ast::{self, Arm, PatternKind};
 use crate::syntax::tree::Literal;
 use crate::syntax::{self, Name};
+
+/// A `match` whose coverage is judged last, when the types of its numbers are known.
+pub(super) struct Match {
+    at: Use,
+    subject: Slot,
+    patterns: Rc<[Pattern]>,
+    spans: Vec<Span>,
+    /// The body of the last arm.
+    last_arm: Option<Span>,
+}
 
 impl Machine<'_> {
     pub(super) fn match_word(&mut self, at: &Use) -> Outcome {
@@ -42,14 +53,18 @@ impl Machine<'_> {
         let Ok(patterns) = patterns.into_iter().collect::<Outcome<Vec<Pattern>>>() else {
             return Err(self.run_faulty_arms(arms, block));
         };
-        if (self.in_program() || self.instance.is_none()) && !self.has_errors(ty) {
-            self.check_coverage(at, &patterns, arms, subject);
+        let patterns: Rc<[Pattern]> = patterns.into();
+        if self.in_program() || self.instance.is_none() {
+            let spans = arms.iter().map(|arm| arm.pattern.span).collect();
+            let last_arm = arms.last().map(|arm| arm.body.span);
+            let (at, subject, patterns) = (at.clone(), subject.clone(), patterns.clone());
+            self.demands.matches.push(Match { at, subject, patterns, spans, last_arm });
         }
         let entries: Vec<BlockId> = arms.iter().map(|_| self.new_block()).collect();
         let fallbacks = self.dispatch(at, var, &patterns, &entries);
         let before = self.stack;
         let mut paths = Vec::new();
-        for (index, (arm, pattern)) in arms.iter().zip(&patterns).enumerate() {
+        for (index, (arm, pattern)) in arms.iter().zip(patterns.iter()).enumerate() {
             (self.block, self.stack, self.scope) = (Some(entries[index]), before, block.scope.clone());
             self.scope.span = arm.body.span;
             let is_selected = self.case_of(pattern, var).is_some();
@@ -82,17 +97,25 @@ impl Machine<'_> {
         Lost
     }
 
-    fn check_coverage(&mut self, at: &Use, patterns: &[Pattern], arms: &[Arm], subject: &Slot) {
-        let Some(coverage) = coverage::analyse(&self.checker.definitions, patterns) else {
-            self.report(at, errors::limits::match_too_complex(at.span));
-            return;
-        };
-        for index in coverage.unreachable {
-            self.warn(errors::matching::unreachable_arm(arms[index].pattern.span));
-        }
-        if !coverage.missing.is_empty() {
-            let end = arms.last().map(|arm| arm.body.span);
-            self.report(at, errors::matching::not_exhaustive(at, &self.shown(subject), &coverage.missing, end));
+    /// Reports the values that each `match` of the body misses, and the arms that none reaches.
+    pub(super) fn check_coverage(&mut self) {
+        for Match { at, subject, patterns, spans, last_arm } in std::mem::take(&mut self.demands.matches) {
+            if self.has_errors(self.type_of(&subject)) {
+                continue;
+            }
+            let Some(coverage) = coverage::analyse(&self.checker.definitions, &self.infer, &patterns) else {
+                self.report(&at, errors::limits::match_too_complex(at.span));
+                continue;
+            };
+            for index in coverage.unreachable {
+                self.warn(errors::matching::unreachable_arm(spans[index]));
+            }
+            if !coverage.missing.is_empty() {
+                self.report(
+                    &at,
+                    errors::matching::not_exhaustive(&at, &self.shown(&subject), &coverage.missing, last_arm),
+                );
+            }
         }
     }
 
@@ -134,9 +157,9 @@ impl Machine<'_> {
         let is_integer = self.infer.head(ty).is_some_and(Head::is_integer)
             || matches!(self.infer.open(ty), Some((_, VarKind::Integer)));
         match *pattern {
-            Pattern::Literal(Literal::Integer { value, .. }, _) if is_integer => Some(value),
-            Pattern::Literal(Literal::Bool(value), _) => Some(value.into()),
-            Pattern::Literal(Literal::Char(value), _) => Some(u32::from(value).into()),
+            Pattern::Literal(Literal::Integer { value, .. }, ..) if is_integer => Some(value),
+            Pattern::Literal(Literal::Bool(value), ..) => Some(value.into()),
+            Pattern::Literal(Literal::Char(value), ..) => Some(u32::from(value).into()),
             Pattern::Variant { data, index, .. } => {
                 let data = &self.checker.definitions[data];
                 (data.kind != DataKind::Struct).then(|| data.variants[index].value.into())
@@ -169,7 +192,7 @@ impl Machine<'_> {
                 name.iter().for_each(|name| self.bind(name, Slot::value(subject, self.blame(name.span))))
             }
             Pattern::Pushed(span) => self.push(Slot::value(subject, self.blame(*span))),
-            Pattern::Literal(literal, span) if case.is_none() => {
+            Pattern::Literal(literal, _, span) if case.is_none() => {
                 let wanted = self.emit(Op::Literal(literal.clone()), &[], &[self.body.type_of(subject)], at.span)[0];
                 let condition = self.test_equality(at, &[subject, wanted].map(|var| Slot::value(var, *span)));
                 let then = self.new_block();

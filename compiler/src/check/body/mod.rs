@@ -11,6 +11,7 @@ mod branches;
 mod calls;
 mod coverage;
 mod data;
+mod decisions;
 mod demands;
 mod emit;
 mod eval;
@@ -19,16 +20,18 @@ mod finish;
 mod format;
 mod guess;
 mod inline;
+mod lambdas;
 mod literals;
 mod loops;
 mod matching;
+mod measure;
 mod names;
 mod operators;
 mod overloads;
 mod patterns;
 mod pictures;
 mod probe;
-mod purity;
+mod readings;
 mod resume;
 mod routines;
 mod run;
@@ -37,13 +40,15 @@ mod slot;
 mod stack;
 mod template;
 
-pub(super) use template::operand_count as format_operand_count;
+pub(crate) use decisions::Decisions;
+pub(super) use measure::{Yield, measure};
+pub(super) use readings::check;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::definitions::{ConstId, FunctionId, Param, ParamKind, Role};
+use super::definitions::{ConstId, FunctionId, Param, ParamKind};
 use super::errors::{self, Use};
 use super::infer::{Inference, VarKind};
 use super::scope::ModuleId;
@@ -53,7 +58,7 @@ use super::{Checker, InstanceId};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::Name;
-use crate::syntax::tree::{Group, Tree};
+use crate::syntax::tree::Tree;
 use slot::Scope;
 use stack::Stack;
 
@@ -61,6 +66,10 @@ pub(super) struct Checked {
     pub(super) diagnostics: Vec<Diagnostic>,
     /// For each parameter, the type that the body ties it to.
     pub(super) ties: Vec<Option<Ty>>,
+    /// What a generic check decided.
+    pub(super) decisions: Decisions,
+    /// The warning for an instance that could not keep to those.
+    pub(super) departure: Option<Diagnostic>,
     /// Whether the body met no fault, its own or an earlier one.
     pub(super) is_sound: bool,
     /// Only a sound instance has one.
@@ -96,6 +105,17 @@ struct Machine<'a> {
     /// The tree after the current word, until other code runs.
     following: Option<Tree>,
     open_consts: Vec<ConstId>,
+    /// The constants that were found to depend on themselves.
+    cyclic_consts: Vec<ConstId>,
+    log: decisions::Log,
+    lambdas: lambdas::Lambdas,
+    /// Whether some code was read on an assumption about a type that was unknown.
+    has_assumed: bool,
+    /// Set when the code is only being measured.
+    measurement: Option<measure::Measurement>,
+    ties: Vec<Option<Ty>>,
+    /// The names whose values the body leaves last.
+    bound_names: Vec<Name>,
 
     body: typed::Body,
     loops: Vec<loops::Loop>,
@@ -112,36 +132,8 @@ struct Machine<'a> {
     is_sound: bool,
 }
 
-/// Checks an instance of `function`, or without one its body with opaque variables.
-pub(super) fn check(
-    checker: &mut Checker,
-    function: FunctionId,
-    code: &Rc<Group>,
-    instance: Option<InstanceId>,
-) -> Checked {
-    let is_draft = checker.options.draft;
-    let mut checked = Machine::new(checker, function, instance, is_draft).check(code);
-    let definition = &checker.definitions[function];
-    let is_own_method = matches!(definition.role, Role::Method(_)) && definition.module != ModuleId::LIBRARY;
-    let is_first_check = instance.is_none() || definition.scheme.params.is_empty();
-    if let Some(fault) = checked.diagnostics.iter_mut().find(|fault| fault.is_error())
-        && is_own_method
-        && is_first_check
-        && !is_draft
-        && Machine::new(checker, function, None, true).check(code).is_sound
-    {
-        fault.help.push(errors::stack::DRAFT_HELP.into());
-    }
-    checked
-}
-
 impl<'a> Machine<'a> {
-    fn new(
-        checker: &'a mut Checker,
-        function: FunctionId,
-        instance: Option<InstanceId>,
-        is_draft: bool,
-    ) -> Machine<'a> {
+    fn new(checker: &'a mut Checker, function: FunctionId, instance: Option<InstanceId>) -> Machine<'a> {
         let types = checker.types.clone();
         let mut infer = Inference::new(types.clone());
         let definition = &checker.definitions[function];
@@ -163,6 +155,7 @@ impl<'a> Machine<'a> {
         }
         Machine {
             scope: Scope::of(definition, &arguments, &types, None),
+            is_draft: checker.options.draft,
             checker,
             types,
             infer,
@@ -170,7 +163,6 @@ impl<'a> Machine<'a> {
             instance,
             arguments,
             params,
-            is_draft,
             nodes: stack::Nodes::new(),
             stack: Stack::EMPTY,
             block: None,
@@ -178,6 +170,13 @@ impl<'a> Machine<'a> {
             routine: routines::Routine::default(),
             following: None,
             open_consts: Vec::new(),
+            cyclic_consts: Vec::new(),
+            log: decisions::Log::default(),
+            lambdas: lambdas::Lambdas::default(),
+            has_assumed: false,
+            measurement: None,
+            ties: Vec::new(),
+            bound_names: Vec::new(),
             body: typed::Body { var_types: vec![Ty::ERROR], ..typed::Body::default() },
             loops: Vec::new(),
             locals: Vec::new(),
@@ -192,11 +191,8 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn check(mut self, code: &Rc<Group>) -> Checked {
-        let bound_names = self.run_definition(code);
-        let ties = self.finish();
-        let body = (self.is_sound && self.instance.is_some()).then_some(self.body);
-        Checked { diagnostics: self.diagnostics, ties, is_sound: self.is_sound, body, bound_names }
+    fn faults(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error())
     }
 
     /// Reports an error, unless `at` has had one.

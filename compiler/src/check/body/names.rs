@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::decisions::Decision;
 use super::routines::Frame;
 use super::slot::{Quotation, Scope, Slot, SlotKind};
 use super::stack::Stack;
@@ -125,15 +126,21 @@ impl Machine<'_> {
     pub(super) fn constant(&mut self, at: &Use, id: ConstId) -> Outcome {
         let definition = &self.checker.definitions[id];
         let (name, module, code) = (definition.name.clone(), definition.module, definition.code.clone());
+        let code = code.filter(|_| !self.cyclic_consts.contains(&id));
+        if let Some(measurement) = self.measurement.as_mut().filter(|_| code.is_none()) {
+            measurement.unknown_consts.push(id);
+            return self.push_placeholder(at).unwrap_or(Ok(()));
+        }
         let mut value = Slot::value(Slot::ERROR_VAR, at.span);
         if self.open_consts.contains(&id) {
-            self.checker.definitions[id].code = None;
+            self.cyclic_consts.push(id);
             self.report(at, errors::comptime::const_cycle(&name, at.span));
         } else if let Some(code) = code {
             self.open_consts.push(id);
             // A number that does not fit is the fault of this use. Code in a block answers for itself.
             let has_block = code.trees.iter().any(|tree| matches!(tree.kind, TreeKind::Block(_)));
-            let scope = Scope::new(module, (!has_block).then(|| Rc::new(at.clone())));
+            let site = (!has_block).then(|| Rc::new(at.clone()));
+            let scope = Scope { expansion: self.log.next_place(), ..Scope::new(module, site) };
             let stack = self.run_apart(Frame::Apart(at.clone()), |machine| machine.run_in(&code, scope));
             self.open_consts.pop();
             value = self.split(stack).map_or(value, |(slot, _)| slot);
@@ -153,9 +160,13 @@ impl Machine<'_> {
 
     /// `Self` or `T`.
     pub(super) fn type_variable(&mut self, at: &Use, word: &Word, ty: Ty) -> Outcome {
-        match self.infer.head(ty) {
-            Some(head @ Head::Data(_)) if word.name.name == "Self" => self.type_word(at, head, word),
-            _ => self.push_type(at, word),
+        let place = self.log.next_place();
+        match (self.log.replay(place), self.infer.head(ty)) {
+            (None, Some(head @ Head::Data(_))) if word.name.name == "Self" => self.type_word(at, head, word),
+            _ => {
+                self.log.record(place, || Decision::NoConstructor);
+                self.push_type(at, word)
+            }
         }
     }
 

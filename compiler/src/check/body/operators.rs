@@ -1,15 +1,16 @@
 //! Uses of trait methods. [`overloads`](super::overloads) works out what they give.
 
 use super::branches::is_block;
+use super::decisions::Decision;
 use super::demands::Demand;
 use super::slot::{Known, Slot, SlotKind};
 use super::{Machine, Outcome};
 use crate::check::definitions::{Bound, Meaning, MethodId};
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
-use crate::check::infer::VarKind;
+use crate::check::infer::{Inference, VarKind};
 use crate::check::scope::{ModuleId, Namespace};
-use crate::check::traits::Operands;
+use crate::check::traits::{Choice, Operands};
 use crate::check::typed::{Op, Var, Vars};
 use crate::check::types::Ty;
 use crate::source::Span;
@@ -60,7 +61,7 @@ impl Machine<'_> {
             (_, Some(ty)) => vec![ty],
             _ => self.infer.fresh_list(scheme.outputs.len()),
         };
-        let results = self.apply_operator(at, method, &slots, &outputs, Purpose::Call);
+        let results = self.apply_operator(at, method, &slots, &outputs, None);
         let known =
             if let [left, right] = slots.as_slice() { self.fold(standard, left, right) } else { Known::Nothing };
         self.push_all(results.into_iter().map(|var| Slot::new(SlotKind::Value(var, known.clone()), at.span)));
@@ -115,7 +116,7 @@ impl Machine<'_> {
 
     fn apply_standard_test(&mut self, at: &Use, name: &str, slots: &[Slot], purpose: fn(u32) -> Purpose) -> Var {
         match self.checker.standard(Namespace::Word, name) {
-            Meaning::Method(method) => self.apply_operator(at, method, slots, &[Ty::BOOL], purpose)[0],
+            Meaning::Method(method) => self.apply_operator(at, method, slots, &[Ty::BOOL], Some(purpose))[0],
             _ => Slot::ERROR_VAR,
         }
     }
@@ -126,7 +127,7 @@ impl Machine<'_> {
         method: MethodId,
         slots: &[Slot],
         outputs: &[Ty],
-        purpose: fn(u32) -> Purpose,
+        test: Option<fn(u32) -> Purpose>,
     ) -> Vars {
         let declared = self.checker.definitions[method].scheme.clone();
         // A block becomes a lambda only once the impl has said which.
@@ -147,13 +148,38 @@ impl Machine<'_> {
         let callee = self.new_callee();
         let operands =
             Operands { method, inputs: inputs.clone(), outputs: outputs.to_vec(), in_library: !self.in_program() };
+        // An instance can do without a test that the generic check needed, so tests have no place in the log.
+        if test.is_none() {
+            self.keep_operands(&operands);
+        }
         let origins = slots.iter().map(|slot| slot.origin).collect();
-        self.demand_operation(at, Operation { operands, origins, purpose: purpose(callee) });
+        self.demand_operation(at, Operation { operands, origins, purpose: test.unwrap_or(Purpose::Call)(callee) });
         let args = match slots.iter().map(Slot::var).collect() {
             Some(vars) => vars,
             None => self.pass(at, &slots, &inputs, outputs, None),
         };
         self.emit(Op::Call(callee), &args, outputs, at.span)
+    }
+
+    /// Gives an operator the types that it had in the generic check. That is how the arguments of a bound, as in
+    /// `A:Into<f64>`, choose among the impls for one type.
+    fn keep_operands(&mut self, operands: &Operands) {
+        let place = self.log.next_place();
+        self.log.record(place, || Decision::Operands(operands.all().into()));
+        let Some(Decision::Operands(kept)) = self.log.replay(place) else { return };
+        let types = operands.all();
+        if types.iter().all(|&ty| self.types.is_concrete(ty)) {
+            return;
+        }
+        let kept: Vec<Ty> = kept.iter().map(|&ty| self.instantiate(ty)).collect();
+        // An impl may have other types than its trait declares, and then there is nothing to keep.
+        let checker = &*self.checker;
+        let fits = |infer: &mut Inference| {
+            infer.unify_all(&types, &kept) && !matches!(checker.choose(infer, operands), Choice::None)
+        };
+        if self.infer.trial(fits) {
+            self.infer.unify_all(&types, &kept);
+        }
     }
 
     fn demand_operation(&mut self, at: &Use, operation: Operation) {
@@ -186,6 +212,7 @@ impl Machine<'_> {
                         [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
                     let origins = inputs.iter().map(|_| at.span).collect();
                     let operands = Operands { method, inputs, outputs, in_library: false };
+                    self.keep_operands(&operands);
                     self.demand_operation(at, Operation { operands, origins, purpose: Purpose::Inquiry });
                 }
             }

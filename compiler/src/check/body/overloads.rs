@@ -34,7 +34,7 @@ impl Machine<'_> {
             (Choice::None, Some(subject)) => self.assume_operator(at, operands, subject),
             (Choice::None, None) => false,
             (Choice::Declared, _) => self.apply_declared(operands).is_some(),
-            (Choice::Overload(id), _) => self.commit(at, id, operands),
+            (Choice::Overload(id), _) => self.use_overload(at, id, operands),
             (Choice::Tie(tied), _) => {
                 self.report_tie(at, operands, &tied);
                 true
@@ -59,7 +59,7 @@ impl Machine<'_> {
         self.infer.unify_all(&declared, &operands.all()).then_some(arguments)
     }
 
-    pub(super) fn commit(&mut self, at: &Use, id: FunctionId, operands: &Operands) -> bool {
+    pub(super) fn use_overload(&mut self, at: &Use, id: FunctionId, operands: &Operands) -> bool {
         let Some(arguments) = self.checker.match_overload(&mut self.infer, id, operands) else { return false };
         self.apply_ties(id, &arguments);
         let scheme = self.checker.definitions[id].scheme.clone();
@@ -116,9 +116,8 @@ impl Machine<'_> {
 
         let mut arguments = self.infer.fresh_list(scheme.params.len());
         arguments[0] = subject;
-        let assumed = self.checker.assumed_of(&self.infer, subject).into_iter().find(|bound| bound.id == owner);
-        for (argument, given) in arguments[1..].iter_mut().zip(assumed.map(|bound| bound.arguments).unwrap_or_default())
-        {
+        let assumed = self.assumed_arguments(operands, subject);
+        for (argument, given) in arguments[1..].iter_mut().zip(assumed) {
             *argument = given;
         }
         let inputs = self.types.substitute_all(&scheme.inputs, &arguments);
@@ -145,6 +144,28 @@ impl Machine<'_> {
             }
         }
         true
+    }
+
+    /// The arguments that the bounds of `subject` give to the operator's trait. Empty if several bounds fit the
+    /// operands, as `Into<f64>` and `Into<i64>` do: the use of the result then decides.
+    fn assumed_arguments(&mut self, operands: &Operands, subject: Ty) -> Vec<Ty> {
+        let method = &self.checker.definitions[operands.method];
+        let mut bounds = self.checker.assumed_of(&self.infer, subject);
+        bounds.retain(|bound| bound.id == method.owner && !bound.arguments.is_empty());
+        let Some(first) = bounds.first().cloned() else { return Vec::new() };
+        let declared = [method.scheme.inputs.as_slice(), &method.scheme.outputs].concat();
+        bounds.retain(|bound| {
+            self.infer.trial(|infer| {
+                let mut arguments = [&[subject], bound.arguments.as_slice()].concat();
+                arguments.extend(infer.fresh_list(method.scheme.params.len().saturating_sub(arguments.len())));
+                infer.unify_all(&self.types.substitute_all(&declared, &arguments), &operands.all())
+            })
+        });
+        match bounds.as_slice() {
+            [] => first.arguments,
+            [only, rest @ ..] if rest.iter().all(|other| other == only) => only.arguments.clone(),
+            _ => Vec::new(),
+        }
     }
 
     /// Whether the overload fits the operands for some choice of their opaque types.

@@ -1,5 +1,6 @@
 //! Reads a pattern against the type of what it matches.
 
+use super::decisions::Decision;
 use super::{Machine, Outcome};
 use crate::check::definitions::{DataId, DataKind, Meaning};
 use crate::check::errors::{self, Shown};
@@ -15,7 +16,7 @@ pub(super) enum Pattern {
     Any(Option<Ident>),
     /// Matches everything and pushes it: a field of a bare variant.
     Pushed(Span),
-    Literal(Literal, Span),
+    Literal(Literal, Ty, Span),
     Variant {
         data: DataId,
         index: usize,
@@ -30,13 +31,26 @@ impl Machine<'_> {
             PatternKind::Literal(literal) => self.literal_pattern(literal, written.span, subject),
             PatternKind::Named { qualifier, name, payload } => {
                 let is_bare = qualifier.is_none() && payload.is_none();
-                if let Some(literal) = self.constant_literal(name, subject.0).filter(|_| is_bare) {
-                    return self.literal_pattern(&literal, written.span, subject);
+                if qualifier.is_none() {
+                    self.require_type(subject.0);
                 }
-                match self.pattern_owner(qualifier.as_ref(), name, is_bare, subject.0)? {
-                    Some(data) => self.variant_pattern(data, name, payload.as_deref(), written.span, subject),
-                    None => Ok(Pattern::Any(Some(name.clone()))),
-                }
+                let place = self.log.next_place();
+                // The type in which to look for a variant of this name.
+                let own = match (self.log.replay(place), self.infer.head(subject.0)) {
+                    (None, Some(Head::Data(id))) => Some(id),
+                    _ => None,
+                };
+                let pattern = match (is_bare && own.is_none()).then(|| self.constant_literal(name)).flatten() {
+                    Some(literal) => self.literal_pattern(&literal, written.span, subject),
+                    None => match self.pattern_owner(qualifier.as_ref(), name, is_bare, own, subject.0)? {
+                        Some(data) => {
+                            return self.variant_pattern(data, name, payload.as_deref(), written.span, subject);
+                        }
+                        None => Ok(Pattern::Any(Some(name.clone()))),
+                    },
+                };
+                self.log.record(place, || Decision::NoVariant);
+                pattern
             }
         }
     }
@@ -45,11 +59,11 @@ impl Machine<'_> {
         let ty = self.literal_type(literal, span);
         self.match_type(ty, span, subject)?;
         self.infer.pin_integers(ty);
-        Ok(Pattern::Literal(literal.clone(), span))
+        Ok(Pattern::Literal(literal.clone(), ty, span))
     }
 
-    /// The value of the constant `name`, if that is capitalised, a single literal, and no variant of `ty`.
-    fn constant_literal(&mut self, name: &Ident, ty: Ty) -> Option<Literal> {
+    /// The value of the constant `name`, if that is capitalised and a single literal.
+    fn constant_literal(&mut self, name: &Ident) -> Option<Literal> {
         let binding = self.checker.scopes.find(self.scope.module, &[Namespace::Word], &name.name)?;
         let Meaning::Const(id) = binding.meaning else { return None };
         let [Tree { kind: TreeKind::Literal(literal), .. }] =
@@ -57,7 +71,7 @@ impl Machine<'_> {
         else {
             return None;
         };
-        if !is_capitalised(name) || matches!(self.infer.head(ty), Some(Head::Data(_))) {
+        if !is_capitalised(name) {
             return None;
         }
         self.checker.observations.refer(self.checker.options, name.span, binding);
@@ -70,6 +84,7 @@ impl Machine<'_> {
         qualifier: Option<&Ident>,
         name: &Ident,
         is_bare: bool,
+        own: Option<DataId>,
         ty: Ty,
     ) -> Outcome<Option<DataId>> {
         if let Some(qualifier) = qualifier {
@@ -85,7 +100,6 @@ impl Machine<'_> {
         }
         let has_it =
             |data: &crate::check::definitions::Data| data.variants.iter().any(|variant| variant.name.name == name.name);
-        let own = if let Some(Head::Data(id)) = self.infer.head(ty) { Some(id) } else { None };
         if own.is_some_and(|id| has_it(&self.checker.definitions[id])) {
             return Ok(own);
         }

@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::Machine;
 use super::slot::{Slot, SlotKind};
 use super::stack::Stack;
+use crate::check::definitions::Role;
 use crate::check::probes::{Nesting, Point, PointKind, Probe, Routine, Seen};
 use crate::check::typed::{Block, BlockId, Exit, Op, Step, Var, Vars};
 use crate::source::Span;
@@ -73,7 +74,9 @@ impl Machine<'_> {
     }
 
     fn is_probing(&self) -> bool {
-        let is_wanted = self.checker.options.probe && self.instance.is_some();
+        // The instance of a constant is only there to judge its purity.
+        let will_run = self.instance.is_some() && !matches!(self.checker.definitions[self.function].role, Role::Const);
+        let is_wanted = self.checker.options.probe && will_run;
         is_wanted && self.in_program() && self.scope.site.is_none() && !self.marks.is_in_literal
     }
 

@@ -3,17 +3,15 @@
 use std::rc::Rc;
 
 use super::branches::Path;
-use super::slot::{Quotation, Slot, SlotKind};
+use super::slot::Slot;
 use super::stack::Stack;
-use super::{Machine, Outcome, purity};
+use super::{Machine, Outcome};
 use crate::check::definitions::{ParamKind, Role};
-use crate::check::errors::comptime::Wanted;
 use crate::check::errors::stack::{Edge, Ending};
 use crate::check::errors::{self, Use};
-use crate::check::typed::{self, BlockId, Exit, Op, Var, Vars};
+use crate::check::typed::{self, BlockId, Exit, Vars};
 use crate::check::types::{Head, Ty};
 use crate::source::Span;
-use crate::syntax::Name;
 use crate::syntax::tree::Group;
 
 /// The routine whose code is running.
@@ -33,7 +31,7 @@ pub(super) struct Routine {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Kind {
+pub(super) enum Kind {
     #[default]
     Function,
     /// Top-level code, which drops what it leaves.
@@ -55,6 +53,10 @@ pub(super) enum Frame {
 }
 
 impl Routine {
+    pub(super) fn new(kind: Kind, outputs: Option<Vec<Ty>>, signature: Option<Span>) -> Routine {
+        Routine { kind, outputs, signature, ..Routine::default() }
+    }
+
     /// Whether `return` would hand the stack to anyone.
     pub(super) fn has_caller(&self) -> bool {
         !matches!(self.kind, Kind::Program | Kind::Fragment)
@@ -92,8 +94,7 @@ impl Machine<'_> {
         result
     }
 
-    /// Runs the body of the definition, and gives the names whose values it leaves last.
-    pub(super) fn run_definition(&mut self, code: &Rc<Group>) -> Vec<Name> {
+    pub(super) fn run_definition(&mut self, code: &Rc<Group>) {
         let definition = &self.checker.definitions[self.function];
         let (name, role, scheme) = (definition.name.clone(), definition.role.clone(), definition.scheme.clone());
         let [inputs, outputs] =
@@ -114,20 +115,20 @@ impl Machine<'_> {
             Role::Main | Role::Test => Routine { kind: Kind::Program, ..Routine::default() },
             Role::Const | Role::Entry(_) => Routine { kind: Kind::Fragment, ..Routine::default() },
         };
-        let (index, entry) = self.start_routine(Some(&inputs), &scheme.input_spans, scheme.span, name.span);
+        let index = self.new_routine(name.span);
+        self.start_routine(index, &inputs, &scheme.input_spans, scheme.span);
         if let Role::Entry(context) = &role {
             self.resume(&at, context);
         }
         let inherited = self.locals.len();
         self.run_outermost(code);
-        let mut bound_names = Vec::new();
         match role {
             Role::Entry(_) => {
                 for (name, &local) in &self.scope.locals.clone() {
                     self.locals[local].is_used = true;
                     if local >= inherited && self.block.is_some() {
                         self.push(self.locals[local].slot.clone());
-                        bound_names.push(name.clone());
+                        self.bound_names.push(name.clone());
                     }
                 }
             }
@@ -138,63 +139,23 @@ impl Machine<'_> {
                 {
                     self.report(&at, errors::comptime::const_without_value(&name, None));
                 }
-                if let Some(span) = purity::first_effect(self.checker, self.scope.module, code) {
-                    self.report_at(span, errors::comptime::const_has_effect(&name, span));
-                }
             }
-            Role::Main | Role::Test if self.block.is_some() && self.is_sound && self.stack != Stack::EMPTY => {
-                self.warn(errors::stack::values_left(&self.picture(self.stack)));
+            Role::Main | Role::Test if self.block.is_some() && self.stack != Stack::EMPTY && self.is_sound_so_far() => {
+                let left = self.picture(self.stack);
+                self.warn(match code.trees.last().filter(|_| matches!(role, Role::Test)) {
+                    Some(last) => errors::stack::values_left_by_test(&left, last.span.after()),
+                    None => errors::stack::values_left(&left),
+                });
             }
             _ => {}
         }
-        self.end_routine(&at, index, entry, code.span);
-        bound_names
+        self.end_routine(&at, index, code.span);
     }
 
-    pub(super) fn lambda_word(&mut self, at: &Use) -> Outcome {
-        let [code] = self.take_exactly(at)?;
-        if !self.is_code(&code) {
-            return Err(self.not_known(at, Wanted::Code, &code));
-        }
-        let mut effect = None;
-        if let Some(SlotKind::Tuple(tuple)) = self.glance(0).cloned() {
-            self.take(at, 1)?;
-            effect = Some((self.effect_of(&tuple), Some(tuple.code.span)));
-        }
-        let var = match (&code.kind, effect) {
-            (SlotKind::Block(block), _) => self.lambda(block, effect, code.origin, true),
-            (_, Some((ty, declared))) => self.pass(at, &[code], &[ty], &[ty], declared)[0],
-            (_, None) => self.var_of(&code, None),
-        };
-        self.push(Slot::value(var, at.span));
-        Ok(())
-    }
-
-    /// Checks `block` as a routine of its own. `effect` comes with the tuple that declares it, if there is one.
-    pub(super) fn lambda(
-        &mut self,
-        block: &Quotation,
-        effect: Option<(Ty, Option<Span>)>,
-        span: Span,
-        is_explicit: bool,
-    ) -> Var {
-        let (inputs, outputs) = effect.and_then(|(ty, _)| self.types.effect(ty)).unzip();
-        let kind = if is_explicit { Kind::Lambda(span) } else { Kind::Block(span) };
-        let routine = Routine { outputs, signature: effect.and_then(|effect| effect.1), kind, ..Routine::default() };
-        let outer =
-            (std::mem::replace(&mut self.routine, routine), std::mem::replace(&mut self.scope, block.scope.clone()));
-        let (outer_block, outer_stack) = (self.block, self.stack);
-        let (index, entry) = self.start_routine(inputs.as_deref(), &[], self.routine.signature.unwrap_or(span), span);
-        self.run_outermost(&block.code);
-        let is_known = self.end_routine(&Use::new("lambda".into(), span), index, entry, span);
-        if inputs.is_none() {
-            self.body.blocks[entry.0 as usize].params.reverse();
-        }
-        (self.routine, self.scope) = outer;
-        (self.block, self.stack) = (outer_block, outer_stack);
-        let routine = &self.body.routines[index];
-        let ty = if is_known { self.types.function(&self.body.inputs(routine), &routine.outputs) } else { Ty::ERROR };
-        self.emit(Op::Lambda(index as u32), &[], &[ty], span)[0]
+    /// Whether the code that has run is sound, with the bodies of its lambdas.
+    fn is_sound_so_far(&mut self) -> bool {
+        self.force_lambdas();
+        self.is_sound
     }
 
     pub(super) fn return_word(&mut self, at: &Use) -> Outcome {
@@ -209,22 +170,27 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Without `inputs`, the code takes what it needs. Those without a place of their own come from `origin`.
-    fn start_routine(&mut self, inputs: Option<&[Ty]>, places: &[Span], origin: Span, span: Span) -> (usize, BlockId) {
+    /// Makes room for a routine in the typed body, and gives its index.
+    pub(super) fn new_routine(&mut self, span: Span) -> usize {
         let entry = self.new_block();
-        self.block = Some(entry);
-        self.stack = if inputs.is_some() { Stack::EMPTY } else { self.nodes.open(entry, origin) };
-        self.routine.inputs = inputs.unwrap_or_default().iter().map(|&ty| self.add_param(entry, ty)).collect();
+        self.body.routines.push(typed::Routine { entry, outputs: Vec::new(), span });
+        self.body.routines.len() - 1
+    }
+
+    /// Puts `inputs` on an empty stack. Those without a place of their own come from `origin`.
+    pub(super) fn start_routine(&mut self, index: usize, inputs: &[Ty], places: &[Span], origin: Span) -> BlockId {
+        let entry = self.body.routines[index].entry;
+        self.body.routines[index].outputs = self.routine.outputs.clone().unwrap_or_default();
+        (self.block, self.stack) = (Some(entry), Stack::EMPTY);
+        self.routine.inputs = inputs.iter().map(|&ty| self.add_param(entry, ty)).collect();
         let origins = places.iter().copied().chain(std::iter::repeat(origin));
         self.push_all(
             self.routine.inputs.clone().into_iter().zip(origins).map(|(var, origin)| Slot::value(var, origin)),
         );
-        let outputs = self.routine.outputs.clone().unwrap_or_default();
-        self.body.routines.push(typed::Routine { entry, outputs, span });
-        (self.body.routines.len() - 1, entry)
+        entry
     }
 
-    fn run_outermost(&mut self, code: &Group) {
+    pub(super) fn run_outermost(&mut self, code: &Group) {
         let mut trail = vec![(Span { end: code.span.start, ..code.span }, self.stack)];
         let is_wanted = self.routine.outputs.is_some() && self.scope.site.is_none();
         self.run(code, &mut |span, stack| trail.extend(is_wanted.then_some((span, stack))));
@@ -232,7 +198,7 @@ impl Machine<'_> {
     }
 
     /// Says whether the routine's effect is known.
-    fn end_routine(&mut self, at: &Use, index: usize, entry: BlockId, span: Span) -> bool {
+    pub(super) fn end_routine(&mut self, at: &Use, index: usize, span: Span) -> bool {
         self.end_path_of_routine(at, Ending::Body(self.blame(span)));
         let endings = std::mem::take(&mut self.routine.endings);
         if endings.is_empty() {
@@ -241,6 +207,7 @@ impl Machine<'_> {
         if self.join(&Use::new("return".into(), at.span), &endings).is_err() {
             return false;
         }
+        let entry = self.body.routines[index].entry;
         let taken = if self.routine.kind == Kind::Fragment { 0 } else { self.body.block(entry).params.len() };
         let count = self.nodes.depth(self.stack) + taken as i64;
         let slots = self.take(at, count as usize).unwrap_or_default();

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::decisions::Token;
 use super::slot::{Quotation, Scope, Slot, SlotKind};
 use super::stack::Stack;
 use super::{Lost, Machine, Outcome};
@@ -93,14 +94,16 @@ impl Machine<'_> {
         self.scope.site.as_ref().map_or(span, |site| site.span)
     }
 
-    fn step(&mut self, tree: &Tree, following: Option<&Tree>) {
+    pub(super) fn step(&mut self, tree: &Tree, following: Option<&Tree>) {
         let before = self.stack;
+        let outer = std::mem::replace(&mut self.log.token, Token::new(self.scope.expansion, tree.span));
         self.following = following.cloned();
         if self.spend(1, self.blame(tree.span)).and_then(|()| self.tree(tree)).is_err() {
             self.stack = Stack::UNKNOWN;
         }
         self.retry_demands();
         self.sight(tree.span, before);
+        self.log.token = outer;
     }
 
     fn tree(&mut self, tree: &Tree) -> Outcome {
@@ -132,9 +135,10 @@ impl Machine<'_> {
         if let Some(&(_, ty)) = self.scope.type_names.iter().find(|entry| entry.0 == name) {
             return self.type_variable(&at, word, ty);
         }
-        let Some(binding) = self.checker.scopes.find(self.scope.module, &Namespace::ALL, &name) else {
+        let found = self.checker.scopes.find(self.scope.module, &Namespace::ALL, &name);
+        let Some(binding) = found.filter(|binding| !self.variant_hides(word, binding)) else {
             return if word.qualifiers.is_empty() {
-                Err(self.unknown_word(&at, &name))
+                self.push_placeholder(&at).unwrap_or_else(|| Err(self.unknown_word(&at, &name)))
             } else {
                 self.variant(&at, word)
             };
@@ -159,7 +163,9 @@ impl Machine<'_> {
             (Meaning::Function(id), _) => self.call(at, id, with_arguments),
             (Meaning::Type(head), Some(word)) => self.type_word(at, head, word),
             (Meaning::Trait(_), Some(word)) => self.trait_word(at, word),
-            (Meaning::Faulty | Meaning::Type(_) | Meaning::Trait(_), _) => Err(self.give_up()),
+            (Meaning::Faulty | Meaning::Type(_) | Meaning::Trait(_), _) => {
+                self.push_placeholder(at).unwrap_or_else(|| Err(self.give_up()))
+            }
             _ if with_arguments.is_some() => Err(self.report(at, errors::types::takes_no_arguments(at))),
             (Meaning::Inline(ids), _) => self.inline(at, &ids),
             (Meaning::Method(id), _) => self.operator(at, id),

@@ -56,10 +56,13 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn reaches(&self, count: usize) -> bool {
+    fn reaches(&mut self, count: usize) -> bool {
         let depth = self.nodes.depth(self.stack);
-        count as i64
-            <= if self.nodes.floor(self.stack) == Floor::Closed { depth } else { depth + i64::from(limits::TYPE_SIZE) }
+        match self.nodes.floor(self.stack) {
+            // Looking for the values lets a watched floor know that they are wanted.
+            Floor::Closed => count as i64 <= depth || self.split_off(self.stack, count).is_some(),
+            Floor::Open | Floor::Unknown => count as i64 <= depth + i64::from(limits::TYPE_SIZE),
+        }
     }
 
     fn count(&mut self, at: &Use, slot: &Slot, least: i64) -> Outcome<usize> {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rpds::RedBlackTreeMap;
 
 use super::Machine;
+use super::decisions::Place;
 use super::literals::TextId;
 use crate::check::definitions::{Function, ParamKind};
 use crate::check::errors::Use;
@@ -60,13 +61,22 @@ pub(super) struct Scope {
     pub(super) type_names: Rc<[(Name, Ty)]>,
     /// In an inline word or a constant, the use that takes the blame for it.
     pub(super) site: Option<Rc<Use>>,
+    /// The use of an inline word, a constant or a text that the code belongs to.
+    pub(super) expansion: Place,
     /// The code that is running.
     pub(super) span: Span,
 }
 
 impl Scope {
     pub(super) fn new(module: ModuleId, site: Option<Rc<Use>>) -> Scope {
-        Scope { module, locals: RedBlackTreeMap::new(), type_names: Rc::default(), site, span: Span::default() }
+        Scope {
+            module,
+            locals: RedBlackTreeMap::new(),
+            type_names: Rc::default(),
+            site,
+            expansion: Place::default(),
+            span: Span::default(),
+        }
     }
 
     /// What the body of `function` starts with.

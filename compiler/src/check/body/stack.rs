@@ -34,8 +34,8 @@ pub(super) enum Floor {
 enum Top {
     Floor,
     Slot(Slot, Stack),
-    /// The next parameter of this entry block.
-    Input(BlockId, Span),
+    /// The next parameter of this entry block, with the stack that the lambda is called on, if that is known.
+    Input(BlockId, Span, Option<Stack>),
     /// The top of this stack, as the loop with this index sees it.
     Carried(Stack, usize),
 }
@@ -47,19 +47,29 @@ struct Node {
     floor: Floor,
 }
 
-pub(super) struct Nodes(Vec<Node>);
+pub(super) struct Nodes {
+    list: Vec<Node>,
+    /// Whether code has looked for a value beneath a [`Nodes::watched_floor`].
+    pub(super) has_hit_floor: bool,
+}
 
 impl Nodes {
     pub(super) fn new() -> Nodes {
-        Nodes([Floor::Closed, Floor::Unknown].map(|floor| Node { top: Top::Floor, depth: 0, floor }).into())
+        let list = [Floor::Closed, Floor::Unknown].map(|floor| Node { top: Top::Floor, depth: 0, floor }).into();
+        Nodes { list, has_hit_floor: false }
+    }
+
+    /// An empty stack that is distinct from [`Stack::EMPTY`].
+    pub(super) fn watched_floor(&mut self) -> Stack {
+        self.add(Top::Floor, 0, Floor::Closed)
     }
 
     pub(super) fn depth(&self, stack: Stack) -> i64 {
-        self.0[stack.0 as usize].depth
+        self.list[stack.0 as usize].depth
     }
 
     pub(super) fn floor(&self, stack: Stack) -> Floor {
-        self.0[stack.0 as usize].floor
+        self.list[stack.0 as usize].floor
     }
 
     pub(super) fn is_unknown(&self, stack: Stack) -> bool {
@@ -71,13 +81,13 @@ impl Nodes {
     }
 
     /// A stack whose values become parameters of `entry`, top first.
-    pub(super) fn open(&mut self, entry: BlockId, span: Span) -> Stack {
-        self.add(Top::Input(entry, span), 0, Floor::Open)
+    pub(super) fn open(&mut self, entry: BlockId, span: Span, called_on: Option<Stack>) -> Stack {
+        self.add(Top::Input(entry, span, called_on), 0, Floor::Open)
     }
 
     /// `outer` as seen from inside a loop.
     pub(super) fn carried(&mut self, outer: Stack, loop_index: usize) -> Stack {
-        match self.0[outer.0 as usize].top {
+        match self.list[outer.0 as usize].top {
             Top::Floor => outer,
             _ => self.add(Top::Carried(outer, loop_index), self.depth(outer), self.floor(outer)),
         }
@@ -87,7 +97,7 @@ impl Nodes {
     pub(super) fn glance(&self, mut stack: Stack) -> impl Iterator<Item = &Slot> {
         std::iter::from_fn(move || {
             loop {
-                match &self.0[stack.0 as usize].top {
+                match &self.list[stack.0 as usize].top {
                     Top::Floor | Top::Input(..) => return None,
                     Top::Carried(outer, _) => stack = *outer,
                     Top::Slot(slot, below) => {
@@ -100,23 +110,28 @@ impl Nodes {
     }
 
     fn add(&mut self, top: Top, depth: i64, floor: Floor) -> Stack {
-        self.0.push(Node { top, depth, floor });
-        Stack(self.0.len() as u32 - 1)
+        self.list.push(Node { top, depth, floor });
+        Stack(self.list.len() as u32 - 1)
     }
 }
 
 impl Machine<'_> {
     /// The top of `stack` and what is beneath it.
     pub(super) fn split(&mut self, stack: Stack) -> Option<(Slot, Stack)> {
-        let (slot, below) = match self.nodes.0[stack.0 as usize].top.clone() {
+        let (slot, below) = match self.nodes.list[stack.0 as usize].top.clone() {
             Top::Floor => {
+                self.nodes.has_hit_floor |= stack != Stack::EMPTY && stack != Stack::UNKNOWN;
                 return (stack == Stack::UNKNOWN).then(|| (Slot::value(Slot::ERROR_VAR, self.scope.span), stack));
             }
             Top::Slot(slot, below) => return Some((slot, below)),
-            Top::Input(entry, span) => {
-                let ty = self.infer.fresh(VarKind::General);
+            Top::Input(entry, span, called_on) => {
+                let (given, rest) = called_on.and_then(|outer| self.split(outer)).unzip();
+                let ty = match given {
+                    Some(given) => self.input_like(&given),
+                    None => self.infer.fresh(VarKind::General),
+                };
                 let slot = Slot::value(self.add_param(entry, ty), span);
-                (slot, self.nodes.add(Top::Input(entry, span), self.nodes.depth(stack) - 1, Floor::Open))
+                (slot, self.nodes.add(Top::Input(entry, span, rest), self.nodes.depth(stack) - 1, Floor::Open))
             }
             // A path that left by `return` can outlast its loop, which did not touch this value.
             Top::Carried(outer, loop_index) if self.loops[loop_index].has_ended => self.split(outer)?,
@@ -125,7 +140,7 @@ impl Machine<'_> {
                 (self.carry(loop_index, slot, below), self.nodes.carried(below, loop_index))
             }
         };
-        self.nodes.0[stack.0 as usize].top = Top::Slot(slot.clone(), below);
+        self.nodes.list[stack.0 as usize].top = Top::Slot(slot.clone(), below);
         Some((slot, below))
     }
 

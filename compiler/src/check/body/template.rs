@@ -23,11 +23,6 @@ pub(super) struct Placeholder {
     pub(super) style: Option<char>,
 }
 
-/// How many values `template` takes, or 0 if it is faulty.
-pub(crate) fn operand_count(template: &str) -> usize {
-    parse(template).map_or(0, |pieces| count(&pieces))
-}
-
 pub(super) fn count(pieces: &[Piece]) -> usize {
     pieces.iter().filter(|piece| matches!(piece, Piece::Value(_))).count()
 }

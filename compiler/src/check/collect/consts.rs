@@ -1,107 +1,159 @@
 //! Finds the code that each `const` names.
 //!
-//! Nothing marks where that code starts: it is the shortest run of words before the name that leaves one value.
+//! Nothing marks where that code starts: it is the shortest run of words before the name that gives one value. How
+//! many values a word takes can depend on their types, so ever longer runs are tried on the checker itself.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::Collector;
-use crate::check::body::format_operand_count;
-use crate::check::builtins::Builtin;
-use crate::check::definitions::{DataKind, Meaning};
+use crate::check::body::{self, Yield};
+use crate::check::definitions::{ConstId, FunctionId, Role, Scheme};
 use crate::check::errors::comptime;
-use crate::check::scope::{ModuleId, Namespace};
-use crate::check::types::Head;
-use crate::syntax::ast::ConstValue;
-use crate::syntax::tree::{Group, Literal, Tree, TreeKind, Word};
+use crate::check::{Checker, limits};
+use crate::source::Span;
+use crate::syntax::ast::{ConstValue, Ident};
+use crate::syntax::tree::{Group, Tree, TreeKind};
+
+/// The search for the constants of one module.
+struct Search<'a> {
+    checker: &'a mut Checker,
+    /// A stand-in that gives the code its scope.
+    function: FunctionId,
+    code: &'a [Tree],
+    /// Which trees of `code` have been found to belong to a constant.
+    is_taken: Vec<bool>,
+    /// Where each constant ends that has not been looked for yet.
+    ends: FxHashMap<ConstId, usize>,
+    /// The constants that end at each index.
+    ending_at: FxHashMap<usize, Vec<ConstId>>,
+    /// The ends of those that have no value, each with its name.
+    failures: FxHashMap<usize, Span>,
+    /// How many constants are waiting for another to be found.
+    depth: usize,
+}
 
 impl Collector<'_> {
     /// Gives what is left of the module's top-level code.
     pub(super) fn define_consts(&mut self, code: &[Tree]) -> Vec<Tree> {
-        let mut rest = Vec::new();
-        let mut next = 0;
+        let mut computed = Vec::new();
         for (id, source) in std::mem::take(&mut self.consts) {
-            let trees = match source.value {
-                ConstValue::Tree(ref tree) => vec![tree.clone()],
-                ConstValue::EndsAt(end) => {
-                    rest.extend_from_slice(&code[next.min(end)..end]);
-                    next = next.max(end);
-                    match self.value_start(&rest) {
-                        Ok(start) => rest.split_off(start),
-                        Err(culprit) => {
-                            self.report(comptime::const_without_value(
-                                &source.name,
-                                culprit.map(|index| rest[index].span),
-                            ));
-                            // Whatever the value was, it is still in the code.
-                            rest.push(Tree { kind: TreeKind::Error, span: source.name.span });
-                            continue;
-                        }
-                    }
-                }
-            };
-            let span = trees[0].span.to(trees[trees.len() - 1].span);
-            self.checker.definitions[id].code = Some(Rc::new(Group { trees, span, is_whole: true }));
+            match source.value {
+                ConstValue::Tree(ref tree) => self.checker.definitions[id].code = Some(group(vec![tree.clone()])),
+                ConstValue::EndsAt(end) => computed.push((id, end.min(code.len()))),
+            }
         }
-        rest.extend_from_slice(&code[next..]);
+        if computed.is_empty() {
+            return code.to_vec();
+        }
+        self.checker.refuel();
+        let name = Ident { name: "const".into(), span: Span::default() };
+        let function =
+            self.checker.add_code(name, self.module, self.checker.code_of(self.module), Scheme::default(), Role::Const);
+        let mut search = Search {
+            checker: self.checker,
+            function,
+            code,
+            is_taken: vec![false; code.len()],
+            ends: computed.iter().copied().collect(),
+            ending_at: FxHashMap::default(),
+            failures: FxHashMap::default(),
+            depth: 0,
+        };
+        computed.iter().for_each(|&(id, end)| search.ending_at.entry(end).or_default().push(id));
+        computed.iter().for_each(|&(id, _)| _ = search.find(id));
+        let rest = search.rest();
+        self.checker.definitions.functions.pop();
         rest
     }
+}
 
-    /// Where the last value of `code` starts, or the word that stands in the way.
-    fn value_start(&self, code: &[Tree]) -> Result<usize, Option<usize>> {
-        let mut needed = 1;
-        for index in (0..code.len()).rev() {
-            let (takes, gives) = match &code[index].kind {
-                TreeKind::Word(word) => self.word_counts(word, &code[..index]).ok_or(Some(index))?,
-                _ => (0, 1),
-            };
-            needed = usize::checked_sub(needed, gives).ok_or(Some(index))? + takes;
-            if needed == 0 {
-                return Ok(index);
+impl Search<'_> {
+    /// Gives the constant its code, unless that has been tried. Says whether it was tried now.
+    fn find(&mut self, id: ConstId) -> bool {
+        if self.depth >= limits::EXPANSION_DEPTH {
+            return false;
+        }
+        let Some(end) = self.ends.remove(&id) else { return false };
+        self.depth += 1;
+        match self.shortest_run(id, end) {
+            Ok(run) => {
+                run.iter().for_each(|&index| self.is_taken[index] = true);
+                let trees = run.iter().map(|&index| self.code[index].clone()).collect();
+                self.checker.definitions[id].code = Some(group(trees));
+            }
+            Err(culprit) => {
+                let name = &self.checker.definitions[id].name;
+                self.failures.insert(end, name.span);
+                if self.checker.fuel > 0 {
+                    self.checker.diagnostics.push(comptime::const_without_value(name, culprit));
+                }
             }
         }
-        Err(None)
+        self.depth -= 1;
+        true
     }
 
-    /// How many values a word takes and gives. A word that is not defined counts as a value, and is reported later.
-    fn word_counts(&self, word: &Word, before: &[Tree]) -> Option<(usize, usize)> {
-        let definitions = &self.checker.definitions;
-        let Some(binding) = self.checker.scopes.find_word(self.module, word) else {
-            let owner = word
-                .qualifiers
-                .last()
-                .and_then(|owner| self.checker.scopes.find(self.module, &[Namespace::Type], &owner.name));
-            let Some(Meaning::Type(Head::Data(id))) = owner.map(|binding| &binding.meaning) else {
-                return Some((0, 1));
-            };
-            let data = &definitions[*id];
-            return Some((data.variant_named(&word.name.name).map_or(0, |index| data.variants[index].fields.len()), 1));
-        };
-        let scheme = match binding.meaning {
-            Meaning::Function(id) => &definitions[id].scheme,
-            Meaning::Inline(ref ids) => &definitions[ids[0]].scheme,
-            Meaning::Method(id) => {
-                let takes_type =
-                    definitions[definitions[id].owner].module == ModuleId::LIBRARY && word.name.name.ends_with("parse");
-                let scheme = &definitions[id].scheme;
-                return Some((scheme.inputs.len() + usize::from(takes_type), scheme.outputs.len()));
+    /// The indices of the constant's trees, or its last word if that leaves too much.
+    fn shortest_run(&mut self, id: ConstId, end: usize) -> Result<Vec<usize>, Option<Span>> {
+        let (mut indices, mut trees) = (VecDeque::new(), VecDeque::new());
+        let mut best = Err(None);
+        for index in (0..end).rev() {
+            // A run passes over the code of earlier constants.
+            for earlier in self.ending_at.get(&(index + 1)).cloned().into_iter().flatten().filter(|&other| other < id) {
+                self.find(earlier);
             }
-            Meaning::Type(Head::Data(id)) if definitions[id].kind == DataKind::Struct => {
-                return Some((definitions[id].field_names().len(), 1));
+            if self.is_taken[index] {
+                continue;
             }
-            Meaning::Builtin(Builtin::Shuffle(takes, order)) => return Some((takes, order.len())),
-            Meaning::Builtin(Builtin::Lambda) => {
-                let has_effect = before.len() > 1 && matches!(before[before.len() - 2].kind, TreeKind::Tuple(_));
-                return Some((1 + usize::from(has_effect), 1));
+            indices.push_front(index);
+            trees.push_front(self.code[index].clone());
+            if self.lacks_its_effect(index) {
+                continue;
             }
-            Meaning::Builtin(Builtin::Format) => {
-                let TreeKind::Literal(Literal::Text(template)) = &before.last()?.kind else { return None };
-                return Some((1 + format_operand_count(template), 1));
+            match self.measure(trees.make_contiguous()) {
+                _ if self.checker.fuel == 0 => return Err(None),
+                Yield::TooLittle => {}
+                Yield::One => return Ok(indices.into()),
+                Yield::PerhapsOne if best.is_err() => best = Ok(indices.clone().into()),
+                Yield::PerhapsOne => break,
+                Yield::TooMuch => return best.map_err(|_| trees.back().map(|last| last.span)),
             }
-            Meaning::Builtin(Builtin::Get) => return Some((2, 1)),
-            Meaning::Builtin(Builtin::Set | Builtin::If) => return Some((3, 1)),
-            Meaning::Builtin(_) => return None,
-            Meaning::Const(_) | Meaning::Type(_) | Meaning::Trait(_) | Meaning::Faulty => return Some((0, 1)),
-        };
-        Some((scheme.inputs.len(), scheme.outputs.len()))
+        }
+        best
     }
+
+    /// Whether a run from `index` would part a lambda from the tuple that declares its effect.
+    fn lacks_its_effect(&self, index: usize) -> bool {
+        let is_lambda = self.code.get(index + 1).and_then(Tree::plain_word).is_some_and(|word| word == "lambda");
+        is_lambda && index > 0 && !self.is_taken[index - 1] && matches!(self.code[index - 1].kind, TreeKind::Tuple(_))
+    }
+
+    /// Measures `code`, after finding the constants that it uses.
+    fn measure(&mut self, code: &[Tree]) -> Yield {
+        loop {
+            let (found, unknown) = body::measure(self.checker, self.function, code);
+            if unknown.into_iter().filter(|&id| self.find(id)).count() == 0 {
+                return found;
+            }
+        }
+    }
+
+    /// The code that belongs to no constant.
+    fn rest(&self) -> Vec<Tree> {
+        let mut rest = Vec::new();
+        for index in 0..=self.code.len() {
+            // Whatever the value was, it is still in the code.
+            rest.extend(self.failures.get(&index).map(|&span| Tree { kind: TreeKind::Error, span }));
+            rest.extend(self.code.get(index).filter(|_| !self.is_taken[index]).cloned());
+        }
+        rest
+    }
+}
+
+fn group(trees: Vec<Tree>) -> Rc<Group> {
+    let span = trees[0].span.to(trees[trees.len() - 1].span);
+    Rc::new(Group { trees, span, is_whole: true })
 }

@@ -25,7 +25,7 @@ impl Collector<'_> {
             };
             let function = &mut self.checker.definitions[id];
             if !matches!(source.body, FunctionBody::Code(_)) {
-                function.generic_check = GenericCheck::Passed(vec![None; scheme.params.len()].into());
+                function.generic_check = GenericCheck::trivial(scheme.params.len());
             }
             (function.scheme, function.body, function.is_inline) =
                 (Rc::new(scheme), body, matches!(source.body, FunctionBody::Inline(_)));

@@ -56,7 +56,6 @@ pub(super) fn program(checker: &mut Checker, sources: &[ast::Module], outer: Mod
         loaded.push(id);
     }
     if !promises.is_empty() {
-        checker.trait_cache.take();
         checker.instances.forget();
     }
     if sources.iter().all(|source| source.is_whole) {
@@ -83,6 +82,9 @@ fn collect(
     collector.define_methods();
     collector.define_functions();
     let promises = collector.define_impls(&source.items);
+    if !promises.is_empty() {
+        collector.checker.trait_cache.take();
+    }
     let trees = collector.define_consts(&source.code);
     checker.scopes.module_mut(module).code = Some(Rc::new(Group { trees, span: source.span, is_whole: true }));
     promises

@@ -1,7 +1,7 @@
 //! Values that must be known at compile time, and those that exist only then.
 
 use super::stack::postfix_help;
-use super::{Shown, Use, counted, error, with_origins};
+use super::{Shown, Use, counted, error, warning, with_origins};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
@@ -84,12 +84,10 @@ pub(crate) fn not_a_value(found: &Shown) -> Diagnostic {
     })
 }
 
-/// `culprit` is the word whose effect stands in the way.
+/// `culprit` is the last word, if it leaves too much.
 pub(crate) fn const_without_value(name: &Ident, culprit: Option<Span>) -> Diagnostic {
     let fault = error(603, name.span, format!("the constant `{}` has no value", name.name));
-    let fault = culprit
-        .into_iter()
-        .fold(fault, |fault, span| fault.label(span, "the value cannot be traced back through this"));
+    let fault = culprit.into_iter().fold(fault, |fault, span| fault.label(span, "this leaves more than one value"));
     fault.help(format!("the code just before the name must give one value: `2 5 * ::{} const`", name.name))
 }
 
@@ -100,6 +98,13 @@ pub(crate) fn const_cycle(name: &Ident, used: Span) -> Diagnostic {
 pub(crate) fn const_has_effect(name: &Ident, span: Span) -> Diagnostic {
     error(603, span, format!("the constant `{}` is not known at compile time", name.name))
         .here("this reads or changes the world")
+        .help(format!("to name a run-time value, write `{{ {} }} let`", name.name))
+}
+
+pub(crate) fn const_hides_effect(name: &Ident, span: Span) -> Diagnostic {
+    warning(12, span, format!("the constant `{}` reads or changes the world", name.name))
+        .here("this runs code that has an effect")
+        .note("a constant stands for its value, so how often the effect happens is not defined")
         .help(format!("to name a run-time value, write `{{ {} }} let`", name.name))
 }
 

@@ -1,5 +1,6 @@
 //! Places a fault in a generic body at the call that gave it its types.
 
+use super::warning;
 use crate::diagnostics::{Diagnostic, Label};
 use crate::source::{SourceMap, Span};
 
@@ -9,6 +10,13 @@ const MOST_CALLS: usize = 6;
 pub(crate) struct Call {
     pub(crate) callee: String,
     pub(crate) span: Span,
+}
+
+/// For an instance that is sound only because it reads its code anew. As the generic body is read, it has `fault`.
+pub(crate) fn departure(fault: &Diagnostic) -> Diagnostic {
+    warning(11, fault.primary.span, "these types give the generic body another meaning")
+        .note(format!("as the body is written, {}", fault.message))
+        .help("write a function for these types, or say in the signature what form they have, such as `Array<T>`")
 }
 
 /// `calls` are innermost first.

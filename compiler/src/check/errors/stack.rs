@@ -286,3 +286,18 @@ pub(crate) fn values_left(found: &Picture) -> Diagnostic {
         "`print` or `drop` what is left"
     })
 }
+
+/// A test that leaves values, as if they were its verdict. `end` is just after its last word.
+pub(crate) fn values_left_by_test(found: &Picture, end: Span) -> Diagnostic {
+    let top = &found.top(1)[0];
+    if found.slots.iter().any(|slot| slot.ty == Shown::BLOCK) {
+        return values_left(found);
+    }
+    let mut fault = values_left(found).note("a test passes unless it fails at run time, whatever it leaves");
+    fault.help.clear();
+    if top.ty != "bool" {
+        return fault.help("check what is left with `assert_eq` or `assert`, or `drop` it");
+    }
+    fault.message = "this test leaves a bool, and passes even if it is false: `assert` it".into();
+    fault.help("write `assert` after the condition").fix(end, " assert")
+}

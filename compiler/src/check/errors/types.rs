@@ -99,6 +99,10 @@ pub(crate) fn field_used_as(at: &Use, field: &str, declared: &str, used: &str) -
     error(202, at.span, format!("the field `{field}` holds {}, but is used as {}", a(declared), a(used)))
 }
 
+pub(crate) fn lambda_used_as(span: Span, effect: &str, used: &str) -> Diagnostic {
+    error(202, span, format!("this is {}, but is used as {}", a(effect), a(used)))
+}
+
 pub(crate) fn struct_holds_itself(name: &Ident) -> Diagnostic {
     error(307, name.span, format!("the struct `{}` holds itself, so it would be infinitely large", name.name))
         .help("put the inner one in an `Option`, another union, an `Array` or a `ptr`")

@@ -74,7 +74,7 @@ impl Checker {
 
     /// All that a generic check assumes of the opaque type `ty`, inherited traits included.
     pub(in crate::check) fn assumed_of(&self, infer: &Inference, ty: Ty) -> Vec<Bound> {
-        bounds_on(infer, ty).flat_map(|bound| self.with_ancestors(bound)).collect()
+        bounds_on(infer, ty).flat_map(|bound| self.obligations(ty, bound)).collect()
     }
 
     /// Whether the trait only combines its parents, so that it needs no impl. The library's impls, which come first,

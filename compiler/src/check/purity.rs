@@ -1,0 +1,127 @@
+//! Finds out whether a constant reads or changes the world, by following the calls of its typed code.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use stackc_runtime::abi::Effect;
+
+use super::definitions::{Body, FunctionId};
+use super::intrinsics::Intrinsic;
+use super::typed::{Callee, Op};
+use super::types::Ty;
+use super::{Checker, InstanceId, ModuleId, errors};
+use crate::diagnostics::Diagnostic;
+use crate::source::Span;
+
+/// An instance, and the index of one of its routines.
+type Routine = (InstanceId, usize);
+
+/// How the constant comes to run some code.
+#[derive(Clone, Copy)]
+struct Route {
+    /// The word of the constant that it starts from. `None` in the constant's own code.
+    origin: Option<Span>,
+    /// Whether each word on the way names the next function, so that a reader can follow it. An effect on such a route
+    /// is an error. One behind a lambda, another constant's block, `eval` or a standard operator gets a warning.
+    is_plain: bool,
+}
+
+#[derive(Default)]
+struct Search {
+    waiting: VecDeque<(Routine, Route)>,
+    seen: FxHashSet<(Routine, bool)>,
+    /// A lambda counts once a lambda of its type is called. These are the ones that do not count yet.
+    lambdas: FxHashMap<Ty, Vec<Routine>>,
+    called: FxHashMap<Ty, Route>,
+}
+
+impl Search {
+    fn visit(&mut self, routine: Routine, route: Route) {
+        if self.seen.insert((routine, route.is_plain)) {
+            self.waiting.push_back((routine, route));
+        }
+    }
+
+    fn visit_called_lambdas(&mut self, ty: Ty) {
+        if let Some(&route) = self.called.get(&ty) {
+            self.lambdas.remove(&ty).into_iter().flatten().for_each(|lambda| self.visit(lambda, route));
+        }
+    }
+}
+
+impl Checker {
+    /// Judges the constant whose code is `function`. No instance may be waiting.
+    pub(super) fn check_purity(&mut self, function: FunctionId) {
+        let (instances, reported) = (self.instances.count(), self.diagnostics.len());
+        let root = self.root_instance(function);
+        let effect = self.find_effect(root);
+        // Here its numbers had their default types, but a use may give them others. So a fault proves nothing.
+        if self.fuel > 0 {
+            if self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+                self.instances.truncate(instances);
+            }
+            self.diagnostics.truncate(reported);
+        }
+        if let Some(Route { origin: Some(span), is_plain }) = effect {
+            let report =
+                if is_plain { errors::comptime::const_has_effect } else { errors::comptime::const_hides_effect };
+            self.diagnostics.push(report(&self.definitions[function].name, span));
+        }
+    }
+
+    /// A route from `root` to an effect: a plain one, if there is any.
+    fn find_effect(&self, root: InstanceId) -> Option<Route> {
+        let mut search = Search::default();
+        search.visit((root, 0), Route { origin: None, is_plain: true });
+        let mut hidden = None;
+        while let Some(((id, index), outer)) = search.waiting.pop_front() {
+            let Some(body) = self.instance(id).body() else { continue };
+            let definition = &self.definitions[self.instance(id).function];
+            let is_own_word = |span| matches!(&definition.body, Body::Code(code) if code.span.contains(span));
+            for step in body.reachable(&body.routines[index]).into_iter().flat_map(|block| &body.block(block).steps) {
+                let route = Route {
+                    origin: outer.origin.or(Some(step.span)),
+                    is_plain: outer.is_plain && is_own_word(step.span),
+                };
+                let obscure = Route { is_plain: false, ..route };
+                match step.op {
+                    Op::Call(callee) if let Callee::Instance(callee) = body.callees[callee as usize] => {
+                        search.visit((callee, 0), if self.hides_its_code(callee) { obscure } else { route });
+                    }
+                    Op::Lambda(lambda) => {
+                        let ty = body.type_of(step.results[0]);
+                        search.lambdas.entry(ty).or_default().push((id, lambda as usize));
+                        search.visit_called_lambdas(ty);
+                    }
+                    Op::CallLambda => {
+                        let ty = body.type_of(step.args[0]);
+                        search.called.entry(ty).or_insert(obscure);
+                        search.visit_called_lambdas(ty);
+                    }
+                    _ if !has_effect(&step.op) => {}
+                    _ if route.is_plain => return Some(route),
+                    _ => hidden = hidden.or(Some(route)),
+                }
+            }
+        }
+        hidden
+    }
+
+    /// Whether the instance is the program's impl of a standard operator, or compiles text at run time.
+    fn hides_its_code(&self, id: InstanceId) -> bool {
+        let function = &self.definitions[self.instance(id).function];
+        if function.module != ModuleId::LIBRARY {
+            let owner = function.overload().map(|overload| self.definitions[overload.method].owner);
+            return owner.is_some_and(|owner| self.definitions[owner].module == ModuleId::LIBRARY);
+        }
+        matches!(function.name.name.as_str(), "_compile" | "_try_compile")
+    }
+}
+
+fn has_effect(op: &Op) -> bool {
+    match op {
+        Op::Extern(_) | Op::Intrinsic(Intrinsic::Alloc | Intrinsic::Host(_)) => true,
+        Op::Intrinsic(Intrinsic::Runtime(entry)) => entry.describe().effect == Effect::World,
+        _ => false,
+    }
+}
