@@ -79,8 +79,14 @@ impl Files for Disk {
         contents
     }
 
+    /// A file that is not there yet, such as an editor's new buffer, has the identity that it will have once saved.
     fn identity(&self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| path.to_owned())
+        let path = self.link_target(path).unwrap_or_else(|| path.to_owned());
+        let resolve = |existing: &Path| {
+            let (real, missing) = (existing.canonicalize().ok()?, path.strip_prefix(existing).ok()?);
+            Some(real.components().chain(missing.components()).collect())
+        };
+        path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
     }
 
     /// Follows the links one by one, so that a relative path stays relative and short for messages.

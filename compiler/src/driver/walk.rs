@@ -1,27 +1,43 @@
-//! Finds the Stack files in a folder.
+//! Finds the Stack files in a folder. Hidden files and folders are passed over.
 
-use std::fs;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
 
 use super::failure::Failure;
 
-/// The `.stk` files beneath `folder`, sorted, and what could not be listed. Hidden entries and links to folders are
-/// passed over.
+/// The `.stk` files beneath `folder`, sorted, and what could not be listed. Links to folders are not followed.
 pub(crate) fn sources_in(folder: &Path) -> (Vec<PathBuf>, Vec<Failure>) {
     let (mut sources, mut failures) = (Vec::new(), Vec::new());
-    let mut pending = vec![folder.to_owned()];
-    while let Some(folder) = pending.pop() {
-        let listed = fs::read_dir(&folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-        let entries = listed.map_err(|error| failures.push(Failure::io("read", &folder, &error))).unwrap_or_default();
-        for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
-            let path = entry.path();
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                pending.push(path);
-            } else if path.extension().is_some_and(|extension| extension == "stk") && path.is_file() {
-                sources.push(path);
+    for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_visible) {
+        match entry {
+            Ok(entry) => sources.extend(source_at(entry)),
+            Err(error) => {
+                let path = error.path().unwrap_or(folder);
+                failures.extend(error.io_error().map(|cause| Failure::io("read", path, cause)));
             }
         }
     }
-    sources.sort();
     (sources, failures)
+}
+
+/// The `.stk` files that can be reached from `folder`. A folder is entered once, however many links lead to it.
+pub(crate) fn sources_through_links(folder: &Path) -> Vec<PathBuf> {
+    let mut entered = BTreeSet::new();
+    let mut is_new = |entry: &DirEntry| {
+        !entry.file_type().is_dir() || entry.path().canonicalize().is_ok_and(|real| entered.insert(real))
+    };
+    let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+    entries.filter_entry(|entry| is_visible(entry) && is_new(entry)).flatten().filter_map(source_at).collect()
+}
+
+/// The folder that was asked for counts, whatever its name.
+fn is_visible(entry: &DirEntry) -> bool {
+    entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+}
+
+fn source_at(entry: DirEntry) -> Option<PathBuf> {
+    Some(entry.into_path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "stk") && path.is_file())
 }

@@ -17,11 +17,29 @@ const LONGEST_QUOTED: usize = 600;
 
 static REFERENCE: LazyLock<Reference> = LazyLock::new(Reference::load);
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Markup {
+    Plain,
+    Markdown,
+}
+
+impl Markup {
+    fn code(self, language: &str, code: &str) -> String {
+        if self == Markup::Plain {
+            return code.into();
+        }
+        // The fence must be longer than any run of backticks in the code.
+        let longest_run = code.split(|next| next != '`').map(str::len).max().unwrap_or(0);
+        let fence = "`".repeat(longest_run.max(2) + 1);
+        format!("{fence}{language}\n{code}\n{fence}")
+    }
+}
+
 impl Analysis {
-    /// Markdown, and what it is about.
-    pub(crate) fn hover(&self, offset: u32) -> Option<(Span, String)> {
+    /// The span of the word at `offset`, and a description of it.
+    pub(crate) fn hover(&self, offset: u32, markup: Markup) -> Option<(Span, String)> {
         let (name, tree) = (self.referent_at(offset), self.tree_at(offset));
-        let mut paragraphs = name.map(|(span, referent)| self.describe(span, referent)).unwrap_or_default();
+        let mut paragraphs = name.map(|(span, referent)| self.describe(span, referent, markup)).unwrap_or_default();
         if let Some(change) = tree.and_then(|tree| self.checker.observations.stacks.get(&tree.span)) {
             let row = |heading, stack: Option<&SeenStack>| {
                 stack.map(|stack| format!("{heading} {}\n", show_stack(&stack.shown)))
@@ -30,19 +48,20 @@ impl Analysis {
                 .into_iter()
                 .flatten()
                 .collect();
-            paragraphs.extend((!rows.is_empty()).then(|| format!("```text\n{rows}```")));
+            paragraphs.extend((!rows.is_empty()).then(|| markup.code("text", rows.trim_end())));
         }
         let span = name.map(|(span, _)| span).or(tree.map(|tree| tree.span))?;
         (!paragraphs.is_empty()).then(|| (span, paragraphs.join("\n\n")))
     }
 
     /// Paragraphs about the name at `span`.
-    fn describe(&self, span: Span, referent: &Referent) -> Vec<String> {
+    fn describe(&self, span: Span, referent: &Referent, markup: Markup) -> Vec<String> {
         let sources = &self.checker.sources;
         let name = sources.text(referent.definition().unwrap_or(span));
         let is_standard = referent.definition().is_none_or(|definition| sources.is_library(definition));
         let (summary, doc) = match referent {
             Referent::Global(binding) => match is_standard.then(|| REFERENCE.lookup(name)).flatten() {
+                Some(entry) if markup == Markup::Plain => return vec![entry.to_string().trim_end().into()],
                 Some(entry) => (name.to_owned(), Some(entry.markdown())),
                 None => (self.summary(name, binding), binding.doc.as_deref().map(str::to_owned)),
             },
@@ -50,7 +69,7 @@ impl Analysis {
                 (format!("{name}: {shown_type}"), None)
             }
         };
-        [format!("```stack\n{summary}\n```")].into_iter().chain(doc).collect()
+        [markup.code("stack", &summary)].into_iter().chain(doc).collect()
     }
 
     /// A word with its effects, or else the definition itself.

@@ -18,6 +18,7 @@ use crate::source::{FileId, SourceFile, SourceMap, Span};
 use crate::syntax::ast::ImportSource;
 use crate::syntax::tree::{Group, Tree, TreeKind};
 use crate::syntax::{self, Files};
+pub(crate) use hover::Markup;
 use symbols::Symbol;
 
 pub(crate) struct Analysis {

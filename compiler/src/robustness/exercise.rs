@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::diagnostics::{self, Format, Style};
-use crate::editor::Analysis;
+use crate::editor::{Analysis, Markup};
 use crate::format;
 use crate::source::{self, FileId, SourceMap};
 use crate::syntax::NoFiles;
@@ -39,7 +39,7 @@ pub(crate) fn check(bytes: &[u8]) {
     analysis.listing();
     analysis.highlights();
     let middle = analysis.source().text.floor_char_boundary(bytes.len() / 2) as u32;
-    analysis.hover(middle);
+    analysis.hover(middle, Markup::Markdown);
     analysis.completions(middle);
     analysis.definition_at(middle);
     if let Some((_, definition)) = analysis.name_at(middle) {

@@ -1,11 +1,18 @@
-//! The language server: the protocol's side of [`editor`](crate::editor).
+//! The language server. It speaks the protocol, and [`editor`](crate::editor) works out the answers.
 //!
 //! A change only drops the analyses that it affects. They are made again when a request needs one, or once no
 //! message is waiting, so a burst of keystrokes costs one check.
 
+mod capabilities;
 mod convert;
 mod diagnostics;
+mod fixes;
+mod kinds;
+mod library;
 mod navigate;
+mod overlay;
+mod protocol;
+mod transport;
 mod uri;
 mod views;
 mod workspace;
@@ -13,141 +20,161 @@ mod workspace;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notice, Notification as _};
 use lsp_types::request::{self as ask, Request as _};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::failure::Failure;
+use super::failure::{Failure, reason};
 use diagnostics::Publisher;
+use transport::{Answer, ErrorCode, Incoming, Outgoing, Refusal};
 use workspace::Workspace;
 
-/// Why a request gets no result.
-struct Refusal(ErrorCode, String);
+#[derive(Default)]
+struct Server {
+    phase: Phase,
+    outgoing: Outgoing,
+    publisher: Publisher,
+    draft: bool,
+}
 
-type Answer<T> = Result<T, Refusal>;
-
-impl Refusal {
-    fn new(reason: impl Into<String>) -> Refusal {
-        Refusal(ErrorCode::RequestFailed, reason.into())
-    }
+#[derive(Default)]
+enum Phase {
+    /// Before `initialize`.
+    #[default]
+    Starting,
+    Running(Box<Workspace>),
+    /// After `shutdown`.
+    Stopped,
 }
 
 /// Serves one client on the standard streams.
 pub(super) fn serve(draft: bool) -> Result<ExitCode, Failure> {
-    let (connection, threads) = Connection::stdio();
-    let outcome = converse(&connection, draft);
-    drop(connection);
-    let status = outcome.map_err(|error| Failure::new(format!("the client broke the protocol: {error}")))?;
-    threads.join().map_err(|error| Failure::new(format!("cannot talk to the client: {error}")))?;
-    Ok(status)
-}
-
-fn converse(connection: &Connection, draft: bool) -> Result<ExitCode, lsp_server::ProtocolError> {
-    // If sending fails the client has gone, and its stream ends next.
-    let send = |message: Message| _ = connection.sender.send(message);
-    let (id, client) = connection.initialize_start()?;
-    let about = json!({ "name": "stackc", "version": env!("CARGO_PKG_VERSION") });
-    connection.initialize_finish(id, json!({ "capabilities": capabilities(), "serverInfo": about }))?;
-    if client["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true {
-        send(watch_sources().into());
-    }
-    let mut workspace = Workspace::new(&client, draft);
-    let mut publisher = Publisher::default();
-    let mut is_shut_down = false;
+    let incoming = transport::listen()
+        .map_err(|error| Failure::new(format!("cannot listen to the client: {}", reason(&error))))?;
+    let mut server = Server { draft, ..Server::default() };
     loop {
-        let message = connection.receiver.try_recv().or_else(|_| {
-            publisher.changes(&mut workspace).into_iter().for_each(|change| send(change.into()));
-            workspace.outdated.clear();
-            connection.receiver.recv()
+        let message = incoming.try_recv().or_else(|_| {
+            server.catch_up();
+            incoming.recv()
         });
         match message {
-            Ok(Message::Request(Request { id, method, params })) => {
-                let answer = match method.as_str() {
-                    _ if is_shut_down => {
-                        Err(Refusal(ErrorCode::InvalidRequest, "the server has been shut down".into()))
-                    }
-                    ask::Shutdown::METHOD => Ok(Value::Null),
-                    _ => catch_unwind(AssertUnwindSafe(|| answer(&mut workspace, &method, params)))
-                        .unwrap_or_else(|_| Err(Refusal(ErrorCode::InternalError, "this is a bug in stackc".into()))),
-                };
-                is_shut_down |= method == ask::Shutdown::METHOD;
-                send(Message::Response(match answer {
-                    Ok(result) => Response::new_ok(id, result),
-                    Err(Refusal(code, reason)) => Response::new_err(id, code as i32, reason),
-                }));
-                workspace.outdated.clear();
+            Ok(Incoming::Request { id, method, params }) => {
+                let answer = catch_unwind(AssertUnwindSafe(|| server.answer(&method, params)))
+                    .unwrap_or_else(|_| Err(Refusal(ErrorCode::InternalError, "this is a bug in stackc".into())));
+                server.outgoing.respond(id, answer);
+                server.free_outdated();
             }
-            Ok(Message::Notification(news)) if news.method != notice::Exit::METHOD => take_note(&mut workspace, news),
-            Ok(Message::Response(_)) => {}
-            _ => return Ok(if is_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
+            Ok(Incoming::Notification { method, params, is_repaired }) if method != notice::Exit::METHOD => {
+                server.take_note(&method, params, is_repaired);
+            }
+            Ok(Incoming::Response) => {}
+            Ok(Incoming::Faulty(id, refusal)) => server.outgoing.respond(id, Err(refusal)),
+            Ok(Incoming::Notification { .. }) | Err(_) => {
+                return Ok(if matches!(server.phase, Phase::Stopped) { ExitCode::SUCCESS } else { ExitCode::FAILURE });
+            }
         }
     }
 }
 
-fn capabilities() -> Value {
-    json!({
-        "textDocumentSync": { "openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL, "save": true },
-        "hoverProvider": true,
-        "inlayHintProvider": true,
-        "definitionProvider": true,
-        "referencesProvider": true,
-        "documentHighlightProvider": true,
-        "renameProvider": { "prepareProvider": true },
-        "documentSymbolProvider": true,
-        "completionProvider": { "triggerCharacters": [":"] },
-        "codeActionProvider": { "codeActionKinds": [lsp_types::CodeActionKind::QUICKFIX] },
-        "documentFormattingProvider": true,
-        "semanticTokensProvider": { "legend": { "tokenTypes": views::TOKEN_TYPES, "tokenModifiers": [] }, "full": true },
+impl Server {
+    fn answer(&mut self, method: &str, params: Value) -> Answer<Value> {
+        match (&mut self.phase, method) {
+            (Phase::Starting, ask::Initialize::METHOD) => {
+                let workspace = Workspace::new(&params, self.draft);
+                let about = json!({ "name": "stackc", "version": env!("CARGO_PKG_VERSION") });
+                let result = json!({ "capabilities": workspace.client.offer(), "serverInfo": about });
+                self.phase = Phase::Running(workspace.into());
+                Ok(result)
+            }
+            (Phase::Starting, _) => {
+                Err(Refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first".into()))
+            }
+            (Phase::Stopped, _) => Err(Refusal(ErrorCode::InvalidRequest, "the server has been shut down".into())),
+            (Phase::Running(_), ask::Initialize::METHOD) => {
+                Err(Refusal(ErrorCode::InvalidRequest, "the server has been initialised already".into()))
+            }
+            (Phase::Running(_), ask::Shutdown::METHOD) => {
+                self.phase = Phase::Stopped;
+                Ok(Value::Null)
+            }
+            (Phase::Running(workspace), ask::ExecuteCommand::METHOD) => {
+                let edit = fixes::edit_for(workspace, read(params)?)?;
+                self.outgoing.request(ask::ApplyWorkspaceEdit::METHOD, Some(json!({ "edit": edit })));
+                Ok(Value::Null)
+            }
+            (Phase::Running(workspace), _) => answer_question(workspace, method, params),
+        }
+    }
+
+    /// The protocol gives no way to refuse a notification, so one that is unknown, untimely or malformed is ignored.
+    fn take_note(&mut self, method: &str, params: Value, is_repaired: bool) {
+        let Phase::Running(workspace) = &mut self.phase else { return };
+        match method {
+            notice::Initialized::METHOD if workspace.client.watches_files => self.watch_sources(),
+            notice::DidOpenTextDocument::METHOD => _ = read(params).map(|params| workspace.open(params, is_repaired)),
+            notice::DidChangeTextDocument::METHOD => {
+                _ = read(params).map(|params| workspace.change(params, is_repaired))
+            }
+            notice::DidCloseTextDocument::METHOD => _ = read(params).map(|params| workspace.close(params)),
+            notice::DidChangeWorkspaceFolders::METHOD => {
+                _ = read(params).map(|params| workspace.change_folders(params))
+            }
+            notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => workspace.note_disk_change(),
+            _ => {}
+        }
+    }
+
+    /// Asks the client to tell of changes to files that are not open.
+    fn watch_sources(&mut self) {
+        let options = json!({ "watchers": [{ "globPattern": "**/*.stk" }] });
+        let registration =
+            json!({ "id": "sources", "method": notice::DidChangeWatchedFiles::METHOD, "registerOptions": options });
+        self.outgoing.request(ask::RegisterCapability::METHOD, Some(json!({ "registrations": [registration] })));
+    }
+
+    /// Tells the client what the changes so far have led to.
+    fn catch_up(&mut self) {
+        let Phase::Running(workspace) = &mut self.phase else { return };
+        for publication in self.publisher.changes(workspace) {
+            self.outgoing.notify(notice::PublishDiagnostics::METHOD, json!(publication));
+        }
+        if std::mem::take(&mut workspace.has_stale_views) {
+            if workspace.client.refreshes_hints {
+                self.outgoing.request(ask::InlayHintRefreshRequest::METHOD, None);
+            }
+            if workspace.client.refreshes_tokens {
+                self.outgoing.request(ask::SemanticTokensRefresh::METHOD, None);
+            }
+        }
+        self.free_outdated();
+    }
+
+    fn free_outdated(&mut self) {
+        if let Phase::Running(workspace) = &mut self.phase {
+            workspace.outdated.clear();
+        }
+    }
+}
+
+fn answer_question(workspace: &mut Workspace, method: &str, params: Value) -> Answer<Value> {
+    Ok(match method {
+        ask::HoverRequest::METHOD => json!(views::hover(workspace, read(params)?)?),
+        ask::InlayHintRequest::METHOD => json!(views::inlay_hints(workspace, read(params)?)?),
+        ask::DocumentSymbolRequest::METHOD => json!(views::symbols(workspace, read(params)?)?),
+        ask::Completion::METHOD => json!(views::completions(workspace, read(params)?)?),
+        ask::SemanticTokensFullRequest::METHOD => json!(views::semantic_tokens(workspace, read(params)?)?),
+        ask::Formatting::METHOD => json!(views::formatting(workspace, read(params)?)?),
+        ask::CodeActionRequest::METHOD => json!(fixes::quick_fixes(workspace, read(params)?)?),
+        ask::GotoDefinition::METHOD => json!(navigate::definition(workspace, read(params)?)?),
+        ask::References::METHOD => json!(navigate::references(workspace, read(params)?)?),
+        ask::DocumentHighlightRequest::METHOD => json!(navigate::highlights(workspace, read(params)?)?),
+        ask::PrepareRenameRequest::METHOD => json!(navigate::prepare_rename(workspace, read(params)?)?),
+        ask::Rename::METHOD => navigate::rename(workspace, read(params)?)?,
+        _ => return Err(Refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
     })
 }
 
-/// Asks the client to tell of changes to files that are not open.
-fn watch_sources() -> Request {
-    let options = json!({ "watchers": [{ "globPattern": "**/*.stk" }] });
-    let registration =
-        json!({ "id": "sources", "method": notice::DidChangeWatchedFiles::METHOD, "registerOptions": options });
-    Request::new(0.into(), ask::RegisterCapability::METHOD.into(), json!({ "registrations": [registration] }))
-}
-
-fn answer(workspace: &mut Workspace, method: &str, params: Value) -> Answer<Value> {
-    fn with<P: DeserializeOwned, R: serde::Serialize>(
-        handler: fn(&mut Workspace, P) -> Answer<R>,
-        workspace: &mut Workspace,
-        params: Value,
-    ) -> Answer<Value> {
-        let params =
-            serde_json::from_value(params).map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))?;
-        Ok(json!(handler(workspace, params)?))
-    }
-    match method {
-        ask::HoverRequest::METHOD => with(views::hover, workspace, params),
-        ask::InlayHintRequest::METHOD => with(views::inlay_hints, workspace, params),
-        ask::DocumentSymbolRequest::METHOD => with(views::symbols, workspace, params),
-        ask::Completion::METHOD => with(views::completions, workspace, params),
-        ask::SemanticTokensFullRequest::METHOD => with(views::semantic_tokens, workspace, params),
-        ask::Formatting::METHOD => with(views::formatting, workspace, params),
-        ask::CodeActionRequest::METHOD => with(diagnostics::quick_fixes, workspace, params),
-        ask::GotoDefinition::METHOD => with(navigate::definition, workspace, params),
-        ask::References::METHOD => with(navigate::references, workspace, params),
-        ask::DocumentHighlightRequest::METHOD => with(navigate::highlights, workspace, params),
-        ask::PrepareRenameRequest::METHOD => with(navigate::prepare_rename, workspace, params),
-        ask::Rename::METHOD => with(navigate::rename, workspace, params),
-        _ => Err(Refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
-    }
-}
-
-/// The protocol gives no way to refuse a notification, so one that is unknown or malformed is ignored.
-fn take_note(workspace: &mut Workspace, Notification { method, params }: Notification) {
-    fn with<P: DeserializeOwned>(handler: fn(&mut Workspace, P), workspace: &mut Workspace, params: Value) {
-        serde_json::from_value(params).into_iter().for_each(|params| handler(workspace, params));
-    }
-    match method.as_str() {
-        notice::DidOpenTextDocument::METHOD => with(Workspace::open, workspace, params),
-        notice::DidChangeTextDocument::METHOD => with(Workspace::change, workspace, params),
-        notice::DidCloseTextDocument::METHOD => with(Workspace::close, workspace, params),
-        notice::DidSaveTextDocument::METHOD | notice::DidChangeWatchedFiles::METHOD => workspace.forget_analyses(),
-        _ => {}
-    }
+fn read<P: DeserializeOwned>(params: Value) -> Answer<P> {
+    serde_json::from_value(params).map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))
 }

@@ -1,104 +1,95 @@
 //! The requests that concern one document alone.
 
-use std::path::Path;
 use std::rc::Rc;
 
 use lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionTextEdit, DocumentFormattingParams, DocumentSymbolParams,
-    Documentation, Hover, HoverContents, InlayHintParams, MarkupContent, MarkupKind, Position, Range, SemanticToken,
-    SemanticTokenType, SemanticTokens, SemanticTokensParams, SymbolKind, TextDocumentPositionParams, TextEdit,
+    CompletionItem, CompletionTextEdit, Documentation, Hover, HoverContents, MarkupContent, MarkupKind, Position,
+    Range, SemanticToken, SemanticTokens, TextEdit,
 };
 use serde_json::{Value, json};
 
-use super::workspace::{Drafts, Workspace, identity};
-use super::{Answer, convert, uri};
-use crate::editor::symbols::{Kind, Symbol};
+use super::overlay::Drafts;
+use super::protocol::{About, At, Within};
+use super::transport::{Answer, Refusal};
+use super::workspace::Workspace;
+use super::{convert, kinds};
+use crate::editor::Markup;
+use crate::editor::symbols::Symbol;
 use crate::format;
 use crate::source::SourceMap;
 
-/// In the order of [`Kind`].
-pub(super) const TOKEN_TYPES: [SemanticTokenType; 14] = [
-    SemanticTokenType::KEYWORD,
-    SemanticTokenType::FUNCTION,
-    SemanticTokenType::METHOD,
-    SemanticTokenType::MACRO,
-    SemanticTokenType::VARIABLE,
-    SemanticTokenType::TYPE,
-    SemanticTokenType::ENUM,
-    SemanticTokenType::INTERFACE,
-    SemanticTokenType::NAMESPACE,
-    SemanticTokenType::PROPERTY,
-    SemanticTokenType::ENUM_MEMBER,
-    SemanticTokenType::NUMBER,
-    SemanticTokenType::STRING,
-    SemanticTokenType::COMMENT,
-];
-
-fn kinds(kind: Kind) -> (SymbolKind, CompletionItemKind) {
-    match kind {
-        Kind::Keyword => (SymbolKind::KEY, CompletionItemKind::KEYWORD),
-        Kind::Function => (SymbolKind::FUNCTION, CompletionItemKind::FUNCTION),
-        Kind::Method => (SymbolKind::METHOD, CompletionItemKind::METHOD),
-        Kind::Constant => (SymbolKind::CONSTANT, CompletionItemKind::CONSTANT),
-        Kind::Local => (SymbolKind::VARIABLE, CompletionItemKind::VARIABLE),
-        Kind::Type => (SymbolKind::STRUCT, CompletionItemKind::STRUCT),
-        Kind::Enum => (SymbolKind::ENUM, CompletionItemKind::ENUM),
-        Kind::Trait => (SymbolKind::INTERFACE, CompletionItemKind::INTERFACE),
-        Kind::Field => (SymbolKind::FIELD, CompletionItemKind::FIELD),
-        Kind::Variant => (SymbolKind::ENUM_MEMBER, CompletionItemKind::ENUM_MEMBER),
-        Kind::Impl | Kind::Number | Kind::Text | Kind::Comment => (SymbolKind::OBJECT, CompletionItemKind::TEXT),
-    }
-}
-
-fn markdown(value: String) -> MarkupContent {
-    MarkupContent { kind: MarkupKind::Markdown, value }
-}
-
-pub(super) fn hover(workspace: &mut Workspace, place: TextDocumentPositionParams) -> Answer<Option<Hover>> {
-    let (analysis, offset) = workspace.at(&place)?;
-    Ok(analysis.hover(offset).map(|(span, text)| Hover {
-        contents: HoverContents::Markup(markdown(text)),
-        range: Some(convert::range(&analysis.checker.sources, span)),
+pub(super) fn hover(workspace: &mut Workspace, params: About<At>) -> Answer<Option<Hover>> {
+    let (program, offset) = workspace.at(&params.document.uri, params.rest.position)?;
+    let markup = workspace.client.hover_markup;
+    let kind = if markup == Markup::Markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    Ok(program.hover(offset, markup).map(|(span, value)| Hover {
+        contents: HoverContents::Markup(MarkupContent { kind, value }),
+        range: Some(program.range(span)),
     }))
 }
 
-pub(super) fn inlay_hints(workspace: &mut Workspace, params: InlayHintParams) -> Answer<Vec<Value>> {
-    let analysis = workspace.analysis(&params.text_document.uri)?;
-    let file = analysis.source();
-    let hint = |(line, stack): (usize, String)| json!({ "position": convert::position(file, file.line_range(line).end as u32), "label": stack, "paddingLeft": true });
-    let wanted = params.range.start.line as usize..=params.range.end.line as usize;
-    Ok(analysis.line_stacks().filter(|(line, _)| wanted.contains(line)).map(hint).collect())
+pub(super) fn inlay_hints(workspace: &mut Workspace, params: About<Within>) -> Answer<Vec<Value>> {
+    let program = workspace.program(&params.document.uri)?;
+    let file = program.source();
+    let hint = |(line, stack): (usize, String)| {
+        let line_end = convert::position(file, file.line_range(line).end as u32);
+        json!({ "position": line_end, "label": stack, "paddingLeft": true })
+    };
+    let wanted = params.rest.range.start.line as usize..=params.rest.range.end.line as usize;
+    Ok(program.line_stacks().filter(|(line, _)| wanted.contains(line)).map(hint).collect())
 }
 
-pub(super) fn symbols(workspace: &mut Workspace, params: DocumentSymbolParams) -> Answer<Vec<Value>> {
-    fn describe(symbol: &Symbol, sources: &SourceMap) -> Value {
+/// A tree of `DocumentSymbol`s, or else a flat list of `SymbolInformation`.
+pub(super) fn symbols(workspace: &mut Workspace, params: About) -> Answer<Vec<Value>> {
+    let program = workspace.program(&params.document.uri)?;
+    let kind = |symbol: &Symbol| kinds::of_symbol(symbol.kind, &workspace.client.symbol_kinds);
+    let node = |symbol: &Symbol, children: Vec<Value>| {
         json!({
             "name": symbol.name.name.as_str(),
-            "detail": symbol.detail.map_or("", |span| sources.text(span)),
-            "kind": kinds(symbol.kind).0,
-            "range": convert::range(sources, symbol.span),
-            "selectionRange": convert::range(sources, symbol.name.span),
-            "children": symbol.members.iter().map(|member| describe(member, sources)).collect::<Value>(),
+            "detail": symbol.detail.map_or("", |span| program.checker.sources.text(span)),
+            "kind": kind(symbol),
+            "range": program.range(symbol.span),
+            "selectionRange": program.range(symbol.name.span),
+            "children": children,
         })
+    };
+    let row = |symbol: &Symbol| {
+        let location = json!({ "uri": params.document.uri, "range": program.range(symbol.span) });
+        json!({ "name": symbol.name.name.as_str(), "kind": kind(symbol), "location": location })
+    };
+    let mut found = Vec::new();
+    for symbol in program.outline() {
+        if workspace.client.nests_symbols {
+            found.push(node(symbol, symbol.members.iter().map(|member| node(member, Vec::new())).collect()));
+        } else {
+            found.push(row(symbol));
+            for mut member in symbol.members.iter().map(row) {
+                member["containerName"] = symbol.name.name.as_str().into();
+                found.push(member);
+            }
+        }
     }
-    let analysis = workspace.analysis(&params.text_document.uri)?;
-    Ok(analysis.outline().map(|symbol| describe(symbol, &analysis.checker.sources)).collect())
+    Ok(found)
 }
 
-pub(super) fn completions(workspace: &mut Workspace, place: TextDocumentPositionParams) -> Answer<Vec<CompletionItem>> {
-    let (mut analysis, offset) = workspace.at(&place)?;
-    if analysis.is_in_empty_block(offset) {
-        // Any word there makes the checker note the stack.
-        let (path, mut text) = (Path::new(&analysis.source().name), analysis.source().text.to_string());
+pub(super) fn completions(workspace: &mut Workspace, params: About<At>) -> Answer<Vec<CompletionItem>> {
+    let (mut program, offset) = workspace.at(&params.document.uri, params.rest.position)?;
+    if program.is_in_empty_block(offset) {
+        // The checker notes the stack only where there is a word, so check again with one put in.
+        let (root, mut text) = (program.root(), program.source().text.to_string());
         text.insert(offset as usize, '_');
-        analysis = Rc::new(workspace.analyse(path, &Drafts::from([(identity(path), text)]))?);
+        program = Rc::new(workspace.analyse(&root.path, &Drafts::from([(root.identity.clone(), text)]))?);
     }
-    let (typed, completions) = analysis.completions(offset);
-    let range = convert::range(&analysis.checker.sources, typed);
+    let (typed, completions) = program.completions(offset);
+    let (range, client) = (program.range(typed), &workspace.client);
+    let documentation = |value: String| match client.completion_markup {
+        Markup::Markdown => Documentation::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value }),
+        Markup::Plain => Documentation::String(value),
+    };
     let items = completions.into_iter().enumerate().map(|(index, completion)| CompletionItem {
-        kind: Some(kinds(completion.kind).1),
+        kind: Some(kinds::of_completion(completion.kind, &client.completion_kinds)),
         detail: completion.detail,
-        documentation: completion.doc.map(|doc| Documentation::MarkupContent(markdown(doc.to_string()))),
+        documentation: completion.doc.map(|doc| documentation(doc.to_string())),
         sort_text: Some(format!("{index:06}")),
         text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, completion.text.clone()))),
         label: completion.text,
@@ -107,11 +98,13 @@ pub(super) fn completions(workspace: &mut Workspace, place: TextDocumentPosition
     Ok(items.collect())
 }
 
-pub(super) fn semantic_tokens(workspace: &mut Workspace, params: SemanticTokensParams) -> Answer<SemanticTokens> {
-    let analysis = workspace.analysis(&params.text_document.uri)?;
-    let file = analysis.source();
+pub(super) fn semantic_tokens(workspace: &mut Workspace, params: About) -> Answer<SemanticTokens> {
+    let program = workspace.program(&params.document.uri)?;
+    let (file, known) = (program.source(), &workspace.client.token_types);
+    let is_known = kinds::TOKEN_TYPES.map(|name| known.is_empty() || known.contains(&name));
     let (mut previous_line, mut previous_start) = (0, 0);
-    let tokens = analysis.highlights().into_iter().map(|(span, kind)| {
+    let tokens = program.highlights().into_iter().filter(|&(_, kind)| is_known[kind as usize]);
+    let tokens = tokens.map(|(span, kind)| {
         let (line, start) = (file.line_of(span.start), span.start as usize);
         let from = std::mem::replace(&mut previous_start, start).max(file.line_range(line).start);
         SemanticToken {
@@ -126,10 +119,13 @@ pub(super) fn semantic_tokens(workspace: &mut Workspace, params: SemanticTokensP
 }
 
 /// A document that does not parse is left alone; its diagnostics say why.
-pub(super) fn formatting(workspace: &mut Workspace, params: DocumentFormattingParams) -> Answer<Vec<TextEdit>> {
-    let document = workspace.document(&params.text_document.uri)?;
+pub(super) fn formatting(workspace: &mut Workspace, params: About) -> Answer<Vec<TextEdit>> {
+    let document = workspace.document(&params.document.uri)?;
+    if document.is_repaired && document.text.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(Refusal::new("some of this text is not valid Unicode, and formatting would replace it"));
+    }
     let mut sources = SourceMap::default();
-    let formatted = format::file(&uri::to_path(&document.uri), document.text.as_bytes(), &mut sources).ok();
+    let formatted = format::file(&document.path, document.text.as_bytes(), &mut sources).ok();
     let changed = formatted.and_then(|bytes| String::from_utf8(bytes).ok()).filter(|text| *text != document.text);
     let last_line = document.text.rsplit(['\n', '\r']).next().unwrap_or("");
     let end = Position::new(sources.files()[0].line_starts().len() as u32 - 1, convert::width(last_line));

@@ -1,112 +1,138 @@
-//! The open documents, laid over the disk, and their analyses.
+//! The client's folders and open documents, and the analyses of those documents.
+//!
+//! Through symbolic links a file may have many paths. Files are compared by their *identity*, the path with its links
+//! resolved, but the client is always told a path as it would write it: to an editor, another path is another buffer.
 
-use std::cell::RefCell;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::LazyLock;
 
-use lsp_server::ErrorCode;
-use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Location,
-    TextDocumentPositionParams, Uri,
-};
+use indexmap::IndexSet;
+use lsp_types::Position;
+use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Answer, Refusal, convert, uri};
-use crate::driver::disk::Disk;
-use crate::driver::output::{self, Mode};
-use crate::driver::toolchain::cache;
-use crate::editor::Analysis;
-use crate::source::{FileKind, SourceFile, Span};
-use crate::syntax::Files;
-
-static LIBRARY: LazyLock<cache::Entry> =
-    LazyLock::new(|| cache::Entry::new("std", stackc_stdlib::FILES.iter().map(|file| file.1)));
+use super::capabilities::Capabilities;
+use super::overlay::{Drafts, Overlay, Program, identity};
+use super::protocol::{About, DidChange, DidChangeFolders, DidOpen, Location};
+use super::transport::{Answer, ErrorCode, Refusal};
+use super::uri::Uri;
+use super::{convert, library};
+use crate::source::{FileKind, Span};
 
 pub(super) struct Workspace {
-    /// By the identity of their files.
-    documents: BTreeMap<PathBuf, Document>,
+    pub(super) client: Capabilities,
     pub(super) folders: Vec<PathBuf>,
+    /// By their paths as the client writes them.
+    documents: BTreeMap<PathBuf, Document>,
+    /// The identity of each folder that the client has named or opened a file beneath, with its path. Deepest first.
+    spellings: Vec<(PathBuf, PathBuf)>,
     draft: bool,
     /// Whether any analysis has been dropped since the diagnostics were last published.
     pub(super) has_changed: bool,
+    /// Whether one was dropped for a change in another file, so that the client does not know to ask again.
+    pub(super) has_stale_views: bool,
     /// Freeing an analysis takes time, so that waits until the client has its answer.
-    pub(super) outdated: Vec<Rc<Analysis>>,
+    pub(super) outdated: Vec<Rc<Program>>,
 }
 
 pub(super) struct Document {
     pub(super) uri: Uri,
+    pub(super) path: PathBuf,
+    pub(super) identity: PathBuf,
     pub(super) version: i32,
     /// As the client has it.
     pub(super) text: String,
-    /// With the identities of the files that it has asked for.
-    analysis: Option<(Rc<Analysis>, Vec<PathBuf>)>,
-}
-
-/// Texts that stand in for files, by their identities.
-pub(super) type Drafts = BTreeMap<PathBuf, String>;
-
-pub(super) fn identity(path: &Path) -> PathBuf {
-    Disk::default().identity(path)
+    /// Whether a U+FFFD in the text may stand for something else in the client's.
+    pub(super) is_repaired: bool,
+    program: Option<Rc<Program>>,
 }
 
 impl Workspace {
-    /// `client` is the parameters of `initialize`.
-    pub(super) fn new(client: &Value, draft: bool) -> Workspace {
-        let listed = client["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-        let folders =
-            listed.chain([&client["rootUri"]]).filter_map(|uri| Some(uri::to_path(&uri.as_str()?.parse().ok()?)));
+    /// `params` are those of `initialize`.
+    pub(super) fn new(params: &Value, draft: bool) -> Workspace {
+        let listed = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        let uris = listed.chain([&params["rootUri"]]).filter_map(|uri| Uri::deserialize(uri).ok());
+        let mut folders: Vec<PathBuf> = uris.map(|uri| uri.to_path()).collect();
+        if folders.is_empty() {
+            folders.extend(params["rootPath"].as_str().map(PathBuf::from));
+        }
         Workspace {
+            client: Capabilities::read(&params["capabilities"]),
+            folders,
             documents: BTreeMap::new(),
-            folders: folders.collect(),
+            spellings: Vec::new(),
             draft,
             has_changed: false,
+            has_stale_views: false,
             outdated: Vec::new(),
         }
     }
 
-    pub(super) fn open(&mut self, DidOpenTextDocumentParams { text_document: opened }: DidOpenTextDocumentParams) {
-        let path = identity(&uri::to_path(&opened.uri));
-        self.forget_readers_of(&path);
+    pub(super) fn open(&mut self, DidOpen { text_document: opened }: DidOpen, is_repaired: bool) {
+        let (path, uri, version, text) = (opened.uri.to_path(), opened.uri, opened.version, opened.text);
+        let identity = identity(&path);
+        self.forget_readers_of(&identity);
         self.documents
-            .insert(path, Document { uri: opened.uri, version: opened.version, text: opened.text, analysis: None });
+            .insert(path.clone(), Document { uri, path, identity, version, text, is_repaired, program: None });
+        self.resolve_links();
     }
 
-    pub(super) fn change(&mut self, params: DidChangeTextDocumentParams) {
-        let Some((path, document)) = self.documents.iter_mut().find(|(_, open)| open.uri == params.text_document.uri)
-        else {
-            return;
-        };
-        document.version = params.text_document.version;
+    pub(super) fn change(&mut self, params: DidChange, is_repaired: bool) {
+        let Some(document) = self.documents.get_mut(&params.text_document.uri.to_path()) else { return };
+        document.version = params.text_document.version.unwrap_or(document.version);
+        document.is_repaired |= is_repaired;
         for change in params.content_changes {
-            let ends =
-                change.range.map(|range| [range.start, range.end].map(|end| convert::offset(&document.text, end)));
-            let [start, end] = ends.unwrap_or([0, document.text.len()]);
-            document.text.replace_range(start.min(end)..end.max(start), &change.text);
+            match change.range {
+                Some(range) => document.is_repaired |= convert::replace(&mut document.text, range, &change.text),
+                None => document.text = change.text,
+            }
         }
-        self.outdated.extend(document.analysis.take().map(|(analysis, _)| analysis));
-        let path = path.clone();
-        self.forget_readers_of(&path);
+        self.outdated.extend(document.program.take());
+        let identity = document.identity.clone();
+        self.forget_readers_of(&identity);
     }
 
-    pub(super) fn close(&mut self, params: DidCloseTextDocumentParams) {
-        self.documents.retain(|_, open| open.uri != params.text_document.uri);
-        self.forget_readers_of(&identity(&uri::to_path(&params.text_document.uri)));
-    }
-
-    /// Something on the disk has changed.
-    pub(super) fn forget_analyses(&mut self) {
-        self.documents.values_mut().for_each(|document| document.analysis = None);
-        self.has_changed = true;
-    }
-
-    fn forget_readers_of(&mut self, path: &Path) {
-        for document in self.documents.values_mut() {
-            document.analysis.take_if(|(_, read)| read.iter().any(|read| read == path));
+    pub(super) fn close(&mut self, params: About) {
+        if let Some(document) = self.documents.remove(&params.document.uri.to_path()) {
+            self.forget_readers_of(&document.identity);
+            self.resolve_links();
         }
+    }
+
+    pub(super) fn change_folders(&mut self, DidChangeFolders { event }: DidChangeFolders) {
+        self.folders.retain(|folder| event.removed.iter().all(|removed| removed.uri.to_path() != *folder));
+        self.folders.extend(event.added.iter().map(|added| added.uri.to_path()));
+        self.resolve_links();
+    }
+
+    /// Any file or link on the disk may have changed.
+    pub(super) fn note_disk_change(&mut self) {
+        self.resolve_links();
+        self.forget(|program| {
+            !program.imports().is_empty() || identity(&program.root().path) != program.root().identity
+        });
+    }
+
+    fn resolve_links(&mut self) {
+        self.documents.values_mut().for_each(|document| document.identity = identity(&document.path));
+        let around_documents =
+            self.documents.keys().filter(|path| path.is_absolute()).flat_map(|path| path.ancestors().skip(1));
+        let folders: IndexSet<&Path> = self.folders.iter().map(PathBuf::as_path).chain(around_documents).collect();
+        self.spellings = folders.into_iter().map(|folder| (identity(folder), folder.to_owned())).collect();
+        self.spellings.sort_by_key(|(identity, _)| Reverse(identity.components().count()));
+    }
+
+    fn forget_readers_of(&mut self, identity: &Path) {
+        self.forget(|program| program.imports().iter().any(|import| import.identity == identity));
+    }
+
+    fn forget(&mut self, is_outdated: impl Fn(&Program) -> bool) {
+        let before = self.outdated.len();
+        let programs = self.documents.values_mut().map(|document| &mut document.program);
+        self.outdated.extend(programs.filter_map(|program| program.take_if(|program| is_outdated(program))));
+        self.has_stale_views |= self.outdated.len() > before;
         self.has_changed = true;
     }
 
@@ -115,103 +141,51 @@ impl Workspace {
     }
 
     pub(super) fn document(&self, uri: &Uri) -> Answer<&Document> {
-        let unknown = || Refusal(ErrorCode::InvalidParams, format!("{} is not open", uri.as_str()));
-        self.documents().find(|open| open.uri == *uri).ok_or_else(unknown)
+        self.documents
+            .get(&uri.to_path())
+            .ok_or_else(|| Refusal(ErrorCode::InvalidParams, format!("{uri} is not open")))
     }
 
-    pub(super) fn analysis(&mut self, uri: &Uri) -> Answer<Rc<Analysis>> {
-        if let Some((analysis, _)) = &self.document(uri)?.analysis {
-            return Ok(analysis.clone());
+    /// The analysis of an open document.
+    pub(super) fn program(&mut self, uri: &Uri) -> Answer<Rc<Program>> {
+        let document = self.document(uri)?;
+        if let Some(program) = &document.program {
+            return Ok(program.clone());
         }
-        let drafts = Drafts::new();
-        let overlay = Overlay::new(self, &drafts);
-        let analysis = Rc::new(overlay.analyse(&uri::to_path(uri), &as_analysed(&self.document(uri)?.text))?);
-        let read = overlay.read.into_inner();
-        if let Some(document) = self.documents.values_mut().find(|open| open.uri == *uri) {
-            document.analysis = Some((analysis.clone(), read));
-        }
-        Ok(analysis)
+        let program = Rc::new(self.analyse(&document.path, &Drafts::new())?);
+        self.documents.entry(uri.to_path()).and_modify(|document| document.program = Some(program.clone()));
+        Ok(program)
     }
 
-    /// The analysis of a document, and the offset of a position in it.
-    pub(super) fn at(&mut self, place: &TextDocumentPositionParams) -> Answer<(Rc<Analysis>, u32)> {
-        let analysis = self.analysis(&place.text_document.uri)?;
-        let offset = convert::offset(&analysis.source().text, place.position) as u32;
-        Ok((analysis, offset))
+    /// The same, with the offset of a position in the document.
+    pub(super) fn at(&mut self, uri: &Uri, position: Position) -> Answer<(Rc<Program>, u32)> {
+        let program = self.program(uri)?;
+        let offset = convert::offset(&program.source().text, position) as u32;
+        Ok((program, offset))
     }
 
     /// A fresh analysis of any file, as it would be with `drafts`.
-    pub(super) fn analyse(&self, path: &Path, drafts: &Drafts) -> Answer<Analysis> {
-        let overlay = Overlay::new(self, drafts);
-        overlay.analyse(path, &overlay.read(path).map_err(|error| Refusal::new(error.to_string()))?)
+    pub(super) fn analyse(&self, path: &Path, drafts: &Drafts) -> Answer<Program> {
+        Overlay::new(self, drafts).analyse(path, self.draft)
     }
 
-    pub(super) fn contents(&self, path: &Path) -> io::Result<Vec<u8>> {
-        Overlay::new(self, &Drafts::new()).read(path)
+    /// A span in text that is given to `eval` is placed at that `eval`.
+    pub(super) fn location(&self, program: &Program, span: Span) -> Option<Location> {
+        let span = program.checker.sources.as_written(span);
+        let file = program.checker.sources.file(span.file);
+        let uri = if file.kind == FileKind::Library {
+            Uri::from_path(&library::copy_of(file)?)?
+        } else {
+            let origin = program.origin(span.file)?;
+            origin.document.clone().or_else(|| Uri::from_path(&self.spelling_of(&origin.identity)))?
+        };
+        Some(Location { uri, range: program.range(span) })
     }
 
-    /// What is in evaluated text is placed at its `eval`.
-    pub(super) fn location(&self, analysis: &Analysis, span: Span) -> Option<Location> {
-        let sources = &analysis.checker.sources;
-        let span = sources.as_written(span);
-        let file = sources.file(span.file);
-        let path =
-            identity(&if file.kind == FileKind::Library { library_copy(file)? } else { PathBuf::from(&file.name) });
-        let uri = self.documents.get(&path).map(|open| open.uri.clone()).or_else(|| uri::from_path(&path))?;
-        Some(Location::new(uri, convert::range(sources, span)))
-    }
-}
-
-/// Editors can only show files, so the library is written to the cache.
-fn library_copy(file: &SourceFile) -> Option<PathBuf> {
-    let write = |folder: &Path| {
-        stackc_stdlib::FILES
-            .iter()
-            .try_for_each(|(name, text)| output::write(&folder.join(name), text.as_bytes(), Mode::Data))
-    };
-    Some(LIBRARY.get_or_build(write).ok()?.join(Path::new(&file.name).file_name()?))
-}
-
-pub(super) fn is_library_copy(path: &Path) -> bool {
-    LIBRARY.existing().is_some_and(|folder| path.parent().is_some_and(|parent| identity(parent) == identity(&folder)))
-}
-
-/// The client counts a byte order mark as a column, so a space must take its place.
-fn as_analysed(text: &str) -> Vec<u8> {
-    text.strip_prefix('\u{FEFF}').map_or_else(|| text.into(), |rest| format!(" {rest}").into())
-}
-
-struct Overlay<'a> {
-    workspace: &'a Workspace,
-    drafts: &'a Drafts,
-    read: RefCell<Vec<PathBuf>>,
-}
-
-impl<'a> Overlay<'a> {
-    fn new(workspace: &'a Workspace, drafts: &'a Drafts) -> Overlay<'a> {
-        Overlay { workspace, drafts, read: RefCell::default() }
-    }
-
-    /// A bug in the checker must not take the server down with it.
-    fn analyse(&self, path: &Path, contents: &[u8]) -> Answer<Analysis> {
-        catch_unwind(AssertUnwindSafe(|| Analysis::new(self, path, contents, self.workspace.draft)))
-            .map_err(|_| Refusal(ErrorCode::InternalError, "the checker failed; this is a bug in stackc".into()))
-    }
-}
-
-impl Files for Overlay<'_> {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let identity = identity(path);
-        let text = self.drafts.get(&identity).or_else(|| Some(&self.workspace.documents.get(&identity)?.text));
-        self.read.borrow_mut().push(identity);
-        text.map_or_else(|| Disk::default().read(path), |text| Ok(as_analysed(text)))
-    }
-
-    fn identity(&self, path: &Path) -> PathBuf {
-        identity(path)
-    }
-
-    fn link_target(&self, path: &Path) -> Option<PathBuf> {
-        Disk::default().link_target(path)
+    /// The path by which the client would reach a file that is not open. It is the same whichever program imports it.
+    fn spelling_of(&self, identity: &Path) -> PathBuf {
+        let respell =
+            |(folder, spelling): &(PathBuf, PathBuf)| Some(spelling.join(identity.strip_prefix(folder).ok()?));
+        self.spellings.iter().find_map(respell).unwrap_or_else(|| identity.to_owned())
     }
 }

@@ -1,11 +1,11 @@
 //! An editor's side of the protocol, over the server's standard streams.
 
 use std::collections::BTreeMap;
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Write};
+use std::path::PathBuf;
 use std::process::Stdio;
 use std::sync::mpsc::{self, Receiver};
 
-use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
 use crate::support::{PATIENCE, Process, STACKC, Sandbox, wait_for};
@@ -16,14 +16,26 @@ const ESCAPED_FOLDER: &str = "%C3%A9%20x";
 
 pub(super) struct Client {
     server: Process,
-    incoming: Receiver<Message>,
+    incoming: Receiver<Value>,
     sandbox: Sandbox,
     texts: BTreeMap<String, String>,
 }
 
 impl Client {
-    /// A server for a workspace that has `saved` on the disk.
+    /// A server for a workspace that has `saved` on the disk, and a client like today's editors.
     pub(super) fn start(saved: &[(&str, &str)]) -> Client {
+        let document = json!({
+            "hover": { "contentFormat": ["markdown", "plaintext"] },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+        });
+        let mut client = Client::spawn(saved);
+        client.initialize("", json!({ "textDocument": document }));
+        client
+    }
+
+    /// A server that has been told nothing yet.
+    pub(super) fn spawn(saved: &[(&str, &str)]) -> Client {
         let sandbox = Sandbox::new();
         std::fs::create_dir(sandbox.path(FOLDER)).unwrap();
         saved.iter().for_each(|(name, text)| sandbox.write(format!("{FOLDER}/{name}"), text));
@@ -32,32 +44,54 @@ impl Client {
         let mut server = Process(command.spawn().unwrap());
         let mut stdout = BufReader::new(server.0.stdout.take().unwrap());
         let (sender, incoming) = mpsc::channel();
-        std::thread::spawn(move || {
-            std::iter::from_fn(|| Message::read(&mut stdout).ok()?).try_for_each(|each| sender.send(each))
-        });
-        let mut client = Client { server, incoming, sandbox, texts: BTreeMap::new() };
-        client.request("initialize", json!({ "capabilities": {}, "rootUri": client.uri("") })).unwrap();
-        client.notify("initialized", json!({}));
-        client
+        std::thread::spawn(move || std::iter::from_fn(|| read(&mut stdout)).try_for_each(|each| sender.send(each)));
+        Client { server, incoming, sandbox, texts: BTreeMap::new() }
+    }
+
+    /// Gives the server's capabilities.
+    pub(super) fn initialize(&mut self, root: &str, capabilities: Value) -> Value {
+        let result = self.request("initialize", json!({ "capabilities": capabilities, "rootUri": self.uri(root) }));
+        self.notify("initialized", json!({}));
+        result.unwrap()["capabilities"].take()
+    }
+
+    pub(super) fn path(&self, name: &str) -> PathBuf {
+        self.sandbox.path(FOLDER).join(name)
     }
 
     pub(super) fn uri(&self, name: &str) -> String {
         format!("file://{}/{ESCAPED_FOLDER}/{name}", self.sandbox.path("").canonicalize().unwrap().display())
     }
 
+    pub(super) fn send_bytes(&mut self, bytes: &[u8]) {
+        self.server.0.stdin.as_mut().unwrap().write_all(bytes).unwrap();
+    }
+
+    pub(super) fn send(&mut self, body: &str) {
+        self.send_bytes(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes());
+    }
+
+    pub(super) fn receive(&mut self) -> Value {
+        self.incoming.recv_timeout(PATIENCE).unwrap()
+    }
+
+    /// Passes over other messages.
+    pub(super) fn receive_if(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
+        std::iter::repeat_with(|| self.receive()).find(is_wanted).unwrap()
+    }
+
     pub(super) fn notify(&mut self, method: &str, params: Value) {
-        Message::from(Notification::new(method.into(), params)).write(self.server.0.stdin.as_mut().unwrap()).unwrap();
+        self.send(&json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string());
+    }
+
+    pub(super) fn start_request(&mut self, method: &str, params: Value) {
+        self.send(&json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string());
     }
 
     pub(super) fn request(&mut self, method: &str, params: Value) -> Result<Value, String> {
-        Message::from(Request::new(1.into(), method.into(), params))
-            .write(self.server.0.stdin.as_mut().unwrap())
-            .unwrap();
-        loop {
-            if let Message::Response(response) = self.incoming.recv_timeout(PATIENCE).unwrap() {
-                return response.response_result.map_err(|error| error.message);
-            }
-        }
+        self.start_request(method, params);
+        let response = self.receive_if(|message| message.get("method").is_none());
+        response.get("result").cloned().ok_or_else(|| response["error"]["message"].as_str().unwrap().to_owned())
     }
 
     pub(super) fn open(&mut self, name: &str, text: &str) {
@@ -76,13 +110,8 @@ impl Client {
 
     /// The next diagnostics that are published for a file.
     pub(super) fn diagnostics(&mut self, name: &str) -> Vec<Value> {
-        loop {
-            if let Message::Notification(news) = self.incoming.recv_timeout(PATIENCE).unwrap()
-                && news.params["uri"] == self.uri(name)
-            {
-                return news.params["diagnostics"].as_array().unwrap().clone();
-            }
-        }
+        let uri = self.uri(name);
+        self.receive_if(|message| message["params"]["uri"] == uri)["params"]["diagnostics"].as_array().unwrap().clone()
     }
 
     /// Asks about the document `name`.
@@ -110,6 +139,18 @@ impl Client {
         self.notify("exit", Value::Null);
         wait_for("the server to end", || self.server.0.try_wait().unwrap()).code()
     }
+}
+
+fn read(stream: &mut impl BufRead) -> Option<Value> {
+    let mut header = String::new();
+    while !header.ends_with("\r\n\r\n") {
+        stream.read_line(&mut header).ok().filter(|&count| count > 0)?;
+    }
+    let mut body = vec![0; header.strip_prefix("Content-Length: ").unwrap().trim_end().parse().unwrap()];
+    stream.read_exact(&mut body).ok()?;
+    let message: Value = serde_json::from_slice(&body).unwrap();
+    assert_eq!(message["jsonrpc"], "2.0");
+    Some(message)
 }
 
 /// Columns `start` to `end` of one line.

@@ -1,6 +1,9 @@
 //! `stackc lsp`.
 
+mod capabilities;
 mod client;
+mod paths;
+mod transport;
 
 use libtest_mimic::Trial;
 use serde_json::{Value, json};
@@ -8,7 +11,7 @@ use serde_json::{Value, json};
 use client::{Client, range};
 
 pub(crate) fn trials() -> Vec<Trial> {
-    trials![
+    let own = trials![
         diagnostics_follow_edits_and_come_with_fixes,
         an_unsaved_import_counts,
         hover_and_hints_show_the_stack,
@@ -22,7 +25,8 @@ pub(crate) fn trials() -> Vec<Trial> {
         tokens_are_classified,
         formatting_keeps_the_line_ends,
         bad_requests_are_refused_and_shutdown_is_orderly,
-    ]
+    ];
+    [own, capabilities::trials(), paths::trials(), transport::trials()].into_iter().flatten().collect()
 }
 
 const SHAPES: &str =
