@@ -31,6 +31,10 @@ mod optimise;
 
 mod ownership;
 
+mod vectorise;
+
+mod passes;
+
 mod codegen;
 
 mod link;

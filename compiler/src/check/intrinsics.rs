@@ -67,6 +67,7 @@ intrinsics! {
     "get" => Get,
     "set" => Set,
     "take" => Take,
+    "vacate" => Vacate,
     "push" => Push,
     "reserve" => Reserve,
     "truncate" => Truncate,

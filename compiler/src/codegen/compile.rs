@@ -16,7 +16,7 @@ use super::lower::{self, Lowered};
 use super::symbol::{Routine, Symbol};
 use super::{Error, Listing, Unit, registers};
 use crate::ir::Position;
-use crate::optimise::Level;
+use crate::passes::Level;
 
 /// A thread is worth starting for this many IR instructions.
 const INSTRUCTIONS_PER_THREAD: usize = 100;

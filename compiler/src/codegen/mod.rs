@@ -10,7 +10,6 @@ mod define;
 mod isa;
 mod jit;
 pub(crate) mod layout;
-mod loops;
 mod lower;
 mod object;
 mod registers;
@@ -27,7 +26,7 @@ pub(crate) use jit::{Callable, Jit, find_c_functions_with, interrupt, resume};
 pub(crate) use object::{address_table, assembly, clif, object};
 
 use crate::ir::Program;
-use crate::optimise::Level;
+use crate::passes::Level;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options<'a> {

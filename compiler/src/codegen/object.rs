@@ -8,7 +8,7 @@ use super::define::Definer;
 use super::symbol::{Routine, Symbol};
 use super::{Error, Listing, Options, Unit, debug, isa};
 use crate::ir::Program;
-use crate::optimise::Level;
+use crate::passes::Level;
 
 /// An object file that defines C's `main`, and needs the runtime and libc.
 pub(crate) fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {

@@ -15,7 +15,7 @@ use super::toolchain::{linker, runtime};
 use crate::check::Checker;
 use crate::ir::Program;
 use crate::link::{self, Job, Product, Target};
-use crate::{codegen, live};
+use crate::{codegen, live, passes};
 
 /// An executable in a temporary folder, which goes when this is dropped.
 pub(crate) struct Executable {
@@ -47,8 +47,21 @@ impl<'a> Builder<'a> {
         }
     }
 
+    pub(crate) fn pass_options(&self) -> passes::Options {
+        passes::Options::new(self.code.level, self.target.arch)
+    }
+
     pub(crate) fn lower(&self, checked: &Checked) -> Program {
-        pipeline::lower(&checked.checker, &[checked.main], self.code)
+        self.lower_with(checked, self.pass_options(), &mut |_, _, _| {})
+    }
+
+    pub(crate) fn lower_with(
+        &self,
+        checked: &Checked,
+        options: passes::Options,
+        observer: passes::Observer,
+    ) -> Program {
+        pipeline::lower(&checked.checker, &[checked.main], self.code.overflow_checks, options, observer)
     }
 
     /// `program` has been lowered from `checked`.

@@ -13,6 +13,7 @@ mod launch;
 mod lsp;
 mod options;
 mod output;
+mod pass_tools;
 mod pipeline;
 mod repl;
 mod report;

@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::failure::Failure;
 use crate::link::Target;
-use crate::optimise::Level;
+use crate::passes::Level;
 
 /// How a program is read and judged.
 #[derive(Args, Clone, Copy, Default)]

@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use super::options::CodeOptions;
 use crate::check::{self, Checker, InstanceId, ModuleId};
 use crate::ir::Program;
 use crate::source::SourceMap;
 use crate::syntax::{self, Files};
-use crate::{optimise, ownership, specialise};
+use crate::{passes, specialise};
 
 /// A program as the checker has left it. It can be lowered if the checker has no errors.
 pub(crate) struct Checked {
@@ -27,10 +26,14 @@ pub(crate) fn check(files: &dyn Files, path: &Path, contents: &[u8], options: ch
 }
 
 /// The IR of `entries` and all that they reach, ready for code generation.
-pub(crate) fn lower(checker: &Checker, entries: &[InstanceId], options: CodeOptions) -> Program {
-    let CodeOptions { level, overflow_checks } = options;
+pub(crate) fn lower(
+    checker: &Checker,
+    entries: &[InstanceId],
+    overflow_checks: bool,
+    options: passes::Options,
+    observer: passes::Observer,
+) -> Program {
     let mut program = specialise::specialise(checker, entries, specialise::Options { overflow_checks });
-    optimise::run(&mut program, level);
-    ownership::run(&mut program, level);
+    passes::run(&mut program, options, observer);
     program
 }

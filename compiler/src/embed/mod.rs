@@ -20,7 +20,7 @@ pub use values::{Value, Values};
 use crate::check::types::Ty;
 use crate::check::{self, Checker, ModuleId};
 use crate::live::{self, Code, HostWord, Session};
-use crate::optimise::Level;
+use crate::passes::Level;
 use crate::source::{FileId, SourceMap};
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::{self, NoFiles};

@@ -2,6 +2,7 @@
 
 use std::slice;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{FunctionId, Op, Position, Type};
@@ -16,6 +17,11 @@ pub(crate) struct Function {
     /// The others are in no particular order, and may be unreachable.
     pub(crate) blocks: Vec<Block>,
     pub(crate) value_types: Vec<Type>,
+    /// The parameters, its own and those of its blocks, that hold no count because something else keeps their objects
+    /// alive. Empty until the ownership stage.
+    pub(crate) borrowed: FxHashSet<Value>,
+    /// It was cut out of an entry's top-level code, so it is not worth making larger for speed.
+    pub(crate) runs_once: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -84,6 +90,11 @@ impl Function {
         &self.blocks[0].params
     }
 
+    /// Whether its callers keep the argument at this index.
+    pub(crate) fn borrows(&self, index: usize) -> bool {
+        self.borrowed.contains(&self.params()[index])
+    }
+
     pub(crate) fn type_of(&self, value: Value) -> Type {
         self.value_types[value.0 as usize]
     }
@@ -119,6 +130,11 @@ impl Function {
         BlockId(self.blocks.len() as u32 - 1)
     }
 
+    /// Whether any of its values is a counted reference.
+    pub(crate) fn has_references(&self) -> bool {
+        self.value_types.iter().chain(&self.results).any(|ty| ty.is_counted())
+    }
+
     /// A table with one entry for each value.
     pub(crate) fn per_value<T: Clone>(&self, initial: T) -> Vec<T> {
         vec![initial; self.value_types.len()]
@@ -144,7 +160,7 @@ impl Block {
         self.insts.iter().flat_map(|inst| &inst.args).copied().chain(self.terminator.uses())
     }
 
-    /// Whether the program ends here, which is rare and excuses it from tidying up.
+    /// Whether the program ends here, which is rare. Such a block need not free anything.
     pub(crate) fn is_dead_end(&self) -> bool {
         matches!(self.terminator, Terminator::Unreachable)
     }
@@ -153,6 +169,11 @@ impl Block {
 impl Inst {
     pub(crate) fn new(op: Op, args: &[Value], results: &[Value], position: Position) -> Inst {
         Inst { op, args: Values::from_slice(args), results: Values::from_slice(results), position }
+    }
+
+    /// Whether it gives a static object, which is never freed, or a number.
+    pub(crate) fn is_immortal(&self) -> bool {
+        matches!(self.op, Op::Const(_) | Op::BoxNew(_) | Op::MakeClosure(_)) && self.args.is_empty()
     }
 }
 
@@ -163,7 +184,7 @@ impl Edge {
 }
 
 impl Terminator {
-    pub(crate) fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> {
+    pub(crate) fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> + Clone {
         let (cases, first, last): (&[_], _, _) = match self {
             Terminator::Jump(edge) => (&[], None, Some(edge)),
             Terminator::Branch { then, otherwise, .. } => (&[], Some(then), Some(otherwise)),

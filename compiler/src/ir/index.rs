@@ -2,7 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::{BlockId, FunctionId, HeapId, LoopId, Value};
+use super::loops::LoopId;
+use super::{BlockId, FunctionId, HeapId, Value};
 
 macro_rules! index_by {
     ($($id:ty),*) => {$(

@@ -23,6 +23,8 @@ use super::{ExternId, FunctionId, RecordId};
 pub(crate) enum Op {
     /// `-> value`
     Const(Constant),
+    /// `a -> a`. It lets a pass assign to a value as to a variable, and `simplify` removes it.
+    Copy,
     /// `a -> value` of the same type
     Unary(UnaryOp),
     /// `a b -> value`, all of one type
@@ -64,8 +66,12 @@ pub(crate) enum Op {
     ArrayGet(u32),
     /// `array index value -> array`: replaces one field of an element
     ArraySet(u32),
-    /// `array index -> array value`: moves a counted field out, and leaves [`Constant::Empty`]
+    /// `array index -> array value`: moves a counted field out, and leaves a *hole* that holds [`Constant::Empty`].
+    /// It must be set again before anything can read it, which the verifier checks.
     ArrayTake(u32),
+    /// `array index -> array value`: as `ArrayTake`, but the empty object may stay. The library uses this where only
+    /// its own logic shows that the place is not read, as in a sort.
+    ArrayVacate(u32),
     /// `array fields… -> array`: appends an element, growing if need be
     ArrayPush,
     /// `array extra -> array`: makes room for `extra` more elements, which is not negative
@@ -90,6 +96,8 @@ pub(crate) enum Op {
     PointerLoad(RecordId, u32),
     /// `pointer value ->`: drops what the field held
     PointerStore(RecordId, u32),
+    /// `pointer ->`: drops what a counted field holds, and leaves a hole for a later `PointerStore` in the block to fill
+    PointerClear(RecordId, u32),
     /// `pointer ->`: drops what it holds
     PointerFree(RecordId),
 
@@ -107,16 +115,35 @@ pub(crate) enum Op {
     BoxOpen { variant: u32, kept: u64 },
     /// `cell payload… -> boxed`: as `BoxNew`, in a cell from `BoxOpen` of this type and variant unless that is null
     BoxRenew(u32),
+    /// `capacity operands… -> array`: as `ArrayNew`, unless an operand has no other reference. Then the result is a
+    /// second reference to that one, with its length set to 0 and its elements still there to be read.
+    ArrayRecycle,
+
+    /// `scalar -> vector` with it in every lane. Only the vectoriser places this and the following. On vectors,
+    /// `Unary`, `Binary`, `Compare`, `Bitcast` and `Select` work lane by lane, but a shift takes one scalar count.
+    Splat,
+    /// `-> vector` of 0, 1, 2 and so on
+    LaneIndices,
+    /// `vector -> scalar`
+    ExtractLane(u8),
+    /// `array index -> pointer` for the next two. An element of the array has one field.
+    ElementAddress,
+    /// `pointer distance -> vector` of the elements that lie `distance` bytes and this many vectors further on
+    VectorLoad(u32),
+    /// `pointer distance vector ->`: likewise, in an array that has no other reference
+    VectorStore(u32),
+    /// `array -> capacity`
+    ArrayCapacity,
+    /// `array length ->`: takes in the elements that were stored past the end of an array with no other reference
+    ArraySetLength,
 }
 
 impl Op {
     /// Whether the first result is the first argument, an array, with some change.
     pub(crate) fn changes_array(&self) -> bool {
         use Op::*;
-        matches!(
-            self,
-            ArraySet(_) | ArrayRestore(_) | ArrayTake(_) | ArrayPush | ArrayReserve | ArrayTruncate | ArrayExtend
-        )
+        matches!(self, ArraySet(_) | ArrayRestore(_) | ArrayTake(_) | ArrayVacate(_))
+            || matches!(self, ArrayPush | ArrayReserve | ArrayTruncate | ArrayExtend)
     }
 
     /// Whether a counted argument at this index is handed over. For `Call`, the callee may borrow it instead.
@@ -131,13 +158,18 @@ impl Op {
         }
     }
 
+    /// Whether a counted result is a second name for an object that is held elsewhere, and so comes with no count.
+    pub(crate) fn only_names(&self) -> bool {
+        matches!(self, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::PointerLoad(..) | Op::Select)
+    }
+
     /// Whether the program could tell if this were left out, given that nothing uses its results.
     pub(crate) fn has_effect(&self) -> bool {
         use Op::*;
         match self {
             CheckIndex | CheckDivisor | CheckOverflow(_) | Call(_) | CallClosure | CallExtern(_) => true,
-            PointerNew(_) | PointerStore(..) | PointerFree(_) => true,
-            Retain | Release | BoxOpen { .. } => true,
+            PointerNew(_) | PointerStore(..) | PointerClear(..) | PointerFree(_) => true,
+            Retain | Release | BoxOpen { .. } | VectorStore(_) | ArraySetLength => true,
             CallRuntime(entry) => entry.describe().effect != Effect::Pure,
             _ => false,
         }

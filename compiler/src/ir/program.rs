@@ -15,6 +15,8 @@ pub(crate) struct Program {
     /// The names of the files that positions and sites refer to. Code for this process has none: its session
     /// knows them.
     pub(crate) files: Vec<String>,
+    /// Whether the ownership stage has placed `Retain` and `Release`.
+    pub(crate) counts_references: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

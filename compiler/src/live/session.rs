@@ -12,8 +12,8 @@ use super::sharing;
 use crate::check::{Checker, InstanceId};
 use crate::codegen::{self, Callable, Jit};
 use crate::diagnostics::Diagnostic;
-use crate::optimise::{self, Level};
-use crate::{link, ownership, specialise};
+use crate::passes::{self, Level};
+use crate::{link, specialise};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
@@ -117,8 +117,7 @@ impl Session {
                 program.entries.push(function);
             }
         }
-        optimise::run(&mut program, level);
-        ownership::run(&mut program, level);
+        passes::run(&mut program, passes::Options::new(level, std::env::consts::ARCH), &mut |_, _, _| {});
         let loaded = self.jit.load(&program, callables).map_err(|error| {
             let is_missing = |name: &str| matches!(&error, codegen::Error::MissingExtern(symbol) if symbol == name);
             let declaration = checker.externs().filter(|name| is_missing(&name.name)).last();

@@ -69,9 +69,10 @@ impl Lowering<'_, '_> {
                 return [Operand::Constant(Constant::Integer(bits.into()), Type::I64)].into();
             }
             Intrinsic::Select => return self.select(application),
-            Intrinsic::Get => return self.read_element(application, false).1,
-            Intrinsic::Take => {
-                let (array, mut element) = self.read_element(application, true);
+            Intrinsic::Get => return self.read_element(application, None).1,
+            Intrinsic::Take | Intrinsic::Vacate => {
+                let moving = if intrinsic == Intrinsic::Take { Op::ArrayTake } else { Op::ArrayVacate };
+                let (array, mut element) = self.read_element(application, Some(moving));
                 element.insert(0, array);
                 return element;
             }
@@ -105,14 +106,14 @@ impl Lowering<'_, '_> {
         pairs.map(|(a, b)| Operand::Value(self.emit_one(Op::Select, &[condition, a, b], self.type_of(a)))).collect()
     }
 
-    /// Gives the array and the element. If `moves`, the counted fields are taken out of the array.
-    fn read_element(&mut self, application: &Application, moves: bool) -> (Operand, Operands) {
+    /// Gives the array and the element. `moving` is the operation that moves each counted field out, if any.
+    fn read_element(&mut self, application: &Application, moving: Option<fn(u32) -> Op>) -> (Operand, Operands) {
         let (mut array, index) = (self.value(&application.args[0][0]), self.value(&application.args[1][0]));
         let layout = self.specialiser.layouts.of(application.outputs[application.outputs.len() - 1]);
         let mut element = Operands::new();
         for (field, &ty) in (0..).zip(&layout.scalars) {
-            element.push(Operand::Value(if moves && ty.is_counted() {
-                let results = self.emit(Op::ArrayTake(field), &[array, index], &[self.type_of(array), ty]);
+            element.push(Operand::Value(if let Some(op) = moving.filter(|_| ty.is_counted()) {
+                let results = self.emit(op(field), &[array, index], &[self.type_of(array), ty]);
                 array = results[0];
                 results[1]
             } else {

@@ -10,7 +10,7 @@ use super::define::Definer;
 use super::symbol::{Routine, Static};
 use super::{Error, Unit, isa};
 use crate::ir::Program;
-use crate::optimise::Level;
+use crate::passes::Level;
 pub(crate) use c_functions::find_c_functions_with;
 pub(crate) use memory::{interrupt, resume};
 

@@ -52,6 +52,7 @@ pub(super) fn machine_type(ty: Type) -> clif::Type {
         Type::I64 | Type::U64 | Type::Pointer | Type::Ref(_) => WORD,
         Type::F32 => types::F32,
         Type::F64 => types::F64,
+        Type::Vector(lane) => machine_type(lane.scalar()).by(lane.count()).expect("Cranelift has every such vector"),
     }
 }
 

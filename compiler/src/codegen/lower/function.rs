@@ -3,16 +3,10 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_frontend::Switch;
 
-use rustc_hash::FxHashMap;
-use smallvec::smallvec;
-use target_lexicon::Architecture;
-
 use super::emitter::{Emitter, Values, block_args, machine_type};
-use super::vector;
-use crate::codegen::layout::heap_of;
-use crate::codegen::loops::{Survey, Sweep, recycled_arrays};
-use crate::ir::{BlockId, Cfg, Edge, Function, Inst, Terminator, Value};
-use crate::optimise::Level;
+use crate::ir::analysis::Cfg;
+use crate::ir::{BlockId, Edge, Function, Terminator, Value};
+use crate::passes::Level;
 
 /// `params` are those of the Cranelift function, whose entry block is open.
 pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, params: &[clif::Value]) {
@@ -23,19 +17,16 @@ pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, param
         values: function.per_value(None),
         blocks: function.per_block(None),
         return_area: area.first().copied(),
-        sweeps: FxHashMap::default(),
-        recycled: FxHashMap::default(),
     };
     let order = Cfg::new(function).order;
     body.create_blocks(&order[1..]);
-    body.study_loops();
     // The entry of an optimised function holds constants, which end up wherever they are used.
     if body.emitter.unit.level == Level::None {
         body.emitter.set_position(function.position);
     }
     body.lower_block(order[0], own_params);
     for &id in &order[1..] {
-        let params = body.enter(id);
+        let params = body.emitter.enter(body.block(id));
         body.lower_block(id, &params);
     }
 }
@@ -47,8 +38,6 @@ struct Body<'a, 'e> {
     blocks: Vec<Option<clif::Block>>,
     /// Where the caller wants the results that do not fit registers.
     return_area: Option<clif::Value>,
-    sweeps: FxHashMap<BlockId, Sweep<'e>>,
-    recycled: FxHashMap<Value, Vec<Value>>,
 }
 
 impl Body<'_, '_> {
@@ -62,42 +51,13 @@ impl Body<'_, '_> {
             };
         }
         for &id in order {
-            let block = self.create_block(id);
+            let params = self.function.block(id).params.iter();
+            let types: Vec<_> = params.map(|&param| machine_type(self.function.type_of(param))).collect();
+            let block = *self.blocks[id].insert(self.emitter.new_block(&types));
             if is_doomed[id] {
                 self.emitter.builder.set_cold_block(block);
             }
         }
-    }
-
-    /// Makes the block that edges to `id` lead to from now on.
-    fn create_block(&mut self, id: BlockId) -> clif::Block {
-        let params = self.function.block(id).params.iter();
-        let types: Vec<_> = params.map(|&param| machine_type(self.function.type_of(param))).collect();
-        *self.blocks[id].insert(self.emitter.new_block(&types))
-    }
-
-    fn study_loops(&mut self) {
-        let (program, isa) = (self.emitter.unit.program, self.emitter.unit.isa);
-        if self.emitter.unit.level == Level::None {
-            return;
-        }
-        let Some(survey) = Survey::of(self.function) else { return };
-        self.recycled = recycled_arrays(program, &survey);
-        // Vectors are no part of `riscv64gc`.
-        if !matches!(isa.triple().architecture, Architecture::Riscv64(_)) {
-            let sweeps = survey.loops.iter().filter_map(|&simple| Sweep::of(program, &survey, simple));
-            self.sweeps = sweeps.map(|sweep| (sweep.simple.id, sweep)).collect();
-        }
-    }
-
-    /// Opens a block, after its vector loop if it has one, and gives its parameters.
-    fn enter(&mut self, id: BlockId) -> Values {
-        let params = self.emitter.enter(self.block(id));
-        let Some(sweep) = self.sweeps.remove(&id) else { return params };
-        let scalar = self.create_block(id);
-        let outer = |value: Value| self.values[value].expect("definitions come before their uses");
-        vector::lower(self.emitter, self.function, &sweep, &params, outer, scalar);
-        self.emitter.enter(scalar)
     }
 
     fn block(&self, id: BlockId) -> clif::Block {
@@ -123,21 +83,10 @@ impl Body<'_, '_> {
         self.define(&block.params, params);
         for inst in &block.insts {
             self.emitter.set_position(inst.position);
-            let results = self.lower_instruction(inst);
+            let results = self.emitter.instruction(self.function, inst, &self.values(&inst.args));
             self.define(&inst.results, &results);
         }
         self.terminate(&block.terminator);
-    }
-
-    fn lower_instruction(&mut self, inst: &Inst) -> Values {
-        let args = self.values(&inst.args);
-        match inst.results.first().and_then(|result| self.recycled.get(result)) {
-            Some(operands) => {
-                let (heap, operands) = (heap_of(self.function.type_of(inst.results[0])), self.values(operands));
-                smallvec![self.emitter.recycle_array(heap, args[0], &operands)]
-            }
-            None => self.emitter.instruction(self.function, inst, &args),
-        }
     }
 
     fn terminate(&mut self, terminator: &Terminator) {

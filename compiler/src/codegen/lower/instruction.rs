@@ -3,10 +3,10 @@
 use cranelift_codegen::ir::{InstBuilder, Value};
 use smallvec::smallvec;
 
-use super::emitter::{Emitter, Region, Values, WORD};
+use super::emitter::{Emitter, Region, Values, WORD, machine_type};
 use crate::codegen::layout::{self, heap_of};
 use crate::codegen::symbol::{Static, Symbol};
-use crate::ir::{Function, Inst, Op, Type};
+use crate::ir::{BinaryOp, Function, Inst, Lane, Op, Type};
 
 impl Emitter<'_> {
     /// Gives the results of `inst`, an instruction of `function` whose arguments are `args`.
@@ -16,11 +16,16 @@ impl Emitter<'_> {
         let heap = || heap_of(operand());
         let value = match inst.op {
             Op::Const(ref constant) => self.constant(constant, result()),
-            Op::Unary(op) => self.unary(op, operand(), args[0]),
-            Op::Binary(op) => self.binary(op, operand(), args[0], args[1]),
-            Op::Compare(comparison) => self.compare(comparison, operand(), args[0], args[1]),
+            Op::Copy => args[0],
+            Op::Unary(op) => self.unary(op, operand().scalar(), args[0]),
+            Op::Binary(BinaryOp::Mul) if matches!(operand(), Type::Vector(Lane::I8 | Lane::U8)) => {
+                self.multiply_bytes(args[0], args[1])
+            }
+            Op::Binary(op) => self.binary(op, operand().scalar(), args[0], args[1]),
+            Op::Compare(comparison) => self.compare(comparison, operand().scalar(), args[0], args[1]),
             Op::Convert => self.convert(args[0], operand(), result()),
             Op::Bitcast => self.bitcast(args[0], result()),
+            Op::Select if operand() != Type::Bool => self.select_lanes(result(), args[0], args[1], args[2]),
             Op::Select => self.ins().select(args[0], args[1], args[2]),
 
             Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) => return self.act(&inst.op, operand(), args),
@@ -43,7 +48,7 @@ impl Emitter<'_> {
                 self.replace_field(Region::Contents, base, field, args[2]);
                 args[0]
             }
-            Op::ArrayTake(field) => {
+            Op::ArrayTake(field) | Op::ArrayVacate(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
                 let taken = self.load_field(Region::Contents, base, field);
                 let empty = self.address_of(Symbol::Static(Static::Empty));
@@ -71,7 +76,9 @@ impl Emitter<'_> {
                 let field = self.pointee_layout(record).fields[field as usize];
                 self.load_field(Region::Other, args[0], field)
             }
-            Op::PointerStore(..) | Op::PointerFree(_) => return self.act(&inst.op, operand(), args),
+            Op::PointerStore(..) | Op::PointerClear(..) | Op::PointerFree(_) => {
+                return self.act(&inst.op, operand(), args);
+            }
 
             Op::Retain | Op::Release => return self.act(&inst.op, operand(), args),
             Op::MakeUnique => self.make_unique(args[0], heap()),
@@ -85,6 +92,15 @@ impl Emitter<'_> {
                 return self.open_box(args[0], &layout, kept, !inst.results.is_empty());
             }
             Op::BoxRenew(variant) => self.new_box(heap_of(result()), variant, Some(args[0]), &args[1..]),
+            Op::ArrayRecycle => self.recycle_array(heap_of(result()), args[0], &args[1..]),
+
+            Op::Splat => self.ins().splat(machine_type(result()), args[0]),
+            Op::LaneIndices => self.lane_indices(result()),
+            Op::ExtractLane(lane) => self.ins().extractlane(args[0], lane),
+            Op::ElementAddress => self.element_address(args[0], heap(), args[1]),
+            Op::VectorLoad(vectors) => self.load_vector(result(), args[0], args[1], vectors),
+            Op::ArrayCapacity => self.capacity(args[0]),
+            Op::VectorStore(_) | Op::ArraySetLength => return self.act(&inst.op, operand(), args),
         };
         smallvec![value]
     }
@@ -99,6 +115,13 @@ impl Emitter<'_> {
                 let field = self.pointee_layout(record).fields[field as usize];
                 self.replace_field(Region::Other, args[0], field, args[1]);
             }
+            Op::PointerClear(record, field) => {
+                let field = self.pointee_layout(record).fields[field as usize];
+                let empty = self.address_of(Symbol::Static(Static::Empty));
+                self.replace_field(Region::Other, args[0], field, empty);
+            }
+            Op::VectorStore(vectors) => self.store_vector(args[2], args[0], args[1], vectors),
+            Op::ArraySetLength => self.set_length(args[0], args[1]),
             Op::PointerFree(record) => self.free_pointer(record, args[0]),
             Op::Retain => self.retain(args[0]),
             Op::Release => self.release(args[0], heap_of(ty)),

@@ -18,7 +18,7 @@ mod instruction;
 mod numbers;
 mod rare;
 mod strings;
-mod vector;
+mod vectors;
 
 use cranelift_codegen::ir as clif;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};

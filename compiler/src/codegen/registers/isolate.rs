@@ -38,7 +38,7 @@ pub(super) fn copy_rare_arguments(function: &mut Function) {
     }
 }
 
-/// Whether a loop adds to a parameter in each round. Others are often over too soon to pay for the copies.
+/// Whether a loop adds to a parameter in each iteration. Others are often over too soon to pay for the copies.
 fn is_counted(function: &Function, found: &Loop) -> bool {
     let dfg = &function.dfg;
     let is_step_of = |param: Value, next: Value| match dfg.value_def(next).inst().map(|inst| dfg.insts[inst]) {

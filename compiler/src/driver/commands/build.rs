@@ -13,6 +13,7 @@ use crate::driver::executable::Builder;
 use crate::driver::failure::Failure;
 use crate::driver::options::{CheckOptions, CodeOptions, TargetOptions};
 use crate::driver::output::{self, Mode};
+use crate::driver::pass_tools::{Lowered, PassTools};
 use crate::driver::report::Reporter;
 use crate::driver::terminal;
 use crate::link::Target;
@@ -21,7 +22,8 @@ use crate::link::Target;
 #[derive(Args)]
 pub(crate) struct Build {
     /// The program, or `-` for standard input
-    file: PathBuf,
+    #[arg(required_unless_present = "dump_after")]
+    file: Option<PathBuf>,
     /// Object files and libraries to link with
     #[arg(value_name = "OBJECT")]
     extra_objects: Vec<PathBuf>,
@@ -37,6 +39,8 @@ pub(crate) struct Build {
     code: CodeOptions,
     #[command(flatten)]
     target: TargetOptions,
+    #[command(flatten)]
+    tools: PassTools,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -55,6 +59,14 @@ enum Emit {
 
 impl Build {
     pub(super) fn run(mut self, reporter: Reporter) -> Result<ExitCode, Failure> {
+        if let Some(passes) = self.tools.help() {
+            terminal::print(passes)?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        let file = self
+            .file
+            .take()
+            .ok_or_else(|| Failure::usage("no program is named").help("add its file, as in `main.stk`"))?;
         if let Some(source) = self.extra_objects.iter().find(|path| path.extension().is_some_and(|end| end == "stk")) {
             return Err(Failure::usage(format!(
                 "`{}` is a second Stack file, and a build takes one",
@@ -64,9 +76,10 @@ impl Build {
         }
         self.target.link.objects.append(&mut self.extra_objects);
         let builder = Builder::new(self.code, &self.target)?;
+        self.tools.check(&builder)?;
         let disk = Disk::default();
-        let checked = reporter.checked(&disk, &Root::named(&self.file), self.check)?;
-        let destination = self.destination(builder.target);
+        let checked = reporter.checked(&disk, &Root::named(&file), self.check)?;
+        let destination = self.destination(&file, builder.target);
         if destination.is_none() && matches!(self.emit, Emit::Obj | Emit::Exe) && io::stdout().is_terminal() {
             return Err(Failure::usage("this output is not text, and standard output is a terminal")
                 .help("name a file with `-o`"));
@@ -75,7 +88,14 @@ impl Build {
             let sources = disk.paths_read();
             output::check(path, sources.iter().chain(&self.target.link.objects).map(PathBuf::as_path))?;
         }
-        let program = builder.lower(&checked);
+        let Lowered { program, dumps, times } = self.tools.lower(&builder, &checked);
+        // The dumps give way if the product itself goes to standard output.
+        if destination.is_some() {
+            terminal::print(dumps)?
+        } else {
+            terminal::eprint(dumps)
+        }
+        terminal::eprint(times);
         let contents = match self.emit {
             Emit::Ir => program.to_string().into_bytes(),
             Emit::Clif => codegen::clif(&program, &builder.codegen_options())?.into_bytes(),
@@ -96,14 +116,14 @@ impl Build {
     }
 
     /// `None` is standard output.
-    fn destination(&self, target: Target) -> Option<PathBuf> {
+    fn destination(&self, file: &Path, target: Target) -> Option<PathBuf> {
         let suffix = match (&self.output, self.emit) {
             (Some(output), _) => return Some(output.clone()).filter(|output| output != Path::new("-")),
             (None, Emit::Ir | Emit::Clif | Emit::Asm) => return None,
             (None, Emit::Obj) => ".o",
             (None, Emit::Exe) => target.executable_suffix(),
         };
-        let mut name = self.file.file_stem().filter(|&stem| stem != "-").unwrap_or("main".as_ref()).to_owned();
+        let mut name = file.file_stem().filter(|&stem| stem != "-").unwrap_or("main".as_ref()).to_owned();
         name.push(suffix);
         Some(name.into())
     }

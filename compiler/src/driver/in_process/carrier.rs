@@ -23,7 +23,7 @@ use crate::driver::options::CodeOptions;
 use crate::driver::pipeline::{self, Checked};
 use crate::driver::report::Reporter;
 use crate::link::{System, Target};
-use crate::optimise::Level;
+use crate::passes::Level;
 use crate::source::SourceMap;
 use crate::syntax::{self, Files};
 

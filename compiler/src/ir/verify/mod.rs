@@ -1,21 +1,17 @@
-//! Checks that a program is well formed, so that a faulty pass is caught where it runs.
+//! Checks that a function is well formed, so that a faulty pass is caught where it runs.
+//!
+//! This file checks the graph and single assignment, `typing` the types, `holes` that an emptied place is not read, and
+//! `references` that each reference is released once.
 
+mod holes;
+mod references;
 mod typing;
 
-use super::{BlockId, Cfg, Dominators, Function, Program, Value};
+use super::analysis::{Cfg, Dominators};
+use super::{BlockId, Function, Program, Value};
 
-/// In a debug build, panics if the program is malformed. `stage` names what last changed it.
-pub(crate) fn debug_verify(program: &Program, stage: &str) {
-    if cfg!(debug_assertions) {
-        for id in program.function_ids() {
-            if let Err(fault) = verify(program, program.function(id)) {
-                panic!("malformed IR after {stage}: {fault}\n{}", program.show_function(id));
-            }
-        }
-    }
-}
-
-fn verify(program: &Program, function: &Function) -> Result<(), String> {
+/// The error says what is wrong, for someone who works on the compiler.
+pub(crate) fn verify(program: &Program, function: &Function) -> Result<(), String> {
     let cfg = Cfg::new(function);
     if !cfg.predecessors(BlockId::ENTRY).is_empty() {
         return Err("an edge leads to the entry".into());
@@ -33,6 +29,10 @@ fn verify(program: &Program, function: &Function) -> Result<(), String> {
         if !typing::terminator_fits(program, function, &block.terminator) {
             return Err(format!("wrong types in the terminator of {id}"));
         }
+    }
+    holes::verify(program, function, &cfg, &dominators)?;
+    if program.counts_references && function.has_references() {
+        references::verify(program, function, &cfg, &dominators)?;
     }
     Ok(())
 }

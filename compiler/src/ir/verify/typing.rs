@@ -3,8 +3,10 @@
 use smallvec::SmallVec;
 use stackc_runtime::abi::Kind;
 
-use crate::ir::Type::{Bool, I64, Pointer, U8, U32};
-use crate::ir::{Constant, Function, HeapType, Inst, Op, Program, RecordId, Signature, Terminator, Type, Value};
+use crate::ir::Type::{Bool, I64, Pointer, U8, U32, Vector};
+use crate::ir::{
+    BinaryOp, Constant, Function, HeapType, Inst, Lane, Op, Program, RecordId, Signature, Terminator, Type, Value,
+};
 
 fn types(function: &Function, values: &[Value]) -> SmallVec<[Type; 8]> {
     values.iter().map(|&value| function.type_of(value)).collect()
@@ -34,6 +36,24 @@ impl Program {
         let is_array = |ty: Type| self.element(ty).is_some();
         match (op, args, results) {
             (Op::Const(constant), [], &[ty]) => self.constant_fits(constant, ty),
+            (Op::Copy, [a], [result]) => a == result,
+
+            (Op::Splat, &[scalar], &[Vector(lane)]) => Lane::holding(scalar) == Some(lane),
+            (Op::LaneIndices, [], &[Vector(lane)]) => lane.scalar().is_integer(),
+            (Op::ExtractLane(index), &[Vector(lane)], &[scalar]) => {
+                u32::from(*index) < lane.count() && scalar == lane.scalar()
+            }
+            (Op::ElementAddress, &[array, I64], [Pointer]) => self.element(array).is_some_and(|it| it.len() == 1),
+            (Op::VectorLoad(_), [Pointer, I64], [Vector(_)]) | (Op::VectorStore(_), [Pointer, I64, Vector(_)], []) => {
+                true
+            }
+            (Op::ArrayCapacity, &[array], [I64]) | (Op::ArraySetLength, &[array, I64], []) => is_array(array),
+            (Op::Binary(BinaryOp::Shl | BinaryOp::Shr), &[a @ Vector(lane), count], &[result]) => {
+                a == result && count == lane.scalar()
+            }
+            (Op::Compare(_), &[a @ Vector(_), b], &[mask]) => a == b && mask == mask_for(a),
+            (Op::Select, &[mask @ Vector(_), a, b], &[result]) => a == b && a == result && mask == mask_for(a),
+
             (Op::Unary(_), [a], [result]) => a == result && !a.is_counted(),
             (Op::Binary(_), [a, b], [result]) => a == b && a == result && !a.is_counted(),
             (Op::Compare(_), [a, b], [Bool]) => a == b && !a.is_counted(),
@@ -65,8 +85,11 @@ impl Program {
             (Op::ArrayNew, [I64], &[array]) | (Op::ArrayLength | Op::CharCount, &[array], [I64]) => is_array(array),
             (Op::ArrayGet(index), &[array, I64], &[value]) => field(self.element(array), *index) == Some(value),
             (Op::ArraySet(index) | Op::ArrayRestore(index), &[array, I64, value], &[result])
-            | (Op::ArrayTake(index), &[array, I64], &[result, value]) => {
+            | (Op::ArrayTake(index) | Op::ArrayVacate(index), &[array, I64], &[result, value]) => {
                 array == result && field(self.element(array), *index) == Some(value)
+            }
+            (Op::ArrayRecycle, [I64, operands @ ..], &[array]) => {
+                is_array(array) && operands.iter().copied().all(is_array)
             }
             (Op::ArrayPush, [array, fields @ ..], [result]) => array == result && self.element(*array) == Some(fields),
             (Op::ArrayReserve | Op::ArrayTruncate, &[array, I64], &[result])
@@ -88,6 +111,9 @@ impl Program {
             (Op::PointerLoad(record, index), [Pointer], &[value])
             | (Op::PointerStore(record, index), &[Pointer, value], []) => {
                 field(self.pointee(*record), *index) == Some(value)
+            }
+            (Op::PointerClear(record, index), [Pointer], []) => {
+                field(self.pointee(*record), *index).is_some_and(Type::is_counted)
             }
             (Op::PointerFree(_), [Pointer], []) => true,
             (Op::Retain | Op::Release, [reference], []) => reference.is_counted(),
@@ -132,6 +158,10 @@ impl Program {
     fn pointee(&self, record: RecordId) -> Option<&[Type]> {
         self.records.get(record.0 as usize).map(Vec::as_slice)
     }
+}
+
+fn mask_for(vector: Type) -> Type {
+    Vector(Lane::mask(vector.scalar().bytes()))
 }
 
 fn kinds_fit(kinds: &[Kind], types: &[Type]) -> bool {

@@ -1,14 +1,15 @@
 //! Recognises the loops that `each`, `map` and their kind turn into, before they are rotated.
 
-use crate::ir::{BlockId, Comparison, Edge, Function, Inst, LoopId, Op, Terminator, Value};
-use crate::optimise::analysis::{Context, Nest, Purity, Shape, Shapes, Uses};
+use crate::ir::analysis::{Context, Expression, Expressions, Purity, Uses};
+use crate::ir::loops::{LoopId, LoopNest};
+use crate::ir::{BlockId, Comparison, Edge, Function, Inst, Op, Terminator, Value};
 
 /// What is known of a function when its loops are looked at.
 pub(super) struct Survey<'a> {
     pub(super) function: &'a Function,
     pub(super) context: &'a Context,
-    pub(super) nest: Nest,
-    pub(super) shapes: Shapes,
+    pub(super) nest: LoopNest,
+    pub(super) expressions: Expressions,
     pub(super) uses: Uses,
 }
 
@@ -22,7 +23,7 @@ pub(super) struct ElementLoop {
     pub(super) exit: Edge,
 }
 
-/// An [`ElementLoop`] that starts a new array and pushes one element in each round.
+/// An [`ElementLoop`] that starts a new array and pushes one element in each iteration.
 pub(super) struct FillingLoop<'a> {
     pub(super) elements: ElementLoop,
     /// The header's parameter, which after the loop is the finished array.
@@ -33,19 +34,19 @@ pub(super) struct FillingLoop<'a> {
 impl<'a> Survey<'a> {
     /// `None` if the function has no loops.
     pub(super) fn new(function: &'a mut Function, context: &'a Context) -> Option<Survey<'a>> {
-        let nest = Nest::prepare(function)?;
-        Some(Survey { shapes: Shapes::new(function), uses: Uses::new(function), function, context, nest })
+        let nest = LoopNest::prepare(function)?;
+        Some(Survey { expressions: Expressions::new(function), uses: Uses::new(function), function, context, nest })
     }
 
     pub(super) fn element_loop(&self, id: LoopId) -> Option<ElementLoop> {
         let header = self.function.block(self.nest.header(id));
         let Terminator::Branch { condition, then, otherwise } = &header.terminator else { return None };
-        let Shape::Compare(Comparison::Lt, index, count) = self.shapes.of(*condition) else { return None };
-        let (start, next) = self.passed_to(id, index)?;
+        let Expression::Compare(Comparison::Lt, index, count) = self.expressions.of(*condition) else { return None };
+        let (start, _) = self.nest.passed_to(self.function, id, index)?;
         let fits = header.insts.len() == 1
             && self.uses.of(self.function, *condition).count() == 1
-            && self.shapes.integer(start) == Some(0)
-            && self.shapes.split_offset(next) == (index, 1)
+            && self.expressions.integer(start) == Some(0)
+            && self.nest.step(self.function, &self.expressions, id, index) == Some(1)
             && self.nest.is_invariant(id, count)
             && !self.nest.loops.contains(id, otherwise.target);
         fits.then(|| ElementLoop { id, index, count, body: then.clone(), exit: otherwise.clone() })
@@ -54,9 +55,9 @@ impl<'a> Survey<'a> {
     pub(super) fn filling_loop(&self, id: LoopId) -> Option<FillingLoop<'a>> {
         let elements = self.element_loop(id)?;
         let (array, push) = self.function.block(self.nest.header(id)).params.iter().find_map(|&array| {
-            let (start, next) = self.passed_to(id, array)?;
+            let (start, next) = self.nest.passed_to(self.function, id, array)?;
             // A capacity is never negative, so the count is then the length.
-            (self.shapes.of(start) == Shape::EmptyArray(Some(elements.count))).then_some(())?;
+            (self.expressions.of(start) == Expression::EmptyArray(Some(elements.count))).then_some(())?;
             let mut users = self.uses.of(self.function, array).filter_map(|(_, inst)| inst);
             Some((
                 array,
@@ -64,13 +65,6 @@ impl<'a> Survey<'a> {
             ))
         })?;
         Some(FillingLoop { elements, array, push })
-    }
-
-    /// What a parameter of a loop's header is given on the way in, and on the way round.
-    pub(super) fn passed_to(&self, id: LoopId, param: Value) -> Option<(Value, Value)> {
-        let index = self.function.block(self.nest.header(id)).params.iter().position(|&other| other == param)?;
-        let entry = self.function.block(self.nest.preheader(id)).jump();
-        Some((entry.args[index], self.nest.back_edge(self.function, id).args[index]))
     }
 
     /// Whether a block is reached only by way of this exit.

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{BlockId, Function, Inst, LoopId, Value};
-use crate::optimise::analysis::Nest;
+use crate::ir::loops::{LoopId, LoopNest};
+use crate::ir::{BlockId, Function, Inst, Value};
 
 pub(super) struct Lineage<'f> {
     pub(super) versions: FxHashSet<Value>,
@@ -16,7 +16,7 @@ pub(super) struct Lineage<'f> {
 impl<'f> Lineage<'f> {
     /// `array` is a parameter of the header. `None` if the loop uses a version that is no longer the latest, or uses
     /// one other than as an instruction's first argument or to carry it on.
-    pub(super) fn follow(function: &'f Function, nest: &Nest, id: LoopId, array: Value) -> Option<Lineage<'f>> {
+    pub(super) fn follow(function: &'f Function, nest: &LoopNest, id: LoopId, array: Value) -> Option<Lineage<'f>> {
         let mut lineage = Lineage { versions: FxHashSet::default(), steps: Vec::new(), at_end: FxHashMap::default() };
         let mut at_start = FxHashMap::from_iter([(nest.header(id), array)]);
         for block in nest.blocks(id) {

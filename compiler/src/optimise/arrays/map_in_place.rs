@@ -5,8 +5,14 @@
 use std::mem;
 
 use super::element_loop::{FillingLoop, Survey};
-use crate::ir::{BlockId, Function, Inst, Op, Terminator, Value};
-use crate::optimise::analysis::{Context, Shape};
+use crate::ir::analysis::{Context, Expression};
+use crate::ir::{BlockId, Function, Inst, Op, Pass, Run, Terminator, Value};
+
+pub(crate) static PASS: Pass = Pass {
+    name: "map-in-place",
+    summary: "makes a map change its operand, when nothing uses that afterwards",
+    run: Run::OnFunction(run),
+};
 
 struct Plan {
     source: Value,
@@ -19,7 +25,7 @@ struct Plan {
     blocks: Vec<BlockId>,
 }
 
-pub(crate) fn run(function: &mut Function, context: &Context) -> bool {
+fn run(function: &mut Function, context: &Context) -> bool {
     if !function.insts().any(|inst| inst.op == Op::ArrayPush) {
         return false;
     }
@@ -34,7 +40,7 @@ impl Plan {
     fn new(survey: &Survey, FillingLoop { elements, array, push }: &FillingLoop) -> Option<Plan> {
         let Survey { function, nest, uses, .. } = survey;
         let (id, ty) = (elements.id, function.type_of(*array));
-        let Shape::Length(source) = survey.shapes.of(elements.count) else { return None };
+        let Expression::Length(source) = survey.expressions.of(elements.count) else { return None };
         let element = survey.context.element(ty).filter(|_| function.type_of(source) == ty)?;
         let is_push = |inst: &Inst| inst.results == push.results;
         let latch = function.block(nest.latch(id));
@@ -43,7 +49,7 @@ impl Plan {
         // The code generator does better by a plain loop over numbers: it finds out when it runs whether to share.
         let is_plain = element.len() == 1 && elements.body.target == nest.latch(id);
         let outer = nest.loops.all[id].parent;
-        // The header of an enclosing loop passes the source either into a round or out of that loop.
+        // The header of an enclosing loop passes the source either into an iteration or out of that loop.
         let mut outer_exits: Vec<_> =
             outer.iter().flat_map(|&outer| function.block(nest.header(outer)).terminator.edges()).collect();
         outer_exits.retain(|edge| outer.is_some_and(|outer| !nest.loops.contains(outer, edge.target)));
@@ -64,7 +70,7 @@ impl Plan {
             && is_only_pushed_to
             && uses.of(function, push.results[0]).count() == 1
             && !after_push.iter().any(|inst| inst.args.contains(&source));
-        // From outside an enclosing loop, it would be needed again in that loop's next round.
+        // From outside an enclosing loop, it would be needed again in that loop's next iteration.
         let is_made_afresh = nest.loops.innermost(nest.homes[source]) == outer;
         let position = function.block(nest.header(id)).params.iter().position(|param| param == array)?;
         (fits && is_made_afresh).then(|| Plan {

@@ -1,12 +1,10 @@
 //! Passes that avoid making or copying arrays.
 
-pub(super) mod change_late;
 mod element_loop;
-pub(super) mod fuse;
-pub(super) mod hold_row;
+pub(crate) mod fuse;
+pub(crate) mod hold_rows;
 mod lineage;
-pub(super) mod map_in_place;
-mod merge_loops;
-mod recompute;
-pub(super) mod take_early;
-pub(super) mod take_from_pointer;
+pub(crate) mod map_in_place;
+pub(crate) mod sink_changes;
+pub(crate) mod take_early;
+pub(crate) mod take_from_pointer;

@@ -6,8 +6,14 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BlockId, Cfg, Dominators, Function, Inst, Op, Type, Value};
-use crate::optimise::analysis::{Context, Shapes, use_counts};
+use crate::ir::analysis::{Cfg, Context, Dominators, Expressions, use_counts};
+use crate::ir::{BlockId, Function, Inst, Op, Pass, Run, Type, Value};
+
+pub(crate) static PASS: Pass = Pass {
+    name: "take-early",
+    summary: "empties the place of an element that is read, changed and put back",
+    run: Run::OnFunction(run),
+};
 
 /// A field of an element of one version of an array.
 type Place = (Value, Value, u32);
@@ -22,7 +28,7 @@ struct Take {
     first_set: usize,
 }
 
-pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
+fn run(function: &mut Function, _: &Context) -> bool {
     let is_counted = |value| function.type_of(value).is_counted();
     if !function.insts().any(|inst| matches!(inst.op, Op::ArraySet(_)) && is_counted(inst.args[2])) {
         return false;
@@ -36,7 +42,8 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         }
     }
     let dominators = Dominators::new(function, &Cfg::new(function));
-    let (uses, shapes) = (use_counts(function), Shapes::new(function));
+    let (uses, expressions) = (use_counts(function), Expressions::new(function));
+    let mut changed = false;
     for block in function.block_ids() {
         let read = |place, at| {
             let &(home, index, read) = reads.get(&place)?;
@@ -44,10 +51,11 @@ pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
         };
         let takes = plan(function, block, &uses, read);
         if !takes.is_empty() {
-            insert(function, &shapes, block, takes);
+            insert(function, &expressions, block, takes);
+            changed = true;
         }
     }
-    false
+    changed
 }
 
 /// `read_from` gives what was read from a place before the instruction with some index.
@@ -88,7 +96,7 @@ fn plan(
     takes
 }
 
-fn insert(function: &mut Function, shapes: &Shapes, block: BlockId, mut takes: Vec<Take>) {
+fn insert(function: &mut Function, expressions: &Expressions, block: BlockId, mut takes: Vec<Take>) {
     takes.sort_by_key(|take| take.at);
     let mut takes = takes.into_iter().peekable();
     // For each run of `ArraySet`s, the array that it is now to start from, and the places emptied in that.
@@ -108,7 +116,7 @@ fn insert(function: &mut Function, shapes: &Shapes, block: BlockId, mut takes: V
             function.block_mut(block).insts.push(take);
             // An earlier take may have emptied this very place. Then only the original read has the element, so it
             // stays in use, and this take serves just to give up the array's reference.
-            if holes.iter().all(|&(other, which)| which != field || shapes.are_distinct(element, other)) {
+            if holes.iter().all(|&(other, which)| which != field || expressions.are_distinct(element, other)) {
                 taken.insert(read, results[1]);
             }
             *latest = results[0];

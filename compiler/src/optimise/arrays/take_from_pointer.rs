@@ -6,28 +6,34 @@ use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{BlockId, Constant, Function, Inst, Op};
-use crate::optimise::analysis::Context;
+use crate::ir::analysis::Context;
+use crate::ir::{BlockId, Function, Inst, Op, Pass, Run};
 
-pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
+pub(crate) static PASS: Pass = Pass {
+    name: "take-from-pointer",
+    summary: "empties a field behind a pointer ahead of the store that replaces it",
+    run: Run::OnFunction(run),
+};
+
+fn run(function: &mut Function, _: &Context) -> bool {
+    let mut changed = false;
     for id in function.block_ids() {
-        let mut early = early_stores(function, id);
-        if early.is_empty() {
+        let mut clears = early_clears(function, id);
+        if clears.is_empty() {
             continue;
         }
-        for (index, inst) in mem::take(&mut function.block_mut(id).insts).into_iter().enumerate() {
-            let mut stores = early.remove(&index).unwrap_or_default();
-            for store in &mut stores {
-                store.args[1] = function.constant(function.type_of(store.args[1]), Constant::Empty);
-            }
-            function.block_mut(id).insts.extend([inst].into_iter().chain(stores));
+        changed = true;
+        let insts = &mut function.block_mut(id).insts;
+        for (index, inst) in mem::take(insts).into_iter().enumerate() {
+            insts.push(inst);
+            insts.extend(clears.remove(&index).unwrap_or_default());
         }
     }
-    false
+    changed
 }
 
-/// Copies of the stores that put a reference back where one was loaded, by the index that they can follow.
-fn early_stores(function: &Function, id: BlockId) -> FxHashMap<usize, Vec<Inst>> {
+/// A clear for each store that puts a reference back where one was loaded, by the index that it can follow.
+fn early_clears(function: &Function, id: BlockId) -> FxHashMap<usize, Vec<Inst>> {
     let mut early: FxHashMap<usize, Vec<Inst>> = FxHashMap::default();
     let (mut loaded, mut last_observer) = (FxHashSet::default(), 0);
     for (index, inst) in function.block(id).insts.iter().enumerate() {
@@ -37,10 +43,11 @@ fn early_stores(function: &Function, id: BlockId) -> FxHashMap<usize, Vec<Inst>>
                 last_observer = index;
             }
             // Stores to other places in between are overtaken, but this one still comes after them.
-            Op::PointerStore(_, field) => {
-                let is_put_back =
-                    function.type_of(inst.args[1]).is_counted() && loaded.contains(&(inst.args[0], field));
-                early.entry(last_observer).or_default().extend(is_put_back.then(|| inst.clone()));
+            Op::PointerStore(record, field) => {
+                if function.type_of(inst.args[1]).is_counted() && loaded.contains(&(inst.args[0], field)) {
+                    let clear = Inst::new(Op::PointerClear(record, field), &inst.args[..1], &[], inst.position);
+                    early.entry(last_observer).or_default().push(clear);
+                }
             }
             ref op if op.has_effect() => last_observer = index,
             _ => {}

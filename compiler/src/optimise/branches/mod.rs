@@ -1,6 +1,6 @@
 //! Passes that remove branches, or trade them for other forms.
 
-pub(super) mod orient;
-pub(super) mod selects;
-pub(super) mod split;
-pub(super) mod thread;
+pub(crate) mod if_conversion;
+pub(crate) mod jump_threading;
+pub(crate) mod orient_branches;
+pub(crate) mod split_conditions;

@@ -2,10 +2,13 @@
 
 use std::mem;
 
-use super::splice::splice_calls;
-use crate::ir::{BlockId, Cfg, Dominators, Function, Loops, Op, Program, Terminator};
-use crate::optimise::after_inlining;
-use crate::optimise::analysis::{Context, callees, components, is_recursive};
+use super::splice::{clean_up, splice_calls};
+use crate::ir::analysis::{Context, callees, components, is_recursive};
+use crate::ir::loops::LoopNest;
+use crate::ir::{BlockId, Function, Op, Pass, Program, Run, Terminator};
+
+pub(crate) static PASS: Pass =
+    Pass { name: "inline", summary: "copies small functions into their callers", run: Run::OnProgram(run) };
 
 /// A body of this size is no larger than the call.
 const TINY: usize = 5;
@@ -15,7 +18,8 @@ const MEDIUM: usize = 110;
 /// For such a call if it is the only one, so that the callee goes away.
 const LARGE: usize = 300;
 
-const MOST_ROUNDS: usize = 4;
+/// How often one function takes in callees.
+const MOST_REPEATS: usize = 4;
 
 /// What a caller may gain, on top of a multiple of its size. Functions are compiled in parallel, and large ones slowly.
 const GROWTH: usize = 1500;
@@ -40,7 +44,8 @@ struct Candidate {
     is_called_once: bool,
 }
 
-pub(crate) fn run(program: &mut Program) {
+fn run(program: &mut Program) -> bool {
+    let mut changed = false;
     let context = Context::new(program);
     let callees = callees(program);
     let mut mentions = vec![0; program.functions.len()];
@@ -53,18 +58,19 @@ pub(crate) fn run(program: &mut Program) {
         let is_recursive = is_recursive(&group, &callees);
         for id in group {
             let mut function = mem::take(&mut program.functions[id]);
-            let least_heat = match (is_recursive, is_entry[id]) {
+            let least_heat = match (is_recursive, is_entry[id] || function.runs_once) {
                 (true, _) => Heat::Repeated,
                 (false, true) => Heat::Once,
                 (false, false) => Heat::Unknown,
             };
             // A call of a closure becomes direct only once the code that made it is in the same function.
-            for _ in 0..MOST_ROUNDS {
+            for _ in 0..MOST_REPEATS {
                 if !inline_calls(&mut function, least_heat, program, &candidates) {
                     break;
                 }
+                changed = true;
                 let closure_calls = function.closure_calls();
-                after_inlining(&mut function, &context);
+                clean_up(&mut function, &context);
                 if function.closure_calls() == closure_calls {
                     break;
                 }
@@ -75,6 +81,7 @@ pub(crate) fn run(program: &mut Program) {
             program.functions[id] = function;
         }
     }
+    changed
 }
 
 fn inline_calls(
@@ -107,10 +114,7 @@ fn inline_calls(
 }
 
 fn heats(function: &Function, least: Heat) -> Vec<Heat> {
-    let loops = function.may_loop().then(|| {
-        let cfg = Cfg::new(function);
-        Loops::new(function, &cfg, &Dominators::new(function, &cfg))
-    });
+    let loops = function.may_loop().then(|| LoopNest::new(function).loops);
     let heat = |id: BlockId| match &loops {
         _ if function.block(id).is_dead_end() && least != Heat::Once => Heat::Cold,
         Some(loops) if loops.innermost(id).is_some() => Heat::Repeated,

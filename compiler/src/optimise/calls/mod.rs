@@ -1,13 +1,13 @@
-//! Passes that change calls, and so mostly look at the whole program.
+//! Passes that change calls, and so look at the whole program.
 
-pub(super) mod closures;
-pub(super) mod dispatch;
-pub(super) mod inline;
-pub(super) mod parameters;
-pub(super) mod probes;
-mod quick_paths;
-pub(super) mod recursion;
-pub(super) mod self_calls;
+mod base_cases;
+pub(crate) mod dead_functions;
+pub(crate) mod defunctionalise;
+pub(crate) mod drop_tail_probes;
+pub(crate) mod inline;
+pub(crate) mod inline_recursion;
+pub(crate) mod prune_parameters;
+pub(crate) mod specialise_closures;
 mod splice;
-pub(super) mod tail_calls;
-pub(super) mod unused;
+pub(crate) mod tail_calls;
+pub(crate) mod tail_recursion;

@@ -2,9 +2,12 @@
 
 use std::mem;
 
+use crate::ir::analysis::Context;
 use crate::ir::{BlockId, Edge, Function, Inst, Op, Position, Terminator, Value};
+use crate::optimise::branches::jump_threading;
+use crate::optimise::simplify::simplify;
 
-/// The callee's entry block is not copied as an entry, so the caller needs tidying afterwards.
+/// The callee's entry block is not copied as an entry, so the caller needs [`clean_up`] afterwards.
 /// `body_for` gives the function to copy in place of a call in a block, if any.
 pub(super) fn splice_calls<'a>(
     caller: &mut Function,
@@ -31,6 +34,17 @@ pub(super) fn splice_calls<'a>(
         caller.block_mut(current).terminator = terminator;
     }
     caller.blocks.len() > block_count
+}
+
+/// Simplifies a function that has just taken in others, so that its size can be judged before it is inlined in turn.
+pub(super) fn clean_up(function: &mut Function, context: &Context) {
+    simplify(function, context);
+    for _ in 0..jump_threading::MOST_RUNS {
+        if !jump_threading::run(function, context) {
+            break;
+        }
+        simplify(function, context);
+    }
 }
 
 /// Gives the copy of the entry block. Returns become jumps to `after`.

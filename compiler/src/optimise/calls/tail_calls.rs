@@ -3,10 +3,13 @@
 //! Only calls that may lead to an endless chain of others need that. The rest stay plain calls, so that they may
 //! borrow their arguments and their callers show in a debugger.
 
-use crate::ir::{Block, BlockId, Cfg, Function, FunctionId, Inst, Op, Program, Terminator, Values};
-use crate::optimise::analysis::components;
+use crate::ir::analysis::{Cfg, components};
+use crate::ir::{Block, BlockId, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator, Values};
 
-pub(crate) fn run(program: &mut Program) {
+pub(crate) static PASS: Pass =
+    Pass { name: "tail-calls", summary: "makes calls in tail position use no stack", run: Run::OnProgram(run) };
+
+pub(super) fn run(program: &mut Program) -> bool {
     let sites: Vec<_> = program.functions.iter_mut().map(blocks_ending_in_tail_calls).collect();
     let callee_at = |function: &Function, block: BlockId| match function.block(block).insts.last() {
         Some(&Inst { op: Op::Call(callee), .. }) => Some(callee),
@@ -35,6 +38,7 @@ pub(crate) fn run(program: &mut Program) {
             }
         }
     }
+    sites.iter().any(|blocks| !blocks.is_empty())
 }
 
 fn make_tail_call(block: &mut Block) {

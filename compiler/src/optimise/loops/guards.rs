@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{BlockId, Comparison, Edge, Function, LoopId, Op, Terminator, Type, Value, Values};
-use crate::optimise::analysis::Nest;
+use crate::ir::loops::{LoopId, LoopNest};
+use crate::ir::{BlockId, Comparison, Edge, Function, Op, Terminator, Type, Value, Values};
 
 const LARGEST_LOOP: usize = 120;
 
 /// Whether a loop is an innermost one of modest size, and not itself what was left behind by such tests.
-pub(crate) fn is_worth_copying(function: &Function, nest: &Nest, id: LoopId) -> bool {
+pub(crate) fn is_worth_copying(function: &Function, nest: &LoopNest, id: LoopId) -> bool {
     let found = &nest.loops.all[id];
     found.inner_count == 0 && !function.block(found.header).is_fallback && nest.size(function, id) <= LARGEST_LOOP
 }
@@ -23,7 +23,7 @@ pub(crate) struct Guards<'f> {
 }
 
 impl<'f> Guards<'f> {
-    pub(crate) fn before(function: &'f mut Function, nest: &Nest, id: LoopId) -> Guards<'f> {
+    pub(crate) fn before(function: &'f mut Function, nest: &LoopNest, id: LoopId) -> Guards<'f> {
         let entry = function.block(nest.preheader(id)).jump().clone();
         let fallback = function.add_relay(Values::new(), entry.clone());
         Guards { function, block: nest.preheader(id), entry, fallback }
@@ -61,7 +61,7 @@ impl<'f> Guards<'f> {
     }
 
     /// Ends the chain at a copy of the loop, and gives the copy of each block. The caller must restore SSA.
-    pub(crate) fn copy_loop(self, nest: &Nest, id: LoopId) -> FxHashMap<BlockId, BlockId> {
+    pub(crate) fn copy_loop(self, nest: &LoopNest, id: LoopId) -> FxHashMap<BlockId, BlockId> {
         let Guards { function, block: last, entry, .. } = self;
         let copies = function.copy_blocks(&nest.loops.all[id].blocks);
         function.block_mut(entry.target).is_fallback = true;

@@ -1,10 +1,12 @@
 //! Passes that reshape loops and take work out of them.
 
-pub(super) mod bounds;
-pub(super) mod exit_tests;
+pub(crate) mod bounds_checks;
+pub(crate) mod dead_loops;
+pub(crate) mod fold_latches;
 pub(super) mod guards;
-pub(super) mod hoist;
-pub(super) mod rotate;
-pub(super) mod unroll;
-pub(super) mod unswitch;
-pub(super) mod version;
+mod inequalities;
+pub(crate) mod licm;
+pub(crate) mod rotate_loops;
+pub(crate) mod unroll;
+pub(crate) mod unswitch;
+pub(crate) mod version_loops;

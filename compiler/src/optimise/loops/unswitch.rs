@@ -1,24 +1,31 @@
-//! Runs a copy of a loop without its calls, when a test that is the same in every round would skip them.
+//! Runs a copy of a loop without its calls, when a test that is the same in every iteration would skip them.
 //!
 //! A call costs registers throughout its loop even if it is never made. Indexing a string that proves to be ASCII is
 //! the usual case.
 
 use super::guards::{Guards, is_worth_copying};
-use crate::ir::{BlockId, Function, LoopId, Op, Terminator, Value};
-use crate::optimise::analysis::{Context, Nest};
-use crate::optimise::edit::restore_ssa;
+use crate::ir::analysis::Context;
+use crate::ir::edit::restore_ssa;
+use crate::ir::loops::{LoopId, LoopNest};
+use crate::ir::{BlockId, Function, Op, Pass, Run, Terminator, Value};
 
-pub(crate) fn run(function: &mut Function, _: &Context) -> bool {
+pub(crate) static PASS: Pass = Pass {
+    name: "unswitch",
+    summary: "runs a copy of a loop without the calls that an invariant test would skip",
+    run: Run::OnFunction(run),
+};
+
+fn run(function: &mut Function, _: &Context) -> bool {
     if !function.block_ids().any(|block| makes_call(function, block)) {
         return false;
     }
-    let Some(nest) = Nest::prepare(function) else { return false };
+    let Some(nest) = LoopNest::prepare(function) else { return false };
     let candidates = nest.loops.ids().filter(|&id| is_worth_copying(function, &nest, id));
     let mut chosen: Vec<_> = candidates.map(|id| (id, tests_that_skip_calls(function, &nest, id))).collect();
     chosen.retain(|(_, tests)| !tests.is_empty());
     for (id, tests) in &chosen {
         let mut guards = Guards::before(function, &nest, *id);
-        // Tidying carries what these establish into the copy.
+        // `simplify` carries what these establish into the copy.
         tests.iter().for_each(|&(condition, outcome)| guards.require_outcome(condition, outcome));
         guards.copy_loop(&nest, *id);
     }
@@ -33,7 +40,7 @@ fn makes_call(function: &Function, block: BlockId) -> bool {
 }
 
 /// Each invariant condition with a call on just one side, and the outcome that avoids it.
-fn tests_that_skip_calls(function: &Function, nest: &Nest, id: LoopId) -> Vec<(Value, bool)> {
+fn tests_that_skip_calls(function: &Function, nest: &LoopNest, id: LoopId) -> Vec<(Value, bool)> {
     let test = |&block: &BlockId| {
         let Terminator::Branch { condition, then, otherwise } = &function.block(block).terminator else { return None };
         let [calls_if_true, calls_if_false] = [then, otherwise].map(|edge| {

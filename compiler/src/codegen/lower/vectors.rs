@@ -1,0 +1,54 @@
+//! The operations on vectors that are not just those on numbers with another type.
+
+use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
+
+use super::emitter::{Emitter, Region, machine_type};
+use crate::codegen::layout::{self, Layout};
+use crate::ir::{HeapId, Type, VECTOR_BYTES};
+
+impl Emitter<'_> {
+    pub(super) fn lane_indices(&mut self, ty: Type) -> Value {
+        let zero = self.integer(ty.scalar(), 0);
+        let zeros = self.ins().splat(machine_type(ty), zero);
+        (1..machine_type(ty).lane_count() as u8).fold(zeros, |vector, lane| {
+            let index = self.integer(ty.scalar(), lane.into());
+            self.ins().insertlane(vector, index, lane)
+        })
+    }
+
+    /// The address is [`layout::ELEMENTS`] short, so that loads and stores have the offsets that name their region.
+    pub(super) fn element_address(&mut self, array: Value, heap: HeapId, index: Value) -> Value {
+        let element = Layout::element(self.unit.program, heap);
+        let base = self.element_base(array, &element, index);
+        self.ins().iadd_imm_u(base, i64::from(element.fields[0].offset - layout::ELEMENTS))
+    }
+
+    pub(super) fn load_vector(&mut self, ty: Type, address: Value, distance: Value, vectors: u32) -> Value {
+        let base = self.ins().iadd(address, distance);
+        self.load(Region::Contents, machine_type(ty), base, layout::ELEMENTS + vectors * VECTOR_BYTES)
+    }
+
+    pub(super) fn store_vector(&mut self, vector: Value, address: Value, distance: Value, vectors: u32) {
+        let base = self.ins().iadd(address, distance);
+        self.store(Region::Contents, vector, base, layout::ELEMENTS + vectors * VECTOR_BYTES);
+    }
+
+    pub(super) fn select_lanes(&mut self, ty: Type, mask: Value, a: Value, b: Value) -> Value {
+        let mask = self.bitcast(mask, ty);
+        self.ins().bitselect(mask, a, b)
+    }
+
+    /// x86-64 has no such instruction, so the low and the high byte of each pair are multiplied as 16-bit lanes.
+    pub(super) fn multiply_bytes(&mut self, a: Value, b: Value) -> Value {
+        // Either order pairs the same bytes, so the target's own is taken, which costs nothing.
+        let order = clif::MemFlagsData::new().with_endianness(self.unit.isa.endianness());
+        let [a, b] = [a, b].map(|bytes| self.ins().bitcast(clif::types::I16X8, order, bytes));
+        let (eight, low_byte) = (self.word(8), self.ins().iconst(clif::types::I16, 0xFF));
+        let low_bytes = self.ins().splat(clif::types::I16X8, low_byte);
+        let low = self.ins().imul(a, b);
+        let (a_high, b_high) = (self.ins().ushr(a, eight), self.ins().band_not(b, low_bytes));
+        let high = self.ins().imul(a_high, b_high);
+        let pairs = self.ins().bitselect(low_bytes, low, high);
+        self.ins().bitcast(clif::types::I8X16, order, pairs)
+    }
+}

@@ -1,0 +1,66 @@
+//! Which functions call which, and the strongly connected components of that graph.
+
+use crate::ir::{FunctionId, Inst, Op, Program};
+
+/// For each function, those that it calls or makes closures of, once for each mention.
+pub(crate) fn callees(program: &Program) -> Vec<Vec<FunctionId>> {
+    let mention = |inst: &Inst| if let Op::Call(id) | Op::MakeClosure(id) = inst.op { Some(id) } else { None };
+    program.functions.iter().map(|function| function.insts().filter_map(mention).collect()).collect()
+}
+
+/// Whether the functions of one of the [`components`] call themselves, directly or not.
+pub(crate) fn is_recursive(group: &[FunctionId], callees: &[Vec<FunctionId>]) -> bool {
+    group.len() > 1 || callees[group[0]].contains(&group[0])
+}
+
+/// Groups functions that lead to each other. A group comes after all those that it leads to.
+pub(crate) fn components(successors: &[Vec<FunctionId>]) -> Vec<Vec<FunctionId>> {
+    // Tarjan's algorithm. A function's number is its depth in `open`, plus one.
+    const UNSEEN: usize = 0;
+    const CLOSED: usize = usize::MAX;
+    let mut lowest = vec![UNSEEN; successors.len()];
+    let mut open = Vec::new();
+    let mut groups = Vec::new();
+    for root in (0..successors.len() as u32).map(FunctionId) {
+        let mut path = Vec::new();
+        let mut entering = (lowest[root] == UNSEEN).then_some(root);
+        loop {
+            if let Some(id) = entering.take() {
+                open.push(id);
+                lowest[id] = open.len();
+                path.push((id, open.len(), 0));
+            }
+            let Some(&mut (id, number, ref mut next)) = path.last_mut() else { break };
+            match successors[id].get(*next) {
+                Some(&successor) if lowest[successor] == UNSEEN => entering = Some(successor),
+                Some(&successor) => {
+                    lowest[id] = lowest[id].min(lowest[successor]);
+                    *next += 1;
+                }
+                None => {
+                    path.pop();
+                    if lowest[id] == number {
+                        let group = open.split_off(number - 1);
+                        group.iter().for_each(|&member| lowest[member] = CLOSED);
+                        groups.push(group);
+                    }
+                }
+            }
+        }
+    }
+    groups
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn callees_come_first_and_cycles_stay_together() {
+        let ids = |rows: &[&[u32]]| -> Vec<Vec<_>> {
+            rows.iter().map(|row| row.iter().copied().map(FunctionId).collect()).collect()
+        };
+        let graph = ids(&[&[1, 4], &[2], &[1, 3], &[3], &[2]]);
+        assert_eq!(components(&graph), ids(&[&[3], &[1, 2], &[4], &[0]]));
+    }
+}

@@ -1,0 +1,72 @@
+//! What a pass over one function may know about the rest of the program: its types, and what each call may do.
+
+use stackc_runtime::abi::Effect;
+
+use super::{callees, components, is_recursive};
+use crate::ir::{Block, HeapType, Op, Program, Type};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Purity {
+    /// It only computes its results, so it may change places with anything.
+    Total,
+    /// It may end the program. If it does not, doing it again gives the same results and nothing more.
+    Repeatable,
+    Impure,
+}
+
+pub(crate) struct Context {
+    heap_types: Vec<HeapType>,
+    purities: Vec<Purity>,
+}
+
+impl Context {
+    pub(crate) fn new(program: &Program) -> Context {
+        let purities = vec![Purity::Total; program.functions.len()];
+        let mut context = Context { heap_types: program.heap_types.clone(), purities };
+        let callees = callees(program);
+        for group in components(&callees) {
+            // Recursion may overflow the stack.
+            let least = if is_recursive(&group, &callees) { Purity::Repeatable } else { Purity::Total };
+            let blocks = group.iter().flat_map(|&id| &program.function(id).blocks);
+            let purity = blocks.map(|block| context.block_purity(block)).fold(least, Purity::max);
+            group.iter().for_each(|&id| context.purities[id] = purity);
+        }
+        context
+    }
+
+    /// Makes room for a function that was added to the program, and assumes the worst of it.
+    pub(crate) fn add_impure_function(&mut self) {
+        self.purities.push(Purity::Impure);
+    }
+
+    pub(crate) fn block_purity(&self, block: &Block) -> Purity {
+        if block.is_dead_end() {
+            return Purity::Repeatable;
+        }
+        block.insts.iter().map(|inst| self.purity(&inst.op)).fold(Purity::Total, Purity::max)
+    }
+
+    pub(crate) fn purity(&self, op: &Op) -> Purity {
+        match *op {
+            Op::Call(callee) => self.purities[callee],
+            Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) => Purity::Repeatable,
+            Op::CallRuntime(entry) if entry.describe().effect == Effect::NeverReturns => Purity::Repeatable,
+            Op::PointerLoad(..) => Purity::Impure,
+            _ if op.has_effect() => Purity::Impure,
+            _ => Purity::Total,
+        }
+    }
+
+    /// Whether this is the type of strings.
+    pub(crate) fn is_string(&self, ty: Type) -> bool {
+        ty.heap().is_some_and(|heap| self.heap_types[heap] == HeapType::String)
+    }
+
+    /// The fields of an element, if this is an array other than a string.
+    pub(crate) fn element(&self, ty: Type) -> Option<&[Type]> {
+        match ty {
+            Type::Ref(heap) if let HeapType::Array(element) = &self.heap_types[heap] => Some(element),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! What passes need to know about a function or a program. Nothing here changes either. Loops are in `ir::loops`.
+
+mod call_graph;
+mod cfg;
+mod context;
+mod dominators;
+mod expressions;
+mod holes;
+mod origins;
+mod uses;
+
+pub(crate) use call_graph::{callees, components, is_recursive};
+pub(crate) use cfg::Cfg;
+pub(crate) use context::{Context, Purity};
+pub(crate) use dominators::Dominators;
+pub(crate) use expressions::{Expression, Expressions};
+pub(crate) use holes::Holes;
+pub(crate) use origins::{length_origins, merge_agreeing_params};
+pub(crate) use uses::{Uses, homes, incoming_counts, use_counts};

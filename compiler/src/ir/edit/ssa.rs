@@ -1,0 +1,132 @@
+//! Brings a function back to single assignment.
+//!
+//! This lets a pass copy blocks as they are, or treat a value as a variable by defining it in several places.
+
+use std::mem;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::ir::analysis::{Cfg, Dominators};
+use crate::ir::{BlockId, Constant, Function, Type, Value, Values};
+
+/// Gives each definition a value of its own, and each use the one that reaches it.
+pub(crate) fn restore_ssa(function: &mut Function) {
+    function.sort_blocks();
+    let cfg = Cfg::new(function);
+    let dominators = Dominators::new(function, &cfg);
+    let mut homes: Vec<SmallVec<[BlockId; 2]>> = function.per_value(SmallVec::new());
+    for &id in &cfg.order {
+        function.block(id).definitions().for_each(|value| homes[value].push(id));
+    }
+    add_params(function, &cfg, &dominators, &homes);
+
+    // For each variable, the definitions in the blocks that dominate this one, and perhaps stale ones above those.
+    let mut reaching: FxHashMap<Value, Vec<(BlockId, Value)>> = FxHashMap::default();
+    let is_variable = |value: Value| homes.get(value.0 as usize).is_some_and(|homes| homes.len() > 1);
+    for &id in &dominators.preorder(&cfg)[1..] {
+        let mut block = mem::take(function.block_mut(id));
+        let mut rename = |value: Value, is_definition: bool| {
+            if !is_variable(value) {
+                return value;
+            }
+            let (ty, definitions) = (function.type_of(value), reaching.entry(value).or_default());
+            while definitions.pop_if(|&mut (home, _)| !dominators.dominates(home, id)).is_some() {}
+            if is_definition {
+                definitions.push((id, function.new_value(ty)));
+            }
+            definitions.last().map_or_else(|| function.constant(ty, placeholder(ty)), |&(_, latest)| latest)
+        };
+        block.params.iter_mut().for_each(|param| *param = rename(*param, true));
+        for inst in &mut block.insts {
+            inst.args.iter_mut().for_each(|arg| *arg = rename(*arg, false));
+            inst.results.iter_mut().for_each(|result| *result = rename(*result, true));
+        }
+        block.terminator.replace_uses(|value| rename(value, false));
+        *function.block_mut(id) = block;
+    }
+    let mut entry = mem::take(&mut function.block_mut(BlockId::ENTRY).terminator);
+    entry.replace_uses(|value| match function.type_of(value) {
+        ty if is_variable(value) => function.constant(ty, placeholder(ty)),
+        _ => value,
+    });
+    function.block_mut(BlockId::ENTRY).terminator = entry;
+}
+
+/// What is passed to a parameter along a path that has not defined its variable, and on which it is never read.
+fn placeholder(ty: Type) -> Constant {
+    match ty {
+        Type::Ref(_) => Constant::Empty,
+        Type::F32 | Type::F64 => Constant::Float(0),
+        _ => Constant::Integer(0),
+    }
+}
+
+/// Makes each variable a parameter wherever two of its definitions meet and it is still to be used.
+///
+/// Without that last condition, a row of `if`s would give each block a parameter for every variable before it.
+fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, homes: &[SmallVec<[BlockId; 2]>]) {
+    let frontiers = frontiers(function, cfg, dominators);
+    let mut added = function.per_block(Values::new());
+    // Each of these holds the latest variable for which it is true of the block.
+    let [mut defines, mut is_live_in, mut is_met] = [(); 3].map(|()| function.per_block(None));
+    for uses in exposed_uses(function, homes).chunk_by(|a, b| a.0 == b.0) {
+        let variable = uses[0].0;
+        let mark = Some(variable);
+        homes[variable].iter().for_each(|&home| defines[home] = mark);
+        let mut pending: Vec<_> = uses.iter().map(|&(_, block)| block).collect();
+        while let Some(block) = pending.pop() {
+            if is_live_in[block].replace(variable) != mark {
+                pending.extend(cfg.predecessors(block).iter().filter(|&&from| defines[from] != mark));
+            }
+        }
+        pending.extend(&homes[variable]);
+        while let Some(block) = pending.pop() {
+            for &join in &frontiers[block] {
+                if is_live_in[join] == mark && is_met[join].replace(variable) != mark {
+                    added[join].push(variable);
+                    pending.push(join);
+                }
+            }
+        }
+    }
+    for (block, params) in function.blocks.iter_mut().zip(&added) {
+        block.params.extend_from_slice(params);
+        block.terminator.edges_mut().for_each(|edge| edge.args.extend_from_slice(&added[edge.target]));
+    }
+}
+
+/// Each variable with each block that uses it without defining it first, sorted.
+fn exposed_uses(function: &Function, homes: &[SmallVec<[BlockId; 2]>]) -> Vec<(Value, BlockId)> {
+    let mut exposed = Vec::new();
+    let mut defined_in = function.per_value(None);
+    for (id, block) in function.block_ids().zip(&function.blocks) {
+        let mut note_use = |defined_in: &[Option<BlockId>], value: Value| {
+            if homes[value].len() > 1 && defined_in[value] != Some(id) {
+                exposed.push((value, id));
+            }
+        };
+        block.params.iter().for_each(|&param| defined_in[param] = Some(id));
+        for inst in &block.insts {
+            inst.args.iter().for_each(|&arg| note_use(&defined_in, arg));
+            inst.results.iter().for_each(|&result| defined_in[result] = Some(id));
+        }
+        block.terminator.uses().for_each(|value| note_use(&defined_in, value));
+    }
+    exposed.sort_unstable();
+    exposed
+}
+
+/// For each block, the joins at which its dominance ends.
+fn frontiers(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<SmallVec<[BlockId; 2]>> {
+    let mut frontiers = function.per_block(SmallVec::new());
+    for &join in &cfg.order {
+        for mut block in cfg.predecessors(join).iter().copied() {
+            while block != dominators.parent(join) && frontiers[block].last() != Some(&join) {
+                frontiers[block].push(join);
+                block = dominators.parent(block);
+            }
+        }
+    }
+    frontiers
+}

@@ -1,0 +1,88 @@
+//! The natural loops of a function, and how they nest.
+
+use std::iter;
+
+use smallvec::SmallVec;
+
+use crate::ir::analysis::{Cfg, Dominators};
+use crate::ir::{BlockId, Function};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LoopId(pub(crate) u32);
+
+pub(crate) struct Loop {
+    /// The only block that edges from outside lead to.
+    pub(crate) header: BlockId,
+    /// One for each edge that leads back to the header.
+    pub(crate) latches: SmallVec<[BlockId; 2]>,
+    /// Those that are in no inner loop, in reverse postorder, so the header is first.
+    pub(crate) blocks: Vec<BlockId>,
+    pub(crate) parent: Option<LoopId>,
+    /// How many loops are inside it, at any depth.
+    pub(crate) inner_count: usize,
+}
+
+pub(crate) struct Loops {
+    /// A loop comes before those around it.
+    pub(crate) all: Vec<Loop>,
+    innermost: Vec<Option<LoopId>>,
+}
+
+impl Loops {
+    pub(super) fn new(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Loops {
+        let mut loops = Loops { all: Vec::new(), innermost: function.per_block(None) };
+        for &header in cfg.order.iter().rev().filter(|&&block| cfg.is_reentered(block)) {
+            let predecessors = cfg.predecessors(header).iter().copied();
+            let latches: SmallVec<_> = predecessors.filter(|&from| dominators.dominates(header, from)).collect();
+            if !latches.is_empty() {
+                loops.add(Loop { header, latches, blocks: Vec::new(), parent: None, inner_count: 0 }, cfg);
+            }
+        }
+        for &block in &cfg.order {
+            if let Some(id) = loops.innermost[block] {
+                loops.all[id].blocks.push(block);
+            }
+        }
+        loops
+    }
+
+    /// Claims the blocks and loops that lead to the latches.
+    fn add(&mut self, new: Loop, cfg: &Cfg) {
+        let id = LoopId(self.all.len() as u32);
+        let mut pending = new.latches.to_vec();
+        self.innermost[new.header] = Some(id);
+        self.all.push(new);
+        while let Some(block) = pending.pop() {
+            match self.around(block).last() {
+                None => {
+                    self.innermost[block] = Some(id);
+                    pending.extend(cfg.predecessors(block));
+                }
+                Some(inner) if inner != id => {
+                    self.all[inner].parent = Some(id);
+                    self.all[id].inner_count += 1 + self.all[inner].inner_count;
+                    pending.extend(cfg.predecessors(self.all[inner].header));
+                }
+                Some(_) => {}
+            }
+        }
+    }
+
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = LoopId> + use<> {
+        (0..self.all.len() as u32).map(LoopId)
+    }
+
+    /// A block that was added since the loops were found is in none.
+    pub(crate) fn innermost(&self, block: BlockId) -> Option<LoopId> {
+        self.innermost.get(block.0 as usize).copied().flatten()
+    }
+
+    /// The loops that hold a block, from the inside out.
+    pub(crate) fn around(&self, block: BlockId) -> impl Iterator<Item = LoopId> {
+        iter::successors(self.innermost(block), |&id| self.all[id].parent)
+    }
+
+    pub(crate) fn contains(&self, id: LoopId, block: BlockId) -> bool {
+        self.around(block).any(|around| around == id)
+    }
+}

@@ -1,0 +1,3 @@
+//! The IR as text.
+
+mod print;

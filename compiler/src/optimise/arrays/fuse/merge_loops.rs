@@ -1,0 +1,163 @@
+//! Runs the body of a loop that reads an array at the point where the loop before it pushes each element.
+
+use std::mem;
+
+use rustc_hash::FxHashSet;
+
+use crate::ir::analysis::Expression;
+use crate::ir::edit::{Substitution, restore_ssa};
+use crate::ir::loops::LoopId;
+use crate::ir::{BlockId, Edge, Function, Inst, Op, Terminator, Type, Value};
+use crate::optimise::arrays::element_loop::{ElementLoop, Survey};
+use crate::optimise::arrays::lineage::Lineage;
+
+pub(super) struct Merge {
+    /// The preheader of the producing loop.
+    before: BlockId,
+    /// The block that leads from the one loop to the other.
+    between: BlockId,
+    push: (BlockId, usize),
+    consumer: ElementLoop,
+    consumer_header: BlockId,
+    /// The length of the array, if the consumer asks for it.
+    length: Option<Value>,
+    /// What the consumer reads, and what was pushed there.
+    reads: Vec<(Value, Value)>,
+}
+
+pub(super) fn plan(survey: &Survey) -> Vec<Merge> {
+    let (mut merges, mut touched) = (Vec::new(), FxHashSet::default());
+    for consumer in survey.nest.loops.ids().filter_map(|id| survey.element_loop(id)) {
+        if let &[header] = survey.nest.cfg.predecessors(survey.nest.preheader(consumer.id))
+            && let Some(producer) = survey.nest.loops.innermost(header)
+            && survey.nest.header(producer) == header
+            && survey.nest.loops.all[producer].parent == survey.nest.loops.all[consumer.id].parent
+            && !touched.contains(&producer)
+            && !touched.contains(&consumer.id)
+            && let Some(merge) = plan_pair(survey, producer, consumer)
+        {
+            touched.extend(survey.nest.loops.around(header).chain([merge.consumer.id]));
+            merges.push(merge);
+        }
+    }
+    merges
+}
+
+fn plan_pair(survey: &Survey, producer: LoopId, consumer: ElementLoop) -> Option<Merge> {
+    let Survey { function, nest, uses, .. } = survey;
+    let (header, between) = (function.block(nest.header(producer)), nest.preheader(consumer.id));
+    let exit = header.terminator.edges().find(|edge| edge.target == between && edge.args.is_empty())?;
+    let later_uses = |value| uses.of(function, value).filter(|&(block, _)| survey.is_after(exit, block));
+
+    // The array is all that the producer hands on.
+    let mut results = header.definitions().filter(|&value| later_uses(value).next().is_some());
+    let array = results.next().filter(|_| results.next().is_none())?;
+    let push = only_push(survey, producer, array, exit)?;
+    let fields = &function.block(push.0).insts[push.1].args[1..];
+
+    let (mut reads, mut length) = (Vec::new(), None);
+    for (block, inst) in later_uses(array) {
+        let inst = inst?;
+        match inst.op {
+            Op::ArrayLength if block == between && inst.results[0] == consumer.count => length = Some(consumer.count),
+            Op::ArrayGet(field) if inst.args[1] == consumer.index && nest.loops.contains(consumer.id, block) => {
+                reads.push((inst.results[0], fields[field as usize]));
+            }
+            _ => return None,
+        }
+    }
+    let consumer_header = nest.header(consumer.id);
+    let reads_all = match length {
+        // The length is not known until the end, but a capacity can do without it.
+        Some(length) => uses.of(function, length).all(|(block, inst)| match inst {
+            Some(inst) if block == between => inst.op == Op::ArrayNew,
+            Some(_) if block == consumer_header => true,
+            _ => survey.is_after(&consumer.exit, block),
+        }),
+        None => survey
+            .filling_loop(producer)
+            .is_some_and(|made| made.array == array && made.elements.count == consumer.count),
+    };
+    let can_move_up = |inst: &Inst| inst.op == Op::ArrayNew || survey.expressions.is_speculable(function, inst);
+    let has_one_exit = || nest.blocks(producer)[1..].iter().all(|&block| !nest.is_exit(function, producer, block));
+    let can_interleave =
+        survey.is_total(producer, exit) || (survey.is_total(consumer.id, &consumer.exit) && has_one_exit());
+    let fits = reads_all
+        && can_interleave
+        && function.block(between).insts.iter().all(can_move_up)
+        && !may_cause_copies(survey, producer, consumer.id);
+    fits.then(|| Merge { before: nest.preheader(producer), between, push, consumer, consumer_header, length, reads })
+}
+
+/// Whether the consumer might change an object that the producer has yet to read.
+fn may_cause_copies(survey: &Survey, producer: LoopId, consumer: LoopId) -> bool {
+    let Survey { function, nest, expressions, .. } = survey;
+    let is_old_object =
+        |value| function.type_of(value).is_counted() && !matches!(expressions.of(value), Expression::EmptyArray(_));
+    let inputs = |id| function.block(nest.preheader(id)).jump().args.iter().copied();
+    let blocks = nest.blocks(producer);
+    let read = blocks
+        .iter()
+        .flat_map(|&block| function.block(block).uses())
+        .filter(|&value| nest.is_invariant(producer, value));
+    inputs(consumer).any(is_old_object) && read.chain(inputs(producer)).any(is_old_object)
+}
+
+/// Where a loop pushes to an array that starts empty, if nothing else in the loop looks at that array.
+fn only_push(survey: &Survey, id: LoopId, array: Value, exit: &Edge) -> Option<(BlockId, usize)> {
+    let Survey { function, nest, expressions, uses, .. } = survey;
+    let (start, _) = nest.passed_to(function, id, array)?;
+    let lineage = Lineage::follow(function, nest, id, array)?;
+    let &[(block, index, push)] = lineage.steps.as_slice() else { return None };
+    // The way to a failure is outside the loop, and may not look at the array either.
+    let is_expected = |(user, inst): (BlockId, Option<&Inst>)| match inst {
+        None if nest.loops.contains(id, user) => function
+            .block(user)
+            .terminator
+            .edges()
+            .all(|edge| nest.loops.contains(id, edge.target) || edge.args.is_empty()),
+        _ => nest.loops.contains(id, user) || survey.is_after(exit, user),
+    };
+    let fits = push.op == Op::ArrayPush
+        && block != nest.header(id)
+        && matches!(expressions.of(start), Expression::EmptyArray(_))
+        && lineage.versions.iter().flat_map(|&version| uses.of(function, version)).all(is_expected);
+    fits.then_some((block, index))
+}
+
+pub(super) fn carry_out(function: &mut Function, merges: Vec<Merge>) {
+    let mut substitution = Substitution::new(function);
+    for merge in merges {
+        merge.reads.iter().for_each(|&(read, pushed)| substitution.replace(read, pushed));
+        merge.rewire(function);
+    }
+    substitution.apply(function);
+    restore_ssa(function);
+}
+
+impl Merge {
+    /// The consumer's parameters become variables: set before the producer, and again after each iteration of its body.
+    fn rewire(self, function: &mut Function) {
+        let Merge { before, between, push, consumer, consumer_header, length, .. } = self;
+        let zero = function.integer(Type::I64, 0);
+        for mut inst in mem::take(&mut function.block_mut(between).insts) {
+            if Some(inst.results[0]) == length {
+                let count = Inst::assignment(inst.results[0], consumer.index);
+                function.block_mut(between).insts.push(count);
+            } else {
+                inst.args.iter_mut().filter(|arg| Some(**arg) == length).for_each(|arg| *arg = zero);
+                function.block_mut(before).insts.push(inst);
+            }
+        }
+        let state = function.block(consumer_header).params.clone();
+        let start = function.add_relay(state, function.block(before).jump().clone());
+        let initial = function.block(between).jump().args.clone();
+        function.block_mut(before).terminator = Terminator::Jump(Edge { target: start, args: initial });
+
+        let rest = function.split_block(push.0, push.1);
+        function.block_mut(push.0).terminator = Terminator::Jump(consumer.body);
+        function.block_mut(consumer_header).insts.clear();
+        function.block_mut(consumer_header).terminator = Terminator::Jump(Edge::new(rest, &[]));
+        function.block_mut(between).terminator = Terminator::Jump(consumer.exit);
+    }
+}

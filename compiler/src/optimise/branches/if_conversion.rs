@@ -1,0 +1,146 @@
+//! Replaces a branch between two cheap computations by doing both and selecting, so that it cannot be mispredicted.
+//!
+//! If both sides read or change the same array in the same way, as those of a merge do, that is done once, with
+//! selected operands.
+
+use crate::ir::analysis::{Context, Expressions, incoming_counts};
+use crate::ir::{BinaryOp, Block, BlockId, Edge, Function, Inst, Op, Pass, Position, Run, Terminator, Value, Values};
+
+pub(crate) static PASS: Pass = Pass {
+    name: "if-conversion",
+    summary: "replaces a branch between cheap computations by a select",
+    run: Run::OnFunction(run),
+};
+
+/// The most work that may be done needlessly, selects included.
+const LARGEST_COST: usize = 7;
+const LARGEST_ARM: usize = 10;
+
+fn run(function: &mut Function, _: &Context) -> bool {
+    let expressions = Expressions::new(function);
+    let mut incoming = incoming_counts(function);
+    let mut changed = false;
+    // Inner branches come later, and once converted may let the outer ones be.
+    for id in function.block_ids().rev() {
+        let Terminator::Branch { condition, then, otherwise } = &function.block(id).terminator else { continue };
+        let arms = [then, otherwise].map(|edge| Arm::new(function, &incoming, edge));
+        let target = arms[0].onward.target;
+        if arms[1].onward.target != target {
+            continue;
+        }
+        let merger = Merger {
+            condition: *condition,
+            function,
+            expressions: &expressions,
+            insts: Vec::new(),
+            same: Vec::new(),
+            cost: 0,
+        };
+        if let Some((insts, args)) = merger.merge(&arms) {
+            arms.iter().filter_map(|arm| arm.block).for_each(|block| *function.block_mut(block) = Block::default());
+            function.block_mut(id).insts.extend(insts);
+            function.block_mut(id).terminator = Terminator::Jump(Edge { target, args });
+            incoming[target] -= 1;
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// One side of a branch: a short block that only it leads to, if there is one, and what follows.
+struct Arm {
+    block: Option<BlockId>,
+    insts: Vec<Inst>,
+    onward: Edge,
+}
+
+impl Arm {
+    fn new(function: &Function, incoming: &[u32], edge: &Edge) -> Arm {
+        match function.block(edge.target) {
+            Block { params, insts, terminator: Terminator::Jump(onward), .. }
+                if incoming[edge.target] == 1 && params.is_empty() && insts.len() <= LARGEST_ARM =>
+            {
+                Arm { block: Some(edge.target), insts: insts.clone(), onward: onward.clone() }
+            }
+            _ => Arm { block: None, insts: Vec::new(), onward: edge.clone() },
+        }
+    }
+}
+
+struct Merger<'a> {
+    function: &'a mut Function,
+    expressions: &'a Expressions,
+    condition: Value,
+    insts: Vec<Inst>,
+    /// Results of the second arm, and those of the first that now stand for them.
+    same: Vec<(Value, Value)>,
+    cost: usize,
+}
+
+impl Merger<'_> {
+    /// The instructions that do the work of both arms, and the arguments to pass on.
+    fn merge(mut self, arms: &[Arm; 2]) -> Option<(Vec<Inst>, Values)> {
+        let [mut first, mut second] = [&arms[0], &arms[1]].map(|arm| arm.insts.iter());
+        loop {
+            match (self.speculate(&mut first), self.speculate(&mut second)) {
+                (None, None) => break,
+                (Some(a), Some(b)) if a.op == b.op && can_be_shared(&a.op) => {
+                    let args = self.select(&a.args, &b.args)?;
+                    self.same.extend(b.results.iter().copied().zip(a.results.iter().copied()));
+                    self.insts.push(Inst { args, ..a.clone() });
+                }
+                _ => return None,
+            }
+        }
+        let args = self.select(&arms[0].onward.args, &arms[1].onward.args)?;
+        (self.cost <= LARGEST_COST).then_some((self.insts, args))
+    }
+
+    /// Takes instructions for as long as they are safe to run on either side, and gives the first that is not.
+    fn speculate<'i>(&mut self, insts: &mut impl Iterator<Item = &'i Inst>) -> Option<&'i Inst> {
+        for inst in insts {
+            if !self.expressions.is_speculable(self.function, inst) {
+                return Some(inst);
+            }
+            self.cost += self.cost_of(inst);
+            self.insts.push(Inst { args: inst.args.iter().map(|&arg| self.renamed(arg)).collect(), ..inst.clone() });
+        }
+        None
+    }
+
+    fn renamed(&self, value: Value) -> Value {
+        self.same.iter().find(|&&(old, _)| old == value).map_or(value, |&(_, new)| new)
+    }
+
+    fn select(&mut self, first: &[Value], second: &[Value]) -> Option<Values> {
+        let choose = |(&a, &b)| {
+            let (b, ty) = (self.renamed(b), self.function.type_of(a));
+            if a == b {
+                return Some(a);
+            }
+            // Few processors can select floats without a branch, and a selected reference would have to be counted.
+            if ty.is_float() || ty.is_counted() {
+                return None;
+            }
+            let result = self.function.new_value(ty);
+            self.insts.push(Inst::new(Op::Select, &[self.condition, a, b], &[result], Position::default()));
+            self.cost += 1;
+            Some(result)
+        };
+        first.iter().zip(second).map(choose).collect()
+    }
+
+    fn cost_of(&self, inst: &Inst) -> usize {
+        let is_power_of_two = |value| self.expressions.integer(value).is_some_and(|divisor| divisor.count_ones() == 1);
+        match inst.op {
+            _ if inst.args.iter().chain(&inst.results).any(|&value| self.function.type_of(value).is_float()) => 3,
+            Op::Binary(BinaryOp::Div | BinaryOp::Rem) if is_power_of_two(inst.args[1]) => 2,
+            Op::Binary(BinaryOp::Div | BinaryOp::Rem) => LARGEST_COST,
+            _ => 1,
+        }
+    }
+}
+
+fn can_be_shared(op: &Op) -> bool {
+    matches!(op, Op::CheckIndex | Op::ArrayGet(_) | Op::ArraySet(_) | Op::ArrayPush)
+}

@@ -1,0 +1,59 @@
+//! Puts the likelier edge of each branch second, which is the one that Cranelift lays out next.
+//!
+//! That keeps a loop in one piece. The register allocator relies on it too: it judges how deep in loops a block is
+//! from the order alone.
+
+use std::mem;
+
+use crate::ir::analysis::{Context, Expression, Expressions};
+use crate::ir::loops::LoopNest;
+use crate::ir::{BlockId, Function, Op, Pass, Run, Terminator, Type, UnaryOp};
+use crate::optimise::simplify::remove_dead_code;
+
+pub(crate) static PASS: Pass = Pass {
+    name: "orient-branches",
+    summary: "puts the likelier edge of each branch where Cranelift lays it out next",
+    run: Run::OnFunction(run),
+};
+
+/// `simplify` would undo this, so it comes last.
+fn run(function: &mut Function, _: &Context) -> bool {
+    if !function.blocks.iter().any(|block| matches!(block.terminator, Terminator::Branch { .. })) {
+        return false;
+    }
+    let LoopNest { cfg, loops, .. } = LoopNest::new(function);
+    let mut changed = false;
+    let expressions = Expressions::new(function);
+    for &id in &cfg.order {
+        let Terminator::Branch { condition, ref then, ref otherwise } = function.block(id).terminator else { continue };
+        let likelihood = |target: BlockId| {
+            let block = function.block(target);
+            let is_fallback = matches!(&block.terminator, Terminator::Jump(edge) if edge.target > target && function.block(edge.target).is_fallback);
+            (
+                !block.is_dead_end(),
+                loops.around(id).filter(|&around| loops.contains(around, target)).count(),
+                !is_fallback,
+            )
+        };
+        // An edge that closes a loop has no block to lay out, but its moves come first if it does.
+        let should_swap = match [then, otherwise].map(|edge| cfg.rank(edge.target) <= cfg.rank(id)) {
+            [false, false] => likelihood(then.target) > likelihood(otherwise.target),
+            [then_repeats, _] => !then_repeats,
+        };
+        if should_swap {
+            let opposite = match expressions.of(condition) {
+                Expression::Compare(comparison, a, b) if !function.type_of(a).is_float() => {
+                    function.append(id, Op::Compare(comparison.negated()), &[a, b], Type::Bool)
+                }
+                _ => function.append(id, Op::Unary(UnaryOp::Not), &[condition], Type::Bool),
+            };
+            if let Terminator::Branch { condition, then, otherwise } = &mut function.block_mut(id).terminator {
+                *condition = opposite;
+                mem::swap(then, otherwise);
+            }
+            changed = true;
+        }
+    }
+    remove_dead_code(function);
+    changed
+}

@@ -1,0 +1,64 @@
+//! Moves work that is the same in every iteration to before its loop.
+
+use std::mem;
+
+use crate::ir::analysis::{Context, Expressions, Purity, length_origins};
+use crate::ir::edit::Substitution;
+use crate::ir::loops::{LoopId, LoopNest};
+use crate::ir::{Function, Inst, Op, Pass, Run};
+
+pub(crate) static PASS: Pass =
+    Pass { name: "licm", summary: "moves loop-invariant code to before its loop", run: Run::OnFunction(run) };
+
+fn run(function: &mut Function, context: &Context) -> bool {
+    let Some(mut nest) = LoopNest::prepare(function) else { return false };
+    let expressions = Expressions::new(function);
+    let mut origins = length_origins(function);
+    let mut changed = false;
+    // An inner loop's preheader is part of the outer loop, so work can go on moving out.
+    for id in nest.loops.ids() {
+        let preheader = nest.preheader(id);
+        for block in nest.loops.all[id].blocks.clone() {
+            // Whether entering the loop is sure to get this far, with nothing to be seen on the way.
+            let mut is_certain = block == nest.header(id);
+            for mut inst in mem::take(&mut function.block_mut(block).insts) {
+                measure_array_as_it_enters(function, &nest, id, &mut origins, &mut inst);
+                let moves = inst.args.iter().all(|&arg| nest.is_invariant(id, arg))
+                    && (expressions.is_speculable(function, &inst)
+                        || is_certain && is_repeatable(function, context, &inst));
+                if moves {
+                    inst.results.iter().for_each(|&result| nest.homes[result] = preheader);
+                } else {
+                    is_certain &= context.purity(&inst.op) == Purity::Total;
+                }
+                function.block_mut(if moves { preheader } else { block }).insts.push(inst);
+                changed |= moves;
+            }
+        }
+    }
+    changed
+}
+
+/// Whether doing an instruction once serves for every iteration. A new object does not: it would be copied when changed.
+fn is_repeatable(function: &Function, context: &Context, inst: &Inst) -> bool {
+    matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. })
+        || (context.purity(&inst.op) != Purity::Impure
+            && inst.results.iter().all(|&result| !function.type_of(result).is_counted()))
+}
+
+/// An array whose elements alone change in the loop keeps the length that it came in with.
+fn measure_array_as_it_enters(
+    function: &Function,
+    nest: &LoopNest,
+    id: LoopId,
+    origins: &mut Substitution,
+    inst: &mut Inst,
+) {
+    if inst.op == Op::ArrayLength && !nest.is_invariant(id, inst.args[0]) {
+        let origin = origins.resolve(inst.args[0]);
+        let mut entering = function.block(nest.preheader(id)).jump().args.iter();
+        if let Some(&array) = entering.find(|&&array| origins.resolve(array) == origin) {
+            inst.args[0] = array;
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Tests whether a constant divides a number without working out the remainder.
+
+use super::value_numbering::{Rewrite, Simplifier};
+use crate::ir::BinaryOp::{Add, And, Mul, RotateLeft};
+use crate::ir::{BinaryOp, Comparison, Op, Type, Value, Values};
+
+impl Simplifier<'_> {
+    /// For `number % divisor` compared with 0 by `Eq` or `Ne`.
+    pub(super) fn rewrite_divisibility(
+        &mut self,
+        comparison: Comparison,
+        number: Value,
+        divisor: i64,
+    ) -> Option<Rewrite> {
+        let ty = self.function.type_of(number);
+        let divisor = u64::try_from(divisor).ok().filter(|&divisor| divisor > 0)?;
+        let (comparison, tested, bound) = if divisor.is_power_of_two() {
+            (comparison, self.with_constant(And, number, divisor - 1), self.integer(ty, 0))
+        } else if ty.bytes() == 8 {
+            let Recipe { factor, offset, rotation, greatest } = Recipe::new(divisor, ty.is_signed());
+            let bits = self.emit(Op::Convert, &[number], Type::U64);
+            let steps = [(Mul, factor), (Add, offset), (RotateLeft, rotation.into())];
+            let tested = steps.into_iter().fold(bits, |value, (op, constant)| self.with_constant(op, value, constant));
+            let comparison = if comparison == Comparison::Eq { Comparison::Le } else { Comparison::Gt };
+            (comparison, tested, self.integer(Type::U64, greatest as i64))
+        } else {
+            return None;
+        };
+        Some(Rewrite::Inst(Op::Compare(comparison), Values::from_slice(&[tested, bound])))
+    }
+
+    fn with_constant(&mut self, op: BinaryOp, value: Value, constant: u64) -> Value {
+        let ty = self.function.type_of(value);
+        let constant = self.integer(ty, constant as i64);
+        self.emit(Op::Binary(op), &[value, constant], ty)
+    }
+}
+
+/// Multiplying by the inverse of an odd divisor takes its multiples, and nothing else, to their small quotients.
+/// The offset brings the negative ones up to 0, and the rotation sends bits that an even divisor forbids to the top.
+struct Recipe {
+    factor: u64,
+    offset: u64,
+    rotation: u32,
+    greatest: u64,
+}
+
+impl Recipe {
+    /// The divisor is not a power of two.
+    fn new(divisor: u64, is_signed: bool) -> Recipe {
+        let twos = divisor.trailing_zeros();
+        let odd = divisor >> twos;
+        // An odd number is its own inverse in three bits, and each of Newton's steps doubles that.
+        let factor =
+            (0..5).fold(odd, |inverse: u64, _| inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse))));
+        let multiples = if is_signed { i64::MAX as u64 / divisor } else { 0 };
+        let greatest = if is_signed { 2 * multiples } else { u64::MAX / divisor };
+        Recipe { factor, offset: multiples << twos, rotation: (64 - twos) % 64, greatest }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn agrees_with_the_remainder() {
+        for divisor in [3, 5, 6, 10, 12, 15, 1000, 1_000_000_007, i64::MAX - 1, i64::MAX] {
+            let near = |centre: i64| (-2000..2000).map(move |offset| centre.wrapping_add(offset));
+            for number in [0, i64::MAX, divisor, i64::MIN / divisor * divisor].into_iter().flat_map(near) {
+                let divides = |is_signed| {
+                    let Recipe { factor, offset, rotation, greatest } = Recipe::new(divisor as u64, is_signed);
+                    (number as u64).wrapping_mul(factor).wrapping_add(offset).rotate_left(rotation) <= greatest
+                };
+                assert_eq!(divides(true), number % divisor == 0, "{number} by {divisor}");
+                assert_eq!(divides(false), (number as u64).is_multiple_of(divisor as u64), "{number} by {divisor}");
+            }
+        }
+    }
+}

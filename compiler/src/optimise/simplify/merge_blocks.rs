@@ -1,0 +1,78 @@
+//! Leads edges past empty blocks, and joins blocks that always run one after the other.
+
+use std::mem;
+
+use crate::ir::analysis::{incoming_counts, use_counts};
+use crate::ir::edit::Substitution;
+use crate::ir::{Block, BlockId, Edge, Function, Terminator, Value};
+
+/// The blocks must be sorted, and stay so. Gives whether a branch turned out to decide nothing.
+pub(super) fn run(function: &mut Function) -> bool {
+    join_chains(function);
+    let (bypassed, removed_branch) = bypass_empty_blocks(function);
+    if bypassed {
+        function.sort_blocks();
+    }
+    removed_branch
+}
+
+fn join_chains(function: &mut Function) {
+    let incoming = incoming_counts(function);
+    let mut substitution = None;
+    for id in function.block_ids().skip(1) {
+        while let Terminator::Jump(edge) = &function.block(id).terminator
+            && incoming[edge.target] == 1
+        {
+            let Edge { target, args } = edge.clone();
+            let Block { params, insts, terminator, .. } = mem::take(function.block_mut(target));
+            substitution.get_or_insert_with(|| Substitution::new(function)).replace_all(&params, &args);
+            function.block_mut(id).insts.extend(insts);
+            function.block_mut(id).terminator = terminator;
+        }
+    }
+    if let Some(substitution) = substitution {
+        function.sort_blocks();
+        substitution.apply(function);
+    }
+}
+
+/// Gives whether any edge changed, and whether a branch became a jump.
+fn bypass_empty_blocks(function: &mut Function) -> (bool, bool) {
+    let can_bypass = bypassable_blocks(function);
+    let (mut bypassed, mut removed_branch) = (false, false);
+    for id in function.block_ids().rev() {
+        let mut terminator = mem::take(&mut function.block_mut(id).terminator);
+        for edge in terminator.edges_mut().filter(|edge| can_bypass[edge.target]) {
+            let relay = function.block(edge.target);
+            let passed =
+                |value| relay.params.iter().position(|&param| param == value).map_or(value, |at| edge.args[at]);
+            *edge = Edge { target: relay.jump().target, args: relay.jump().args.iter().copied().map(passed).collect() };
+            bypassed = true;
+        }
+        let only = terminator.edges().next().filter(|&first| terminator.edges().all(|edge| edge == first));
+        if let Some(only) = only.filter(|_| !matches!(terminator, Terminator::Jump(_))) {
+            terminator = Terminator::Jump(only.clone());
+            removed_branch = true;
+        }
+        function.block_mut(id).terminator = terminator;
+    }
+    (bypassed, removed_branch)
+}
+
+/// The blocks that only pass control on, apart from those that give a loop its shape.
+fn bypassable_blocks(function: &Function) -> Vec<bool> {
+    let incoming = incoming_counts(function);
+    let mut is_header = function.per_block(false);
+    let uses = use_counts(function);
+    for (id, block) in function.block_ids().zip(&function.blocks) {
+        block.terminator.edges().for_each(|edge| is_header[edge.target] |= edge.target <= id);
+    }
+    let can_bypass = |id: BlockId| {
+        let Block { params, insts, terminator: Terminator::Jump(edge), .. } = function.block(id) else { return false };
+        let is_only_passed_on =
+            |&param: &Value| edge.args.iter().filter(|&&arg| arg == param).count() == uses[param] as usize;
+        let shapes_loop = is_header[id] || (is_header[edge.target] && (edge.target > id || incoming[id] > 1));
+        insts.is_empty() && !shapes_loop && params.iter().all(is_only_passed_on)
+    };
+    function.block_ids().map(can_bypass).collect()
+}

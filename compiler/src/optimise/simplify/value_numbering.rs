@@ -1,0 +1,275 @@
+//! One sweep that propagates constants, applies rewrite rules, shares repeated work and decides branches.
+
+use std::mem;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+
+use super::evaluate::evaluate;
+use crate::ir::analysis::{Cfg, Context, Dominators, Expression, Expressions, Purity, length_origins};
+use crate::ir::edit::Substitution;
+use crate::ir::{
+    BinaryOp, BlockId, Comparison, Constant, Function, Inst, Op, Position, Terminator, Type, UnaryOp, Value, Values,
+};
+
+/// What a rule makes of an instruction.
+pub(super) enum Rewrite {
+    /// Its only result is this value.
+    Value(Value),
+    /// It does the same as this, which may be rewritten in turn.
+    Inst(Op, Values),
+    /// It is a check that passes.
+    Nothing,
+}
+
+/// Instructions with the same key give the same results. The type is that of the first result.
+pub(super) type Key = (Op, Values, Option<Type>);
+
+pub(super) struct Simplifier<'a> {
+    pub(super) function: &'a mut Function,
+    pub(super) context: &'a Context,
+    pub(super) expressions: Expressions,
+    /// The instructions that made constant objects, boxes and closures.
+    pub(super) objects: FxHashMap<Value, Inst>,
+    pub(super) length_origins: Substitution,
+    dominators: Dominators,
+    substitution: Substitution,
+    constants: FxHashMap<(Type, Constant), Value>,
+    /// Each entry of this and the next holds wherever its block dominates.
+    computed: FxHashMap<Key, (BlockId, Values)>,
+    tested: FxHashMap<Value, (BlockId, Value)>,
+    block: BlockId,
+    position: Position,
+}
+
+/// Gives whether it found an edge that is never taken. The blocks must be sorted, and stay so.
+pub(super) fn run(function: &mut Function, context: &Context) -> bool {
+    let cfg = Cfg::new(function);
+    let dominators = Dominators::new(function, &cfg);
+    let order = dominators.preorder(&cfg);
+    // For each block that is reached, the value of each parameter if all the edges so far agree on it.
+    let mut arrivals: Vec<Option<SmallVec<[Option<Value>; 4]>>> = function.per_block(None);
+    arrivals[BlockId::ENTRY] = Some(SmallVec::new());
+    let mut simplifier = Simplifier {
+        context,
+        expressions: Expressions::unknown(function),
+        objects: FxHashMap::default(),
+        length_origins: length_origins(function),
+        dominators,
+        substitution: Substitution::new(function),
+        constants: FxHashMap::with_capacity_and_hasher(function.block(BlockId::ENTRY).insts.len() + 4, FxBuildHasher),
+        computed: FxHashMap::with_capacity_and_hasher(function.insts().count(), FxBuildHasher),
+        tested: FxHashMap::default(),
+        block: BlockId::ENTRY,
+        position: Position::default(),
+        function,
+    };
+    let mut removed_edges = false;
+    for id in order {
+        let Some(agreed) = arrivals[id].take() else { continue };
+        simplifier.enter(&cfg, id, &agreed);
+        let insts = &mut simplifier.function.block_mut(id).insts;
+        mem::replace(insts, Vec::with_capacity(insts.len())).into_iter().for_each(|inst| simplifier.visit(inst));
+        removed_edges |= simplifier.leave();
+        for edge in simplifier.function.block(id).terminator.edges() {
+            let agreed = arrivals[edge.target].get_or_insert_with(|| edge.args.iter().copied().map(Some).collect());
+            agreed.iter_mut().zip(&edge.args).for_each(|(agreed, &arg)| *agreed = agreed.filter(|&other| other == arg));
+        }
+    }
+    if removed_edges {
+        function.sort_blocks();
+    }
+    removed_edges
+}
+
+impl Simplifier<'_> {
+    /// Learns what the way into a block says about its parameters and about the test that led there.
+    fn enter(&mut self, cfg: &Cfg, id: BlockId, agreed: &[Option<Value>]) {
+        self.block = id;
+        if !cfg.is_reentered(id) {
+            for (&param, value) in self.function.block(id).params.iter().zip(agreed) {
+                value.inspect(|&value| self.substitution.replace(param, value));
+            }
+        }
+        let &[from] = cfg.predecessors(id) else { return };
+        match self.function.block(from).terminator {
+            Terminator::Branch { condition, ref then, .. } => self.assume(condition, (then.target == id).into(), 2),
+            Terminator::Switch { subject, ref cases, .. } if cases.len() <= 32 => {
+                if let Some(&(case, _)) = cases.iter().find(|(_, edge)| edge.target == id) {
+                    self.assume(subject, case, 0);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// `depth` limits how far into the parts of a condition this goes.
+    fn assume(&mut self, value: Value, integer: i64, depth: u32) {
+        let constant = self.integer(self.function.type_of(value), integer);
+        self.tested.insert(value, (self.block, constant));
+        match self.expressions.of(value) {
+            _ if self.function.type_of(value) != Type::Bool => {}
+            Expression::Binary(op, a, b)
+                if depth > 0 && op == if integer == 1 { BinaryOp::And } else { BinaryOp::Or } =>
+            {
+                self.assume(a, integer, depth - 1);
+                self.assume(b, integer, depth - 1);
+            }
+            Expression::Compare(comparison, a, b) if !self.function.type_of(a).is_float() => {
+                let (opposite, args) = match comparison.negated() {
+                    opposite @ (Comparison::Gt | Comparison::Ge) => (opposite.swapped(), [b, a]),
+                    opposite => (opposite, [a, b]),
+                };
+                let outcome = Values::from_slice(&[self.integer(Type::Bool, 1 - integer)]);
+                let key = (Op::Compare(opposite), Values::from_slice(&args), Some(Type::Bool));
+                self.computed.insert(key, (self.block, outcome));
+            }
+            _ => {}
+        }
+    }
+
+    /// The constant that a dominating test found a value to be, or else the value.
+    fn as_tested(&self, value: Value) -> Value {
+        let tested = self.tested.get(&value).filter(|&&(block, _)| self.dominators.dominates(block, self.block));
+        tested.map_or(value, |&(_, constant)| constant)
+    }
+
+    /// Simplifies the terminator, and gives whether it lost an edge.
+    fn leave(&mut self) -> bool {
+        let mut terminator = mem::take(&mut self.function.block_mut(self.block).terminator);
+        terminator.replace_uses(|value| self.substitution.resolve(value));
+        // A match that covers every variant has a default that nothing reaches.
+        if let Terminator::Switch { cases, default, .. } = &mut terminator
+            && default.target != self.block
+            && let target = self.function.block(default.target)
+            && target.is_dead_end()
+            && target.insts.is_empty()
+            && let Some((_, last)) = cases.pop()
+        {
+            *default = last;
+        }
+        if let Terminator::Switch { subject, cases, default } = &mut terminator
+            && let [(case, then)] = cases.as_slice()
+        {
+            let args = [*subject, self.integer(self.function.type_of(*subject), *case)];
+            let condition = self.emit(Op::Compare(Comparison::Eq), &args, Type::Bool);
+            terminator = Terminator::Branch { condition, then: then.clone(), otherwise: default.clone() };
+        }
+        if let Terminator::Branch { condition, then, otherwise } = &mut terminator
+            && let Expression::Unary(UnaryOp::Not, opposite) = self.expressions.of(*condition)
+        {
+            *condition = opposite;
+            mem::swap(then, otherwise);
+        }
+        let operand =
+            terminator.operands().first().and_then(|&operand| self.expressions.integer(self.as_tested(operand)));
+        let taken = operand.and_then(|operand| terminator.edge_for(operand)).cloned();
+        let is_decided = taken.is_some();
+        self.function.block_mut(self.block).terminator = taken.map_or(terminator, Terminator::Jump);
+        is_decided
+    }
+
+    fn visit(&mut self, mut inst: Inst) {
+        self.position = inst.position;
+        // Elsewhere a constant would be no better than the value, and might hide that two values are the same.
+        let is_test = matches!(inst.op, Op::Compare(_) | Op::Select);
+        for arg in &mut inst.args {
+            *arg = self.substitution.resolve(*arg);
+            if is_test || self.function.type_of(*arg) == Type::Bool {
+                *arg = self.as_tested(*arg);
+            }
+        }
+        let results = inst.results.clone();
+        let replacements = self.add(inst);
+        self.substitution.replace_all(&results, &replacements);
+    }
+
+    /// Adds an instruction to the block if it cannot be done without, and gives what stands for its results.
+    fn add(&mut self, mut inst: Inst) -> Values {
+        if let Op::Const(constant) = inst.op {
+            let (ty, value) = (self.function.type_of(inst.results[0]), inst.results[0]);
+            return Values::from_slice(&[self.pooled(ty, constant, Some(value))]);
+        }
+        while let Some(rewrite) = self.rewrite(&inst) {
+            match rewrite {
+                Rewrite::Value(value) => return Values::from_slice(&[value]),
+                Rewrite::Inst(op, args) => (inst.op, inst.args) = (op, args),
+                Rewrite::Nothing => return Values::new(),
+            }
+        }
+        if let Some(key) = self.key(&inst) {
+            if let Some(results) = self.lookup(&key) {
+                return results.clone();
+            }
+            self.computed.insert(key, (self.block, inst.results.clone()));
+        }
+        let results = inst.results.clone();
+        self.push(self.block, inst);
+        results
+    }
+
+    fn push(&mut self, block: BlockId, inst: Inst) {
+        self.expressions.learn(&inst);
+        if matches!(inst.op, Op::Const(Constant::Text(_) | Constant::Array(_)) | Op::BoxNew(_) | Op::MakeClosure(_)) {
+            self.objects.insert(inst.results[0], inst.clone());
+        }
+        self.function.block_mut(block).insts.push(inst);
+    }
+
+    fn rewrite(&mut self, inst: &Inst) -> Option<Rewrite> {
+        if let Some(constant) = evaluate(self.function, inst, |value| self.expressions.of(value)) {
+            return Some(Rewrite::Value(self.constant(self.function.type_of(inst.results[0]), constant)));
+        }
+        self.rewrite_scalar(inst).or_else(|| self.rewrite_memory(inst))
+    }
+
+    /// Sharing a new object would make it be copied when it is changed, so those have no key.
+    fn key(&mut self, inst: &Inst) -> Option<Key> {
+        let is_read = matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::Select);
+        let makes_object = !is_read && inst.results.iter().any(|&result| self.function.type_of(result).is_counted());
+        if makes_object || self.context.purity(&inst.op) == Purity::Impure {
+            return None;
+        }
+        let mut args = inst.args.clone();
+        match inst.op {
+            // The first of two checks is the one that fails, so their sites need not agree.
+            Op::CheckIndex | Op::CheckOverflow(_) => args.truncate(2),
+            Op::CheckDivisor => args = Values::from_slice(&args[1..2]),
+            Op::ArrayLength => args[0] = self.length_origins.resolve(args[0]),
+            Op::ArrayGet(field) => args[0] = self.last_change(args[0], args[1], field),
+            _ => {}
+        }
+        Some((inst.op.clone(), args, inst.results.first().map(|&result| self.function.type_of(result))))
+    }
+
+    pub(super) fn lookup(&self, key: &Key) -> Option<&Values> {
+        let (block, results) = self.computed.get(key)?;
+        self.dominators.dominates(*block, self.block).then_some(results)
+    }
+
+    /// Computes a value just before the instruction that is being simplified.
+    pub(super) fn emit(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
+        let result = self.function.new_value(ty);
+        self.add(Inst::new(op, args, &[result], self.position))[0]
+    }
+
+    pub(super) fn constant(&mut self, ty: Type, constant: Constant) -> Value {
+        self.pooled(ty, constant, None)
+    }
+
+    pub(super) fn integer(&mut self, ty: Type, integer: i64) -> Value {
+        self.constant(ty, Constant::Integer(ty.wrap(integer)))
+    }
+
+    /// The one value for a constant. If there is none yet it is `spare`, or a new one.
+    fn pooled(&mut self, ty: Type, constant: Constant, spare: Option<Value>) -> Value {
+        let key = (ty, constant);
+        if let Some(&value) = self.constants.get(&key) {
+            return value;
+        }
+        let value = spare.unwrap_or_else(|| self.function.new_value(ty));
+        self.push(BlockId::ENTRY, Inst::new(Op::Const(key.1.clone()), &[], &[value], Position::default()));
+        self.constants.insert(key, value);
+        value
+    }
+}

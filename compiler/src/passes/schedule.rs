@@ -1,0 +1,139 @@
+//! The order of the passes. These lists are the whole way from the specialiser to the code generator.
+
+use indexmap::IndexMap;
+
+use super::{Level, Options};
+use crate::ir::Pass;
+use crate::optimise::arrays::{fuse, hold_rows, map_in_place, sink_changes, take_early, take_from_pointer};
+use crate::optimise::branches::{if_conversion, jump_threading, orient_branches, split_conditions};
+use crate::optimise::calls::{
+    dead_functions, defunctionalise, drop_tail_probes, inline, inline_recursion, prune_parameters, specialise_closures,
+    tail_calls, tail_recursion,
+};
+use crate::optimise::large::{outline, push_early};
+use crate::optimise::loops::{
+    bounds_checks, dead_loops, fold_latches, licm, rotate_loops, unroll, unswitch, version_loops,
+};
+use crate::optimise::simplify;
+use crate::ownership::{
+    elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes, pair_takes, place_counts,
+    reuse_arrays, reuse_boxes,
+};
+use crate::vectorise;
+
+/// One run of a pass, and what follows from it.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) pass: &'static Pass,
+    /// These run only on what the pass changed: some functions, or the whole program.
+    pub(super) then: &'static [Step],
+    /// The step is repeated for as long as the pass changes something, up to this many runs in all.
+    pub(super) most_runs: usize,
+}
+
+const fn run(pass: &'static Pass) -> Step {
+    Step { pass, then: &[], most_runs: 1 }
+}
+
+impl Step {
+    const fn then(self, then: &'static [Step]) -> Step {
+        Step { then, ..self }
+    }
+
+    const fn then_simplify(self) -> Step {
+        self.then(&[SIMPLIFY])
+    }
+
+    const fn up_to(self, most_runs: usize) -> Step {
+        Step { most_runs, ..self }
+    }
+}
+
+const SIMPLIFY: Step = run(&simplify::PASS);
+const THREAD_JUMPS: Step = run(&jump_threading::PASS).then_simplify().up_to(jump_threading::MOST_RUNS);
+const LICM: Step = run(&licm::PASS).then_simplify();
+const BOUNDS_CHECKS: Step = run(&bounds_checks::PASS).then_simplify();
+const TAIL_RECURSION: Step = run(&tail_recursion::PASS);
+const INLINE: Step = run(&inline::PASS);
+const DEAD_FUNCTIONS: Step = run(&dead_functions::PASS);
+
+const UNOPTIMISED: &[Step] = &[
+    run(&drop_tail_probes::PASS),
+    run(&push_early::PASS),
+    run(&outline::PASS),
+    run(&tail_calls::PASS),
+    run(&make_unique::PASS),
+    run(&place_counts::PASS),
+];
+
+const PREPARE: &[Step] = &[
+    run(&drop_tail_probes::PASS),
+    run(&push_early::PASS),
+    SIMPLIFY,
+    run(&outline::PASS).then_simplify(),
+    THREAD_JUMPS,
+];
+
+/// These simplify each function that they change, since its size then guides what they do to its callers.
+const CALLS: &[Step] = &[
+    TAIL_RECURSION,
+    INLINE,
+    DEAD_FUNCTIONS,
+    // Inlining the calls that became direct may reveal more closures.
+    run(&specialise_closures::PASS).then(&[DEAD_FUNCTIONS, TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]).up_to(3),
+    run(&defunctionalise::PASS).then(&[TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]),
+    run(&prune_parameters::PASS),
+    run(&inline_recursion::PASS),
+];
+
+const LOOPS: &[Step] = &[
+    run(&sink_changes::PASS),
+    LICM,
+    run(&fuse::PASS).then(&[SIMPLIFY, LICM]).up_to(12),
+    LICM,
+    run(&map_in_place::PASS).then_simplify(),
+    BOUNDS_CHECKS,
+    // Rotation shows a loop's induction variable, and gives it a preheader that runs only if the loop does.
+    run(&rotate_loops::PASS).then(&[SIMPLIFY, THREAD_JUMPS, LICM, BOUNDS_CHECKS]),
+    // Removing or unrolling an inner loop makes the one around it an inner loop.
+    run(&dead_loops::PASS).then_simplify().up_to(4),
+    run(&unroll::PASS).then_simplify().up_to(2),
+    run(&unswitch::PASS).then_simplify(),
+    run(&hold_rows::PASS).then(&[SIMPLIFY, LICM]),
+    run(&if_conversion::PASS).then_simplify(),
+    run(&version_loops::PASS).then_simplify(),
+    run(&fold_latches::PASS).then_simplify(),
+    run(&split_conditions::PASS).then_simplify(),
+];
+
+/// `simplify` never runs after these, since it would undo some of their work.
+const FINISH: &[Step] =
+    &[run(&take_early::PASS), run(&take_from_pointer::PASS), run(&orient_branches::PASS), run(&tail_calls::PASS)];
+
+const OWNERSHIP: &[Step] = &[
+    run(&pair_takes::PASS),
+    run(&make_unique::PASS),
+    run(&hoist_unique::PASS),
+    run(&fresh_arrays::PASS),
+    run(&infer_borrows::PASS),
+    run(&place_counts::PASS),
+    run(&elide_unique::PASS),
+    run(&open_boxes::PASS),
+    run(&reuse_boxes::PASS),
+    run(&reuse_arrays::PASS),
+];
+
+pub(super) fn steps(options: Options) -> Vec<Step> {
+    let vectors = options.has_vectors.then(|| run(&vectorise::PASS));
+    match options.level {
+        Level::None => UNOPTIMISED.to_vec(),
+        Level::Speed => [PREPARE, CALLS, LOOPS, FINISH, OWNERSHIP, vectors.as_slice()].concat(),
+    }
+}
+
+/// The passes that run with these options, in the order in which each first does. Any pass that follows from another is
+/// also a step of its own.
+pub(crate) fn scheduled(options: Options) -> Vec<&'static Pass> {
+    let passes: IndexMap<_, _> = steps(options).into_iter().map(|step| (step.pass.name, step.pass)).collect();
+    passes.into_values().collect()
+}
