@@ -13,6 +13,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         an_option_that_is_matched_at_once_is_never_made,
         setting_one_field_of_an_element_stores_only_that,
         a_new_array_is_changed_without_a_test_for_sharing,
+        a_word_of_a_block_has_one_alias_region_whatever_it_holds,
     ]
 }
 
@@ -69,4 +70,17 @@ fn setting_one_field_of_an_element_stores_only_that() {
 fn a_new_array_is_changed_without_a_test_for_sharing() {
     let ir = ir("0 fill 0 9 { dup 3 % 0 == { 1 put } { drop } if } for sum print");
     assert_count(&ir, "MakeUnique", 0);
+}
+
+/// The second word after the count is the capacity of an array and a field of a box, and either may reuse the other.
+fn a_word_of_a_block_has_one_alias_region_whatever_it_holds() {
+    let sandbox = Sandbox::with_main(
+        "(--) { Nil Cons(i64 List) } ::List union
+        args length List::Nil List::Cons { Cons(head _) => { [head head] } Nil => { [] } } match length print",
+    );
+    let clif = sandbox.stackc(&["build", "main.stk", "-O0", "--emit", "clif"]).succeeds();
+    let main = clif.split("function ").find(|function| function.starts_with("%main.2(")).unwrap();
+    let stores = main.lines().filter(|line| line.contains(" store") && line.contains("+16"));
+    let regions: Vec<_> = stores.filter_map(|line| line.split(' ').find(|word| word.starts_with("region"))).collect();
+    assert!(regions.len() >= 2 && regions.iter().all(|&region| region == regions[0]), "{main}");
 }

@@ -4,22 +4,23 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use stackc_runtime::abi::layout::LARGEST_SMALL_BLOCK;
 
-use super::emitter::{Emitter, Region, WORD};
+use super::emitter::{Emitter, WORD};
+use super::memory::Memory;
 use crate::codegen::layout::{self, Field, Layout};
 use crate::codegen::symbol::Rare;
 use crate::ir::HeapId;
 
 impl Emitter<'_> {
     pub(super) fn length(&mut self, array: Value) -> Value {
-        self.load(Region::Header, WORD, array, layout::LENGTH)
+        self.load(Memory::Block, WORD, array, layout::LENGTH)
     }
 
     pub(super) fn set_length(&mut self, array: Value, length: Value) {
-        self.store(Region::Header, length, array, layout::LENGTH);
+        self.store(Memory::Block, length, array, layout::LENGTH);
     }
 
     pub(super) fn capacity(&mut self, array: Value) -> Value {
-        self.load(Region::Header, WORD, array, layout::CAPACITY)
+        self.load(Memory::Block, WORD, array, layout::CAPACITY)
     }
 
     /// The address from which the offsets of `element` lead to the fields of the one at `index`.
@@ -55,7 +56,7 @@ impl Emitter<'_> {
         };
         let (array, zero) = (self.allocate(bytes as u32), self.word(0));
         self.set_length(array, zero);
-        self.store(Region::Header, capacity, array, layout::CAPACITY);
+        self.store(Memory::Block, capacity, array, layout::CAPACITY);
         array
     }
 
@@ -103,7 +104,7 @@ impl Emitter<'_> {
         let (length, one) = (self.length(array), self.word(1));
         let array = self.reserve(array, heap, one);
         let base = self.element_base(array, &element, length);
-        self.store_fields(Region::Contents, base, &element.fields, fields);
+        self.store_fields(Memory::Block, base, &element.fields, fields);
         let length = self.ins().iadd(length, one);
         self.set_length(array, length);
         array
@@ -113,7 +114,7 @@ impl Emitter<'_> {
         let element = Layout::element(self.unit.program, heap);
         if element.has_references() {
             let end = self.length(array);
-            let release = |emitter: &mut Self, base| emitter.release_fields(Region::Contents, base, &element);
+            let release = |emitter: &mut Self, base| emitter.release_fields(Memory::Block, base, &element);
             self.for_each_element(array, &element, length, end, release);
         }
         self.set_length(array, length);
@@ -152,7 +153,7 @@ impl Emitter<'_> {
         if element.has_references() {
             self.for_each_element(array, element, start, end, |emitter, base| {
                 for field in element.references() {
-                    let object = emitter.load_field(Region::Contents, base, field);
+                    let object = emitter.load_field(Memory::Block, base, field);
                     emitter.retain(object);
                 }
             });

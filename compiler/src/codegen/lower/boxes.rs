@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
-use super::emitter::{Emitter, Region, Values, WORD, block_args};
+use super::emitter::{Emitter, Values, WORD, block_args};
+use super::memory::Memory;
 use crate::codegen::layout::{self, Layout, heap_of};
 use crate::codegen::symbol::{Static, Symbol};
 use crate::ir::{HeapId, HeapType, Type};
@@ -17,7 +18,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn tag(&mut self, object: Value) -> Value {
-        self.load(Region::Header, types::I32, object, layout::TAG)
+        self.load(Memory::Block, types::I32, object, layout::TAG)
     }
 
     /// A `cell` that is not null already has the count and the tag of the new box.
@@ -37,13 +38,13 @@ impl Emitter<'_> {
                 self.enter(fill)[0]
             }
         };
-        self.store_fields(Region::Contents, object, &layout.fields, payload);
+        self.store_fields(Memory::Block, object, &layout.fields, payload);
         object
     }
 
     fn allocate_box(&mut self, layout: &Layout, variant: u32) -> Value {
         let (object, tag) = (self.allocate(layout.bytes), self.integer(Type::U32, i64::from(variant)));
-        self.store(Region::Header, tag, object, layout::TAG);
+        self.store(Memory::Block, tag, object, layout::TAG);
         object
     }
 
@@ -58,7 +59,7 @@ impl Emitter<'_> {
 
         self.enter(last);
         for (_, field) in references().filter(|&(index, _)| !is_kept(index)) {
-            let part = self.load_field(Region::Contents, object, field);
+            let part = self.load_field(Memory::Block, object, field);
             self.release(part, heap_of(field.ty));
         }
         if !gives_cell {
@@ -69,7 +70,7 @@ impl Emitter<'_> {
         self.enter(shared);
         self.add_to_count(object, -1);
         for (_, field) in references().filter(|&(index, _)| is_kept(index)) {
-            let part = self.load_field(Region::Contents, object, field);
+            let part = self.load_field(Memory::Block, object, field);
             self.retain(part);
         }
         let null = self.word(0);

@@ -5,7 +5,8 @@ use stackc_runtime::abi::Entry;
 
 use super::c_abi;
 use super::convention::{self, Results};
-use super::emitter::{Emitter, Region, Values, WORD, machine_type};
+use super::emitter::{Emitter, Values, WORD, machine_type};
+use super::memory::Memory;
 use crate::codegen::layout;
 use crate::codegen::symbol::{Routine, Symbol};
 use crate::ir::{ExternId, FunctionId, Type};
@@ -50,7 +51,7 @@ impl Emitter<'_> {
     fn c_string(&mut self, string: Value) -> Value {
         let length = self.length(string);
         let (end, zero) = (self.ins().iadd(string, length), self.integer(Type::U8, 0));
-        self.store(Region::Contents, zero, end, layout::TEXT);
+        self.store(Memory::Block, zero, end, layout::TEXT);
         self.ins().iadd_imm_u(string, i64::from(layout::TEXT))
     }
 
@@ -77,7 +78,7 @@ impl Emitter<'_> {
         let call = call(self, &args.iter().copied().chain(area).collect::<Values>());
         let mut registers = Values::from(self.builder.inst_results(call)).into_iter();
         let fetch = |(&ty, offset): (&Type, Option<u32>)| match area.zip(offset) {
-            Some((area, offset)) => self.load(Region::Other, machine_type(ty), area, offset),
+            Some((area, offset)) => self.load(Memory::Other, machine_type(ty), area, offset),
             None => registers.next().expect("the signature has a register for this result"),
         };
         results.iter().zip(places.offsets).map(fetch).collect()
@@ -96,7 +97,7 @@ impl Emitter<'_> {
         let mut registers = Values::new();
         for (&value, offset) in values.iter().zip(Results::of(types, self.unit).offsets) {
             match area.zip(offset) {
-                Some((area, offset)) => self.store(Region::Other, value, area, offset),
+                Some((area, offset)) => self.store(Memory::Other, value, area, offset),
                 None => registers.push(value),
             }
         }

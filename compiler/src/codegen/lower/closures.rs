@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 
 use super::convention::{self, param_types};
-use super::emitter::{Emitter, Region, Values, WORD};
+use super::emitter::{Emitter, Values, WORD};
+use super::memory::Memory;
 use crate::codegen::layout::{self, Layout, heap_of};
 use crate::codegen::symbol::{Closure, Routine, Static, Symbol};
 use crate::ir::{FunctionId, HeapType, Signature, Type};
@@ -21,9 +22,9 @@ impl<'a> Emitter<'a> {
             (Routine::FreeClosure(closure), layout::CLOSURE_FREE),
         ] {
             let address = self.address_of(Symbol::Routine(routine));
-            self.store(Region::Header, address, object, offset);
+            self.store(Memory::Block, address, object, offset);
         }
-        self.store_fields(Region::Contents, object, &layout.fields, captures);
+        self.store_fields(Memory::Block, object, &layout.fields, captures);
         object
     }
 
@@ -44,7 +45,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn define_enter_closure(&mut self, closure: Closure, object: Value, args: &[Value]) {
         let layout = self.closure_layout(closure);
         let mut all: Values =
-            layout.fields.iter().map(|&field| self.load_field(Region::Contents, object, field)).collect();
+            layout.fields.iter().map(|&field| self.load_field(Memory::Block, object, field)).collect();
         all.extend_from_slice(args);
         if closure.captures > 0 {
             let (shared, last) = (self.new_block(&[]), self.new_block(&[]));
@@ -65,7 +66,7 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn define_free_closure(&mut self, closure: Closure, object: Value) {
         let layout = self.closure_layout(closure);
-        self.release_fields(Region::Contents, object, &layout);
+        self.release_fields(Memory::Block, object, &layout);
         self.deallocate(object, layout.bytes);
         self.ins().return_(&[]);
     }
@@ -84,6 +85,6 @@ impl<'a> Emitter<'a> {
     fn closure_code(&mut self, ty: Type, object: Value) -> (clif::SigRef, Value) {
         let Signature { params, results } = self.closure_signature(ty);
         let signature = self.builder.import_signature(convention::of_closure(params, results, self.unit));
-        (signature, self.load(Region::Header, WORD, object, layout::CLOSURE_CODE))
+        (signature, self.load(Memory::Block, WORD, object, layout::CLOSURE_CODE))
     }
 }

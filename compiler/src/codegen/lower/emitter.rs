@@ -1,7 +1,7 @@
 //! The state of one Cranelift function being built, and the small steps that all lowering uses.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, MemFlagsData, Value, types};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Value, types};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -10,7 +10,6 @@ use stackc_runtime::abi::site;
 
 use super::{Lowered, convention};
 use crate::codegen::Unit;
-use crate::codegen::layout::Field;
 use crate::codegen::symbol::Symbol;
 use crate::ir::{Position, Type};
 
@@ -18,19 +17,6 @@ pub(super) type Values = SmallVec<[Value; 4]>;
 
 /// The type of addresses, lengths and counts.
 pub(super) const WORD: clif::Type = types::I64;
-
-/// Kinds of memory that never overlap, so that a store to one does not make Cranelift forget the others.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Region {
-    /// The first word of a block: its count, or its link in a list.
-    Count,
-    /// Lengths, capacities and tags.
-    Header,
-    Contents,
-    Allocator,
-    /// What is not on the counted heap.
-    Other,
-}
 
 pub(super) struct Emitter<'a> {
     pub(super) builder: FunctionBuilder<'a>,
@@ -155,40 +141,6 @@ impl<'a> Emitter<'a> {
             global
         });
         self.ins().symbol_value(WORD, global)
-    }
-
-    /// No access claims to be aligned, since x86 would then insist on it for vectors.
-    pub(super) fn flags(&mut self, region: Region) -> MemFlagsData {
-        let description = match region {
-            Region::Count => "count",
-            Region::Header => "header",
-            Region::Contents => "contents",
-            Region::Allocator => "allocator",
-            Region::Other => "other",
-        };
-        let data = clif::AliasRegionData { user_id: region as u32, description: description.into() };
-        let region = self.builder.func.dfg.alias_regions.insert(data);
-        MemFlagsData::new().with_notrap().with_alias_region(Some(region))
-    }
-
-    pub(super) fn load(&mut self, region: Region, ty: clif::Type, base: Value, offset: u32) -> Value {
-        let flags = self.flags(region);
-        self.ins().load(ty, flags, base, offset as i32)
-    }
-
-    pub(super) fn store(&mut self, region: Region, value: Value, base: Value, offset: u32) {
-        let flags = self.flags(region);
-        self.ins().store(flags, value, base, offset as i32);
-    }
-
-    pub(super) fn load_field(&mut self, region: Region, base: Value, field: Field) -> Value {
-        self.load(region, machine_type(field.ty), base, field.offset)
-    }
-
-    pub(super) fn store_fields(&mut self, region: Region, base: Value, fields: &[Field], values: &[Value]) {
-        for (field, &value) in fields.iter().zip(values) {
-            self.store(region, value, base, field.offset);
-        }
     }
 
     /// A block that is as cold as the current one.

@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 
 use super::convention::param_types;
-use super::emitter::{Emitter, Region, Values, WORD};
+use super::emitter::{Emitter, Values, WORD};
+use super::memory::Memory;
 use crate::codegen::symbol::{Routine, Static, Symbol};
 use crate::ir::{FunctionId, Type};
 
@@ -23,7 +24,7 @@ impl Emitter<'_> {
         let offsets = || (0..).step_by(WORD.bytes() as usize);
         let mut args = Values::new();
         for (ty, offset) in param_types(function).into_iter().zip(offsets()) {
-            let slot = self.load(Region::Other, WORD, slots, offset);
+            let slot = self.load(Memory::Other, WORD, slots, offset);
             let bits = self.convert(slot, Type::U64, as_integer(ty));
             args.push(self.bitcast(bits, ty));
         }
@@ -31,7 +32,7 @@ impl Emitter<'_> {
         for ((result, &ty), offset) in results.into_iter().zip(&function.results).zip(offsets()) {
             let bits = self.bitcast(result, as_integer(ty));
             let slot = self.widen(bits, as_integer(ty));
-            self.store(Region::Other, slot, slots, offset);
+            self.store(Memory::Other, slot, slots, offset);
         }
         self.ins().return_(&[]);
     }

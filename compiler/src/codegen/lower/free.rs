@@ -7,7 +7,8 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::{Switch, Variable};
 use indexmap::IndexSet;
 
-use super::emitter::{Emitter, Region, WORD};
+use super::emitter::{Emitter, WORD};
+use super::memory::Memory;
 use crate::codegen::layout::{self, Layout, heap_of};
 use crate::ir::{HeapId, HeapType, Program};
 
@@ -40,7 +41,7 @@ impl Emitter<'_> {
             let first = self.builder.use_var(list);
             self.branch(first, found, empty);
             self.enter(found);
-            let rest = self.load(Region::Count, WORD, first, layout::COUNT);
+            let rest = self.load(Memory::Block, WORD, first, layout::COUNT);
             self.builder.def_var(list, rest);
             self.dismantle(member, first, &waiting);
             self.jump(again, &[]);
@@ -76,12 +77,12 @@ impl Emitter<'_> {
 
     fn let_go(&mut self, base: Value, layout: &Layout, waiting: &Waiting) {
         for field in layout.references() {
-            let (object, heap) = (self.load_field(Region::Contents, base, field), heap_of(field.ty));
+            let (object, heap) = (self.load_field(Memory::Block, base, field), heap_of(field.ty));
             match waiting.iter().find(|&&(member, _)| member == heap) {
                 None => self.release(object, heap),
                 Some(&(_, list)) => self.release_with(object, |emitter| {
                     let rest = emitter.builder.use_var(list);
-                    emitter.store(Region::Count, rest, object, layout::COUNT);
+                    emitter.store(Memory::Block, rest, object, layout::COUNT);
                     emitter.builder.def_var(list, object);
                 }),
             }

@@ -6,7 +6,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use stackc_runtime::abi::layout::{Allocator, LARGEST_SMALL_BLOCK, size_class};
 
-use super::emitter::{Emitter, Region, WORD};
+use super::emitter::{Emitter, WORD};
+use super::memory::Memory;
 use crate::codegen::layout::{self, Field, Layout, heap_of};
 use crate::codegen::symbol::{Routine, Symbol};
 use crate::ir::{HeapId, HeapType, RecordId};
@@ -28,12 +29,12 @@ impl Emitter<'_> {
             Some(list) => {
                 let (take, refill, done) = (self.new_block(&[]), self.new_cold_block(), self.new_block(&[WORD]));
                 let allocator = self.address_of(Symbol::Allocator);
-                let first = self.load(Region::Allocator, WORD, allocator, list);
+                let first = self.load(Memory::Allocator, WORD, allocator, list);
                 self.branch(first, take, refill);
                 self.enter(take);
-                let next = self.load(Region::Count, WORD, first, layout::COUNT);
-                self.store(Region::Allocator, next, allocator, list);
-                self.add_to(Region::Allocator, allocator, ALLOCATIONS, 1);
+                let next = self.load(Memory::Block, WORD, first, layout::COUNT);
+                self.store(Memory::Allocator, next, allocator, list);
+                self.add_to(Memory::Allocator, allocator, ALLOCATIONS, 1);
                 self.jump(done, &[first]);
                 self.enter(refill);
                 let block = self.call_runtime_rarely("allocate_block", &[size]);
@@ -42,36 +43,36 @@ impl Emitter<'_> {
             }
         };
         let one = self.word(1);
-        self.store(Region::Count, one, object, layout::COUNT);
+        self.store(Memory::Block, one, object, layout::COUNT);
         object
     }
 
     pub(super) fn deallocate(&mut self, object: Value, bytes: u32) {
         if let Some(list) = free_list(bytes) {
             let allocator = self.address_of(Symbol::Allocator);
-            let first = self.load(Region::Allocator, WORD, allocator, list);
-            self.store(Region::Count, first, object, layout::COUNT);
-            self.store(Region::Allocator, object, allocator, list);
+            let first = self.load(Memory::Allocator, WORD, allocator, list);
+            self.store(Memory::Block, first, object, layout::COUNT);
+            self.store(Memory::Allocator, object, allocator, list);
         } else {
             let bytes = self.word(bytes);
             self.call_runtime("free_block", &[object, bytes]);
         }
     }
 
-    pub(super) fn add_to(&mut self, region: Region, base: Value, offset: u32, amount: i64) -> Value {
-        let old = self.load(region, WORD, base, offset);
+    pub(super) fn add_to(&mut self, memory: Memory, base: Value, offset: u32, amount: i64) -> Value {
+        let old = self.load(memory, WORD, base, offset);
         let new = self.ins().iadd_imm_s(old, amount);
-        self.store(region, new, base, offset);
+        self.store(memory, new, base, offset);
         new
     }
 
     /// Gives the new count.
     pub(super) fn add_to_count(&mut self, object: Value, amount: i64) -> Value {
-        self.add_to(Region::Count, object, layout::COUNT, amount)
+        self.add_to(Memory::Block, object, layout::COUNT, amount)
     }
 
     pub(super) fn compare_count_with_one(&mut self, comparison: IntCC, object: Value) -> Value {
-        let count = self.load(Region::Count, WORD, object, layout::COUNT);
+        let count = self.load(Memory::Block, WORD, object, layout::COUNT);
         self.ins().icmp_imm_u(comparison, count, 1)
     }
 
@@ -95,17 +96,17 @@ impl Emitter<'_> {
         self.when(is_dead, free);
     }
 
-    pub(super) fn release_fields(&mut self, region: Region, base: Value, layout: &Layout) {
+    pub(super) fn release_fields(&mut self, memory: Memory, base: Value, layout: &Layout) {
         for field in layout.references() {
-            let object = self.load_field(region, base, field);
+            let object = self.load_field(memory, base, field);
             self.release(object, heap_of(field.ty));
         }
     }
 
     /// Stores a value, and releases the one that was there.
-    pub(super) fn replace_field(&mut self, region: Region, base: Value, field: Field, value: Value) {
-        let old = field.ty.is_counted().then(|| self.load_field(region, base, field));
-        self.store(region, value, base, field.offset);
+    pub(super) fn replace_field(&mut self, memory: Memory, base: Value, field: Field, value: Value) {
+        let old = field.ty.is_counted().then(|| self.load_field(memory, base, field));
+        self.store(memory, value, base, field.offset);
         if let Some(old) = old {
             self.release(old, heap_of(field.ty));
         }
@@ -119,14 +120,14 @@ impl Emitter<'_> {
         let layout = self.pointee_layout(record);
         let args = [self.word(layout.bytes), self.site()];
         let pointer = self.call_runtime("allocate_pointee", &args)[0];
-        self.store_fields(Region::Other, pointer, &layout.fields, fields);
+        self.store_fields(Memory::Other, pointer, &layout.fields, fields);
         pointer
     }
 
     pub(super) fn free_pointer(&mut self, record: RecordId, pointer: Value) {
         let layout = self.pointee_layout(record);
         self.when(pointer, |emitter| {
-            emitter.release_fields(Region::Other, pointer, &layout);
+            emitter.release_fields(Memory::Other, pointer, &layout);
             emitter.call_runtime("free_pointee", &[pointer]);
         });
     }

@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::{InstBuilder, Value};
 use smallvec::smallvec;
 
-use super::emitter::{Emitter, Region, Values, WORD, machine_type};
+use super::emitter::{Emitter, Values, WORD, machine_type};
+use super::memory::Memory;
 use crate::codegen::layout::{self, heap_of};
 use crate::codegen::symbol::{Static, Symbol};
 use crate::ir::{BinaryOp, Function, Inst, Lane, Op, Type};
@@ -41,18 +42,18 @@ impl Emitter<'_> {
             Op::ArrayLength => self.length(args[0]),
             Op::ArrayGet(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
-                self.load_field(Region::Contents, base, field)
+                self.load_field(Memory::Block, base, field)
             }
             Op::ArraySet(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
-                self.replace_field(Region::Contents, base, field, args[2]);
+                self.replace_field(Memory::Block, base, field, args[2]);
                 args[0]
             }
             Op::ArrayTake(field) | Op::ArrayVacate(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
-                let taken = self.load_field(Region::Contents, base, field);
+                let taken = self.load_field(Memory::Block, base, field);
                 let empty = self.address_of(Symbol::Static(Static::Empty));
-                self.store(Region::Contents, empty, base, field.offset);
+                self.store(Memory::Block, empty, base, field.offset);
                 return smallvec![args[0], taken];
             }
             Op::ArrayPush => self.push(args[0], heap(), &args[1..]),
@@ -62,19 +63,19 @@ impl Emitter<'_> {
                 args[0]
             }
             Op::ArrayExtend => self.extend(args[0], heap(), args[1], args[2], args[3]),
-            Op::CharCount => self.load(Region::Header, WORD, args[0], layout::CHARS),
+            Op::CharCount => self.load(Memory::Block, WORD, args[0], layout::CHARS),
 
             Op::BoxNew(variant) => self.new_box(heap_of(result()), variant, None, args),
             Op::BoxTag => self.tag(args[0]),
             Op::BoxGet { variant, field } => {
                 let field = self.variant_layout(heap(), variant).fields[field as usize];
-                self.load_field(Region::Contents, args[0], field)
+                self.load_field(Memory::Block, args[0], field)
             }
 
             Op::PointerNew(record) => self.new_pointer(record, args),
             Op::PointerLoad(record, field) => {
                 let field = self.pointee_layout(record).fields[field as usize];
-                self.load_field(Region::Other, args[0], field)
+                self.load_field(Memory::Other, args[0], field)
             }
             Op::PointerStore(..) | Op::PointerClear(..) | Op::PointerFree(_) => {
                 return self.act(&inst.op, operand(), args);
@@ -84,7 +85,7 @@ impl Emitter<'_> {
             Op::MakeUnique => self.make_unique(args[0], heap()),
             Op::ArrayRestore(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
-                self.store(Region::Contents, args[2], base, field.offset);
+                self.store(Memory::Block, args[2], base, field.offset);
                 args[0]
             }
             Op::BoxOpen { variant, kept } => {
@@ -113,12 +114,12 @@ impl Emitter<'_> {
             Op::CheckOverflow(op) => self.check_overflow(op, ty, args[0], args[1], args[2]),
             Op::PointerStore(record, field) => {
                 let field = self.pointee_layout(record).fields[field as usize];
-                self.replace_field(Region::Other, args[0], field, args[1]);
+                self.replace_field(Memory::Other, args[0], field, args[1]);
             }
             Op::PointerClear(record, field) => {
                 let field = self.pointee_layout(record).fields[field as usize];
                 let empty = self.address_of(Symbol::Static(Static::Empty));
-                self.replace_field(Region::Other, args[0], field, empty);
+                self.replace_field(Memory::Other, args[0], field, empty);
             }
             Op::VectorStore(vectors) => self.store_vector(args[2], args[0], args[1], vectors),
             Op::ArraySetLength => self.set_length(args[0], args[1]),

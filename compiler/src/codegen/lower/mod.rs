@@ -15,6 +15,7 @@ mod free;
 mod function;
 mod heap;
 mod instruction;
+mod memory;
 mod numbers;
 mod rare;
 mod strings;

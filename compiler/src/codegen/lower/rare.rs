@@ -6,7 +6,8 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use target_lexicon::{Architecture, OperatingSystem};
 
 use super::calls::entry;
-use super::emitter::{Emitter, Region, Values, WORD};
+use super::emitter::{Emitter, Values, WORD};
+use super::memory::Memory;
 use crate::codegen::symbol::{Rare, Routine, Symbol};
 
 impl Emitter<'_> {
@@ -20,7 +21,7 @@ impl Emitter<'_> {
         let area = self.reserve_return_area(WORD.bytes());
         let args: Values = args.iter().copied().chain([area]).collect();
         self.call(Symbol::Routine(Routine::Preserving(callee)), &args);
-        self.load(Region::Other, WORD, area, 0)
+        self.load(Memory::Other, WORD, area, 0)
     }
 
     pub(super) fn call_runtime_rarely(&mut self, name: &str, args: &[Value]) -> Value {
@@ -30,7 +31,7 @@ impl Emitter<'_> {
     pub(super) fn define_preserving(&mut self, callee: Rare, params: &[Value]) {
         let (&area, args) = params.split_last().expect("the last parameter is for the result");
         let result = self.call(callee.symbol(), args)[0];
-        self.store(Region::Other, result, area, 0);
+        self.store(Memory::Other, result, area, 0);
         self.ins().return_(&[]);
     }
 }

@@ -6,7 +6,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
 use stackc_runtime::abi::layout::StringHeader;
 
-use super::emitter::{Emitter, Region, WORD};
+use super::emitter::{Emitter, WORD};
+use super::memory::Memory;
 use crate::codegen::layout;
 
 const CURSOR: u32 = offset_of!(StringHeader, cursor) as u32;
@@ -44,10 +45,10 @@ impl Emitter<'_> {
         let params = self.enter(store);
         let (string, length) = (params[0], params[1]);
         let (end, byte) = (self.ins().iadd(string, length), self.ins().ireduce(types::I8, code));
-        self.store(Region::Contents, byte, end, layout::TEXT);
+        self.store(Memory::Block, byte, end, layout::TEXT);
         let length = self.ins().iadd_imm_u(length, 1);
         self.set_length(string, length);
-        self.add_to(Region::Header, string, layout::CHARS, 1);
+        self.add_to(Memory::Block, string, layout::CHARS, 1);
         self.jump(done, &[string]);
         self.enter(done)[0]
     }
@@ -60,7 +61,7 @@ impl Emitter<'_> {
             [(layout::CAPACITY, FIRST_BLOCK_BYTES - layout::TEXT - 1), (layout::CHARS, 0), (CURSOR, 0)]
         {
             let word = self.word(word);
-            self.store(Region::Header, word, string, offset);
+            self.store(Memory::Block, word, string, offset);
         }
         string
     }

@@ -2,7 +2,8 @@
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 
-use super::emitter::{Emitter, Region, machine_type};
+use super::emitter::{Emitter, machine_type};
+use super::memory::Memory;
 use crate::codegen::layout::{self, Layout};
 use crate::ir::{HeapId, Type, VECTOR_BYTES};
 
@@ -25,12 +26,12 @@ impl Emitter<'_> {
 
     pub(super) fn load_vector(&mut self, ty: Type, address: Value, distance: Value, vectors: u32) -> Value {
         let base = self.ins().iadd(address, distance);
-        self.load(Region::Contents, machine_type(ty), base, layout::ELEMENTS + vectors * VECTOR_BYTES)
+        self.load(Memory::Block, machine_type(ty), base, layout::ELEMENTS + vectors * VECTOR_BYTES)
     }
 
     pub(super) fn store_vector(&mut self, vector: Value, address: Value, distance: Value, vectors: u32) {
         let base = self.ins().iadd(address, distance);
-        self.store(Region::Contents, vector, base, layout::ELEMENTS + vectors * VECTOR_BYTES);
+        self.store(Memory::Block, vector, base, layout::ELEMENTS + vectors * VECTOR_BYTES);
     }
 
     pub(super) fn select_lanes(&mut self, ty: Type, mask: Value, a: Value, b: Value) -> Value {
