@@ -19,6 +19,7 @@ mod files;
 mod fmt;
 mod gdb;
 mod generated;
+mod large_functions;
 mod layers;
 mod library;
 mod loaded_c;
@@ -26,6 +27,7 @@ mod lsp;
 mod machines;
 mod optimised_ir;
 mod pages;
+mod pass_tools;
 mod programs;
 mod repl;
 mod streams;
@@ -60,6 +62,8 @@ fn main() -> ExitCode {
         embedding::trials(),
         programs::trials(),
         optimised_ir::trials(),
+        pass_tools::trials(),
+        large_functions::trials(),
         examples::trials(),
         generated::trials(),
         layers::trials(),
