@@ -21,7 +21,7 @@ pub(crate) enum Root<'a> {
 }
 
 impl<'a> Root<'a> {
-    /// What the user means by `path`.
+    /// The file at `path`, or standard input if that is `-`.
     pub(crate) fn named(path: &'a Path) -> Root<'a> {
         if path == Path::new("-") { Root::StandardInput } else { Root::File(path) }
     }
@@ -65,7 +65,7 @@ impl Disk {
         self.read.borrow().keys().cloned().collect()
     }
 
-    /// A path that would now read differently.
+    /// A path whose contents have changed since it was read, if there is one.
     pub(crate) fn changed_path(&self) -> Option<PathBuf> {
         let read = self.read.borrow();
         read.iter().find(|&(path, then)| read_file(path).ok() != *then).map(|(path, _)| path.clone())
@@ -100,7 +100,7 @@ fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     read_source(File::open(path)?)
 }
 
-/// Stops once there is enough to know that the source is too large, since a device may never end.
+/// Reads at most one byte more than a source file may have, since a device such as `/dev/zero` never ends.
 fn read_source(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(FILE_SIZE as u64 + 1).read_to_end(&mut bytes)?;

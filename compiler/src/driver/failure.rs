@@ -1,4 +1,4 @@
-//! Why a command could not do its work, where no place in a program is to blame.
+//! Errors of the command itself, such as a missing file, as opposed to diagnostics about a program.
 
 use std::io;
 use std::path::Path;
@@ -15,7 +15,7 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
-    /// The diagnostics that were shown stop the command.
+    /// The command fails because of diagnostics that have already been shown.
     pub(crate) const REPORTED: Failure = Failure { message: None, help: Vec::new(), status: 1 };
 
     pub(crate) fn new(message: impl Into<String>) -> Failure {

@@ -27,7 +27,7 @@ pub(crate) fn run(executable: Executable, arguments: &[OsString]) -> Result<Exit
     if executable.target.is_host() && std::path::Path::new("/proc/self/fd").is_dir() {
         return Err(cannot_start(become_program(executable, arguments)));
     }
-    // Ctrl-C reaches the program too. Without the handler it only leaves a temporary folder behind.
+    // Ctrl-C should end only the program, so that stackc can remove its temporary folder afterwards.
     _ = ctrlc::set_handler(|| {});
     let status = spawn(command(&executable, arguments)?)?.wait().map_err(cannot_start)?;
     match status_number(status) {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::failure::Failure;
 
-/// Who may do what with a file that is written.
+/// The permissions that a written file gets.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
     /// An existing file keeps its permissions.
@@ -41,7 +41,7 @@ pub(crate) fn check<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
 pub(crate) fn write(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Failure> {
     let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let written = match fs::metadata(&real) {
-        // A device or a pipe must stay what it is.
+        // A device or a pipe is written to, not replaced.
         Ok(existing) if !existing.is_file() => fs::write(&real, contents),
         Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
         Ok(existing) if mode == Mode::Data => replace(&real, contents, mode, Some(existing.permissions())),

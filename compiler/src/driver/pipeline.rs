@@ -1,4 +1,5 @@
-//! The two halves of the way through the compiler. Neither prints anything, nor reads except through [`Files`].
+//! The compiler's stages in two functions: from source to a checked program, and from that to IR. They print nothing,
+//! and read files only through [`Files`].
 
 use std::path::Path;
 

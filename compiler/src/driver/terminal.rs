@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::failure::{Failure, reason};
 
-/// A reader that closes the pipe early, as `head` does, has all it wants: that is no failure.
+/// Writes to standard output. It is no failure if the reader closes the pipe early, as `head` does.
 pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
@@ -21,7 +21,7 @@ pub(crate) fn eprint(text: impl AsRef<[u8]>) {
     _ = io::stderr().write_all(text.as_ref());
 }
 
-/// Says why stackc is taking its time.
+/// Tells the user of a slow step.
 pub(crate) fn progress(what: impl Display) {
     eprint(format!("stackc: {what}\n"));
 }

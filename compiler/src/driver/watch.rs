@@ -28,7 +28,7 @@ enum Event {
     Interrupted,
 }
 
-/// A process that a round has started. It is ended when this is dropped.
+/// A process that was started after a change. Dropping this kills it.
 pub(crate) struct Running {
     process: Child,
     _executable: Option<Executable>,
@@ -43,7 +43,7 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
-        // Either fails only if the process is already gone.
+        // These calls fail only if the process has already ended.
         _ = self.process.kill();
         _ = self.process.wait();
     }

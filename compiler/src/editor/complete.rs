@@ -25,7 +25,7 @@ pub(crate) struct Completion {
 /// Best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
-    /// It takes what is on the stack, and would not take just anything.
+    /// It takes the values on the stack, and is particular about their types, unlike `dup` or `print`.
     Fits,
     Local,
     FitsAnything,
@@ -81,7 +81,7 @@ impl Analysis {
         gap.rsplit('\n').next().is_some_and(|line| line.contains("//"))
     }
 
-    /// Innermost first.
+    /// The `let` names that are in scope, innermost first.
     fn locals(&self, at: Span) -> Vec<Completion> {
         let earlier = self.checker.observations.references.range(Span::new(self.file, 0..0)..at.before());
         let locals = earlier.rev().filter_map(|(span, referent)| match referent {
@@ -96,7 +96,7 @@ impl Analysis {
         locals.collect()
     }
 
-    /// With a stack, what can stand in code; without one, types and traits.
+    /// Given a stack, the words and types that can stand in code. Otherwise, the types and traits.
     fn globals(&self, prefix: &str, stack: Option<&[Ty]>) -> Vec<Completion> {
         let unwanted = if stack.is_some() { Namespace::Trait } else { Namespace::Word };
         let visible = self.checker.scopes.visible(self.module).filter(|&(namespace, ..)| namespace != unwanted);
@@ -124,7 +124,7 @@ impl Analysis {
         names.map(|name| Completion::new(name, Kind::Variant, Rank::Other)).collect()
     }
 
-    /// Those of a struct on top of the stack, or just beneath as for `set`, come first.
+    /// The fields of all structs. Those of a struct among the top two values come first, as for `get` and `set`.
     fn fields(&self, stack: &[Ty]) -> Vec<Completion> {
         let mut found = Vec::new();
         for (head, data) in self.data_types().filter(|(_, data)| data.kind == DataKind::Struct) {

@@ -11,7 +11,7 @@ use crate::syntax::lexer::{Lexer, Token, is_space};
 use crate::syntax::tree::{Literal, TreeKind};
 
 impl Analysis {
-    /// In order. No span crosses a line end.
+    /// The spans to colour, in order. None crosses a line end.
     pub(crate) fn highlights(&self) -> Vec<(Span, Kind)> {
         let text = &self.source().text;
         let members: FxHashMap<Span, Kind> =
@@ -50,7 +50,7 @@ impl Analysis {
         found
     }
 
-    /// Adds what is on each line of `span`. Between tokens, only comments count.
+    /// Adds a span for each line of `span`. For the gaps between tokens, only lines with a comment are added.
     fn add_lines(&self, span: Span, kind: Kind, found: &mut Vec<(Span, Kind)>) {
         let mut start = span.start as usize;
         for line in self.checker.sources.text(span).split('\n') {

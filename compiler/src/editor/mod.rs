@@ -26,7 +26,7 @@ pub(crate) struct Analysis {
     /// The file that the questions are about.
     pub(crate) file: FileId,
     module: ModuleId,
-    /// All of that file, definitions included. Diagnostics do not need it, so it is read when first asked for.
+    /// The token trees of that whole file. Diagnostics do not need them, so they are read when first asked for.
     trees: OnceCell<Rc<Group>>,
     /// The definitions of that file and of those that it imports.
     symbols: Vec<Symbol>,

@@ -7,7 +7,8 @@ use crate::check::observe::Referent;
 use crate::source::{FileId, Span};
 use crate::syntax::lexer::{Lexer, Token};
 
-/// Which uses share a definition, and how many errors there are. Renaming must leave it as it is.
+/// How a program's names resolve: which uses share a definition, and how many errors there are. A rename is safe if it
+/// leaves this unchanged.
 #[derive(PartialEq, Eq)]
 pub(crate) struct Wiring {
     /// For each use in order, the index of the first with the same definition.
@@ -27,7 +28,7 @@ impl Analysis {
         (span.file == self.file && offset <= span.end).then_some((span, referent))
     }
 
-    /// The name at `offset`, and that name in its definition.
+    /// The span of the name at `offset`, and the span of the same name where it is defined.
     pub(crate) fn name_at(&self, offset: u32) -> Option<(Span, Span)> {
         let (written, definition) = match self.referent_at(offset) {
             Some((span, referent)) => (span, referent.definition()?),
@@ -48,7 +49,7 @@ impl Analysis {
         self.name_at(offset).map(|(_, definition)| definition).or_else(imported)
     }
 
-    /// Every place in the program that has the name defined at `definition`, which is among them.
+    /// Every use of the name that is defined at `definition`, and the definition itself, in order.
     pub(crate) fn occurrences(&self, definition: Span) -> Vec<Span> {
         let is_same = |span: Span| span.file == definition.file && span.end == definition.end;
         let uses = self
@@ -75,7 +76,7 @@ impl Analysis {
         }
     }
 
-    /// Of `::x` or `Map::new`, what follows the last `::`.
+    /// What follows the last `::` in `span`: the `x` of `::x`, or the `new` of `Map::new`.
     fn last_part(&self, span: Span) -> Span {
         self.checker
             .sources

@@ -1,7 +1,7 @@
 //! Checks a REPL entry against the values of a workspace.
 //!
-//! An entry is first shown only the top of the stack and the names that it mentions, so that its cost does not grow
-//! with the session. If that will not do, it is checked again with everything.
+//! An entry is first checked against only the top of the stack and the names that it mentions, so that its cost does
+//! not grow with the session. If that fails, it is checked again against everything.
 
 use std::mem;
 use std::path::Path;
@@ -17,13 +17,13 @@ use crate::source::FileId;
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::{self, Files, Name};
 
-/// How many values are the top of the stack. Only those are made anew from their recipes.
+/// How many values count as the top of the stack. Only those can still have an open type settled by an entry.
 const TOP: usize = 32;
 
-/// A sound entry, with the values that it was checked against.
+/// An entry without errors, with the values that it was checked against.
 pub(crate) struct CheckedEntry {
     pub(super) entry: Entry,
-    /// How many values lie beneath those.
+    /// How many values at the bottom of the stack it was not checked against.
     pub(super) beneath: usize,
     /// The rest of the stack, and then named values.
     pub(super) values: Vec<Rc<Value>>,
@@ -36,7 +36,8 @@ enum Reach {
 }
 
 impl Workspace {
-    /// Checks an entry that messages call `path`. One that `will_run` must be given to [`Workspace::run`] next.
+    /// Checks an entry, whose name in messages is `path`. With `will_run` its definitions are kept, and it must be
+    /// given to [`Workspace::run`] next.
     pub(crate) fn check(
         &self,
         files: &dyn Files,
@@ -70,7 +71,7 @@ impl Workspace {
         }
     }
 
-    /// The function type from what `checked` would take or look at to what it would leave in its place.
+    /// The entry's stack effect, as a function type. Values that it neither takes nor reads are left out.
     pub(crate) fn effect_of(&self, checked: &CheckedEntry, types: &Types) -> Ty {
         let CheckedEntry { entry, beneath, values } = checked;
         let before = &values[..self.stack().len() - beneath];

@@ -18,7 +18,7 @@ use crate::syntax::{self, Name, NoFiles};
 /// What messages call the text of `eval`.
 const EVALUATED: &str = "<eval>";
 
-/// For each scope and effect, what came of each text: the address of its closure, or its diagnostics.
+/// The texts that `eval` has compiled, by scope and effect. Each has the address of its closure, or its diagnostics.
 pub(super) type Texts = FxHashMap<(ModuleId, Ty), FxHashMap<Box<str>, Result<usize, String>>>;
 
 /// A word that is written in Rust.
@@ -28,7 +28,7 @@ pub(crate) struct HostWord {
     pub(crate) body: Rc<HostBody>,
 }
 
-/// From the scalars of a word's inputs to those of its outputs, references owned.
+/// Takes the scalars of a word's inputs and gives those of its outputs. The references among them are handed over.
 type HostBody = dyn Fn(Vec<u64>) -> Result<Vec<u64>, String>;
 
 /// Whether `program` needs the compiler as it runs.
@@ -55,7 +55,7 @@ impl Session {
         instance.ok_or(faults)
     }
 
-    /// Compiles one of many pieces of code.
+    /// Compiles code that shares its larger functions with the other code of this session.
     pub(crate) fn compile_piece(&self, instance: InstanceId) -> Result<Code, Error> {
         Ok(self.load(&[instance], Purpose::Piece)?[0])
     }

@@ -26,7 +26,7 @@ pub(crate) struct Session {
     checker: RefCell<Checker>,
     options: Options,
     jit: Jit,
-    /// The address of a closure for each instance that later code calls where it is.
+    /// The instances that later pieces reuse, each with the address of a closure that calls it.
     shared: RefCell<FxHashMap<InstanceId, usize>>,
     hash_versions: RefCell<HashVersions>,
     pub(super) texts: RefCell<Texts>,
@@ -43,21 +43,21 @@ pub(crate) struct Code {
     results: usize,
 }
 
-/// Why sound code could not be loaded.
+/// Why code that passed the checker could not be loaded.
 pub(crate) enum Error {
     /// It calls a C function that this process lacks.
     MissingExtern(Box<Diagnostic>),
     Codegen(codegen::Error),
 }
 
-/// What is wanted of the instances that are loaded.
+/// What the instances are loaded for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     /// To run a whole program, as fast as it would be if it were built.
     Program,
-    /// To run one of many pieces, which share their larger functions.
+    /// To run a piece, such as a REPL entry, that shares its larger functions with other pieces.
     Piece,
-    /// To give one of many pieces to Stack code, as a lambda.
+    /// To hand such a piece to Stack code as a lambda, as `eval` does.
     Closure,
 }
 
@@ -143,7 +143,7 @@ impl Session {
     /// # Safety
     /// `slots` are the scalars of values of the types that `code` takes, and their references are the caller's to give.
     pub(crate) unsafe fn call(&self, code: &Code, mut slots: Vec<u64>) -> Result<Vec<u64>, Stop> {
-        // A function of the library also takes a site, for which 0 stands for none.
+        // The slots take the results too. A library function also has a hidden call site, which is left as 0: none.
         slots.resize(code.params.max(code.results), 0);
         self.slots.borrow_mut().clear();
         // SAFETY: the caller's promise, and there are slots enough. Compiled code does not unwind, and sessions are
@@ -161,8 +161,8 @@ impl Session {
         report
     }
 
-    /// Calls `work` on a large stack of its own, as the compiler needs and as Rust must have to be safe from a
-    /// program that has all but used up its stack. The error is for `work` that panics or runs out even there.
+    /// Calls `work` on a large new stack. The compiler recurses deeply, and the running program may have nearly used up
+    /// the current stack. Gives an error if `work` panics, or overflows the new stack too.
     pub(crate) fn sheltered<T>(work: impl FnOnce() -> T) -> Result<T, String> {
         let (mut work, mut outcome) = (Some(work), None);
         let mut attempt = || outcome = work.take().map(|work| panic::catch_unwind(AssertUnwindSafe(work)));

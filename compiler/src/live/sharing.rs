@@ -1,17 +1,18 @@
-//! Chooses the functions that later code calls where they are, instead of compiling them again.
+//! Chooses the functions whose machine code later pieces reuse, instead of compiling them again.
 //!
-//! Small functions are better compiled again, since that lets them be inlined. What counts is all that a call would
-//! bring with it, so a chain of small functions is cut every so often, and no piece of code pays for the whole of it.
+//! Small functions are better compiled again, since they can then be inlined. A function's *weight* is its size plus
+//! that of the callees that would be compiled with it, and a heavy function is shared. So in a long chain of small
+//! functions every few are shared, and no piece has to compile the whole chain.
 
 use rustc_hash::FxHashMap;
 
 use crate::check::InstanceId;
 use crate::ir::{FunctionId, Op, Program};
 
-/// The instructions that one call may bring with it.
+/// The greatest weight, in instructions, of a function that is compiled again.
 const MOST_RECOMPILED: usize = 150;
 
-/// `instances` says which functions are a definition's own code, and not a lambda's. No entry is chosen.
+/// Only the functions in `instances` can be chosen, which leaves out lambdas. Nor is one of the program's entries.
 pub(super) fn choose(
     program: &Program,
     instances: &FxHashMap<InstanceId, FunctionId>,
@@ -50,7 +51,7 @@ impl Scales<'_> {
             self.chosen.push((instance, id));
             weight = 0;
         }
-        // Lambdas within lambdas cannot be chosen, and must not add up without end.
+        // Lambdas cannot be chosen, so the weight of nested ones is capped to keep it from overflowing.
         weight = weight.min(MOST_RECOMPILED + 1);
         self.weights[id.0 as usize] = Some(weight);
         weight

@@ -1,6 +1,6 @@
 //! The state of a REPL: a stack of values, names for others, and a scope that each entry may add to.
 //!
-//! An entry runs on references of its own, and the values change only once it has ended well.
+//! An entry is given new references to the values that it uses, so they are still intact if it fails.
 
 use std::cell::RefCell;
 use std::mem;
@@ -34,20 +34,20 @@ pub(crate) struct Workspace {
     scope: ModuleId,
     stack: Vec<Rc<Value>>,
     names: IndexMap<Name, Rc<Value>>,
-    /// Values that have left the stack or lost their names. Others may still share them.
+    /// Values that have left the stack or lost their names, to be freed unless they are still in use.
     discarded: Vec<Rc<Value>>,
-    /// The code of a library word for one type.
+    /// The compiled code of [`SHOW`] and [`DROP`], for each type that has needed it.
     helpers: RefCell<FxHashMap<(&'static str, Ty), Option<Code>>>,
 }
 
-/// It owns one reference to each of its heap objects.
+/// A value on the stack or under a name. It owns one reference to each of its heap objects.
 pub(crate) struct Value {
     pub(super) carried: Carried,
     scalars: Vec<(u64, Type)>,
     shown: RefCell<Option<String>>,
 }
 
-/// Why a sound entry did not change the stack.
+/// Why an entry that passed the checker did not change the stack.
 pub(crate) enum Fault {
     NotLoaded(Error),
     Stopped(Stop),
@@ -77,7 +77,7 @@ impl Workspace {
         &self.names
     }
 
-    /// Takes in the entry's definitions, whatever comes of its code.
+    /// Runs an entry. Its definitions are kept even if its code fails.
     pub(crate) fn run(&mut self, checked: CheckedEntry) -> Result<(), Fault> {
         let CheckedEntry { ref entry, beneath, values: before } = checked;
         self.define(entry);
@@ -120,7 +120,7 @@ impl Workspace {
         self.discarded.append(&mut self.stack);
     }
 
-    /// Frees the values that nothing has any longer. It must not be interrupted.
+    /// Frees the discarded values that are no longer in use. It must not be interrupted.
     pub(crate) fn tidy(&mut self) {
         for value in mem::take(&mut self.discarded).into_iter().filter_map(Rc::into_inner) {
             let is_counted = value.scalars.iter().any(|(_, ty)| ty.is_counted());

@@ -4,15 +4,15 @@ use std::str::FromStr;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Command {
-    /// So many times, unless something stops it sooner.
+    /// Move on this many times, unless a breakpoint or the end of the program comes first.
     Go(Motion, usize),
     Back(usize),
-    /// Look at the caller, or back towards the innermost call.
+    /// Show the caller of the call in view. `Down` goes the other way.
     Up,
     Down,
-    /// At a line or a function. Without one, list the breakpoints.
+    /// Set a breakpoint at a line or a function. With empty text, list the breakpoints.
     Break(String),
-    /// Without a place, all of them.
+    /// Remove the breakpoint at a place. With empty text, remove them all.
     Delete(String),
     /// Set a breakpoint at the cursor's line, or take it away.
     Toggle,
@@ -26,7 +26,7 @@ pub(crate) enum Command {
 pub(crate) enum Motion {
     Step,
     Over,
-    /// To the end of the innermost loop or other word that is running a block.
+    /// Run until the innermost loop, or other word that is running a block, has finished.
     End,
     Out,
     Continue,

@@ -1,7 +1,7 @@
 //! Decides where to stop, and remembers the latest steps.
 //!
-//! Going back only looks at what was remembered. Going forward walks through that again by the same rules, and lets
-//! the program run only once it is used up.
+//! The program never runs backwards: going back shows an earlier step from the history, which is then the step *in
+//! view*. Going forward replays the history, stopping where a live run would, and resumes the program at its end.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -37,7 +37,7 @@ pub(super) enum Course {
 
 struct Step {
     moment: Rc<Moment>,
-    /// The length of the transcript then.
+    /// The length of the transcript at this step.
     written: usize,
 }
 
@@ -56,7 +56,7 @@ pub(crate) struct Debugger<'a> {
     pub(super) transcript: Transcript,
     /// How many steps the program has taken.
     pub(super) count: u64,
-    /// How many steps the one in view lies behind the program.
+    /// How many steps the user has gone back. At 0, the step in view is the program's latest.
     pub(super) behind: usize,
     /// Which call is in view, 0 being the innermost.
     pub(super) up: usize,
@@ -83,7 +83,7 @@ impl<'a> Debugger<'a> {
         }
     }
 
-    /// Forgets the run, but not the breakpoints.
+    /// Starts afresh for a new run, and keeps the breakpoints.
     pub(super) fn reset(&mut self) {
         *self = Debugger { breakpoints: std::mem::take(&mut self.breakpoints), ..Debugger::new(self.subject) };
     }
@@ -113,7 +113,7 @@ impl<'a> Debugger<'a> {
         (span.file, self.subject.line_of(span).saturating_add_signed(self.scrolled))
     }
 
-    /// Takes the program's next step, and says whether it is to stop there.
+    /// Records the step that the program has reached, and says whether to stop there.
     pub(super) fn arrive(&mut self, moment: Rc<Moment>) -> bool {
         self.remember(moment);
         let point = self.subject.point(self.innermost());
@@ -122,7 +122,7 @@ impl<'a> Debugger<'a> {
         !is_last && self.is_there()
     }
 
-    /// Shows `moment` as where the program is, if it has come back there from a later step.
+    /// Makes `moment` the latest step. It may not be, if the program has since been in a call that has returned.
     pub(super) fn settle_at(&mut self, moment: Option<&Rc<Moment>>) {
         if let Some(moment) = moment.filter(|&moment| !Rc::ptr_eq(moment, &self.step().moment)) {
             self.remember(moment.clone());
@@ -137,7 +137,7 @@ impl<'a> Debugger<'a> {
         self.count += 1;
     }
 
-    /// Whether the step in view ends the motion that is under way.
+    /// Whether the current command, such as `over` or `continue`, should stop at the step in view.
     fn is_there(&mut self) -> bool {
         let (subject, moment) = (self.subject, &self.history[self.history.len() - 1 - self.behind].moment);
         let Some(Goal { motion, from, times }) = &mut self.goal else { return true };
@@ -146,7 +146,7 @@ impl<'a> Debugger<'a> {
         let (has_returned, is_same_call) = (moment.depth < from.depth, moment.call == from.call);
         let is_reached = match motion {
             Motion::Step => true,
-            // From the end of a block there is no word to pass over, so the next round of a loop is in reach.
+            // Skip what runs in deeper calls and loops. The next iteration of the same loop is not deeper.
             Motion::Over => has_returned || is_same_call && loops <= loops_before,
             Motion::End => has_returned || is_same_call && loops < loops_before,
             Motion::Out => has_returned,
@@ -162,7 +162,7 @@ impl<'a> Debugger<'a> {
         stops
     }
 
-    /// Gives `None` if the program is to stay where it is.
+    /// Carries out a command. Gives `None` if the program is to stay paused.
     pub(super) fn obey(&mut self, command: Command) -> Option<Course> {
         self.notice = None;
         let outcome = match command {
@@ -194,7 +194,7 @@ impl<'a> Debugger<'a> {
 
     fn go(&mut self, motion: Motion, times: usize) -> Option<Course> {
         let has_ended = matches!(self.status, Status::Exited(_) | Status::Failed(..));
-        // Out of a caller that is in view, or over its word, means all the calls within it too.
+        // The motion starts from the call in view, which may be a caller of the innermost one.
         let from = std::iter::successors(Some(&self.step().moment), |moment| moment.caller.as_ref()).nth(self.up);
         self.goal = from.cloned().map(|from| Goal { motion, from, times });
         (self.up, self.scrolled) = (0, 0);

@@ -11,10 +11,10 @@ mod debugger;
 mod recorder;
 mod sample;
 mod session;
-mod shapes;
 mod subject;
 mod tracer;
 mod transcript;
+mod type_info;
 mod values;
 pub(crate) mod views;
 

@@ -1,4 +1,4 @@
-//! Mirrors the running program's calls and values, from what its probes report.
+//! Keeps a shadow copy of the running program's call stack and values, from what its probes report.
 
 use std::rc::Rc;
 
@@ -9,24 +9,24 @@ use super::sample::Sample;
 use super::subject::Subject;
 use crate::check::probes::{PointKind, Seen};
 
-/// The mirror of the calls may take about as much memory as the program's own stack. More is a stack overflow.
+/// The shadow stack may take about as much memory as the program's own stack. More counts as a stack overflow.
 const MOST_BYTES: usize = 1 << 30;
 
-/// A call costs its [`Call`], and its latest [`Moment`] with a few values.
+/// Roughly the memory of a [`Call`] and of its latest [`Moment`] with a few values.
 const BYTES_PER_CALL: usize = 200;
 
-/// The state of one call at one point. It stays as it is when the program goes on.
+/// A snapshot of one call at one point of the source.
 pub(super) struct Moment {
     pub(super) point: u32,
     /// One for each entry of the point's stack, then of its names.
     pub(super) values: Box<[Sample]>,
-    /// Where the caller is waiting. A tail call has taken its caller's place.
+    /// The caller, at the word that made this call. A caller that made a tail call is left out.
     pub(super) caller: Option<Rc<Moment>>,
-    /// Tells this call from all others.
+    /// A number that no other call of this run has.
     pub(super) call: u64,
-    /// How many calls are waiting.
+    /// How many callers it has.
     pub(super) depth: u32,
-    /// How many words are waiting, in this call and those.
+    /// How many words have begun and not finished, in this call and its callers. The trace is indented by this.
     pub(super) level: u32,
     pub(super) arrival: Arrival,
 }
@@ -34,9 +34,9 @@ pub(super) struct Moment {
 /// How a moment follows from the one before it in the same call.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Arrival {
-    /// There is none before it.
+    /// It is the first of its call.
     Called,
-    /// From another line, or from a loop's last round.
+    /// It starts a line, or a new iteration of a loop.
     AtLine,
     Along,
 }
@@ -44,7 +44,7 @@ pub(super) enum Arrival {
 struct Call {
     id: u64,
     routine: usize,
-    /// Where its slots start.
+    /// The index of its first value in [`Recorder::slots`].
     base: usize,
     /// How much memory its callers take.
     beneath: usize,
@@ -67,7 +67,7 @@ impl<'a> Recorder<'a> {
         Recorder { subject, lines, calls: Vec::new(), call_count: 0, slots: Vec::new(), scalars: Vec::new() }
     }
 
-    /// Gives the point, if the event is the arrival at one.
+    /// Updates the shadow stack. If the event says that the program has reached a point, gives that point.
     ///
     /// # Safety
     /// The event is the next from the probes of the subject, and the program is waiting in that probe.
@@ -90,9 +90,9 @@ impl<'a> Recorder<'a> {
             Event::Scalar(bits) => self.scalars.push(bits),
             Event::Value(slot) => {
                 let call = self.calls.last().expect("a routine reports its start first");
-                let (shapes, shape) = (&self.subject.shapes, self.subject.slots[call.routine][slot]);
+                let (infos, info) = (&self.subject.infos, self.subject.slots[call.routine][slot]);
                 // SAFETY: by the caller's promise these are the scalars for the slot, and their references are alive.
-                self.slots[call.base + slot] = unsafe { Sample::take(shapes, shape, &self.scalars) };
+                self.slots[call.base + slot] = unsafe { Sample::take(infos, info, &self.scalars) };
                 self.scalars.clear();
             }
         }
@@ -127,7 +127,7 @@ impl<'a> Recorder<'a> {
         moment
     }
 
-    /// Where the innermost call has got to.
+    /// The latest moment of the innermost call that has one.
     pub(super) fn latest(&self) -> Option<&Rc<Moment>> {
         self.calls.iter().rev().find_map(|call| call.latest.as_ref())
     }
@@ -140,7 +140,7 @@ impl Moment {
     }
 }
 
-/// A chain of a million callers must not be dropped by recursion.
+/// Drops the callers in a loop, since recursion through a million of them would overflow the stack.
 impl Drop for Moment {
     fn drop(&mut self) {
         let mut next = self.caller.take();

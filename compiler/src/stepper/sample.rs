@@ -7,10 +7,10 @@ use std::rc::Rc;
 
 use stackc_runtime::abi::layout::ArrayHeader;
 
-use super::shapes::{Kind, Shape, ShapeId};
+use super::type_info::{Kind, TypeInfo, TypeInfoId};
 use super::values::{Summary, address, summarise};
 
-/// How much of an array is copied, and the largest element for which that gives enough to look at.
+/// How much of an array is copied. With larger elements too few would fit, so such an array becomes text at once.
 const COPIED_BYTES: usize = 512;
 const LARGEST_ELEMENT: usize = 16;
 
@@ -30,22 +30,22 @@ enum Kept {
     Text(Rc<Summary>),
 }
 
-/// The first elements of an array, which refer to nothing.
+/// A copy of the first elements of an array whose elements hold no references.
 struct ArrayStart {
-    /// An array of just those, header and all.
+    /// Laid out as an array, with its header.
     copy: Box<[u64]>,
     whole_length: usize,
 }
 
 impl Sample {
-    /// Stands where there is no run-time value.
+    /// For a stack entry that exists only at compile time, such as a block.
     pub(super) const NONE: Sample = Sample(Kept::Word(0));
 
     /// # Safety
     /// As for [`summarise`].
-    pub(super) unsafe fn take(shapes: &[Shape], shape: ShapeId, scalars: &[u64]) -> Sample {
-        Sample(match &shapes[shape].kind {
-            _ if shapes[shape].is_word => Kept::Word(scalars[0]),
+    pub(super) unsafe fn take(infos: &[TypeInfo], info: TypeInfoId, scalars: &[u64]) -> Sample {
+        Sample(match &infos[info].kind {
+            _ if infos[info].is_word => Kept::Word(scalars[0]),
             Kind::Array(_, element)
                 if (1..=LARGEST_ELEMENT).contains(&(element.bytes as usize)) && !element.has_references() =>
             {
@@ -53,21 +53,20 @@ impl Sample {
                 Kept::Array(Rc::new(unsafe { ArrayStart::of(address(scalars[0]), element.bytes as usize) }))
             }
             // SAFETY: the caller's promise.
-            _ => Kept::Text(Rc::new(unsafe { summarise(shapes, shape, scalars) })),
+            _ => Kept::Text(Rc::new(unsafe { summarise(infos, info, scalars) })),
         })
     }
 
     /// # Safety
-    /// It was taken with this shape.
-    pub(super) unsafe fn summary(&self, shapes: &[Shape], shape: ShapeId) -> Rc<Summary> {
+    /// The sample was taken with the same `info`.
+    pub(super) unsafe fn summary(&self, infos: &[TypeInfo], info: TypeInfoId) -> Rc<Summary> {
         match &self.0 {
             Kept::Text(summary) => summary.clone(),
             // SAFETY: the word is a whole value, and refers to nothing.
-            &Kept::Word(word) => Rc::new(unsafe { summarise(shapes, shape, &[word]) }),
+            &Kept::Word(word) => Rc::new(unsafe { summarise(infos, info, &[word]) }),
             Kept::Array(start) => {
-                // SAFETY: the copy is an array of this shape.
-                let mut summary =
-                    unsafe { summarise(shapes, shape, &[start.copy.as_ptr().expose_provenance() as u64]) };
+                // SAFETY: the copy is an array of this type.
+                let mut summary = unsafe { summarise(infos, info, &[start.copy.as_ptr().expose_provenance() as u64]) };
                 if summary.length.replace(start.whole_length) != Some(start.whole_length) && summary.is_whole {
                     summary.text.pop();
                     summary.text.push_str(" …");

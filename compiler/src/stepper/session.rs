@@ -1,7 +1,7 @@
 //! Joins the debugger to the running program and to its user.
 //!
-//! There is one thread. While the program is stopped, it is waiting in a probe or in a read, and the user is asked
-//! for commands from there.
+//! The program and the debugger share one thread. The program calls in here from a probe or to read input, and it is
+//! paused for as long as that call goes on taking commands from the user.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -23,13 +23,13 @@ pub(crate) trait User {
     /// Waits for a line for the program's standard input.
     fn answer(&mut self, debugger: &Debugger) -> Answer;
 
-    /// Asked at every step of a running program.
+    /// Whether the user wants to pause the running program. This is asked at every step.
     fn interrupts(&mut self, debugger: &Debugger) -> bool;
 
     /// The program has written this. It is in the debugger's transcript too.
     fn hear(&mut self, _channel: Channel, _bytes: &[u8]) {}
 
-    /// What the program's C functions have written since the last call, if that has to be kept for the transcript.
+    /// What the program's C functions have written since the last call, if their output is being collected.
     fn overheard(&mut self) -> Vec<u8> {
         Vec::new()
     }
@@ -72,8 +72,8 @@ impl<'a> Session<'a> {
         }))
     }
 
-    /// Has `run` run the program, with this as its observer and console, until the user quits.
-    /// Gives how the last run ended, if it did.
+    /// Calls `run` for each run of the program until the user quits. `run` must install `self` as the observer and the
+    /// console. Gives how the last run ended, unless the user quit in the middle of it.
     pub(crate) fn conduct(&self, mut run: impl FnMut() -> Status) -> Option<Status> {
         loop {
             self.0.borrow_mut().start();
@@ -101,7 +101,7 @@ impl State<'_> {
         (self.has_more_input, self.course) = (self.given_input.is_none(), Course::Resume);
     }
 
-    /// Takes commands until one needs the program.
+    /// Takes commands until one resumes, restarts or quits the program.
     fn pause(&mut self, status: Status) {
         self.debugger.settle_at(self.recorder.latest());
         self.debugger.status = status;
@@ -131,7 +131,7 @@ impl State<'_> {
 impl Observer for Session<'_> {
     fn observe(&self, event: Event) -> Result<(), Stop> {
         let state = &mut *self.0.borrow_mut();
-        // SAFETY: the promise made to `new`.
+        // SAFETY: the caller of `new` has promised that the events come from the subject.
         if let Some(point) = unsafe { state.recorder.take(event) }?
             && state.debugger.subject.points[point].kind != PointKind::After
             && state.course == Course::Resume

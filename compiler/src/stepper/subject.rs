@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::recorder::Moment;
 use super::sample::Sample;
-use super::shapes::{Catalogue, Shape, ShapeId};
+use super::type_info::{Catalogue, TypeInfo, TypeInfoId};
 use super::values::Summary;
 use crate::check::Checker;
 use crate::check::probes::{Point, PointKind, Routine, Seen};
@@ -14,19 +14,19 @@ use crate::check::types::Ty;
 use crate::source::{FileId, SourceMap, Span};
 use crate::syntax::Name;
 
-/// A longer group or string is cut short.
+/// How much of a bracketed group or a string is shown.
 const MOST_CODE: usize = 20;
 
-/// It shares nothing with the checker, which run-time `eval` goes on using.
+/// The program that is being traced or debugged. It borrows nothing from the checker, which run-time `eval` changes.
 pub(crate) struct Subject {
     pub(super) sources: SourceMap,
     /// The file with the top-level code.
     pub(super) root: FileId,
     pub(super) points: Vec<Point>,
     pub(super) routines: Vec<Routine>,
-    pub(super) shapes: Vec<Shape>,
-    /// The shape of each slot of each routine.
-    pub(super) slots: Vec<Vec<ShapeId>>,
+    pub(super) infos: Vec<TypeInfo>,
+    /// The type of each slot of each routine.
+    pub(super) slots: Vec<Vec<TypeInfoId>>,
     type_names: FxHashMap<Ty, String>,
 }
 
@@ -49,8 +49,8 @@ impl Subject {
         let type_names = types.map(|ty| (ty, checker.show_type(ty, &[]))).collect();
         let mut catalogue = Catalogue::new(checker);
         let slots = probes.routines.iter().map(|routine| catalogue.number(&routine.slots)).collect();
-        let (points, routines, shapes) = (probes.points, probes.routines, catalogue.finish());
-        Subject { sources, root: main.file, points, routines, shapes, slots, type_names }
+        let (points, routines, infos) = (probes.points, probes.routines, catalogue.finish());
+        Subject { sources, root: main.file, points, routines, infos, slots, type_names }
     }
 
     pub(super) fn point(&self, moment: &Moment) -> &Point {
@@ -61,12 +61,12 @@ impl Subject {
         &self.routines[self.point(moment).routine as usize]
     }
 
-    /// Counted from 0.
+    /// The line on which `span` starts, counted from 0.
     pub(super) fn line_of(&self, span: Span) -> usize {
         self.sources.file(span.file).line_of(span.start)
     }
 
-    /// The top of the stack, bottom first.
+    /// The topmost values of the stack, with the top last.
     pub(super) fn stack(&self, moment: &Moment) -> Vec<Item<'_>> {
         self.point(moment)
             .stack
@@ -90,10 +90,10 @@ impl Subject {
             Seen::Tuple(span) => written("effect", self.code(span)),
             Seen::Type(ty) => written("Type", self.type_names[&ty].clone()),
             Seen::Slot(slot) => {
-                let shape = self.slots[self.point(moment).routine as usize][slot as usize];
+                let info = self.slots[self.point(moment).routine as usize][slot as usize];
                 // SAFETY: the moment has the sample of this slot.
-                let summary = unsafe { value.summary(&self.shapes, shape) };
-                Item { type_name: &self.shapes[shape].type_name, summary }
+                let summary = unsafe { value.summary(&self.infos, info) };
+                Item { type_name: &self.infos[info].type_name, summary }
             }
         }
     }
@@ -113,7 +113,7 @@ impl Subject {
         code.chars().take(MOST_CODE - 2).chain(['…']).chain(text.chars().next_back()).collect()
     }
 
-    /// "before `dup`"
+    /// Describes the moment, as in "before `dup`".
     pub(super) fn step_of(&self, moment: &Moment) -> String {
         let point = self.point(moment);
         match point.kind {

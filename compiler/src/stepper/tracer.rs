@@ -1,6 +1,6 @@
 //! Writes a line for each word that runs, with the stack after it.
 //!
-//! A word that runs other words has a line before those too, which ends in `…` where the stack would be.
+//! A word that runs other words also gets a line before theirs, with `…` in place of the stack.
 
 use std::cell::RefCell;
 use std::io::Write;
@@ -20,7 +20,7 @@ const MOST_LEVELS: usize = 12;
 const PLACE_COLUMNS: usize = 7;
 const WORD_COLUMNS: usize = 20;
 
-/// What a shell reports for a process whose reader has gone.
+/// The status that a shell reports for a process that wrote to a closed pipe.
 const CLOSED_PIPE_STATUS: i32 = 141;
 
 pub(crate) struct Tracer<'a, W>(RefCell<Trace<'a, W>>);
@@ -49,7 +49,7 @@ impl<'a, W: Write> Tracer<'a, W> {
 impl<W: Write> Observer for Tracer<'_, W> {
     fn observe(&self, event: Event) -> Result<(), Stop> {
         let trace = &mut *self.0.borrow_mut();
-        // SAFETY: the promise made to `new`.
+        // SAFETY: the caller of `new` has promised that the events come from the subject.
         let Some(point) = unsafe { trace.recorder.take(event) }? else { return Ok(()) };
         let moment = trace.recorder.record(point);
         let after = trace.subject.point(&moment);

@@ -1,4 +1,4 @@
-//! The latest of what the program has written, and has been typed for it.
+//! The end of the program's output, together with the input that was typed for it.
 
 /// At least this much is kept.
 const KEPT_BYTES: usize = 1 << 20;
@@ -18,12 +18,12 @@ impl Transcript {
         }
     }
 
-    /// How many bytes there have been.
+    /// The length of the whole transcript, with what has been forgotten.
     pub(super) fn len(&self) -> usize {
         self.forgotten + self.bytes.len()
     }
 
-    /// The last bytes, at most `most`, from when there had been `length`.
+    /// The last `most` bytes or fewer of the transcript, as it was when it had this `length`.
     pub(super) fn tail(&self, length: usize, most: usize) -> &[u8] {
         let end = length.saturating_sub(self.forgotten);
         &self.bytes[end.saturating_sub(most)..end]

@@ -10,27 +10,27 @@ use smallvec::SmallVec;
 use stackc_runtime::Quoted;
 use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, StringHeader};
 
-use super::shapes::{Kind, Shape, ShapeId, Struct, Variant};
+use super::type_info::{Kind, Struct, TypeInfo, TypeInfoId, Variant};
 use crate::codegen::layout::Layout;
 
 const MOST_BYTES: usize = 300;
 
-/// Entries that were removed from a map write nothing, so they need a limit of their own.
+/// How many of a map's entries are visited. Removed ones write no text, so the limit on text would not stop them.
 const MOST_ENTRIES: usize = 1000;
 
 pub(super) struct Summary {
     /// It ends in `…` if there was more.
     pub(super) text: String,
     pub(super) is_whole: bool,
-    /// Of an array, a string, a map or a set.
+    /// The value's length, if it is an array, a string, a map or a set.
     pub(super) length: Option<usize>,
 }
 
 /// # Safety
-/// `scalars` are those of a value of this shape, as a probe reports them, and whatever they refer to is alive.
-pub(super) unsafe fn summarise(shapes: &[Shape], shape: ShapeId, scalars: &[u64]) -> Summary {
-    let mut writer = Writer { shapes, text: String::with_capacity(32), length: None };
-    let is_whole = writer.value(shape, scalars).is_ok();
+/// `scalars` are those of a value of this type, as a probe reports them, and whatever they refer to is alive.
+pub(super) unsafe fn summarise(infos: &[TypeInfo], info: TypeInfoId, scalars: &[u64]) -> Summary {
+    let mut writer = Writer { infos, text: String::with_capacity(32), length: None };
+    let is_whole = writer.value(info, scalars).is_ok();
     let Writer { mut text, length, .. } = writer;
     text.extend((!is_whole).then_some('…'));
     Summary { text, is_whole, length }
@@ -38,14 +38,14 @@ pub(super) unsafe fn summarise(shapes: &[Shape], shape: ShapeId, scalars: &[u64]
 
 type Scalars = SmallVec<[u64; 8]>;
 
-/// Only [`summarise`] makes one, and its methods are given only the parts of the value that it was given.
+/// Its methods read raw memory. That is safe because they only see parts of the value that [`summarise`] was given.
 struct Writer<'a> {
-    shapes: &'a [Shape],
+    infos: &'a [TypeInfo],
     text: String,
     length: Option<usize>,
 }
 
-/// It fails when it is full.
+/// Writing fails once the text is long enough, which ends the walk over the value.
 impl Write for Writer<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         if self.text.len() + text.len() > MOST_BYTES {
@@ -57,9 +57,9 @@ impl Write for Writer<'_> {
 }
 
 impl<'a> Writer<'a> {
-    fn value(&mut self, shape: ShapeId, scalars: &[u64]) -> fmt::Result {
+    fn value(&mut self, info: TypeInfoId, scalars: &[u64]) -> fmt::Result {
         let word = scalars.first().copied().unwrap_or(0);
-        match &self.shapes[shape].kind {
+        match &self.infos[info].kind {
             Kind::Signed => write!(self, "{}", word as i64),
             Kind::Unsigned => write!(self, "{word}"),
             Kind::F32 => write!(self, "{:?}", f32::from_bits(word as u32)),
@@ -79,7 +79,7 @@ impl<'a> Writer<'a> {
             Kind::Lambda => self.write_str("<lambda>"),
             Kind::Nothing => self.write_str("<type>"),
             Kind::Array(element, _) => {
-                let elements = self.elements(shape, word);
+                let elements = self.elements(info, word);
                 self.note_length(elements.len());
                 self.list(["[", " ", "]"], elements, |writer, scalars| writer.value(*element, &scalars))
             }
@@ -101,7 +101,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Only the outermost value's length is of interest, and nothing has been written before that.
+    /// Keeps the length of the outermost value only: the one that is met before any text is written.
     fn note_length(&mut self, length: usize) {
         if self.text.is_empty() {
             self.length = Some(length);
@@ -128,7 +128,7 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         let parts = self.split(variant.payload.iter().copied(), scalars);
-        self.list(["(", " ", ")"], parts.into_iter(), |writer, (shape, scalars)| writer.value(shape, scalars))
+        self.list(["(", " ", ")"], parts.into_iter(), |writer, (info, scalars)| writer.value(info, scalars))
     }
 
     /// The library's own structs print in ways of their own.
@@ -146,9 +146,9 @@ impl<'a> Writer<'a> {
             _ if fields.is_empty() => self.write_str(&record.name),
             _ => {
                 self.write_str(&record.name)?;
-                self.list([" { ", ", ", " }"], record.fields.iter().zip(fields), |writer, (field, (shape, scalars))| {
+                self.list([" { ", ", ", " }"], record.fields.iter().zip(fields), |writer, (field, (info, scalars))| {
                     write!(writer, "{}: ", field.0)?;
-                    writer.value(shape, scalars)
+                    writer.value(info, scalars)
                 })
             }
         }
@@ -158,10 +158,10 @@ impl<'a> Writer<'a> {
     fn table(&mut self, map: &Struct, scalars: &[u64], has_values: bool) -> fmt::Result {
         let fields = self.fields(map, scalars);
         let [entries, gaps, count] = ["_entries", "_gaps", "_count"].map(|name| {
-            let (shape, scalars) = fields[map.fields.iter().position(|field| field.0 == name).expect("a map has it")];
-            (shape, scalars[0])
+            let (info, scalars) = fields[map.fields.iter().position(|field| field.0 == name).expect("a map has it")];
+            (info, scalars[0])
         });
-        let Kind::Array(entry, _) = self.shapes[entries.0].kind else { unreachable!("the entries are an array") };
+        let Kind::Array(entry, _) = self.infos[entries.0].kind else { unreachable!("the entries are an array") };
         let entry = self.struct_of(entry);
         let (entries, mut gaps) = (self.elements(entries.0, entries.1), self.elements(gaps.0, gaps.1));
         let closing = if entries.len() > MOST_ENTRIES { "" } else { "}" };
@@ -169,28 +169,28 @@ impl<'a> Writer<'a> {
         self.note_length(count.1 as usize);
         self.list(["{", if has_values { ", " } else { " " }, closing], live, |writer, scalars| {
             let parts = writer.fields(entry, &scalars).into_iter().take(1 + usize::from(has_values));
-            writer.list(["", ": ", ""], parts, |writer, (shape, scalars)| writer.value(shape, scalars))
+            writer.list(["", ": ", ""], parts, |writer, (info, scalars)| writer.value(info, scalars))
         })?;
         if closing.is_empty() { Err(fmt::Error) } else { Ok(()) }
     }
 
-    fn struct_of(&self, shape: ShapeId) -> &'a Struct {
-        let Kind::Struct(record) = &self.shapes[shape].kind else { unreachable!("sets and maps are made of structs") };
+    fn struct_of(&self, info: TypeInfoId) -> &'a Struct {
+        let Kind::Struct(record) = &self.infos[info].kind else { unreachable!("sets and maps are made of structs") };
         record
     }
 
-    fn fields<'s>(&self, record: &Struct, scalars: &'s [u64]) -> SmallVec<[(ShapeId, &'s [u64]); 4]> {
+    fn fields<'s>(&self, record: &Struct, scalars: &'s [u64]) -> SmallVec<[(TypeInfoId, &'s [u64]); 4]> {
         self.split(record.fields.iter().map(|field| field.1), scalars)
     }
 
     fn split<'s>(
         &self,
-        shapes: impl Iterator<Item = ShapeId>,
+        infos: impl Iterator<Item = TypeInfoId>,
         mut scalars: &'s [u64],
-    ) -> SmallVec<[(ShapeId, &'s [u64]); 4]> {
+    ) -> SmallVec<[(TypeInfoId, &'s [u64]); 4]> {
         let mut take =
-            |shape: ShapeId| scalars.split_off(..self.shapes[shape].width).expect("the parts make the whole");
-        shapes.map(|shape| (shape, take(shape))).collect()
+            |info: TypeInfoId| scalars.split_off(..self.infos[info].width).expect("the parts make the whole");
+        infos.map(|info| (info, take(info))).collect()
     }
 
     /// The text, and how many chars it has.
@@ -203,8 +203,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn elements(&self, shape: ShapeId, word: u64) -> impl ExactSizeIterator<Item = Scalars> + use<'a> {
-        let Kind::Array(_, layout) = &self.shapes[shape].kind else { unreachable!("only an array has elements") };
+    fn elements(&self, info: TypeInfoId, word: u64) -> impl ExactSizeIterator<Item = Scalars> + use<'a> {
+        let Kind::Array(_, layout) = &self.infos[info].kind else { unreachable!("only an array has elements") };
         let header = address::<ArrayHeader>(word);
         // SAFETY: the word refers to a live array, whose elements follow its header.
         let (first, length) = unsafe { (header.add(1).cast::<u8>(), (*header).length) };

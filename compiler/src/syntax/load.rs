@@ -173,7 +173,8 @@ impl<'a> Loader<'a> {
         Err(errors::no_such_module(span, &word.joined().name, &tried).into())
     }
 
-    /// The last resort of a file that was reached through a link. It gets a warning, since another name may not find it.
+    /// Looks for an import beside the link through which the importing file was reached. This gets a warning, since it
+    /// would not be found if the file were reached by another name.
     fn find_beside_link(&mut self, written: &str, span: Span) -> Option<Parsed<ImportSource>> {
         let path = join(self.loading.last()?.link_folder.as_ref()?, Path::new(written));
         let found = self.find(&path, span).ok()?;

@@ -74,7 +74,7 @@ impl Test {
         Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 
-    /// The tests run in another process, so that a change can end one that would never end itself.
+    /// The tests run in another process, so that a change to a file can stop a test that is stuck in a loop.
     fn start_round(&self, disk: &Disk) -> Result<Running, Failure> {
         for file in self.files(disk)? {
             // This is only to learn what to watch. The other process reports any fault.
@@ -148,13 +148,13 @@ fn search(disk: &Disk, folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Fa
     Ok(())
 }
 
-/// A file that cannot be read may have some, and must not pass in silence.
+/// A file that cannot be read counts as having tests, so that the error is reported.
 fn may_have_tests(disk: &Disk, path: &Path) -> bool {
     let Some((text, _)) = disk.read(path).ok().and_then(|bytes| crate::source::decode(&bytes).ok()) else {
         return true;
     };
     let mut tokens = Lexer::new(&text, Default::default());
-    // A stray quote hides words.
+    // After an unclosed quote, `test` would be read as part of a string.
     tokens.any(|(token, _)| matches!(token, Token::Path(word) if !word.is_identifier && word.name.name == "test"))
         || text.contains("\" test")
 }

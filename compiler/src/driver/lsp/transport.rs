@@ -1,4 +1,4 @@
-//! JSON-RPC messages on the standard streams. A faulty message is answered with an error, and the next is read as usual.
+//! JSON-RPC messages on the standard streams. A faulty one is answered with an error, and the next is read as usual.
 
 use std::io::{self, BufRead, Read, Write};
 use std::sync::mpsc::{self, Receiver};

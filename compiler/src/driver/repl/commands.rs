@@ -18,7 +18,7 @@ pub(super) struct Command {
     run: fn(&mut Repl, &str) -> Result<(), Failure>,
 }
 
-/// Any start of a name stands for the first that it fits.
+/// A command may be abbreviated. The first of these that starts with what was typed is taken.
 pub(super) const COMMANDS: [Command; 8] = [
     Command { name: ":type", argument: "CODE", summary: "show its effect, without running it", run: Repl::show_type },
     Command { name: ":doc", argument: "WORD", summary: "explain a word, type or trait", run: Repl::show_doc },
@@ -41,7 +41,7 @@ An entry goes on while a bracket is open or it ends with a block; an empty line 
 An error or Ctrl-C leaves the stack as it was. Tab completes a word.
 ";
 
-/// `::name` is code.
+/// A command starts with one colon. With two, as in `::name`, the line is code.
 pub(super) fn is_command(line: &str) -> bool {
     line.trim_start().strip_prefix(':').is_some_and(|rest| !rest.starts_with(':'))
 }

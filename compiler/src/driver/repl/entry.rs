@@ -14,7 +14,7 @@ pub(super) enum Progress {
     Empty,
     /// A bracket or a string is open.
     Open,
-    /// It ends with something that is there for a later word, which is likely to be on the next line.
+    /// It ends with something that a later word takes, such as a block, so that word is probably on the next line.
     Waiting,
     Whole,
 }
@@ -24,7 +24,7 @@ pub(super) fn progress(text: &str) -> Progress {
     let file = sources.add("", text, FileKind::Program);
     let code = syntax::read_trees(&sources, file, &mut faults);
     if !faults.is_empty() {
-        // Any other fault stays one however the text goes on, but is best reported when the brackets have closed.
+        // More text cannot mend any other fault, but it is clearer to report it once the brackets have closed.
         let is_open = faults.iter().any(|fault| [UNCLOSED_STRING, UNCLOSED_BRACKET].contains(&fault.code));
         return if is_open { Progress::Open } else { Progress::Whole };
     }

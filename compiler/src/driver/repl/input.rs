@@ -16,7 +16,7 @@ use crate::live::Workspace;
 
 const HISTORY_ENTRIES: usize = 5_000;
 
-/// How many unreadable lines in a row are taken for a stream that will never give one.
+/// After this many failed reads in a row, the input is taken to be broken for good.
 const MOST_FAULTS: usize = 20;
 
 pub(super) enum Input {
@@ -41,7 +41,7 @@ impl Input {
         let mut editor = config.and_then(|config| Editor::with_config(config.build())).map_err(unreadable)?;
         let history = history_file();
         if let Some(path) = &history {
-            // There is none the first time.
+            // The file does not exist on the first run.
             _ = editor.load_history(path);
         }
         terminal::print(format!("Stack {}. Type :help for help, and Ctrl-D to leave.\n", env!("CARGO_PKG_VERSION")))?;
@@ -74,7 +74,7 @@ impl Input {
         }
     }
 
-    /// Adds an entry to the history, on disk at once so that no way of ending loses it.
+    /// Adds an entry to the history. It is saved at once, so that a crash or `exit` does not lose it.
     pub(super) fn remember(&mut self, entry: &str) {
         let Input::Terminal { editor, history } = self else { return };
         // A history that cannot be kept is no reason to stop.
@@ -96,7 +96,7 @@ fn read_line() -> Result<Option<String>, Failure> {
     }
 }
 
-/// `STACKC_HISTORY`, or a file in the user's folder for such things. `None` keeps no history.
+/// `STACKC_HISTORY`, or else a file in the user's folder for program state. `None` keeps no history.
 fn history_file() -> Option<PathBuf> {
     if let Some(chosen) = env::var_os("STACKC_HISTORY") {
         return (!chosen.is_empty()).then(|| chosen.into());

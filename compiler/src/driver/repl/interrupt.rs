@@ -9,7 +9,7 @@ use crate::driver::failure::Failure;
 use crate::driver::terminal;
 
 const PAUSE: Duration = Duration::from_millis(5);
-/// Only C code, or the compiler at a huge entry, can hold out this long.
+/// How long an entry is given to stop after Ctrl-C. Only C code, or compiling a huge entry, takes longer.
 const PATIENCE: Duration = Duration::from_secs(3);
 const INTERRUPTED_STATUS: i32 = 130;
 
@@ -34,7 +34,7 @@ pub(super) fn listen() -> Result<(), Failure> {
             codegen::interrupt();
             *state = State::Interrupted;
         }
-        // The entry may be just about to wait for input, so one call is not enough.
+        // Keep waking the entry: it may start to wait for input just after an attempt.
         while matches!(*state(), State::Interrupted) && since.elapsed() < PATIENCE {
             wake();
             thread::sleep(PAUSE);
@@ -61,7 +61,7 @@ fn state() -> MutexGuard<'static, State> {
     STATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Something that cuts short this thread's wait for input.
+/// Gives a function with which another thread can interrupt this thread's wait for input.
 #[cfg(unix)]
 fn waker() -> impl Fn() + Send {
     extern "C" fn do_nothing(_: libc::c_int) {}
@@ -76,7 +76,7 @@ fn waker() -> impl Fn() + Send {
     move || _ = unsafe { libc::pthread_kill(thread as libc::pthread_t, libc::SIGURG) }
 }
 
-/// A console ends its own read at Ctrl-C.
+/// On Windows there is nothing to do, since Ctrl-C ends a read from the console by itself.
 #[cfg(not(unix))]
 fn waker() -> impl Fn() + Send {
     || {}

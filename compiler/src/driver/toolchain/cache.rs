@@ -68,7 +68,8 @@ impl Entry {
         Ok(lock)
     }
 
-    /// A folder to build in. Its name is new, since the rustc of a killed stackc may still write to the old one.
+    /// A folder to build in. It gets a new name each time: if stackc was killed, its rustc may still be writing to the
+    /// old one.
     fn fresh_partial(&self, root: &Path) -> io::Result<tempfile::TempDir> {
         let prefix = format!("{}.partial-", self.name);
         for left_over in fs::read_dir(root)?.flatten() {

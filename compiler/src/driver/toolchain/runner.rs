@@ -25,7 +25,7 @@ pub(crate) fn find(target: Target) -> Result<Vec<OsString>, Failure> {
             Ok(words)
         }
         System::Windows => Ok(vec![installed("wine", "wine wine64")?]),
-        // Rosetta takes over by itself.
+        // macOS runs x86-64 code through Rosetta without being asked.
         System::MacOs if cfg!(target_os = "macos") && target.arch == "x86_64" => Ok(Vec::new()),
         System::Linux | System::MacOs => Err(Failure::new(format!("this machine cannot run programs for {target}"))),
     }

@@ -42,7 +42,7 @@ fn embedded(target: Target) -> Option<&'static [u8]> {
     EMBEDDED.iter().find(|&&(triple, _)| triple == target.triple).map(|&(_, object)| object)
 }
 
-/// The version of rustc is no part of the name: the object needs only C, and stays good when Rust is gone.
+/// The cache entry for a target. Its key leaves out rustc's version, so the object is still found if Rust is removed.
 fn entry(target: Target) -> Entry {
     let source = SOURCE.iter().flat_map(|&(name, text)| [name, text]);
     Entry::new(&format!("runtime-{target}"), source.chain([RUNTIME_ARGUMENTS]))

@@ -48,7 +48,7 @@ static INSTALLATIONS: LazyLock<Vec<Installation>> = LazyLock::new(|| {
 impl Installation {
     fn examine(program: PathBuf) -> Option<Installation> {
         let sysroot = PathBuf::from(output_of(Command::new(&program).arg("--print=sysroot")).ok()?);
-        // rustup's stand-in picks a toolchain by the working folder, which will change.
+        // Use the real rustc. rustup's proxy picks a toolchain by the working folder, and we will run it in another.
         let real = sysroot.join("bin/rustc").with_extension(env::consts::EXE_EXTENSION);
         let program = if real.is_file() { real } else { program };
         let version = output_of(Command::new(&program).arg("--version")).ok()?;

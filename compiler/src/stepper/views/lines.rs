@@ -21,7 +21,7 @@ const QUESTIONS: [(&str, &str, &str); 4] = [
     ("", "source", "list the lines around this one"),
 ];
 
-/// Why the program is where it is, where that is, and the values there.
+/// What to print at a stop: its reason, its place, and the values there.
 pub(crate) fn stop(debugger: &Debugger) -> String {
     let (subject, moment) = (debugger.subject, debugger.focus());
     let mut lines: Vec<String> = debugger.notice.iter().cloned().collect();
@@ -46,7 +46,7 @@ pub(crate) fn notice(debugger: &Debugger) -> String {
     debugger.notice.iter().map(|notice| printable(notice) + "\n").collect()
 }
 
-/// The answer to a command that only asks, if `line` is one.
+/// The output of `line`, if it is a command that only shows something.
 pub(crate) fn answer(debugger: &Debugger, line: &str) -> Option<String> {
     let (rows, if_none) = match line.trim() {
         "stack" => (panes::stack(debugger, LISTING), "the stack is empty\n"),

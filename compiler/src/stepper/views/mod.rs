@@ -26,7 +26,7 @@ fn ending(debugger: &Debugger) -> Option<String> {
     }
 }
 
-/// "main.stk:3:5 in square, before `dup`"
+/// Where the step in view is, as in "main.stk:3:5 in square, before `dup`".
 fn heading(debugger: &Debugger) -> String {
     let (subject, moment) = (debugger.subject, debugger.focus());
     let span = subject.point(moment).span;
@@ -39,7 +39,7 @@ fn heading(debugger: &Debugger) -> String {
     format!("{} in {}, {step}", subject.sources.describe(span), subject.routine(moment).title)
 }
 
-/// "step 12", or "step 9 of 12" in the past.
+/// Gives "step 12", or "step 9 of 12" after going back.
 fn progress(debugger: &Debugger) -> String {
     match debugger.behind as u64 {
         0 => format!("step {}", debugger.count),

@@ -17,7 +17,7 @@ pub(super) struct Room {
     pub(super) height: usize,
 }
 
-/// The lines around the cursor. They move only when it comes near an edge, so `first` is kept between calls.
+/// The lines around the cursor. `first` is the top line, which scrolls only when the cursor comes near an edge.
 pub(super) fn source(debugger: &Debugger, Room { width, height }: Room, first: &mut usize) -> Vec<Row> {
     let (id, cursor) = debugger.cursor();
     let (file, span) = (debugger.subject.sources.file(id), debugger.subject.point(debugger.focus()).span);
@@ -74,14 +74,14 @@ fn line_text(file: &SourceFile, line: usize) -> &str {
     file.text[starts[line] as usize..end].trim_end_matches(['\r', '\n'])
 }
 
-/// The top first, numbered as `pick` counts.
+/// The stack from its top down, numbered as `pick` counts.
 pub(super) fn stack(debugger: &Debugger, room: Room) -> Vec<Row> {
     let (subject, moment) = (debugger.subject, debugger.focus());
     let items = subject.stack(moment).into_iter().rev().enumerate().map(|(index, item)| (index.to_string(), item));
     items_within(items.collect(), subject.point(moment).hidden, room)
 }
 
-/// The latest first.
+/// The `let` names, the one that was bound last first.
 pub(super) fn names(debugger: &Debugger, room: Room) -> Vec<Row> {
     let items = debugger.subject.names(debugger.focus()).into_iter().rev();
     items_within(items.map(|(name, item)| (name.to_string(), item)).collect(), 0, room)
@@ -96,7 +96,7 @@ fn items_within(mut items: Vec<(String, Item)>, hidden: usize, Room { width, hei
     fitting.next().unwrap_or_else(|| table(&items, width, 1)).into_iter().chain(more).collect()
 }
 
-/// The innermost first, as far as that keeps the call in view among them.
+/// The calls from the innermost outwards, scrolled so that the call in view is among them.
 pub(super) fn calls(debugger: &Debugger, Room { height, .. }: Room) -> Vec<Row> {
     let (subject, innermost) = (debugger.subject, debugger.innermost());
     let all = innermost.depth as usize + 1;
@@ -105,7 +105,7 @@ pub(super) fn calls(debugger: &Debugger, Room { height, .. }: Room) -> Vec<Row> 
     let mut rows = Vec::new();
     for (index, moment) in innermost.chain().enumerate().skip(skipped).take(listed) {
         let (look, marker) = if index == debugger.up { (Look::Strong, "▶") } else { (Look::Plain, " ") };
-        // Folders would push the line out of the pane.
+        // Only the file's name is shown, or the line number might not fit.
         let place = subject.sources.describe(subject.point(moment).span);
         let place = place.rsplit(std::path::is_separator).next().filter(|_| !place.starts_with('<')).unwrap_or(&place);
         rows.push(Row::of(look, format!("{marker} {}  ", subject.routine(moment).title)).with(Look::Faint, place));

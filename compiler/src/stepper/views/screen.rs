@@ -50,7 +50,7 @@ pub(crate) enum Pane {
 pub(crate) struct Screen {
     /// The pane that fills the screen.
     pub(crate) zoom: Option<Pane>,
-    /// It takes the place of the debugger's notice.
+    /// A message about the user's input, shown in place of the debugger's notice.
     pub(crate) complaint: Option<String>,
     /// The prompt and what has been typed after it, while a line is being typed.
     pub(crate) typing: Option<(&'static str, String)>,
@@ -96,7 +96,7 @@ impl Screen {
         [source, values, beside(pane(Pane::Calls, left, low), pane(Pane::Output, right, low))].concat()
     }
 
-    /// A rule with the title, and the contents, in exactly this room.
+    /// Draws a pane to fill exactly this size: a horizontal line with the title, and then the contents.
     fn pane(&mut self, debugger: &Debugger, pane: Pane, Room { width, height }: Room) -> Vec<Row> {
         let inside = Room { width: width.saturating_sub(2), height: height.saturating_sub(1) };
         let (title, rows) = match pane {
@@ -107,7 +107,7 @@ impl Screen {
             Pane::Output => ("Output".into(), panes::output(debugger, inside)),
             Pane::Help => ("Keys and commands".into(), help()),
         };
-        // Of a long path the start matters least.
+        // A long path loses its start, since its end says more.
         let room = width.saturating_sub(4);
         let title = if columns(&title) > room { format!("…{}", tail(&title, room.saturating_sub(1))) } else { title };
         let rule = Row::of(Look::Faint, "─ ").with(Look::Strong, title).with(Look::Plain, " ");
@@ -117,7 +117,7 @@ impl Screen {
         all.take(height).map(|row| row.fitted(width)).collect()
     }
 
-    /// The news on the left, which may take more than one row, and the number of the step on the right.
+    /// The status line: the latest message on the left, on several rows if need be, and the step's number on the right.
     fn status(&self, debugger: &Debugger, width: usize) -> Vec<Row> {
         let (look, news) = match (&self.complaint, &debugger.notice, &debugger.status) {
             (Some(complaint), ..) => (Look::Alarm, complaint.clone()),
@@ -151,7 +151,7 @@ impl Screen {
     }
 }
 
-/// Joins two columns of rows with a line, which meets the rules of both.
+/// Sets two columns side by side, with a vertical line that joins up with their horizontal ones.
 fn beside(left: Vec<Row>, right: Vec<Row>) -> Vec<Row> {
     let is_rule = |row: &Row| row.pieces.first().is_some_and(|piece| piece.0 == Look::Faint);
     let join = |(index, (left, right)): (usize, (Row, Row))| {
@@ -169,7 +169,7 @@ fn beside(left: Vec<Row>, right: Vec<Row>) -> Vec<Row> {
 
 fn help() -> Vec<Row> {
     let row = |keys: String, meaning: &str| Row::of(Look::Strong, padded(&keys, 18)).with(Look::Plain, meaning);
-    // On the screen `b` has a meaning of its own.
+    // On the full screen the key `b` toggles a breakpoint, so it is not listed as short for a command.
     let commands = MANUAL.map(|(key, name, meaning)| row(format!("{:2}{name}", key.replace('b', "")), meaning));
     let keys = SCREEN_MANUAL.map(|(keys, meaning)| row(keys.into(), meaning));
     commands.into_iter().chain([Row::default()]).chain(keys).collect()

@@ -1,4 +1,4 @@
-//! Text measured in the columns of a terminal, and rows of it with their looks.
+//! Styled rows of text, measured in the columns of a terminal.
 
 use unicode_width::UnicodeWidthChar;
 
@@ -16,7 +16,7 @@ pub(crate) enum Look {
     Alarm,
 }
 
-/// A line that holds nothing a terminal would take for an instruction.
+/// A line of styled text. It holds no control characters.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Row {
     pub(crate) pieces: Vec<(Look, String)>,
@@ -61,7 +61,7 @@ impl Row {
     }
 }
 
-/// `text` with tabs as spaces, and a mark for every other character that would steer a terminal.
+/// `text` with spaces for tabs, and a visible mark for every other control character.
 pub(in crate::stepper) fn printable(text: &str) -> String {
     let reorders = |char| matches!(char, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.replace('\t', "    ").replace(|char: char| char.is_control() || reorders(char), "\u{fffd}")

@@ -1,4 +1,4 @@
-//! Values in the room that there is for them.
+//! Fits values into the columns and rows that are available.
 
 use super::text::{Look, Row, columns, head, padded, shortened, wrapped};
 use crate::stepper::recorder::Moment;

@@ -1,4 +1,4 @@
-//! How to find the parts of a value of each type, given its scalars.
+//! Run-time type information for the debugger: how to find the parts of a value, given its scalars.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -11,9 +11,9 @@ use crate::specialise::layout::{Form, Layouts};
 use crate::syntax::Name;
 
 /// An index into the list that [`Catalogue::finish`] gives.
-pub(super) type ShapeId = usize;
+pub(super) type TypeInfoId = usize;
 
-pub(super) struct Shape {
+pub(super) struct TypeInfo {
     pub(super) type_name: String,
     /// How many scalars it has.
     pub(super) width: usize,
@@ -33,9 +33,9 @@ pub(super) enum Kind {
     String,
     Identifier,
     Lambda,
-    /// A type that has become a run-time value, and holds nothing.
+    /// A value of the type `Type`, which has no scalars.
     Nothing,
-    Array(ShapeId, Layout),
+    Array(TypeInfoId, Layout),
     Struct(Struct),
     Enum(Vec<(i64, Name)>),
     /// The first scalar is the variant's index. Each variant comes with the scalars that hold its payload.
@@ -46,15 +46,15 @@ pub(super) enum Kind {
 pub(super) struct Struct {
     pub(super) name: Name,
     pub(super) is_standard: bool,
-    pub(super) fields: Vec<(Name, ShapeId)>,
+    pub(super) fields: Vec<(Name, TypeInfoId)>,
 }
 
 pub(super) struct Variant {
     pub(super) name: Name,
-    pub(super) payload: Vec<ShapeId>,
+    pub(super) payload: Vec<TypeInfoId>,
 }
 
-/// Numbers types as they are met, and describes them at the end, since they may hold themselves.
+/// Gives each type an index when it is met, and describes them all at the end, since types can be recursive.
 pub(super) struct Catalogue<'a> {
     checker: &'a Checker,
     layouts: Layouts<'a>,
@@ -66,22 +66,22 @@ impl<'a> Catalogue<'a> {
         Catalogue { checker, layouts: Layouts::new(checker), types: IndexSet::default() }
     }
 
-    pub(super) fn number(&mut self, types: &[Ty]) -> Vec<ShapeId> {
+    pub(super) fn number(&mut self, types: &[Ty]) -> Vec<TypeInfoId> {
         types.iter().map(|&ty| self.types.insert_full(ty).0).collect()
     }
 
-    pub(super) fn finish(mut self) -> Vec<Shape> {
-        let mut shapes = Vec::new();
-        while let Some(&ty) = self.types.get_index(shapes.len()) {
+    pub(super) fn finish(mut self) -> Vec<TypeInfo> {
+        let mut infos = Vec::new();
+        while let Some(&ty) = self.types.get_index(infos.len()) {
             let scalars = &self.layouts.of(ty).scalars;
-            shapes.push(Shape {
+            infos.push(TypeInfo {
                 type_name: self.checker.show_type(ty, &[]),
                 width: scalars.len(),
                 is_word: matches!(scalars[..], [only] if !only.is_counted()),
                 kind: self.kind_of(ty),
             });
         }
-        shapes
+        infos
     }
 
     fn kind_of(&mut self, ty: Ty) -> Kind {
