@@ -19,7 +19,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let package = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
     // The path that the runtime's own build script tells goes stale when a checkout is moved.
     let mut runtime = package.with_file_name("runtime");
-    if !runtime.is_dir() {
+    if runtime.is_dir() {
+        // So does an absolute path here, and cargo would go on watching the old place.
+        println!("cargo::rerun-if-changed=../runtime/src");
+    } else {
         runtime = env::var("DEP_STACKC_RUNTIME_PACKAGE")?.into();
     }
 
