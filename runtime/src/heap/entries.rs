@@ -2,9 +2,9 @@
 
 use core::ptr::{self, NonNull};
 
-use super::allocator;
 use super::buffer::Shape;
-use crate::abi::layout::{ArrayHeader, ClosureHeader};
+use super::{Array, Borrowed, allocator};
+use crate::abi::layout::{ArrayHeader, ClosureHeader, LARGEST_SMALL_BLOCK};
 use crate::global::Global;
 use crate::platform;
 use crate::run::out_of_memory;
@@ -40,8 +40,16 @@ entries! {
     }
 
     World fn allocate_array(capacity: usize, stride: usize, site: i64) -> *mut ArrayHeader {
+        // Elements that take no room are still counted out one by one, so they must not be countless.
+        if stride == 0 && capacity > LARGEST_SMALL_BLOCK {
+            // SAFETY: the array is new.
+            unsafe { Shape::array(1).free(core::hint::black_box(Shape::array(1).allocate(capacity, site))) };
+        }
         Shape::array(stride).allocate(capacity, site).as_ptr()
     }
+
+    /// Does nothing, but makes an array needed: the library allocates one to learn whether there is that much memory.
+    World fn require_array(_array: Borrowed<Array<u8>>) {}
 
     /// Gives the array room for `extra` more elements.
     ///

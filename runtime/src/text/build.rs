@@ -40,6 +40,22 @@ entries! {
         part
     }
 
+    Pure fn repeat_text(part: Borrowed<Text>, count: usize) -> Text {
+        /// A short part is doubled up to this size, so that each copy moves many bytes.
+        const BLOCK_BYTES: usize = 256;
+        let mut whole = Text::with_capacity(part.len().saturating_mul(count));
+        let (mut block, mut blocks) = (part.clone(), if part.is_empty() { 0 } else { count });
+        while block.len() < BLOCK_BYTES && blocks > BLOCK_BYTES {
+            if blocks % 2 == 1 {
+                whole.push_text(&block);
+            }
+            block.push_text(&block.clone());
+            blocks /= 2;
+        }
+        (0..blocks).for_each(|_| whole.push_text(&block));
+        whole
+    }
+
     /// Keeps what lies before an offset.
     Pure fn truncate_text(text: Text, end: usize) -> Text {
         let mut text = text;
