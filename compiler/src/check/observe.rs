@@ -84,12 +84,12 @@ impl Checker {
                         ty == Ty::TOKEN_STRING && matches!(self.types.head(wanted), Some(Head::Function(_)));
                     takes_block || wanted == Ty::ANY || infer.unify(wanted, ty)
                 });
-            let mut demands = scheme
+            let mut bounds = scheme
                 .params
                 .iter()
                 .zip(&arguments)
                 .flat_map(|(param, &ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
-            let holds = demands.all(|(ty, id)| self.satisfies(&infer, ty, id) != super::traits::Verdict::No);
+            let holds = bounds.all(|(ty, id)| self.satisfies(&infer, ty, id) != super::traits::Verdict::No);
             (agrees && holds).then_some(operands.len())
         };
         match meaning {

@@ -70,7 +70,7 @@ pub(super) enum Mode {
 
 /// Follows where a check is, to record or to replay.
 #[derive(Default)]
-pub(super) struct Log {
+pub(super) struct DecisionLog {
     mode: Mode,
     /// The token that is running.
     pub(super) token: Token,
@@ -78,9 +78,9 @@ pub(super) struct Log {
     pub(super) has_replayed: bool,
 }
 
-impl Log {
-    pub(super) fn new(mode: Mode) -> Log {
-        Log { mode, ..Log::default() }
+impl DecisionLog {
+    pub(super) fn new(mode: Mode) -> DecisionLog {
+        DecisionLog { mode, ..DecisionLog::default() }
     }
 
     /// The next place of the running token.
@@ -116,7 +116,7 @@ impl Log {
 impl Machine<'_> {
     /// The decisions of a finished generic check, with their types in terms of the function's parameters.
     pub(super) fn take_decisions(&mut self) -> Decisions {
-        let Mode::Record(mut decisions) = std::mem::take(&mut self.log.mode) else { return Decisions::default() };
+        let Mode::Record(mut decisions) = std::mem::take(&mut self.decisions.mode) else { return Decisions::default() };
         for decision in decisions.0.values_mut().flatten() {
             if let Decision::Operands(types) = decision {
                 *types = types.iter().map(|&ty| self.infer.resolve_to_params(ty)).collect();

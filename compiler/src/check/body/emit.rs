@@ -1,7 +1,7 @@
 //! Adds blocks and steps to the typed body.
 
 use super::Machine;
-use super::slot::Slot;
+use super::stack::Slot;
 use crate::check::intrinsics::Intrinsic;
 use crate::check::typed::{Block, BlockId, Callee, Exit, Op, Step, Var, Vars};
 use crate::check::types::Ty;

@@ -1,60 +1,43 @@
-//! Settles what the code left open: picks the last types, then the impl and the instance behind every call.
+//! The end of a body's check, in two steps: to settle what the code left open, and to commit to the result.
+//!
+//! A body that has only been settled can be thrown away, and checked again under another reading.
 
 use rustc_hash::FxHashMap;
 
-use super::demands::{Call, Requirement};
-use super::operators::{Operation, Purpose};
 use super::{Checked, Machine};
-use crate::check::definitions::{Body, FunctionId, Param, ParamKind};
-use crate::check::errors::{self, Use};
-use crate::check::instances::Caller;
-use crate::check::scope::ModuleId;
-use crate::check::traits::{Operands, Selection};
+use crate::check::definitions::{Param, ParamKind};
+use crate::check::errors;
 use crate::check::typed::{Callee, Op};
 use crate::check::types::Ty;
 
 impl Machine<'_> {
-    /// Finds the last faults of the body. Nothing outside the machine learns of it until [`Machine::commit`].
+    /// Decides the last types and the impl behind every operator, and so finds the last faults.
     pub(super) fn settle(&mut self) {
-        self.retry_demands();
+        self.retry_obligations();
         self.force_lambdas();
         self.check_coverage();
         self.is_sound &= self.faults().count() == 0;
         self.ties = self.find_ties();
-        // After a fault, or with variables opaque, a type is unknown for good reason. Guessing it would invent faults.
-        let may_guess = self.is_sound && self.instance.is_some();
-        if may_guess {
-            self.guess_types();
+        // After a fault, or with variables opaque, a type is unknown for good reason. Fallback would invent faults.
+        let may_fall_back = self.is_sound && self.instance.is_some();
+        if may_fall_back {
+            self.apply_fallback();
         }
-        let bounds = std::mem::take(&mut self.demands.bounds);
-        for requirement in bounds.iter().filter(|requirement| !self.check_bound(requirement)).collect::<Vec<_>>() {
-            if let Some(types) = self.settled(&[requirement.ty], may_guess) {
-                self.check_bound(&Requirement { at: requirement.at.clone(), ty: types[0], ..*requirement });
-            }
-        }
+        self.check_remaining_bounds(may_fall_back);
         self.check_numbers();
-        for (at, operation) in std::mem::take(&mut self.demands.operations) {
-            self.select_impl(&at, &operation, may_guess);
-        }
-        for Call { at, function, arguments, callee } in std::mem::take(&mut self.demands.calls) {
-            if let Some(arguments) = self.settled(&arguments, may_guess) {
-                self.demands.resolved.push(Call { at, function, arguments, callee });
-            }
-        }
+        self.select_impls(may_fall_back);
+        self.resolve_calls(may_fall_back);
     }
 
     /// Asks for the instances that the body calls, and tells the checker what was seen in it.
     pub(super) fn commit(mut self) -> Checked {
-        for Call { at, function, arguments, callee } in std::mem::take(&mut self.demands.resolved) {
-            self.link(&at, function, &arguments, callee);
-        }
-        for &id in &self.cyclic_consts {
-            self.checker.definitions[id].code = None;
-        }
+        self.link_calls();
+        self.disable_cyclic_consts();
         self.review_locals();
-        self.record_sightings();
+        self.record_snapshots();
         if self.is_sound && self.instance.is_some() {
             self.complete_body();
+            self.complete_eval_requests();
             self.check_layouts();
             self.place_probes();
         }
@@ -65,10 +48,11 @@ impl Machine<'_> {
             ties: self.ties,
             is_sound: self.is_sound,
             body: (self.is_sound && self.instance.is_some()).then_some(self.body),
-            bound_names: self.bound_names,
+            bound_names: self.names.into_exported(),
         }
     }
 
+    /// For each parameter that is written as a trait, the type that the body has made it equal to.
     fn find_ties(&self) -> Vec<Option<Ty>> {
         let tie = |(index, (param, &ty)): (usize, (&Param, &Ty))| {
             let ty = self.infer.resolve_to_params(ty);
@@ -79,77 +63,25 @@ impl Machine<'_> {
         self.params.iter().zip(&self.arguments).enumerate().map(tie).collect()
     }
 
-    /// `types` as they turned out, if they are concrete. Unknown ones count only if they may be guessed.
-    fn settled(&self, types: &[Ty], may_guess: bool) -> Option<Vec<Ty>> {
+    /// `types` as they turned out, if they are concrete. Open variables take their defaults, if `may_fall_back`.
+    pub(super) fn settled(&self, types: &[Ty], may_fall_back: bool) -> Option<Vec<Ty>> {
         // A number's type, too, may have been left open by a fault, or depend on the instance.
-        if !may_guess && !self.infer.open_vars(types).is_empty() {
+        if !may_fall_back && !self.infer.open_vars(types).is_empty() {
             return None;
         }
         types.iter().map(|&ty| Some(self.infer.resolve_finally(ty)).filter(|&ty| self.types.is_concrete(ty))).collect()
     }
 
-    fn select_impl(&mut self, at: &Use, operation: &Operation, may_guess: bool) {
-        let (Purpose::Call(callee) | Purpose::Condition(callee)) = operation.purpose else { return };
-        let Operands { inputs, outputs, .. } = &operation.operands;
-        let (Some(inputs), Some(outputs)) = (self.settled(inputs, may_guess), self.settled(outputs, may_guess)) else {
-            return;
-        };
-        let operands = Operands { inputs, outputs, ..operation.operands };
-        match self.checker.select(&operands) {
-            Selection::None => self.report_no_impl(at, &Operation { operands, ..operation.clone() }),
-            Selection::Tie(tied) => drop(self.report_tie(at, &operands, &tied)),
-            Selection::One(id, arguments) => {
-                let function = &self.checker.definitions[id];
-                let is_for_everything = function.scheme.inputs.first() == Some(&self.types.param(0))
-                    && function.scheme.params[0].bounds.is_empty();
-                if matches!(operation.purpose, Purpose::Condition(_))
-                    && function.module == ModuleId::LIBRARY
-                    && is_for_everything
-                {
-                    self.warn(errors::flow::always_true(at, operation.origins[0], &self.show(operands.inputs[0])));
-                }
-                self.demands.resolved.push(Call {
-                    at: at.clone(),
-                    function: id,
-                    arguments: arguments.to_vec(),
-                    callee,
-                });
-            }
-        }
-    }
-
-    /// Fills in the instance that a call goes to.
-    fn link(&mut self, at: &Use, function: FunctionId, arguments: &[Ty], callee: u32) {
-        if self.instance.is_none() || self.blamed.contains(&at.span) {
-            return;
-        }
-        let definition = &self.checker.definitions[function];
-        let outputs = self.types.substitute_all(&definition.scheme.outputs, arguments);
-        self.body.callees[callee as usize] = if let Body::HasOwn(operator) = definition.body {
-            Callee::Answer(self.has_own(operator, arguments[0]))
-        } else {
-            let caller = Caller { instance: self.instance, span: at.span };
-            let instance = self.checker.request(function, arguments, caller);
-            self.checker.expect_outputs(instance, outputs, caller);
-            Callee::Instance(instance)
-        };
-    }
-
+    /// Gives the typed body its final types and variables.
     fn complete_body(&mut self) {
         let mut resolved = FxHashMap::default();
         let mut resolve = |ty: &mut Ty| *ty = *resolved.entry(*ty).or_insert_with(|| self.infer.resolve_finally(*ty));
         self.body.var_types.iter_mut().for_each(&mut resolve);
         self.body.routines.iter_mut().flat_map(|routine| &mut routine.outputs).for_each(&mut resolve);
-        for &(index, effect) in &self.demands.evals {
-            self.checker.eval_requests[index].effect = self.infer.resolve_finally(effect);
-        }
-        let aliases = &self.demands.aliases;
 
         for block in &mut self.body.blocks {
             for var in block.steps.iter_mut().flat_map(|step| &mut step.args).chain(block.exit.vars_mut()) {
-                while let Some(&original) = aliases.get(var) {
-                    *var = original;
-                }
+                *var = self.flow.original(*var);
             }
         }
     }

@@ -3,8 +3,7 @@
 //! This happens before any body is checked, and before all constants are known. So it looks into no other body, and
 //! takes a name that it cannot work out for one value of unknown type.
 
-use super::routines::{Kind, Routine};
-use super::slot::Slot;
+use super::stack::Slot;
 use super::{Machine, Outcome};
 use crate::check::Checker;
 use crate::check::definitions::{ConstId, FunctionId};
@@ -56,25 +55,26 @@ impl Machine<'_> {
     }
 
     fn run_measured(&mut self, code: &[Tree]) -> Yield {
-        self.routine = Routine::new(Kind::Fragment, None, None);
-        (self.block, self.stack) = (Some(self.new_block()), self.nodes.watched_floor());
+        self.flow.start_fragment();
+        (self.block, self.stack) = (Some(self.new_block()), self.stacks.watched_floor());
         for (index, tree) in code.iter().enumerate() {
             let faults = self.diagnostics.len();
-            self.nodes.has_hit_floor = false;
+
             self.step(tree, code.get(index + 1));
-            let is_lost = self.nodes.is_unknown(self.stack) || self.block.is_none();
-            if self.nodes.has_hit_floor && (is_lost || self.diagnostics[faults..].iter().any(|fault| fault.is_error()))
+            let is_lost = self.stacks.is_unknown(self.stack) || self.block.is_none();
+            if self.stacks.take_hit_floor()
+                && (is_lost || self.diagnostics[faults..].iter().any(|fault| fault.is_error()))
             {
                 return Yield::TooLittle;
             } else if is_lost {
                 return Yield::One;
-            } else if self.nodes.depth(self.stack) == 0 {
+            } else if self.stacks.depth(self.stack) == 0 {
                 return Yield::TooLittle;
             }
         }
-        match self.nodes.depth(self.stack) {
+        match self.stacks.depth(self.stack) {
             2.. => Yield::TooMuch,
-            _ if self.has_assumed => Yield::PerhapsOne,
+            _ if self.flow.has_assumed_a_type() => Yield::PerhapsOne,
             _ => Yield::One,
         }
     }

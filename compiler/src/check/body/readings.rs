@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use super::decisions::{Decisions, Log, Mode};
-use super::lambdas::Lambdas;
+use super::decisions::{DecisionLog, Decisions, Mode};
+use super::flow::Flow;
 use super::{Checked, Machine};
 use crate::check::definitions::{FunctionId, GenericCheck, Role};
 use crate::check::scope::ModuleId;
@@ -66,7 +66,7 @@ impl Task<'_> {
     fn check(&self, checker: &mut Checker) -> Checked {
         let reported = checker.diagnostics.len();
         let standard = self.run(checker, Reading::Standard);
-        let (has_deferred, has_replayed) = (standard.lambdas.has_deferred, standard.log.has_replayed);
+        let (has_deferred, has_replayed) = (standard.flow.has_deferred_lambdas(), standard.decisions.has_replayed);
         let is_hopeless =
             standard.checker.fuel == 0 || standard.checker.diagnostics[reported..].iter().any(Diagnostic::is_error);
         let may_retry = (has_deferred || has_replayed) && !is_hopeless;
@@ -77,7 +77,8 @@ impl Task<'_> {
         }
         let eager = self.run(checker, Reading::EagerLambdas);
         // Faults that rest on an assumed type would only mislead.
-        let explains_as_well = !has_replayed && !eager.has_assumed && eager.faults().count() <= fault_count;
+        let explains_as_well =
+            !has_replayed && !eager.flow.has_assumed_a_type() && eager.faults().count() <= fault_count;
         if eager.is_sound || explains_as_well || eager.checker.fuel == 0 {
             eager.commit()
         } else if has_replayed {
@@ -111,8 +112,8 @@ impl Task<'_> {
     fn run<'c>(&self, checker: &'c mut Checker, reading: Reading) -> Machine<'c> {
         let mut machine = Machine::new(checker, self.function, self.instance);
         machine.is_draft |= reading == Reading::Draft;
-        machine.lambdas = Lambdas::new(matches!(reading, Reading::EagerLambdas | Reading::Independent));
-        machine.log = Log::new(match &self.decisions {
+        machine.flow = Flow::new(matches!(reading, Reading::EagerLambdas | Reading::Independent));
+        machine.decisions = DecisionLog::new(match &self.decisions {
             Some(decisions) if reading != Reading::Independent => Mode::Replay(decisions.clone()),
             None if self.instance.is_none() => Mode::Record(Decisions::default()),
             _ => Mode::Off,

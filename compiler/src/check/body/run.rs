@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::decisions::Token;
-use super::slot::{Quotation, Scope, Slot, SlotKind};
-use super::stack::Stack;
+use super::flow::Jump;
+use super::names::Scope;
+use super::stack::{Quotation, Slot, SlotKind, Stack};
 use super::{Lost, Machine, Outcome};
 use crate::check::builtins::Builtin;
 use crate::check::definitions::Meaning;
@@ -46,24 +47,6 @@ impl Machine<'_> {
         self.checker.nesting -= 1;
     }
 
-    /// `trees` starts with the word that does not come back.
-    fn run_unreachable(&mut self, trees: &[Tree]) {
-        if self.scope.site.is_some() || !self.in_program() {
-            return;
-        }
-        if !self.is_dead && self.is_sound {
-            self.warn(errors::flow::unreachable(trees[1].span.to(trees[trees.len() - 1].span), trees[0].span));
-        }
-        let was_dead = std::mem::replace(&mut self.is_dead, true);
-        for (index, tree) in trees.iter().enumerate().skip(1) {
-            if self.block.is_none() {
-                (self.block, self.stack) = (Some(self.new_block()), Stack::UNKNOWN);
-            }
-            self.step(tree, trees.get(index + 1));
-        }
-        (self.is_dead, self.block) = (was_dead, None);
-    }
-
     fn go_deeper(&mut self, span: Span) -> Outcome {
         if self.checker.nesting >= limits::EXPANSION_DEPTH {
             return Err(self.stop_checking(errors::limits::too_deep(self.blame(span))));
@@ -89,21 +72,16 @@ impl Machine<'_> {
         Lost
     }
 
-    /// Where to report a fault in the code at `span`.
-    pub(super) fn blame(&self, span: Span) -> Span {
-        self.scope.site.as_ref().map_or(span, |site| site.span)
-    }
-
     pub(super) fn step(&mut self, tree: &Tree, following: Option<&Tree>) {
         let before = self.stack;
-        let outer = std::mem::replace(&mut self.log.token, Token::new(self.scope.expansion, tree.span));
+        let outer = std::mem::replace(&mut self.decisions.token, Token::new(self.scope.expansion, tree.span));
         self.following = following.cloned();
         if self.spend(1, self.blame(tree.span)).and_then(|()| self.tree(tree)).is_err() {
             self.stack = Stack::UNKNOWN;
         }
-        self.retry_demands();
-        self.sight(tree.span, before);
-        self.log.token = outer;
+        self.retry_obligations();
+        self.snapshot(tree.span, before);
+        self.decisions.token = outer;
     }
 
     fn tree(&mut self, tree: &Tree) -> Outcome {
@@ -185,8 +163,8 @@ impl Machine<'_> {
             Builtin::While => self.while_loop(at),
             Builtin::For => self.for_loop(at),
             Builtin::Repeat => self.repeat_loop(at),
-            Builtin::Break => self.leave_iteration(at, super::loops::Way::Out),
-            Builtin::Continue => self.leave_iteration(at, super::loops::Way::Round),
+            Builtin::Break => self.leave_iteration(at, Jump::Break),
+            Builtin::Continue => self.leave_iteration(at, Jump::Continue),
             Builtin::Match => self.match_word(at),
             Builtin::Return => self.return_word(at),
             Builtin::Let => self.let_word(at),
@@ -200,7 +178,7 @@ impl Machine<'_> {
             Builtin::Format => self.format(at),
             Builtin::Printf => self.printf(at),
             Builtin::InFunction => {
-                self.push_literal(&Literal::Bool(self.routine.has_caller()), at.span);
+                self.push_literal(&Literal::Bool(self.flow.has_caller()), at.span);
                 Ok(())
             }
             Builtin::Rank => self.rank(at),

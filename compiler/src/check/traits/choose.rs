@@ -14,7 +14,7 @@ pub(crate) enum Choice {
     Declared,
     /// The effect is that of this impl.
     Overload(FunctionId),
-    Tie(Vec<FunctionId>),
+    Ambiguous(Vec<FunctionId>),
     /// It depends on types that are still unknown. These impls may fit.
     Unclear(Vec<FunctionId>),
 }
@@ -107,7 +107,9 @@ impl Checker {
         };
         match *best.as_slice() {
             [only] if leaves_unknown(only) => Choice::Overload(only),
-            [first, second, ..] if unknown.is_empty() && !self.differ_by_result(first, second) => Choice::Tie(best),
+            [first, second, ..] if unknown.is_empty() && !self.differ_by_result(first, second) => {
+                Choice::Ambiguous(best)
+            }
             _ => Choice::Unclear(viable),
         }
     }

@@ -23,7 +23,7 @@ pub(crate) enum Selection {
     None,
     /// With its type arguments.
     One(FunctionId, Rc<[Ty]>),
-    Tie(Vec<FunctionId>),
+    Ambiguous(Vec<FunctionId>),
 }
 
 impl Operands {
@@ -46,7 +46,7 @@ impl Checker {
                 let arguments = self.match_overload(&mut infer, id, operands).unwrap_or_default();
                 Selection::One(id, arguments.iter().map(|&ty| infer.resolve_finally(ty)).collect())
             }
-            tied => Selection::Tie(tied.to_vec()),
+            tied => Selection::Ambiguous(tied.to_vec()),
         };
         self.trait_cache.borrow_mut().selected.insert(key, selection.clone());
         selection
@@ -100,14 +100,14 @@ impl Checker {
     fn judge_overload(&self, infer: &mut Inference, id: FunctionId, operands: &Operands) -> Verdict {
         let Some(arguments) = self.match_overload(infer, id, operands) else { return Verdict::No };
         let params = self.definitions[id].scheme.params.iter().zip(arguments);
-        let demands = params
+        let bounds = params
             .filter(|(param, _)| param.kind != ParamKind::Output)
             .flat_map(|(param, ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
-        let pinned: Vec<_> = demands.collect();
-        for &(ty, bound) in &pinned {
+        let bounds: Vec<_> = bounds.collect();
+        for &(ty, bound) in &bounds {
             self.narrow_literal(infer, ty, bound);
         }
-        Verdict::all(pinned.into_iter().map(|(ty, bound)| self.satisfies(infer, ty, bound)))
+        Verdict::all(bounds.into_iter().map(|(ty, bound)| self.satisfies(infer, ty, bound)))
     }
 
     /// Makes an integer literal an integer for good, or a float, if only those have the trait.

@@ -1,0 +1,196 @@
+//! Uses of trait methods. Each becomes an obligation, which infers its types and selects its impl.
+
+use crate::check::body::decisions::Decision;
+use crate::check::body::obligations::{Operation, Purpose};
+use crate::check::body::stack::{Known, Slot, SlotKind, Stack, is_block};
+use crate::check::body::{Machine, Outcome};
+use crate::check::definitions::{Bound, Meaning, MethodId};
+use crate::check::errors::comptime::Wanted;
+use crate::check::errors::{self, Use};
+use crate::check::infer::{Inference, VarKind};
+use crate::check::scope::{ModuleId, Namespace};
+use crate::check::traits::{Choice, Operands};
+use crate::check::typed::{Op, Var, Vars};
+use crate::check::types::Ty;
+
+impl Machine<'_> {
+    pub(crate) fn operator(&mut self, at: &Use, method: MethodId) -> Outcome {
+        let definitions = &self.checker.definitions;
+        let (name, scheme) = (definitions[method].name.name.clone(), definitions[method].scheme.clone());
+        let standard =
+            if definitions[definitions[method].owner].module == ModuleId::LIBRARY { name.as_str() } else { "" };
+        let mut subject = None;
+        let mut target = None;
+        match standard {
+            "<" | "<=" | ">" | ">=" | "==" | "!="
+                if self.is_followed_by(&["if"]) && (0..2).all(|index| self.peek(index).is_some_and(is_block)) =>
+            {
+                return self.late_comparison(at, method);
+            }
+            "as" if self.follows_str() => return Ok(()),
+            "as" => target = self.take_target(at)?,
+            "parse" | "try_parse" => subject = Some(self.take_type(at)?),
+            _ => {}
+        }
+        let Some((slots, beneath)) = self.split_off(self.stack, scheme.inputs.len()) else {
+            return Err(self.underflow(at, scheme.inputs.len(), Some(self.checker.show_scheme(&scheme))));
+        };
+        self.stack = beneath;
+        let outputs = match (subject, target) {
+            (Some(ty), _) => self.types.substitute_all(&scheme.outputs, &[ty]),
+            (_, Some(ty)) => vec![ty],
+            _ => self.infer.fresh_list(scheme.outputs.len()),
+        };
+        let results = self.apply_operator(at, method, &slots, &outputs, None);
+        let known =
+            if let [left, right] = slots.as_slice() { self.fold(standard, left, right) } else { Known::Nothing };
+        self.push_all(results.into_iter().map(|var| Slot::new(SlotKind::Value(var, known.clone()), at.span)));
+        Ok(())
+    }
+
+    /// `a b { } { } < if`, which the language's draft has in one example.
+    fn late_comparison(&mut self, at: &Use, method: MethodId) -> Outcome {
+        let blocks = self.take(at, 2)?;
+        self.warn(errors::flow::late_comparison(at, blocks[0].origin));
+        self.following = None;
+        let outcome = self.operator(at, method);
+        if outcome.is_err() {
+            self.stack = Stack::UNKNOWN;
+        }
+        self.push_all(blocks);
+        Ok(())
+    }
+
+    /// Whether `str` pushed the top value. In `3.14 str as`, that leaves `as` nothing to do.
+    fn follows_str(&self) -> bool {
+        let top = self.stacks.peek(self.stack).next();
+        top.is_some_and(|slot| slot.var().is_some() && self.checker.sources.text(slot.origin) == "str")
+    }
+
+    /// Leaves a value of the type `Type` for `as`, and gives the type if it is known.
+    fn take_target(&mut self, at: &Use) -> Outcome<Option<Ty>> {
+        if matches!(self.peek(0), Some(&SlotKind::Value(var, _)) if self.body.type_of(var) == Ty::TYPE) {
+            return Ok(None);
+        }
+        let ty = self.take_type(at)?;
+        self.perform(Op::TypeValue, &[], &[Ty::TYPE], at.span);
+        Ok(Some(ty))
+    }
+
+    fn take_type(&mut self, at: &Use) -> Outcome<Ty> {
+        let [slot] = self.take_exactly(at)?;
+        match &slot.kind {
+            &SlotKind::Type(ty) => Ok(ty),
+            SlotKind::Value(_, Known::Identifier(word)) => Ok(self.named_type(word, &self.scope.clone())),
+            _ => Err(self.not_known(at, Wanted::Type, &slot)),
+        }
+    }
+
+    pub(crate) fn test_truth(&mut self, at: &Use, slot: &Slot) -> Var {
+        self.apply_standard_test(at, "truthy", std::slice::from_ref(slot), Purpose::Condition)
+    }
+
+    pub(crate) fn test_equality(&mut self, at: &Use, slots: &[Slot; 2]) -> Var {
+        self.apply_standard_test(at, "==", slots, Purpose::Call)
+    }
+
+    fn apply_standard_test(&mut self, at: &Use, name: &str, slots: &[Slot], purpose: fn(u32) -> Purpose) -> Var {
+        match self.checker.standard(Namespace::Word, name) {
+            Meaning::Method(method) => self.apply_operator(at, method, slots, &[Ty::BOOL], Some(purpose))[0],
+            _ => Slot::ERROR_VAR,
+        }
+    }
+
+    fn apply_operator(
+        &mut self,
+        at: &Use,
+        method: MethodId,
+        slots: &[Slot],
+        outputs: &[Ty],
+        test: Option<fn(u32) -> Purpose>,
+    ) -> Vars {
+        let declared = self.checker.definitions[method].scheme.clone();
+        // A block becomes a lambda only once the impl has said which.
+        let mut slots = slots.to_vec();
+        let mut inputs = Vec::new();
+        for (slot, &wanted) in slots.iter_mut().zip(&declared.inputs) {
+            inputs.push(match (slot.is_block(), self.types.effect(wanted)) {
+                (true, Some((takes, gives))) => {
+                    self.types.function(&self.infer.fresh_list(takes.len()), &self.infer.fresh_list(gives.len()))
+                }
+                (true, None) => self.infer.fresh(VarKind::General),
+                (false, _) => {
+                    *slot = self.materialise(slot, Some(wanted).filter(|&ty| ty == Ty::TYPE));
+                    self.type_of(slot)
+                }
+            });
+        }
+        let callee = self.new_callee();
+        let operands =
+            Operands { method, inputs: inputs.clone(), outputs: outputs.to_vec(), in_library: !self.in_program() };
+        // An instance can do without a test that the generic check needed, so tests are not recorded.
+        if test.is_none() {
+            self.keep_operands(&operands);
+        }
+        let origins = slots.iter().map(|slot| slot.origin).collect();
+        self.require_operation(at, Operation { operands, origins, purpose: test.unwrap_or(Purpose::Call)(callee) });
+        let args = match slots.iter().map(Slot::var).collect() {
+            Some(vars) => vars,
+            None => self.pass(at, &slots, &inputs, outputs, None),
+        };
+        self.emit(Op::Call(callee), &args, outputs, at.span)
+    }
+
+    /// Gives an operator the types that it had in the generic check. That is how the arguments of a bound, as in
+    /// `A:Into<f64>`, choose among the impls for one type.
+    fn keep_operands(&mut self, operands: &Operands) {
+        let place = self.decisions.next_place();
+        self.decisions.record(place, || Decision::Operands(operands.all().into()));
+        let Some(Decision::Operands(kept)) = self.decisions.replay(place) else { return };
+        let types = operands.all();
+        if types.iter().all(|&ty| self.types.is_concrete(ty)) {
+            return;
+        }
+        let kept: Vec<Ty> = kept.iter().map(|&ty| self.instantiate(ty)).collect();
+        // An impl may have other types than its trait declares, and then there is nothing to keep.
+        let checker = &*self.checker;
+        let fits = |infer: &mut Inference| {
+            infer.unify_all(&types, &kept) && !matches!(checker.choose(infer, operands), Choice::None)
+        };
+        if self.infer.trial(fits) {
+            self.infer.unify_all(&types, &kept);
+        }
+    }
+
+    /// Learns the arguments of `bound` from the methods that `ty` has for it.
+    pub(super) fn infer_trait_arguments(&mut self, at: &Use, ty: Ty, bound: &Bound) {
+        if bound.arguments.is_empty() && self.checker.definitions[bound.id].module == ModuleId::LIBRARY {
+            return;
+        }
+        let types = self.types.clone();
+        let is_usable =
+            |bound: &Bound| !bound.arguments.is_empty() && !bound.arguments.iter().any(|&ty| types.contents(ty).errors);
+        for ancestor in self.checker.with_ancestors(bound).into_iter().filter(is_usable) {
+            for method in self.checker.definitions[ancestor.id].methods.clone() {
+                let scheme = self.checker.definitions[method].scheme.clone();
+                let mut arguments = [&[ty], ancestor.arguments.as_slice()].concat();
+                let mentions = |index| {
+                    scheme
+                        .inputs
+                        .iter()
+                        .chain(&scheme.outputs)
+                        .any(|&ty| self.types.mentions(ty, self.types.param(index)))
+                };
+                if (1..arguments.len()).any(mentions) {
+                    arguments.extend(self.infer.fresh_list(scheme.params.len().saturating_sub(arguments.len())));
+                    let [inputs, outputs] =
+                        [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
+                    let origins = inputs.iter().map(|_| at.span).collect();
+                    let operands = Operands { method, inputs, outputs, in_library: false };
+                    self.keep_operands(&operands);
+                    self.require_operation(at, Operation { operands, origins, purpose: Purpose::Inquiry });
+                }
+            }
+        }
+    }
+}

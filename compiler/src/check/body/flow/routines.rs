@@ -1,0 +1,211 @@
+//! Routines: a definition's body and each lambda in it. Where they start and end, `return` included.
+
+use super::branches::Path;
+use super::loops::LoopId;
+use crate::check::body::stack::{Slot, Stack};
+use crate::check::body::{Machine, Outcome};
+use crate::check::errors::stack::{Edge, Ending};
+use crate::check::errors::{self, Use};
+use crate::check::typed::{self, BlockId, Exit, Vars};
+use crate::check::types::{Head, Ty};
+use crate::source::Span;
+use crate::syntax::tree::Group;
+
+/// The routine whose code is running.
+#[derive(Default)]
+pub(crate) struct Routine {
+    /// What it must leave. If that is not declared, the paths that end it are gathered instead.
+    outputs: Option<Vec<Ty>>,
+    endings: Vec<Path>,
+    inputs: Vars,
+    /// The tuple that declares its effect.
+    signature: Option<Span>,
+    pub(super) kind: Kind,
+    /// The stack after each of its outermost trees.
+    trail: Vec<(Span, Stack)>,
+    /// What stands between the running code and the routine, innermost last.
+    pub(super) frames: Vec<Frame>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Kind {
+    #[default]
+    Function,
+    /// Top-level code, which drops what it leaves.
+    Program,
+    /// It has nothing to return from.
+    Fragment,
+    Lambda(Span),
+    /// A block that was made a lambda without the word.
+    Block(Span),
+}
+
+pub(super) enum Frame {
+    Loop(LoopId),
+    /// A library word that runs a block, and must not be left.
+    Barrier(Use),
+    /// A list or a constant, which has a stack of its own.
+    Apart(Use),
+}
+
+impl Routine {
+    pub(crate) fn new(kind: Kind, outputs: Option<Vec<Ty>>, signature: Option<Span>) -> Routine {
+        Routine { kind, outputs, signature, ..Routine::default() }
+    }
+
+    fn edge(&self) -> Edge {
+        match (self.frames.iter().rfind(|frame| matches!(frame, Frame::Apart(_))), self.kind) {
+            (Some(Frame::Apart(at)), _) if at.name == "[" => Edge::List,
+            (None, Kind::Block(_)) => Edge::Block,
+            (None, _) => self.signature.map_or(Edge::None, Edge::Signature),
+            _ => Edge::None,
+        }
+    }
+
+    /// What keeps `break` and `return` from going further out.
+    pub(super) fn barrier(&self) -> Option<errors::flow::Barrier> {
+        use errors::flow::Barrier;
+        let frames = self.frames.iter().rev().find_map(|frame| match frame {
+            Frame::Loop(_) => None,
+            Frame::Barrier(at) | Frame::Apart(at) => Some(Barrier::Word(at.clone())),
+        });
+        frames.or(match self.kind {
+            Kind::Lambda(span) | Kind::Block(span) => Some(Barrier::Lambda(span)),
+            _ => None,
+        })
+    }
+}
+
+impl Machine<'_> {
+    pub(super) fn within<R>(&mut self, frame: Frame, code: impl FnOnce(&mut Self) -> R) -> R {
+        self.flow.routine.frames.push(frame);
+        let result = code(self);
+        self.flow.routine.frames.pop();
+        result
+    }
+
+    pub(crate) fn return_word(&mut self, at: &Use) -> Outcome {
+        let is_walled = self.flow.routine.frames.iter().any(|frame| !matches!(frame, Frame::Loop(_)));
+        if is_walled || matches!(self.flow.routine.kind, Kind::Block(_) | Kind::Fragment) {
+            return Err(self.report(at, errors::flow::no_return(at, self.flow.routine.barrier())));
+        }
+        if self.flow.is_dead {
+            self.block = None;
+        }
+        self.end_path_of_routine(at, Ending::Return(at.span));
+        Ok(())
+    }
+
+    /// Makes room for a routine in the typed body, and gives its index.
+    pub(super) fn new_routine(&mut self, span: Span) -> usize {
+        let entry = self.new_block();
+        self.body.routines.push(typed::Routine { entry, outputs: Vec::new(), span });
+        self.body.routines.len() - 1
+    }
+
+    /// Puts `inputs` on an empty stack. `places` says where each is written; the rest get `origin`.
+    pub(super) fn start_routine(&mut self, index: usize, inputs: &[Ty], places: &[Span], origin: Span) -> BlockId {
+        let entry = self.body.routines[index].entry;
+        self.body.routines[index].outputs = self.flow.routine.outputs.clone().unwrap_or_default();
+        (self.block, self.stack) = (Some(entry), Stack::EMPTY);
+        self.flow.routine.inputs = inputs.iter().map(|&ty| self.add_param(entry, ty)).collect();
+        let origins = places.iter().copied().chain(std::iter::repeat(origin));
+        self.push_all(
+            self.flow.routine.inputs.clone().into_iter().zip(origins).map(|(var, origin)| Slot::value(var, origin)),
+        );
+        entry
+    }
+
+    pub(super) fn run_outermost(&mut self, code: &Group) {
+        let mut trail = vec![(Span { end: code.span.start, ..code.span }, self.stack)];
+        let is_wanted = self.flow.routine.outputs.is_some() && self.scope.site.is_none();
+        self.run(code, &mut |span, stack| trail.extend(is_wanted.then_some((span, stack))));
+        self.flow.routine.trail = trail;
+    }
+
+    /// Says whether the routine's effect is known.
+    pub(super) fn end_routine(&mut self, at: &Use, index: usize, span: Span) -> bool {
+        self.end_path_of_routine(at, Ending::Body(self.blame(span)));
+        let endings = std::mem::take(&mut self.flow.routine.endings);
+        if endings.is_empty() {
+            return true;
+        }
+        if self.join(&Use::new("return".into(), at.span), &endings).is_err() {
+            return false;
+        }
+        let entry = self.body.routines[index].entry;
+        let taken = if self.flow.routine.kind == Kind::Fragment { 0 } else { self.body.block(entry).params.len() };
+        let count = self.stacks.depth(self.stack) + taken as i64;
+        let slots = self.take(at, count as usize).unwrap_or_default();
+        let vars: Vars = slots.iter().map(|slot| self.var_of(slot, None)).collect();
+        self.body.routines[index].outputs = vars.iter().map(|&var| self.body.type_of(var)).collect();
+        self.leave(Exit::Return(vars));
+        true
+    }
+
+    fn end_path_of_routine(&mut self, at: &Use, ending: Ending) {
+        let (Ending::Body(span) | Ending::Return(span)) = ending;
+        match self.flow.routine.outputs.clone() {
+            _ if self.block.is_none() => {}
+            Some(outputs) => {
+                let vars = self.results(at, &outputs, ending);
+                self.leave(Exit::Return(vars));
+            }
+            None if self.flow.routine.kind == Kind::Program => self.leave(Exit::Return(Vars::new())),
+            None => {
+                let path = self.pause(span);
+                self.flow.routine.endings.extend(path);
+            }
+        }
+    }
+
+    /// The variables on the stack, which must be exactly of the types `outputs`.
+    fn results(&mut self, at: &Use, outputs: &[Ty], ending: Ending) -> Vars {
+        let stack = self.stack;
+        if self.stacks.is_unknown(stack) {
+            self.poison(outputs);
+            return Vars::new();
+        }
+        let all = self.take(at, self.stacks.depth(stack) as usize).unwrap_or_default();
+        let extra = all.len().saturating_sub(outputs.len());
+        let are_untouched = extra <= self.flow.routine.inputs.len()
+            && all[..extra].iter().zip(&self.flow.routine.inputs).all(|(slot, &var)| slot.var() == Some(var));
+        if all.len() == outputs.len() || extra > 0 && are_untouched && self.is_draft && self.in_program() {
+            let vars: Vars = all[extra..].iter().zip(outputs).map(|(slot, &ty)| self.var_of(slot, Some(ty))).collect();
+            let types: Vec<Ty> = vars.iter().map(|&var| self.body.type_of(var)).collect();
+            if self.infer.unify_all(&types, outputs) {
+                return vars;
+            }
+        }
+        let mismatch = errors::stack::Mismatch {
+            name: matches!(self.flow.routine.kind, Kind::Function)
+                .then_some(&self.checker.definitions[self.function].name.name),
+            signature: self.flow.routine.signature,
+            ending,
+            expected: self.show_all(outputs),
+            found: self.picture(stack),
+            untouched_inputs: if are_untouched { extra } else { 0 },
+            is_reversed: all.len() == outputs.len() && self.fits_swapped_quietly(&all, outputs),
+            trail: self.show_trail(&self.flow.routine.trail),
+        };
+        let fault = errors::stack::wrong_outputs(&mismatch);
+        self.report_at(fault.primary.span, fault);
+        if !outputs.iter().any(|&ty| matches!(self.infer.head(ty), Some(Head::Function(_)))) {
+            self.poison(outputs);
+        }
+        Vars::new()
+    }
+
+    fn fits_swapped_quietly(&self, slots: &[Slot], wanted: &[Ty]) -> bool {
+        let mut found: Vec<String> = slots.iter().map(|slot| self.shown(slot).ty).collect();
+        if let [.., second, top] = found.as_mut_slice() {
+            std::mem::swap(second, top);
+        }
+        slots.len() > 1 && found == self.show_all(wanted)
+    }
+
+    /// What keeps the running code from seeing more values.
+    pub(crate) fn edge_of_stack(&self) -> Edge {
+        if self.follows_shrinking_test() { Edge::Tested } else { self.flow.routine.edge() }
+    }
+}

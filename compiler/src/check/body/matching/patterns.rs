@@ -1,0 +1,162 @@
+//! Reads a pattern against the type of what it matches.
+
+use crate::check::body::decisions::Decision;
+use crate::check::body::{Machine, Outcome};
+use crate::check::definitions::{DataId, DataKind, Meaning};
+use crate::check::errors::{self, Shown};
+use crate::check::infer::VarKind;
+use crate::check::scope::Namespace;
+use crate::check::types::{Head, Ty};
+use crate::source::Span;
+use crate::syntax::ast::{self, Ident, PatternKind};
+use crate::syntax::tree::{Literal, Tree, TreeKind};
+
+pub(super) enum Pattern {
+    /// Matches everything, and binds it if there is a name.
+    Any(Option<Ident>),
+    /// Matches everything and pushes it: a field of a bare variant.
+    Pushed(Span),
+    Literal(Literal, Ty, Span),
+    Variant {
+        data: DataId,
+        index: usize,
+        fields: Vec<(Pattern, Ty)>,
+    },
+}
+
+impl Machine<'_> {
+    pub(super) fn read_pattern(&mut self, written: &ast::Pattern, subject: (Ty, Span)) -> Outcome<Pattern> {
+        match &written.kind {
+            PatternKind::Wildcard => Ok(Pattern::Any(None)),
+            PatternKind::Literal(literal) => self.literal_pattern(literal, written.span, subject),
+            PatternKind::Named { qualifier, name, payload } => {
+                let is_bare = qualifier.is_none() && payload.is_none();
+                if qualifier.is_none() {
+                    self.require_type(subject.0);
+                }
+                let place = self.decisions.next_place();
+                // The type in which to look for a variant of this name.
+                let own = match (self.decisions.replay(place), self.infer.head(subject.0)) {
+                    (None, Some(Head::Data(id))) => Some(id),
+                    _ => None,
+                };
+                let pattern = match (is_bare && own.is_none()).then(|| self.constant_literal(name)).flatten() {
+                    Some(literal) => self.literal_pattern(&literal, written.span, subject),
+                    None => match self.pattern_owner(qualifier.as_ref(), name, is_bare, own, subject.0)? {
+                        Some(data) => {
+                            return self.variant_pattern(data, name, payload.as_deref(), written.span, subject);
+                        }
+                        None => Ok(Pattern::Any(Some(name.clone()))),
+                    },
+                };
+                self.decisions.record(place, || Decision::NoVariant);
+                pattern
+            }
+        }
+    }
+
+    fn literal_pattern(&mut self, literal: &Literal, span: Span, subject: (Ty, Span)) -> Outcome<Pattern> {
+        let ty = self.literal_type(literal, span);
+        self.match_type(ty, span, subject)?;
+        self.infer.pin_integers(ty);
+        Ok(Pattern::Literal(literal.clone(), ty, span))
+    }
+
+    /// The value of the constant `name`, if that is capitalised and a single literal.
+    fn constant_literal(&mut self, name: &Ident) -> Option<Literal> {
+        let binding = self.checker.scopes.find(self.scope.module, &[Namespace::Word], &name.name)?;
+        let Meaning::Const(id) = binding.meaning else { return None };
+        let [Tree { kind: TreeKind::Literal(literal), .. }] =
+            self.checker.definitions[id].code.as_ref()?.trees.as_slice()
+        else {
+            return None;
+        };
+        if !is_capitalised(name) {
+            return None;
+        }
+        self.checker.observations.refer(self.checker.options, name.span, binding);
+        Some(literal.clone())
+    }
+
+    /// The type whose variant `name` is meant to be. `None` if it is a name to bind.
+    fn pattern_owner(
+        &mut self,
+        qualifier: Option<&Ident>,
+        name: &Ident,
+        is_bare: bool,
+        own: Option<DataId>,
+        ty: Ty,
+    ) -> Outcome<Option<DataId>> {
+        if let Some(qualifier) = qualifier {
+            return match self.data_named(qualifier)? {
+                Some(id) => Ok(Some(id)),
+                None if !self.checker.scopes.module(self.scope.module).is_whole => Err(self.give_up()),
+                None => {
+                    let types = self.types_with(|data| data.kind != DataKind::Struct);
+                    let known = types.iter().map(|&id| self.checker.definitions[id].name.name.as_str());
+                    Err(self.report_at(qualifier.span, errors::types::unknown_type(qualifier, false, known)))
+                }
+            };
+        }
+        let has_it =
+            |data: &crate::check::definitions::Data| data.variants.iter().any(|variant| variant.name.name == name.name);
+        if own.is_some_and(|id| has_it(&self.checker.definitions[id])) {
+            return Ok(own);
+        }
+        if is_bare && !is_capitalised(name) {
+            return Ok(None);
+        }
+        match (own.filter(|&id| self.checker.definitions[id].kind != DataKind::Struct), self.types_with(has_it).first())
+        {
+            _ if self.has_errors(ty) && own.is_none() => Err(self.give_up()),
+            (Some(id), _) | (None, Some(&id)) => Ok(Some(id)),
+            (None, None) => Err(self.report_at(name.span, errors::matching::not_a_variant(name, &self.show(ty)))),
+        }
+    }
+
+    fn variant_pattern(
+        &mut self,
+        data: DataId,
+        name: &Ident,
+        payload: Option<&[ast::Pattern]>,
+        span: Span,
+        subject: (Ty, Span),
+    ) -> Outcome<Pattern> {
+        let is_struct = self.checker.definitions[data].kind == DataKind::Struct;
+        let index = if is_struct { 0 } else { self.find_variant(data, name)? };
+        let definition = &self.checker.definitions[data];
+        if self.in_program() && self.checker.sources.is_library(definition.name.span) && is_struct {
+            let at = errors::Use::new(name.name.clone(), span);
+            return Err(self.report(&at, errors::names::private_constructor(&at)));
+        }
+        let arguments: Vec<Ty> = definition.params.iter().map(|_| self.infer.fresh(VarKind::General)).collect();
+        let types = self.types.substitute_all(&definition.variants[index].fields, &arguments);
+        self.match_type(self.types.known(Head::Data(data), &arguments), span, subject)?;
+        let fields = match payload {
+            None => types.into_iter().map(|ty| (Pattern::Pushed(span), ty)).collect(),
+            Some(written) if written.len() != types.len() => {
+                return Err(self.report_at(
+                    span,
+                    errors::matching::payload_count(span, &name.name, &self.show_all(&types), written.len()),
+                ));
+            }
+            Some(written) => {
+                let read = |(written, ty)| Ok((self.read_pattern(written, (ty, name.span))?, ty));
+                written.iter().zip(types).map(read).collect::<Outcome<_>>()?
+            }
+        };
+        Ok(Pattern::Variant { data, index, fields })
+    }
+
+    fn match_type(&mut self, ty: Ty, span: Span, (subject, origin): (Ty, Span)) -> Outcome {
+        if self.infer.unify(ty, subject) {
+            return Ok(());
+        }
+        let subject = Shown { ty: self.show(subject), origin };
+        Err(self.report_at(span, errors::matching::wrong_pattern(span, &self.show(ty), &subject)))
+    }
+}
+
+fn is_capitalised(name: &Ident) -> bool {
+    name.name.starts_with(char::is_uppercase)
+}
