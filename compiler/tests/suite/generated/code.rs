@@ -12,11 +12,13 @@ use super::types::Type;
 pub(super) enum Node {
     /// A name or a literal.
     Word(SmolStr),
+    /// A use of a function or a method, with its effect there. Only the model sees that, and chooses the impl by it.
+    Call(SmolStr, Type),
     Block(Vec<Node>),
     Array(Vec<Node>),
     /// Parentheses and the name just before them: a pattern such as `Some(x)`, or with no name an effect.
     Tuple(SmolStr, Vec<Node>),
-    /// Code that pushes values of this type and takes none. Only the shrinker sees where it starts and ends.
+    /// Code that adds values of this type to the stack. Only the shrinker sees where it starts and ends.
     Part(Type, Vec<Node>),
 }
 
@@ -25,20 +27,29 @@ impl Node {
         Node::Word(text.to_string().into())
     }
 
+    /// The effect of a lambda of this type.
+    pub(super) fn effect(ty: &Type) -> Node {
+        Node::Tuple(SmolStr::default(), vec![Node::word(format_args!("{} -- {}", ty.arguments[0], ty.arguments[1]))])
+    }
+
     pub(super) fn is(&self, text: &str) -> bool {
         matches!(self, Node::Word(word) if word == text)
     }
 
+    pub(super) fn callee(&self) -> Option<&SmolStr> {
+        if let Node::Call(name, _) = self { Some(name) } else { None }
+    }
+
     pub(super) fn children(&self) -> &[Node] {
         match self {
-            Node::Word(_) => &[],
+            Node::Word(_) | Node::Call(..) => &[],
             Node::Block(code) | Node::Array(code) | Node::Tuple(_, code) | Node::Part(_, code) => code,
         }
     }
 
     pub(super) fn children_mut(&mut self) -> &mut [Node] {
         match self {
-            Node::Word(_) => &mut [],
+            Node::Word(_) | Node::Call(..) => &mut [],
             Node::Block(code) | Node::Array(code) | Node::Tuple(_, code) | Node::Part(_, code) => code,
         }
     }
@@ -92,7 +103,7 @@ impl Display for Source<'_> {
         for node in self.0.iter().filter(|node| !matches!(node, Node::Part(_, code) if code.is_empty())) {
             f.write_str(separator)?;
             match node {
-                Node::Word(word) => f.write_str(word)?,
+                Node::Word(word) | Node::Call(word, _) => f.write_str(word)?,
                 Node::Block(code) => write!(f, "{{ {} }}", Source(code))?,
                 Node::Array(code) => write!(f, "[{}]", Source(code))?,
                 Node::Tuple(name, code) => write!(f, "{name}({})", Source(code))?,

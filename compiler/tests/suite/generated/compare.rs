@@ -1,14 +1,24 @@
 //! Builds programs into one executable, runs them, and compares what they do with what the model predicts.
 
 use std::fmt::{self, Display, Formatter};
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 
 use super::model::{Prediction, predict};
-use super::program::{Program, source};
-use crate::machines::Machine;
+use super::program::Program;
+use super::settings::SETTINGS;
+use super::source::source;
+use crate::machines::{EXECUTABLE, Machine};
 use crate::support::{Outcome, Sandbox, run};
 
 /// A program was grown with the first of these. The others take it down paths that nothing chose, often to a failure.
 const TWISTS: [i64; 3] = [0, 1, -1];
+
+/// A run takes a small part of a second, unless it was compiled to a loop without end.
+const RUN_SECONDS: libc::rlim_t = 5;
+/// Likewise for all that it prints.
+const OUTPUT_BYTES: libc::rlim_t = 64 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) struct Build {
@@ -18,6 +28,8 @@ pub(super) struct Build {
 
 /// A way in which the compiler and the model disagree.
 pub(super) struct Finding {
+    /// Those that it takes to show it. The last is the one at fault.
+    pub(super) builds: Vec<Build>,
     /// What a smaller program must show, to count as having the same fault.
     pub(super) symptom: String,
     details: String,
@@ -25,7 +37,8 @@ pub(super) struct Finding {
 
 impl Display for Finding {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, "{}\n{}", self.symptom, self.details)
+        let Build { machine, level } = self.builds[self.builds.len() - 1];
+        write!(f, "{} {level}: {}\n{}", machine.target, self.symptom, self.details)
     }
 }
 
@@ -36,21 +49,37 @@ struct Launch {
 }
 
 /// Checks each build against the model. Their error messages, with the positions, must also be the same.
-pub(super) fn compare(programs: &[Program], builds: &[Build]) -> Result<(), (Build, Finding)> {
+pub(super) fn compare(programs: &[Program], builds: &[Build]) -> Result<(), Finding> {
     let sandbox = Sandbox::with_main(&source(programs));
     let launches = plan(programs);
     let mut messages = vec![None; launches.len()];
     for &build in builds {
-        let flags = [build.level, "--error-format=short", "--overflow-checks"];
-        let built = build.machine.build(&sandbox, &flags[..2 + usize::from(programs[0].checks_overflow)]);
-        check_build(built).map_err(|finding| (build, finding))?;
+        let mut stackc = sandbox.command(&SETTINGS.stackc);
+        stackc.args(["build", "main.stk", "-o", EXECUTABLE, "--target", &build.machine.target, build.level]);
+        stackc.arg("--error-format=short").args(programs[0].checks_overflow.then_some("--overflow-checks"));
+        check_build(build, run(&mut stackc, ""))?;
         for (launch, message) in launches.iter().zip(&mut messages) {
-            let outcome =
-                run(build.machine.command(&sandbox).args(&launch.arguments).env("STACK_CHECK_MEMORY", "1"), "");
-            check_run(launch, outcome, message).map_err(|finding| (build, finding))?;
+            let mut command = build.machine.command(&sandbox);
+            limit(command.args(&launch.arguments).env("STACK_CHECK_MEMORY", "1"));
+            check_run(build, launch, run(&mut command, ""), message)?;
         }
     }
     Ok(())
+}
+
+/// Makes the system end a run that goes on for ever, which then shows as a wrong status.
+fn limit(command: &mut Command) {
+    let set_limits = || {
+        for (resource, most) in [(libc::RLIMIT_CPU, RUN_SECONDS), (libc::RLIMIT_FSIZE, OUTPUT_BYTES)] {
+            // SAFETY: the pointer is to a whole `rlimit`.
+            if unsafe { libc::setrlimit(resource, &libc::rlimit { rlim_cur: most, rlim_max: most }) } != 0 {
+                return Err(io::Error::last_os_error());
+            }
+        }
+        Ok(())
+    };
+    // SAFETY: the closure only makes system calls, so it needs no lock that another thread held at the fork.
+    unsafe { command.pre_exec(set_limits) };
 }
 
 /// All the runs that succeed share the first launch. Each that fails needs its own.
@@ -71,7 +100,7 @@ fn plan(programs: &[Program]) -> Vec<Launch> {
     launches
 }
 
-fn check_build(built: Outcome) -> Result<(), Finding> {
+fn check_build(build: Build, built: Outcome) -> Result<(), Finding> {
     if built.status.success() {
         return Ok(());
     }
@@ -79,10 +108,17 @@ fn check_build(built: Outcome) -> Result<(), Finding> {
         built.stderr.split_inclusive('\n').filter(|line| !line.contains("warning[")).take(12).collect();
     let cause = details.split_once("error[").or(details.split_once("panicked at ")).map_or("", |(_, rest)| rest);
     let cause = cause.split([']', '\n']).next().unwrap_or_default();
-    Err(Finding { symptom: format!("the build ended with {} {cause}", built.status), details })
+    Err(Finding { builds: vec![build], symptom: format!("the build ended with {} {cause}", built.status), details })
 }
 
-fn check_run(launch: &Launch, outcome: Outcome, message: &mut Option<String>) -> Result<(), Finding> {
+/// `message` is that of the first build to fail in this launch.
+fn check_run(
+    build: Build,
+    launch: &Launch,
+    outcome: Outcome,
+    message: &mut Option<(Build, String)>,
+) -> Result<(), Finding> {
+    let mut builds = vec![build];
     let Outcome { status, stdout, stderr } = outcome;
     let Prediction { output, failure } = &launch.expected;
     let (symptom, details) = match failure {
@@ -98,11 +134,15 @@ fn check_run(launch: &Launch, outcome: Outcome, message: &mut Option<String>) ->
         Some(mentions) if !mentions.iter().all(|it| stderr.contains(it)) => {
             ("a wrong failure", format!("expected {mentions:?}"))
         }
-        Some(_) if *message.get_or_insert_with(|| stderr.clone()) != stderr => {
-            ("another failure than at -O0", format!("expected {message:?}"))
+        Some(_)
+            if let (first, expected) = message.get_or_insert_with(|| (build, stderr.clone()))
+                && *expected != stderr =>
+        {
+            builds.insert(0, *first);
+            ("another failure than in the first build", format!("expected {expected}"))
         }
         _ => return Ok(()),
     };
     let details = format!("with the arguments {}\n{details}\n{stderr}", launch.arguments.join(" "));
-    Err(Finding { symptom: symptom.to_owned(), details })
+    Err(Finding { builds, symptom: symptom.to_owned(), details })
 }

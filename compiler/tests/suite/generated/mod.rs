@@ -7,60 +7,81 @@ mod compare;
 mod generator;
 mod model;
 mod program;
+mod settings;
 mod shrink;
+mod source;
 mod types;
 
 use std::ops::Range;
-use std::{env, slice, thread};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{panic, slice, thread};
 
 use libtest_mimic::{Failed, Trial};
 
-use crate::machines::Machine;
-use compare::{Build, compare};
+use compare::{Build, Finding, compare};
+use program::Program;
+use settings::SETTINGS;
 
-const USUAL_SEEDS: Range<u64> = 0..300;
 /// How many programs share an executable, and so the library's code and a link.
 const BATCH: u64 = 25;
 /// The generator and the model both recurse deeply.
 const STACK_BYTES: usize = 256 << 20;
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let seeds = env::var("SEEDS").map_or(USUAL_SEEDS, |text| {
-        let range = text.split_once("..").and_then(|(start, end)| Some(start.parse().ok()?..end.parse().ok()?));
-        range.expect("SEEDS is written as `0..200`")
-    });
     let trial = |start: u64| {
-        let batch = start..seeds.end.min(start + BATCH);
-        Trial::test(format!("generated::{batch:?}"), move || {
+        let batch = start..SETTINGS.seeds.end.min(start + BATCH);
+        let is_left_out = SETTINGS.builds_for(start).is_empty();
+        let trial = Trial::test(format!("generated::{batch:?}"), move || {
             let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(|| check(batch))?;
-            thread.join().map_err(|_| "the generator panicked")?
-        })
+            thread.join().map_err(|_| "the check panicked")?
+        });
+        trial.with_ignored_flag(is_left_out)
     };
-    seeds.clone().step_by(BATCH as usize).map(trial).collect()
+    SETTINGS.seeds.clone().step_by(BATCH as usize).map(trial).collect()
 }
 
 fn check(seeds: Range<u64>) -> Result<(), Failed> {
-    let programs: Vec<_> = seeds.map(|seed| generator::generate(seed, seed / BATCH % 4 == 3)).collect();
-    let [plain, optimised] = ["-O0", "-O2"].map(|level| Build { machine: Machine::host(), level });
-    let foreign = Some(Build { machine: Machine::foreign(), ..optimised }).filter(|build| build.machine.can_run());
-    let builds: Vec<_> = [plain, optimised].into_iter().chain(foreign).collect();
-
-    let same_flags = programs.chunk_by(|a, b| a.checks_overflow == b.checks_overflow);
-    let Err((build, finding)) = same_flags.into_iter().try_for_each(|batch| compare(batch, &builds)) else {
-        return Ok(());
-    };
-    let builds = if finding.symptom.contains("-O0") { vec![plain, build] } else { vec![build] };
-    let fault_of = |program: &_| compare(slice::from_ref(program), &builds).err().map(|(_, finding)| finding);
-    let (programs, finding) = match programs.iter().find_map(|program| Some((program, fault_of(program)?))) {
-        Some((program, first)) => {
-            eprintln!("shrinking program {}: {first}", program.seed);
-            let small =
-                shrink::shrink(program.clone(), |it| fault_of(it).is_some_and(|it| it.symptom == first.symptom));
-            let finding = fault_of(&small).unwrap_or(first);
-            (vec![small], finding)
+    let builds = SETTINGS.builds_for(seeds.start);
+    let (mut programs, mut reports) = (Vec::new(), Vec::new());
+    for seed in seeds {
+        match panic::catch_unwind(|| generator::generate(seed, seed / BATCH % 4 == 3)) {
+            Ok(program) => programs.push(program),
+            Err(_) => reports.push(format!("seeds {seed}..{}: the generator panicked", seed + 1)),
         }
-        None => (programs, finding),
+    }
+    for same_flags in programs.chunk_by(|a, b| a.checks_overflow == b.checks_overflow) {
+        reports.extend(failures(same_flags, &builds));
+    }
+    if reports.is_empty() { Ok(()) } else { Err(reports.join("\n").into()) }
+}
+
+/// A report on each program that fails, found by halving. A fault that needs several programs is reported for them all.
+fn failures(programs: &[Program], builds: &[Build]) -> Vec<String> {
+    let Err(finding) = compare(programs, builds) else { return Vec::new() };
+    if let [program] = programs {
+        return vec![shrunk_report(program, finding)];
+    }
+    let halves = programs.chunks(programs.len().div_ceil(2));
+    let reports: Vec<_> = halves.flat_map(|half| failures(half, builds)).collect();
+    if reports.is_empty() { vec![report(programs, &finding)] } else { reports }
+}
+
+fn shrunk_report(program: &Program, first: Finding) -> String {
+    static SHRUNK: AtomicUsize = AtomicUsize::new(0);
+    if SHRUNK.fetch_add(1, Ordering::Relaxed) >= SETTINGS.most_shrunk {
+        return report(slice::from_ref(program), &first);
+    }
+    let same_fault = |program: &Program| {
+        compare(slice::from_ref(program), &first.builds).err().filter(|finding| finding.symptom == first.symptom)
     };
-    let flag = if programs[0].checks_overflow { " --overflow-checks" } else { "" };
-    Err(format!("{} {}{flag}: {finding}\n{}", build.machine.target, build.level, program::source(&programs)).into())
+    let small = shrink::shrink(program.clone(), |candidate| same_fault(candidate).is_some());
+    let finding = same_fault(&small).unwrap_or(first);
+    let small = [small];
+    report(&small, &finding) + &source::source(&small)
+}
+
+fn report(programs: &[Program], finding: &Finding) -> String {
+    let seeds = programs[0].seed..programs[programs.len() - 1].seed + 1;
+    let flag = if programs[0].checks_overflow { " with --overflow-checks" } else { "" };
+    format!("seeds {seeds:?}{flag}: {finding}")
 }

@@ -1,18 +1,11 @@
-//! A generated program, and the source of an executable that holds several.
+//! A generated program: its types, traits and functions.
 
-use std::fmt::Write;
+use std::borrow::Cow;
 
 use smol_str::SmolStr;
 
-use super::code::{Node, Source, descendants};
-use super::types::Type;
-
-/// What the rules take for granted. The optimiser does not look through a pointer, so `opaque` hides a value from it.
-const PRELUDE: &str = "\
-(T --) { Nil Cons(T List<T>) } ::List<T> union
-(T --) { Leaf(T) Fork(Tree<T> T Tree<T>) } ::Tree<T> union
-(T -- T) { alloc dup deref swap free } ::opaque fn
-";
+use super::code::{Node, descendants};
+use super::types::{Substitution, Type};
 
 /// The constructors of the prelude and the library, with how many values each takes.
 const CONSTRUCTORS: [(&str, usize); 8] = [
@@ -31,21 +24,26 @@ pub(super) struct Program {
     pub(super) seed: u64,
     pub(super) checks_overflow: bool,
     pub(super) types: Vec<Declaration>,
+    pub(super) traits: Vec<Trait>,
     /// The first is the entry. It takes a *twist*, a number that shifts some lengths, limits and indices.
     pub(super) functions: Vec<Function>,
 }
 
+/// It is generic in the parameters that its inputs mention.
 #[derive(Clone)]
 pub(super) struct Function {
     pub(super) name: SmolStr,
     pub(super) inputs: Type,
     pub(super) outputs: Type,
     pub(super) body: Vec<Node>,
+    /// If this is a method: the trait, with its argument, that it gives to the type of its first input.
+    pub(super) implements: Option<Type>,
 }
 
 #[derive(Clone)]
 pub(super) struct Declaration {
-    pub(super) name: SmolStr,
+    /// The name, with the parameters if it is generic.
+    pub(super) ty: Type,
     pub(super) shape: Shape,
 }
 
@@ -57,70 +55,106 @@ pub(super) enum Shape {
     Union(Vec<Vec<Type>>),
 }
 
-impl Program {
-    pub(super) fn function(&self, name: &str) -> Option<&Function> {
-        self.functions.iter().find(|function| function.name == name)
+/// A trait with one method.
+#[derive(Clone)]
+pub(super) struct Trait {
+    /// The name, with the parameter if it has one.
+    pub(super) ty: Type,
+    pub(super) parent: Option<Type>,
+    pub(super) method: SmolStr,
+    /// The inputs of the method that follow `Self`.
+    pub(super) operands: Type,
+    pub(super) outputs: Type,
+}
+
+impl Function {
+    pub(super) fn effect(&self) -> Type {
+        Type::new("Fn", [self.inputs.clone(), self.outputs.clone()])
     }
 
-    pub(super) fn shape(&self, name: &str) -> Option<&Shape> {
-        self.types.iter().find(|declared| declared.name == name).map(|declared| &declared.shape)
+    /// The type that a method is for.
+    pub(super) fn receiver(&self) -> &Type {
+        &self.inputs.items()[0]
+    }
+}
+
+impl Shape {
+    pub(super) fn parts(&self) -> impl Iterator<Item = &Type> {
+        let groups = match self {
+            Shape::Struct(fields) => std::slice::from_ref(fields),
+            Shape::Union(variants) => variants,
+        };
+        groups.iter().flatten()
+    }
+
+    fn substitute(&self, substitution: &Substitution) -> Shape {
+        let each = |types: &Vec<Type>| types.iter().map(|ty| ty.substitute(substitution)).collect();
+        match self {
+            Shape::Struct(fields) => Shape::Struct(each(fields)),
+            Shape::Union(variants) => Shape::Union(variants.iter().map(each).collect()),
+        }
+    }
+}
+
+impl Program {
+    pub(super) fn declaration(&self, name: &str) -> Option<&Declaration> {
+        self.types.iter().find(|declared| declared.ty.name == name)
+    }
+
+    /// The parts of a struct or a union, with the arguments of `ty` put in.
+    pub(super) fn shape(&self, ty: &Type) -> Option<Cow<'_, Shape>> {
+        let Declaration { ty: declared, shape } = self.declaration(&ty.name)?;
+        Some(if declared == ty { Cow::Borrowed(shape) } else { Cow::Owned(shape.substitute(&declared.fit(ty)?)) })
+    }
+
+    /// The trait that `bound` names, if it is the program's own.
+    pub(super) fn trait_of(&self, bound: &Type) -> Option<&Trait> {
+        self.traits.iter().find(|declared| declared.ty.name == bound.name)
     }
 
     /// How many values `word` takes, if it makes a struct or a union.
     pub(super) fn constructor(&self, word: &str) -> Option<usize> {
         let (name, case) = word.split_once("::Case").unwrap_or((word, ""));
-        match self.shape(name) {
+        match self.declaration(name).map(|declared| &declared.shape) {
             Some(Shape::Struct(fields)) => Some(fields.len()),
             Some(Shape::Union(variants)) => Some(variants[case.parse::<usize>().ok()?].len()),
             None => CONSTRUCTORS.iter().find(|(known, _)| *known == word).map(|&(_, count)| count),
         }
     }
 
+    /// Keeps the entry, the impls and what they call.
     pub(super) fn remove_unused_functions(&mut self) {
-        let mut used = vec![self.functions[0].name.clone()];
+        let methods = self.traits.iter().map(|declared| declared.method.clone());
+        self.keep_reachable(methods.collect());
+    }
+
+    /// Keeps what the entry needs.
+    pub(super) fn remove_unused_definitions(&mut self) {
+        let used = self.keep_reachable(Vec::new());
+        self.traits.retain(|declared| used.contains(&declared.method));
+    }
+
+    /// Keeps the functions that the entry and `used` lead to, and gives their names. A trait goes by its method.
+    fn keep_reachable(&mut self, mut used: Vec<SmolStr>) -> Vec<SmolStr> {
+        used.push(self.functions[0].name.clone());
         let mut visited = 0;
-        while let Some(caller) = used.get(visited).and_then(|name| self.function(name)) {
-            for node in descendants(&caller.body) {
-                if let Node::Word(word) = node
-                    && self.function(word).is_some()
-                    && !used.contains(word)
-                {
-                    used.push(word.clone());
+        while let Some(name) = used.get(visited).cloned() {
+            let mut bounds: Vec<_> =
+                self.traits.iter().filter(|it| it.method == name).filter_map(|it| it.parent.as_ref()).collect();
+            let mut mentions = Vec::new();
+            for caller in self.functions.iter().filter(|function| function.name == name) {
+                bounds.extend(caller.inputs.parameters().into_iter().filter_map(Type::bound));
+                mentions.extend(descendants(&caller.body).into_iter().filter_map(Node::callee));
+            }
+            mentions.extend(bounds.into_iter().filter_map(|bound| Some(&self.trait_of(bound)?.method)));
+            for name in mentions {
+                if !used.contains(name) {
+                    used.push(name.clone());
                 }
             }
             visited += 1;
         }
         self.functions.retain(|function| used.contains(&function.name));
+        used
     }
-
-    fn write_definitions(&self, text: &mut String) {
-        for Declaration { name, shape } in &self.types {
-            _ = match shape {
-                Shape::Struct(fields) => {
-                    let labels: String = (0..fields.len()).map(|index| format!("f{index}: ")).collect();
-                    writeln!(text, "({} --) {{ {labels}}} ::{name} struct", Type::row(fields))
-                }
-                Shape::Union(variants) => {
-                    let case = |(index, values): (usize, &Vec<Type>)| match values.as_slice() {
-                        [] => format!("Case{index} "),
-                        _ => format!("Case{index}({}) ", Type::row(values)),
-                    };
-                    let cases: String = variants.iter().enumerate().map(case).collect();
-                    writeln!(text, "(--) {{ {cases}}} ::{name} union")
-                }
-            };
-        }
-        for Function { name, inputs, outputs, body } in self.functions.iter().rev() {
-            _ = writeln!(text, "({inputs} -- {outputs}) {{\n  {}\n}} ::{name} fn", Source(body));
-        }
-    }
-}
-
-/// The source of an executable whose arguments, each `INDEX,TWIST`, say which of `programs` to run.
-pub(super) fn source(programs: &[Program]) -> String {
-    let mut text = PRELUDE.to_owned();
-    programs.iter().for_each(|program| program.write_definitions(&mut text));
-    let entry = |program: &Program| format!("(i64 --) {{ {} }} lambda ", program.functions[0].name);
-    _ = writeln!(text, "[ {}] {{ entries }} let", programs.iter().map(entry).collect::<String>());
-    text + "args { \",\" split { i64 parse } map { run } let run last entries run first at call } each\n"
 }

@@ -8,7 +8,13 @@ use smol_str::SmolStr;
 pub(super) const INTEGERS: [&str; 8] = ["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64"];
 pub(super) const FLOATS: [&str; 2] = ["f32", "f64"];
 
+/// What some parameters stand for, by their names.
+pub(super) type Substitution = Vec<(SmolStr, Type)>;
+
 /// A name and its arguments. `Fn<A,B>` is a lambda, and `Row<…>` is any number of values but one.
+///
+/// A *parameter* of generic code is called `A1`, `A2` and so on, and its argument is its bound. A *variable* is a
+/// single letter, and stands in a rule for any type, parameters included.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Type {
     pub(super) name: SmolStr,
@@ -53,6 +59,60 @@ impl Type {
         self.name.chars().next().filter(|_| self.name.len() == 1)
     }
 
+    pub(super) fn parameter(number: usize, bound: Option<Type>) -> Type {
+        Type::new(&format!("A{number}"), Vec::from_iter(bound))
+    }
+
+    pub(super) fn is_parameter(&self) -> bool {
+        matches!(self.name.as_bytes(), [b'A', b'0'..=b'9', ..])
+    }
+
+    pub(super) fn bound(&self) -> Option<&Type> {
+        self.arguments.first().filter(|_| self.is_parameter())
+    }
+
+    /// The parameters that this mentions, each once, from left to right.
+    pub(super) fn parameters(&self) -> Vec<&Type> {
+        if self.is_parameter() {
+            return vec![self];
+        }
+        let mut found = Vec::new();
+        for parameter in self.arguments.iter().flat_map(Type::parameters) {
+            if !found.contains(&parameter) {
+                found.push(parameter);
+            }
+        }
+        found
+    }
+
+    pub(super) fn substitute(&self, substitution: &Substitution) -> Type {
+        if let Some((_, ty)) = substitution.iter().find(|(name, _)| *name == self.name) {
+            return ty.clone();
+        }
+        Type {
+            name: self.name.clone(),
+            arguments: self.arguments.iter().map(|it| it.substitute(substitution)).collect(),
+        }
+    }
+
+    /// What each of [`Type::parameters`] must be for this to become `ty`, whatever their bounds.
+    pub(super) fn fit(&self, ty: &Type) -> Option<Substitution> {
+        let mut found = Vec::new();
+        self.fits(ty, &mut found).then_some(found)
+    }
+
+    fn fits(&self, ty: &Type, found: &mut Substitution) -> bool {
+        if !self.is_parameter() {
+            return (&self.name, self.arguments.len()) == (&ty.name, ty.arguments.len())
+                && self.arguments.iter().zip(&ty.arguments).all(|(part, ty)| part.fits(ty, found));
+        }
+        if let Some((_, known)) = found.iter().find(|(name, _)| *name == self.name) {
+            return known == ty;
+        }
+        found.push((self.name.clone(), ty.clone()));
+        true
+    }
+
     pub(super) fn is_float(&self) -> bool {
         FLOATS.contains(&self.name.as_str())
     }
@@ -68,7 +128,7 @@ impl Display for Type {
         match self.name.as_str() {
             "Row" => f.write_str(&arguments.join(" ")),
             "Fn" => write!(f, "({})", arguments.join(" -- ")),
-            name if arguments.is_empty() => f.write_str(name),
+            name if arguments.is_empty() || self.is_parameter() => f.write_str(name),
             name => write!(f, "{name}<{}>", arguments.join(" ")),
         }
     }

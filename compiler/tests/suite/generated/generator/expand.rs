@@ -1,16 +1,17 @@
 //! Fills in the template of a rule.
 
-use std::mem;
-
 use smol_str::SmolStr;
 
 use super::literals::spell;
 use super::rules::{Rule, hole};
-use super::typing::Bindings;
+use super::typing::{Bindings, bound};
 use super::{Exit, Generator};
 use crate::generated::code::Node;
 use crate::generated::program::Function;
 use crate::generated::types::Type;
+
+/// What the template calls a function, its real name, and its effect.
+type Callee = (SmolStr, SmolStr, Type);
 
 /// One use of a rule.
 pub(super) struct Expansion<'g> {
@@ -18,6 +19,8 @@ pub(super) struct Expansion<'g> {
     bindings: Bindings,
     /// What the template's own names have become. One that names a row becomes several.
     names: Vec<(SmolStr, Vec<Node>)>,
+    /// Likewise for its functions, each with the effect that it has where the template calls it.
+    functions: Vec<Callee>,
     exits: Vec<Exit>,
     /// The mean size of a hole, in tenths.
     share: usize,
@@ -33,17 +36,21 @@ impl Expansion<'_> {
         exits: &[Exit],
     ) -> Option<Vec<Node>> {
         let share = size.saturating_sub(1) * 10 / rule.holes;
-        Expansion { generator, bindings, names: Vec::new(), exits: exits.to_vec(), share }.code(&rule.template)
+        let (names, functions, exits) = (Vec::new(), Vec::new(), exits.to_vec());
+        Expansion { generator, bindings, names, functions, exits, share }.code(&rule.template)
     }
 
     fn code(&mut self, mut template: &[Node]) -> Option<Vec<Node>> {
         let outer = self.generator.scope.len();
         let mut code = Vec::new();
         while let [first, rest @ ..] = template {
+            if first.is("fn") && self.functions.is_empty() {
+                self.declare_functions(template)?;
+            }
             template = rest;
             match (first, rest) {
-                (_, [Node::Word(name), Node::Tuple(_, effect), Node::Block(body), rest @ ..]) if first.is("fn") => {
-                    self.define(name, effect, body)?;
+                (_, [Node::Word(head), Node::Tuple(_, effect), Node::Block(body), rest @ ..]) if first.is("fn") => {
+                    self.define(&Type::parse(head), effect, body)?;
                     template = rest;
                 }
                 (_, [Node::Block(body), rest @ ..]) if first.is("=>") => {
@@ -58,17 +65,14 @@ impl Expansion<'_> {
                 (Node::Block(body), _) => code.push(Node::Block(self.scoped(body)?)),
                 (Node::Array(items), _) => code.push(Node::Array(self.scoped(items)?)),
                 (Node::Tuple(name, effect), _) if name.is_empty() => {
-                    code.push(Node::Tuple(
-                        name.clone(),
-                        vec![Node::word(self.effect(effect)?.map(|it| it.to_string()).join(" -- "))],
-                    ));
+                    code.push(Node::effect(&self.effect(effect)?));
                 }
                 (Node::Tuple(name, patterns), _) => code.push(Node::Tuple(name.clone(), self.code(patterns)?)),
                 (Node::Word(choices), _) => {
                     let word = self.generator.random.pick(&choices.split('|').collect::<Vec<_>>());
                     code.extend(self.word(word)?);
                 }
-                (Node::Part(..), _) => unreachable!("templates are read from text"),
+                (Node::Part(..) | Node::Call(..), _) => unreachable!("templates are read from text"),
             }
         }
         Some(code)
@@ -89,7 +93,9 @@ impl Expansion<'_> {
             return self.fill(word.as_bytes()[0], kind, ty).map(|part| vec![part]);
         }
         let node = match word.split_once(':') {
-            _ if word == "f" || word == "g" => Node::Word(self.name_function(word)),
+            _ if let Some((_, name, effect)) = self.functions.iter().find(|(known, ..)| known == word) => {
+                Node::Call(name.clone(), effect.clone())
+            }
             _ if word == "::X" => Node::word(format_args!("::f{}", self.generator.choose_field(&mut self.bindings)?)),
             _ if let Some(pattern) = word.strip_prefix('&') => self.existing_name(&Type::parse(pattern))?,
             _ if let Some(ty) = word.strip_prefix("to_") => Node::word(format_args!("to_{}", self.resolve(ty)?)),
@@ -108,7 +114,13 @@ impl Expansion<'_> {
     }
 
     fn resolve(&mut self, pattern: &str) -> Option<Type> {
-        self.generator.resolve(&Type::parse(pattern), &mut self.bindings)
+        let ty = self.generator.resolve(&Type::parse(pattern), &mut self.bindings)?;
+        self.if_nameable(ty)
+    }
+
+    /// Refuses a type that mentions a parameter of some other function than the one being made.
+    fn if_nameable(&self, ty: Type) -> Option<Type> {
+        ty.parameters().iter().all(|parameter| self.generator.parameters.contains(parameter)).then_some(ty)
     }
 
     fn fill(&mut self, sigil: u8, kind: &str, pattern: &str) -> Option<Node> {
@@ -124,47 +136,60 @@ impl Expansion<'_> {
     }
 
     fn existing_name(&mut self, pattern: &Type) -> Option<Node> {
+        let known = self.bindings.len();
         let fitting = self.generator.scope.iter().filter_map(|(name, ty)| {
-            let mut bindings = self.bindings.clone();
-            self.generator.unify(pattern, ty, &mut bindings).then(|| (name.clone(), bindings))
+            let is_fit = self.generator.unify(pattern, ty, &mut self.bindings);
+            self.bindings.truncate(known);
+            is_fit.then_some((name, ty))
         });
         let fitting: Vec<_> = fitting.collect();
-        let name;
-        (name, self.bindings) = self.generator.random.pick_late(&fitting)?;
-        Some(Node::Word(name))
+        let (name, ty) = self.generator.random.pick_late(&fitting)?;
+        self.generator.unify(pattern, ty, &mut self.bindings);
+        Some(Node::Word(name.clone()))
     }
 
-    /// The inputs and the outputs.
-    fn effect(&mut self, effect: &[Node]) -> Option<[Type; 2]> {
-        let mut sides = [Vec::new(), Vec::new()];
-        for (side, patterns) in sides.iter_mut().zip(effect.split(|node| node.is("--"))) {
-            for pattern in patterns {
-                let Node::Word(pattern) = pattern else { return None };
-                side.push(self.resolve(pattern)?);
-            }
+    fn effect(&mut self, effect: &[Node]) -> Option<Type> {
+        let effect = self.generator.resolve(&effect_pattern(effect), &mut self.bindings)?;
+        self.if_nameable(effect)
+    }
+
+    /// All are declared before any is defined, since they may call one another.
+    fn declare_functions(&mut self, template: &[Node]) -> Option<()> {
+        for nodes in template.windows(3).filter(|nodes| nodes[0].is("fn")) {
+            let [_, Node::Word(head), Node::Tuple(_, effect)] = nodes else { return None };
+            let (name, effect) = (Type::parse(head).name, self.effect(effect)?);
+            self.functions.push((name.clone(), self.generator.fresh_global(&name), effect));
         }
-        Some(sides.map(|types| Type::row(&types)))
-    }
-
-    fn name_function(&mut self, word: &str) -> SmolStr {
-        if let Some((_, code)) = self.names.iter().find(|(name, _)| name == word)
-            && let [Node::Word(name)] = code.as_slice()
-        {
-            return name.clone();
-        }
-        let name = self.generator.fresh_global(word);
-        self.names.push((word.into(), vec![Node::Word(name.clone())]));
-        name
-    }
-
-    fn define(&mut self, name: &str, effect: &[Node], body: &[Node]) -> Option<()> {
-        let [inputs, outputs] = self.effect(effect)?;
-        let name = self.name_function(name);
-        let scope = mem::take(&mut self.generator.scope);
-        let exits = mem::replace(&mut self.exits, vec![Exit { word: "return", leaves: outputs.clone() }]);
-        let body = self.code(body);
-        (self.generator.scope, self.exits) = (scope, exits);
-        self.generator.program.functions.push(Function { name, inputs, outputs, body: body? });
         Some(())
     }
+
+    /// `head` is the function's name, with the variables that become parameters inside it.
+    fn define(&mut self, head: &Type, effect: &[Node], body: &[Node]) -> Option<()> {
+        let mut bindings = self.bindings.clone();
+        for variable in head.arguments.iter().filter_map(Type::variable) {
+            let parameter = self.generator.generalise(variable, bound(&bindings, variable)?)?;
+            bindings.insert(0, (variable, parameter));
+        }
+        let effect = self.generator.resolve(&effect_pattern(effect), &mut bindings)?;
+        let [inputs, outputs]: [Type; 2] = effect.arguments.clone().try_into().ok()?;
+        // A call could not say what a parameter stands for that no input has.
+        (effect.parameters() == inputs.parameters()).then_some(())?;
+        let mut functions = self.functions.clone();
+        let (_, name, own_effect) = functions.iter_mut().find(|(known, ..)| *known == head.name)?;
+        *own_effect = effect;
+        let (name, share) = (name.clone(), self.share);
+        let exits = vec![Exit { word: "return", leaves: outputs.clone() }];
+        let body = self.generator.in_function(&inputs, |generator| {
+            Expansion { generator, bindings, names: Vec::new(), functions, exits, share }.code(body)
+        })?;
+        self.generator.program.functions.push(Function { name, inputs, outputs, body, implements: None });
+        Some(())
+    }
+}
+
+/// Reads `(A B -- C)` as the type of a lambda.
+fn effect_pattern(effect: &[Node]) -> Type {
+    let pattern = |node: &Node| if let Node::Word(word) = node { Some(Type::parse(word)) } else { None };
+    let side = |nodes: &[Node]| Type::new("Row", nodes.iter().filter_map(pattern).collect::<Vec<_>>());
+    Type::new("Fn", effect.split(|node| node.is("--")).map(side).collect::<Vec<_>>())
 }

@@ -1,5 +1,7 @@
 //! The kinds of hole whose form depends on the program, so that no template can give it.
 
+use smol_str::SmolStr;
+
 use super::{Exit, Generator};
 use crate::generated::code::{Node, parse};
 use crate::generated::program::Shape;
@@ -16,22 +18,28 @@ impl Generator {
 
     /// A struct or a union from its parts.
     pub(super) fn construct(&mut self, ty: &Type, size: usize) -> Option<Vec<Node>> {
-        let (parts, word) = match self.program.shape(&ty.name)?.clone() {
-            Shape::Struct(fields) => (fields, Node::word(ty)),
+        let (parts, word) = match self.program.shape(ty)?.into_owned() {
+            Shape::Struct(fields) => (fields, Node::word(&ty.name)),
             Shape::Union(variants) => {
                 let case =
                     Some(self.random.below(variants.len())).filter(|&case| size > 0 || !variants[case].contains(ty));
                 let case = case.unwrap_or(0);
-                (variants[case].clone(), Node::word(format_args!("{ty}::Case{case}")))
+                (variants[case].clone(), Node::word(format_args!("{}::Case{case}", ty.name)))
             }
         };
-        Some([self.each(&parts, size)?, vec![word]].concat())
+        let mut code = [self.each(&parts, size)?, vec![word]].concat();
+        // A variant need not show the argument of its union, so a lambda states it.
+        if !ty.arguments.is_empty() && self.is_of_class('D', ty) {
+            code.push(Node::effect(&Type::new("Fn", [ty.clone(), ty.clone()])));
+            code.extend(parse("{ } lambda call"));
+        }
+        Some(code)
     }
 
     /// A `match` on one of the program's unions.
     pub(super) fn take_apart(&mut self, ty: &Type, size: usize, exits: &[Exit]) -> Option<Vec<Node>> {
         let union = self.resolve(&Type::named("D"), &mut Vec::new())?;
-        let Shape::Union(variants) = self.program.shape(&union.name)?.clone() else { return None };
+        let Shape::Union(variants) = self.program.shape(&union)?.into_owned() else { return None };
         let subject = self.produce("value", &union, size / 3, &[])?;
         let mut arms = Vec::new();
         for (case, values) in variants.iter().enumerate() {
@@ -55,12 +63,20 @@ impl Generator {
         Some(vec![subject, Node::Block(arms), Node::word("match")])
     }
 
-    /// Another call of a function that an earlier step made, with a name for each result.
+    /// Another call of a function that an earlier step made. A generic one gets new types.
     pub(super) fn call_again(&mut self, size: usize) -> Option<Vec<Node>> {
-        let callee = self.random.pick_late(&self.program.functions[1..self.finished_functions])?;
-        let mut code = self.each(callee.inputs.items(), size)?;
-        code.push(Node::Word(callee.name));
-        code.extend(self.name_all(callee.outputs.items()));
+        let finished = self.program.functions[1..self.finished_functions].iter();
+        let callee = self.random.pick_late(&finished.filter(|it| it.implements.is_none()).collect::<Vec<_>>())?;
+        let (name, effect) = (callee.name.clone(), callee.effect());
+        let [inputs, outputs] = effect.substitute(&self.instantiate(&effect)?).arguments.try_into().ok()?;
+        self.call(name, inputs, outputs, size)
+    }
+
+    /// The inputs, the call, and a name for each result.
+    pub(super) fn call(&mut self, name: SmolStr, inputs: Type, outputs: Type, size: usize) -> Option<Vec<Node>> {
+        let mut code = self.each(inputs.items(), size)?;
+        code.push(Node::Call(name, Type::new("Fn", [inputs, outputs.clone()])));
+        code.extend(self.name_all(outputs.items()));
         Some(code)
     }
 
@@ -101,7 +117,7 @@ impl Generator {
         Some(code)
     }
 
-    fn name_all(&mut self, types: &[Type]) -> Vec<Node> {
+    pub(super) fn name_all(&mut self, types: &[Type]) -> Vec<Node> {
         if types.is_empty() { Vec::new() } else { vec![Node::Block(self.bind(&Type::row(types))), Node::word("let")] }
     }
 }

@@ -5,9 +5,12 @@
 
 mod expand;
 mod forms;
+mod generics;
 mod literals;
+mod palette;
 mod random;
 mod rules;
+mod traits;
 mod typing;
 
 use std::slice;
@@ -16,7 +19,8 @@ use smol_str::{SmolStr, format_smolstr};
 
 use super::code::{Node, parse};
 use super::model::{self, Stop};
-use super::program::{Function, Program, source};
+use super::program::{Function, Program};
+use super::source::source;
 use super::types::Type;
 use expand::Expansion;
 use random::Random;
@@ -34,6 +38,10 @@ pub(super) struct Generator {
     program: Program,
     palette: Vec<Type>,
     scope: Vec<(SmolStr, Type)>,
+    /// Those of the function that is being made.
+    parameters: Vec<Type>,
+    /// The program's traits, with their arguments, whose impls are all made.
+    bounds: Vec<Type>,
     names_made: usize,
     tries_left: usize,
     /// How many of the program's functions belong to steps that were kept.
@@ -49,16 +57,18 @@ struct Exit {
 
 pub(super) fn generate(seed: u64, checks_overflow: bool) -> Program {
     let (name, body) = (format_smolstr!("program{seed}"), parse("{ twist } let"));
-    let entry = Function { name, inputs: Type::named("i64"), outputs: Type::row(&[]), body };
-    let mut generator = Generator::new(Program { seed, checks_overflow, types: Vec::new(), functions: vec![entry] });
-    generator.scope.push(("twist".into(), Type::named("i64")));
+    let entry = Function { name, inputs: Type::named("i64"), outputs: Type::row(&[]), body, implements: None };
+    let program = Program { seed, checks_overflow, types: Vec::new(), traits: Vec::new(), functions: vec![entry] };
+    let mut generator = Generator::new(program);
     generator.choose_palette();
+    generator.declare_traits();
+    generator.scope.push(("twist".into(), Type::named("i64")));
     for step in 1..=STEPS {
         let may_fail = step == STEPS && generator.random.percent(50);
         (0..ATTEMPTS).find(|_| generator.try_step(may_fail));
     }
     generator.print_some_names();
-    generator.program.remove_unused_functions();
+    generator.program.remove_unused_definitions();
     generator.program
 }
 
@@ -69,8 +79,17 @@ pub(super) fn simple_value(program: &Program, ty: &Type) -> Option<Node> {
 
 impl Generator {
     fn new(program: Program) -> Generator {
-        let (random, palette, scope) = (Random(program.seed), Vec::new(), Vec::new());
-        Generator { random, program, palette, scope, tries_left: MOST_TRIES, names_made: 0, finished_functions: 1 }
+        Generator {
+            random: Random(program.seed),
+            program,
+            palette: Vec::new(),
+            scope: Vec::new(),
+            parameters: Vec::new(),
+            bounds: Vec::new(),
+            tries_left: MOST_TRIES,
+            names_made: 0,
+            finished_functions: 1,
+        }
     }
 
     fn try_step(&mut self, may_fail: bool) -> bool {
@@ -117,6 +136,7 @@ impl Generator {
             "literal" => return self.literal(ty),
             "twist" => return self.scope.first().filter(|(name, _)| name == "twist").map(|_| Node::word("twist")),
             "value" | "lane" if size == 0 => return self.produce("leaf", ty, 0, &[]),
+            "change" if size == 0 => return self.produce("touch", ty, 0, &[]),
             "each" if ty.name == "Row" => self.each(&ty.arguments, size),
             "each" => None,
             "construct" => self.construct(ty, size),
@@ -124,17 +144,19 @@ impl Generator {
             "exit" => self.leave(size, exits),
             "shuffle" => self.shuffle(ty, size),
             "again" => self.call_again(size),
+            "method" => self.call_method(ty, size),
             _ => self.apply_some_rule(kind, ty, size, exits),
         };
-        if ["step", "shuffle", "again"].contains(&kind) {
-            return Some(Node::Part(Type::row(&[]), code?));
+        let leaves_names = ["step", "shuffle", "again", "method"].contains(&kind);
+        if !leaves_names {
+            self.scope.truncate(outer);
         }
-        self.scope.truncate(outer);
-        Some(Node::Part(ty.clone(), code?))
+        let adds_nothing = leaves_names || ["visit", "touch", "branch", "rows", "change"].contains(&kind);
+        Some(Node::Part(if adds_nothing { Type::row(&[]) } else { ty.clone() }, code?))
     }
 
     fn apply_some_rule(&mut self, kind: &str, ty: &Type, size: usize, exits: &[Exit]) -> Option<Vec<Node>> {
-        let fitting = RULES.iter().filter(|rule| rule.kind == kind).filter_map(|rule| {
+        let fitting = RULES[kind].iter().filter_map(|rule| {
             let mut bindings = Vec::new();
             self.unify(&rule.result, ty, &mut bindings).then_some((rule, bindings))
         });

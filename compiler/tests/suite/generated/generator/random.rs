@@ -23,6 +23,10 @@ impl Random {
         options[self.below(options.len())].clone()
     }
 
+    pub(super) fn pick_any<T: Clone>(&mut self, options: &[T]) -> Option<T> {
+        (!options.is_empty()).then(|| self.pick(options))
+    }
+
     /// Each option is twice as likely as the one before it.
     pub(super) fn pick_late<T: Clone>(&mut self, options: &[T]) -> Option<T> {
         let skipped = self.bits().trailing_zeros() as usize;

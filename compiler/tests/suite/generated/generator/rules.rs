@@ -1,12 +1,12 @@
 //! Reads `rules.txt`, which describes its own form.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use crate::generated::code::{Node, descendants, parse};
 use crate::generated::types::Type;
 
 pub(super) struct Rule {
-    pub(super) kind: &'static str,
     pub(super) weight: usize,
     pub(super) result: Type,
     pub(super) template: Vec<Node>,
@@ -14,7 +14,8 @@ pub(super) struct Rule {
     pub(super) holes: usize,
 }
 
-pub(super) static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
+/// The rules for each kind of hole.
+pub(super) static RULES: LazyLock<HashMap<&str, Vec<Rule>>> = LazyLock::new(|| {
     let mut rules = Vec::new();
     let mut kind = "";
     for line in include_str!("rules.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
@@ -26,16 +27,21 @@ pub(super) static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
             rules.push((kind, line.to_owned()));
         }
     }
-    rules.into_iter().map(|(kind, text)| rule(kind, &text)).collect()
+    let mut by_kind: HashMap<_, Vec<_>> = HashMap::new();
+    rules.into_iter().for_each(|(kind, text)| by_kind.entry(kind).or_default().push(rule(&text)));
+    by_kind
 });
 
-fn rule(kind: &'static str, text: &str) -> Rule {
+fn rule(text: &str) -> Rule {
     let (head, template) = text.split_once(" = ").unwrap_or_else(|| panic!("no ` = ` in the rule `{text}`"));
     let (weight, result) = head.split_once(' ').unwrap();
     let template = parse(template);
-    let is_large = |node: &&Node| matches!(node, Node::Word(word) if hole(word).is_some_and(|(kind, _)| kind == "value" || kind == "lane"));
+    let is_large = |node: &&Node| match node {
+        Node::Word(word) => hole(word).is_some_and(|(kind, _)| ["value", "lane", "change", "branch"].contains(&kind)),
+        _ => false,
+    };
     let holes = descendants(&template).into_iter().filter(is_large).count().max(1);
-    Rule { kind, weight: weight.parse().unwrap(), result: Type::parse(result.trim()), template, holes }
+    Rule { weight: weight.parse().unwrap(), result: Type::parse(result.trim()), template, holes }
 }
 
 /// The kind and the type of a hole.

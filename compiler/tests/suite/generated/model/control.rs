@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use super::tables::position_of;
 use super::value::{Names, Value};
 use super::{Machine, Step, Stop, checked_index, failure};
 use crate::generated::code::Node;
@@ -55,14 +56,18 @@ impl<'p> Machine<'p> {
         self.run(code, &mut names.clone())
     }
 
-    fn result_of(&mut self, block: &Value<'p>, arguments: impl IntoIterator<Item = Value<'p>>) -> Step<Value<'p>> {
+    pub(super) fn result_of(
+        &mut self,
+        block: &Value<'p>,
+        arguments: impl IntoIterator<Item = Value<'p>>,
+    ) -> Step<Value<'p>> {
         self.apply(block, arguments)?;
         self.pop()
     }
 
     fn repeat(&mut self, word: &str) -> Step {
         let body = self.pop()?;
-        let round = |machine: &mut Self, argument: Option<Value<'p>>| match machine.apply(&body, argument) {
+        let round = |machine: &mut Self, arguments: &[Value<'p>]| match machine.apply(&body, arguments.to_vec()) {
             Err(Stop::Continue) => Ok(()),
             result => result,
         };
@@ -70,7 +75,7 @@ impl<'p> Machine<'p> {
             "while" => {
                 let condition = self.pop()?;
                 while self.result_of(&condition, [])?.is_truthy() {
-                    round(self, None)?;
+                    round(self, &[])?;
                 }
                 Ok(())
             }
@@ -78,13 +83,16 @@ impl<'p> Machine<'p> {
                 let [Value::Integer(start, ty), Value::Integer(end, _)] = self.operands()? else {
                     return Err(self.faulty());
                 };
-                (start..=end).try_for_each(|counter| round(self, Some(Value::Integer(counter, ty))))
+                (start..=end).try_for_each(|counter| round(self, &[Value::Integer(counter, ty)]))
             }
             "times" => match self.pop_integer()? {
                 count if count > i64::MAX.into() => Err(Stop::Undecided),
-                count => (0..count).try_for_each(|_| round(self, None)),
+                count => (0..count).try_for_each(|_| round(self, &[])),
             },
-            _ => self.pop_items()?.into_iter().try_for_each(|item| round(self, Some(item))),
+            _ if let Some(Value::Map(keys, values)) = self.stack.pop_if(|top| matches!(top, Value::Map(..))) => {
+                keys.iter().zip(&*values).try_for_each(|(key, value)| round(self, &[key.clone(), value.clone()]))
+            }
+            _ => self.pop_items()?.into_iter().try_for_each(|item| round(self, &[item])),
         }
     }
 
@@ -134,15 +142,25 @@ impl<'p> Machine<'p> {
     }
 
     fn update(&mut self) -> Step {
-        let [mut whole, place, block] = self.operands()?;
-        let (parts, index) = match (&mut whole, place) {
-            (Value::Struct(_, fields), Value::Field(index)) => (fields, index as i128),
-            (Value::Array(items), Value::Integer(index, _)) => (items, index),
+        let [whole, place, block] = self.operands()?;
+        let Value::Pointer(target) = &whole else {
+            let changed = self.updated(whole, &place, &block)?;
+            return self.give(changed);
+        };
+        let record = target.borrow().clone();
+        target.replace(self.updated(record, &place, &block)?);
+        self.give(whole)
+    }
+
+    fn updated(&mut self, mut whole: Value<'p>, place: &Value<'p>, block: &Value<'p>) -> Step<Value<'p>> {
+        let (index, parts) = match (&mut whole, place) {
+            (Value::Struct(_, fields), &Value::Field(index)) if index < fields.len() => (index, fields),
+            (Value::Array(items), &Value::Integer(index, _)) => (checked_index(index, items.len())?, items),
+            (Value::Map(keys, values), key) => (position_of(keys, key)?, values),
             _ => return Err(self.faulty()),
         };
-        let index = checked_index(index, parts.len())?;
-        Rc::make_mut(parts)[index] = self.result_of(&block, [parts[index].clone()])?;
-        self.give(whole)
+        Rc::make_mut(parts)[index] = self.result_of(block, [parts[index].clone()])?;
+        Ok(whole)
     }
 
     fn choose_arm(&mut self) -> Step {

@@ -2,9 +2,11 @@
 //!
 //! It shares nothing with the compiler or the library. Values carry their types, and every change makes a copy.
 
+mod calls;
 mod control;
 mod numbers;
 mod sequences;
+mod tables;
 mod value;
 
 use std::rc::Rc;
@@ -16,7 +18,6 @@ use value::{Names, Value};
 
 const FUEL: usize = 60_000;
 const LARGEST_VALUE: usize = 2_000;
-const DEEPEST_CALL: usize = 100;
 
 /// What a run must be seen to do.
 pub(super) struct Prediction {
@@ -43,7 +44,7 @@ type Step<T = ()> = Result<T, Stop>;
 pub(super) fn predict(program: &Program, twist: i64) -> Result<Prediction, Stop> {
     let stack = vec![Value::Integer(twist.into(), Integer::I64)];
     let mut machine = Machine { program, stack, output: String::new(), fuel: FUEL, depth: 0, word: "" };
-    match machine.call(&program.functions[0].body) {
+    match machine.enter(&program.functions[0].body, Names::new()) {
         Ok(()) if machine.stack.is_empty() => Ok(Prediction { output: machine.output, failure: None }),
         Ok(()) => Err(machine.faulty()),
         Err(Stop::Failure(mentions)) => Ok(Prediction { output: machine.output, failure: Some(mentions) }),
@@ -66,16 +67,6 @@ struct Machine<'p> {
 }
 
 impl<'p> Machine<'p> {
-    fn call(&mut self, body: &'p [Node]) -> Step {
-        if self.depth == DEEPEST_CALL {
-            return Err(Stop::Undecided);
-        }
-        self.depth += 1;
-        let result = self.run(body, &mut Names::new());
-        self.depth -= 1;
-        if matches!(result, Err(Stop::Return)) { Ok(()) } else { result }
-    }
-
     fn run(&mut self, code: &'p [Node], names: &mut Names<'p>) -> Step {
         self.spend(1 + code.len())?;
         for node in code {
@@ -85,6 +76,7 @@ impl<'p> Machine<'p> {
                     Some((_, value)) => self.stack.push(value.clone()),
                     None => self.run_word(word)?,
                 },
+                Node::Call(name, effect) => self.call(name, effect, names)?,
                 Node::Block(code) => self.stack.push(Value::Code(code, names.clone())),
                 Node::Array(code) => {
                     let floor = self.stack.len();
@@ -113,17 +105,20 @@ impl<'p> Machine<'p> {
         if let Some(value) = Value::literal(word) {
             return self.give(value);
         }
-        if let Some(function) = self.program.function(word) {
-            return self.call(&function.body);
-        }
-        if let Some(count) = self.program.constructor(word) {
+        if word.starts_with(char::is_uppercase)
+            && let Some(count) = self.program.constructor(word)
+        {
             let parts = Rc::new(self.pop_several(count)?);
             return self.give(match word.split_once("::") {
                 Some((_, variant)) => Value::Variant(variant, parts),
                 None => Value::Struct(word, parts),
             });
         }
-        let is_known = self.shuffle(word)? || self.control(word)? || self.compute(word)? || self.rearrange(word)?;
+        let is_known = self.shuffle(word)?
+            || self.control(word)?
+            || self.compute(word)?
+            || self.rearrange(word)?
+            || self.use_table(word)?;
         if is_known { Ok(()) } else { Err(self.faulty()) }
     }
 
@@ -189,10 +184,10 @@ impl<'p> Machine<'p> {
         Ok(number)
     }
 
-    /// Takes an array or a string apart.
+    /// Takes an array, a string or a set apart.
     fn pop_items(&mut self) -> Step<Vec<Value<'p>>> {
         match self.pop()? {
-            Value::Array(items) => Ok(Rc::unwrap_or_clone(items)),
+            Value::Array(items) | Value::Set(items) => Ok(Rc::unwrap_or_clone(items)),
             Value::Text(text) => Ok(text.chars().map(Value::Char).collect()),
             _ => Err(self.faulty()),
         }

@@ -1,5 +1,6 @@
-//! The words of arrays, strings, maps, structs and options, and output.
+//! The words of arrays, strings, structs, options and pointers, and output.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::fmt::Write;
 use std::rc::Rc;
@@ -16,17 +17,21 @@ impl<'p> Machine<'p> {
                 _ = write!(self.output, "{value}{}", if word == "print" { "\n" } else { "" });
                 return self.spend(10 + value.size()).and(Ok(true));
             }
-            "put" | "push" | "concat" | "slice" | "substr" | "rest" | "reverse" | "sort" | "flatten" => {
+            "put" | "push" | "concat" | "slice" | "substr" | "swap_at" | "insert_at" | "remove_at" | "rest"
+            | "reverse" | "sort" | "flatten" => {
                 return self.change(word).and(Ok(true));
             }
             "pop" => self.edit(|_, items| items.pop().map_or(failure(&[&"empty"]), Ok))?,
+            "length" if let Some(Value::Map(keys, _)) = self.stack.pop_if(|top| matches!(top, Value::Map(..))) => {
+                Value::count(keys.len())
+            }
             "at" | "first" | "last" | "length" | "contains" | "index_of" => self.read(word)?,
             "range" | "fill" | "window" => self.make_array(word)?,
             "str" | "format" | "chars" | "bytes" | "join" | "split" | "replace" | "trim" | "upper" => {
                 self.text(word)?
             }
-            "Map::new" => Value::Map(Rc::default(), Rc::default()),
-            "insert" | "remove" | "lookup" | "has" | "keys" | "values" => self.table(word)?,
+            "alloc" => Value::Pointer(Rc::new(RefCell::new(self.pop()?))),
+            "deref" | "store" | "free" => return self.use_pointer(word).and(Ok(true)),
             "get" | "set" | "unwrap" | "unwrap_or" => self.part(word)?,
             _ => return Ok(false),
         };
@@ -35,8 +40,8 @@ impl<'p> Machine<'p> {
 
     fn change(&mut self, word: &str) -> Step {
         let operands = self.pop_several(match word {
-            "put" | "slice" | "substr" => 2,
-            "push" | "concat" => 1,
+            "put" | "slice" | "substr" | "swap_at" | "insert_at" => 2,
+            "push" | "concat" | "remove_at" => 1,
             _ => 0,
         })?;
         self.edit(|machine, items| {
@@ -45,6 +50,16 @@ impl<'p> Machine<'p> {
                     let index = checked_index(*index, items.len())?;
                     items[index] = item.clone();
                 }
+                ("swap_at", &[Value::Integer(i, _), Value::Integer(j, _)]) => {
+                    let (i, j) = (checked_index(i, items.len())?, checked_index(j, items.len())?);
+                    items.swap(i, j);
+                }
+                ("insert_at", [Value::Integer(index, _), item]) => {
+                    let index =
+                        if *index == items.len() as i128 { items.len() } else { checked_index(*index, items.len())? };
+                    items.insert(index, item.clone());
+                }
+                ("remove_at", &[Value::Integer(index, _)]) => _ = items.remove(checked_index(index, items.len())?),
                 ("push", [item]) => items.push(item.clone()),
                 ("concat", [more]) => items.extend(machine.items_of(more)?),
                 (_, &[Value::Integer(start, _), Value::Integer(end, _)]) => {
@@ -127,27 +142,15 @@ impl<'p> Machine<'p> {
         Ok(Value::Text(text.into()))
     }
 
-    fn table(&mut self, word: &str) -> Step<Value<'p>> {
-        let operands = self.pop_several(match word {
-            "insert" => 2,
-            "keys" | "values" => 0,
-            _ => 1,
-        })?;
-        let Value::Map(mut keys, mut values) = self.pop()? else { return Err(self.faulty()) };
-        match (word, keys.iter().position(|key| Some(key) == operands.first())) {
-            ("keys", _) => return Ok(Value::Array(keys)),
-            ("values", _) => return Ok(Value::Array(values)),
-            ("has", found) => return Ok(Value::Bool(found.is_some())),
-            ("lookup", found) => return Ok(Value::option(found.map(|index| values[index].clone()))),
-            ("insert", Some(index)) => Rc::make_mut(&mut values)[index] = operands[1].clone(),
-            ("insert", None) => {
-                Rc::make_mut(&mut keys).push(operands[0].clone());
-                Rc::make_mut(&mut values).push(operands[1].clone());
-            }
-            (_, Some(index)) => _ = [&mut keys, &mut values].map(|column| Rc::make_mut(column).remove(index)),
-            (_, None) => {}
+    /// The rules free a pointer once, after its last use.
+    fn use_pointer(&mut self, word: &str) -> Step {
+        let Value::Pointer(target) = self.pop()? else { return Err(self.faulty()) };
+        match word {
+            "deref" => self.stack.push(target.borrow().clone()),
+            "store" => _ = target.replace(self.pop()?),
+            _ => {}
         }
-        Ok(Value::Map(keys, values))
+        Ok(())
     }
 
     fn part(&mut self, word: &str) -> Step<Value<'p>> {

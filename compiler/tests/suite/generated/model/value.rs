@@ -1,5 +1,6 @@
 //! The values of the model, and how they compare and print.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::fmt::{self, Display, Formatter};
 use std::rc::Rc;
@@ -7,7 +8,7 @@ use std::rc::Rc;
 use rpds::List;
 
 use crate::generated::code::Node;
-use crate::generated::types::Integer;
+use crate::generated::types::{Integer, Type};
 
 pub(super) type Names<'p> = List<(&'p str, Value<'p>)>;
 
@@ -22,10 +23,14 @@ pub(super) enum Value<'p> {
     Array(Rc<Vec<Value<'p>>>),
     /// Keys and values, in the order of insertion.
     Map(Rc<Vec<Value<'p>>>, Rc<Vec<Value<'p>>>),
+    Set(Rc<Vec<Value<'p>>>),
     Struct(&'p str, Rc<Vec<Value<'p>>>),
     Variant(&'p str, Rc<Vec<Value<'p>>>),
     /// `::f2` is field 2.
     Field(usize),
+    Pointer(Rc<RefCell<Value<'p>>>),
+    /// What a parameter of a generic function stands for.
+    Type(Rc<Type>),
     /// A block or a lambda.
     Code(&'p [Node], Names<'p>),
 }
@@ -71,9 +76,11 @@ impl<'p> Value<'p> {
     pub(super) fn size(&self) -> usize {
         match self {
             Value::Text(text) => text.len(),
-            Value::Array(parts) | Value::Map(_, parts) | Value::Struct(_, parts) | Value::Variant(_, parts) => {
-                1 + parts.iter().map(Value::size).sum::<usize>()
-            }
+            Value::Array(parts)
+            | Value::Map(_, parts)
+            | Value::Set(parts)
+            | Value::Struct(_, parts)
+            | Value::Variant(_, parts) => 1 + parts.iter().map(Value::size).sum::<usize>(),
             _ => 1,
         }
     }
@@ -96,6 +103,15 @@ impl PartialOrd for Value<'_> {
             (Value::Text(a), Value::Text(b)) => a.partial_cmp(b),
             (Value::Array(a), Value::Array(b)) | (Value::Struct(_, a), Value::Struct(_, b)) => a.partial_cmp(b),
             (Value::Variant(left, a), Value::Variant(right, b)) if left == right => a.partial_cmp(b),
+            // These have no order, and are equal whatever the order of their entries.
+            (Value::Set(a), Value::Set(b)) => {
+                (a.len() == b.len() && a.iter().all(|member| b.contains(member))).then_some(Ordering::Equal)
+            }
+            (Value::Map(keys, values), Value::Map(other_keys, other_values)) => {
+                let is_in_other = |entry| other_keys.iter().zip(&**other_values).any(|other| other == entry);
+                (keys.len() == other_keys.len() && keys.iter().zip(&**values).all(is_in_other))
+                    .then_some(Ordering::Equal)
+            }
             _ => None,
         }
     }
@@ -121,7 +137,12 @@ impl Display for Value<'_> {
             }
             Value::Variant(name, values) if values.is_empty() => write!(f, "{name}"),
             Value::Variant(name, values) => write!(f, "{name}({})", spaced(values)),
-            Value::Map(..) | Value::Field(_) | Value::Code(..) => write!(f, "<unprintable>"),
+            Value::Map(keys, values) => {
+                let entries = keys.iter().zip(&**values).map(|(key, value)| format!("{key:#}: {value:#}"));
+                write!(f, "{{{}}}", entries.collect::<Vec<_>>().join(", "))
+            }
+            Value::Set(members) => write!(f, "{{{}}}", spaced(members)),
+            Value::Field(_) | Value::Pointer(_) | Value::Type(_) | Value::Code(..) => write!(f, "<unprintable>"),
         }
     }
 }
