@@ -22,7 +22,7 @@ use std::path::Path;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
 
-pub(crate) use jit::{Callable, Jit, find_c_functions_with, interrupt, resume};
+pub(crate) use jit::{CFunction, Callable, Jit, exit_stand_in, find_c_functions_with, interrupt, resume};
 pub(crate) use object::{address_table, assembly, clif, object};
 
 use crate::ir::Program;

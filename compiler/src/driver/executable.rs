@@ -11,10 +11,10 @@ use super::options::{CodeOptions, Cpu, TargetOptions};
 use super::output::{self, Mode};
 use super::pipeline::{self, Checked};
 use super::report::Reporter;
-use super::toolchain::{linker, runtime};
+use super::toolchain::{inputs, linker, runtime};
 use crate::check::Checker;
 use crate::ir::Program;
-use crate::link::{self, Job, Product, Target};
+use crate::link::{self, Job, Product, System, Target};
 use crate::{codegen, live, passes};
 
 /// An executable in a temporary folder, which goes when this is dropped.
@@ -61,13 +61,22 @@ impl<'a> Builder<'a> {
         options: passes::Options,
         observer: passes::Observer,
     ) -> Program {
-        pipeline::lower(&checked.checker, &[checked.main], self.code.overflow_checks, options, observer)
+        let mut program =
+            pipeline::lower(&checked.checker, &[checked.main], self.code.overflow_checks, options, observer);
+        if program.externs.iter().any(|function| function.is_silent) {
+            // The user's function may do anything, though it has the name of one in the C library.
+            let inputs = inputs::definitions(&self.options.link, None);
+            for function in &mut program.externs {
+                function.is_silent &= !inputs.iter().any(|input| input.functions.contains(&function.symbol));
+            }
+        }
+        program
     }
 
     /// `program` has been lowered from `checked`.
     pub(crate) fn link(&self, program: &Program, checked: &Checked, reporter: Reporter) -> Result<Executable, Failure> {
         if !live::evaluates_text(program) {
-            return self.link_with_runtime(program, &checked.checker, reporter);
+            return self.link_with_runtime(program, &checked.checker, reporter, None);
         }
         if let Some(fault) = carrier::refusal(&checked.checker, self.target, self.options.is_static) {
             reporter.diagnostics(&checked.checker.sources, &[fault]);
@@ -75,7 +84,7 @@ impl<'a> Builder<'a> {
         }
         if !program.externs.is_empty() {
             // This is only to find a missing C function now, and not when the program starts.
-            self.link_with_runtime(program, &checked.checker, reporter)?;
+            self.link_with_runtime(program, &checked.checker, reporter, None)?;
         }
         let contents = carrier::build(checked, self.code, c_code::link(&self.options.link, Some(&checked.checker))?)?;
         let folder = temporary_folder()?;
@@ -84,22 +93,46 @@ impl<'a> Builder<'a> {
         Ok(Executable { path, target: self.target, _folder: folder })
     }
 
+    /// As [`link`](Self::link), for an executable that will be kept at `destination`.
+    ///
+    /// On macOS debug information stays in the object files, and the executable only names them. So they are kept
+    /// beside it, once a first link has shown that the build will not fail and leave the earlier one without its own.
+    pub(crate) fn link_to_keep(
+        &self,
+        destination: &Path,
+        program: &Program,
+        checked: &Checked,
+        reporter: Reporter,
+    ) -> Result<Executable, Failure> {
+        let executable = self.link(program, checked, reporter)?;
+        let is_device = fs::metadata(destination).is_ok_and(|existing| !existing.is_file());
+        if !self.options.debug || self.target.system != System::MacOs || is_device {
+            return Ok(executable);
+        }
+        let folder = destination.with_added_extension("objects");
+        let made = fs::create_dir_all(&folder).and_then(|()| path::absolute(&folder));
+        let folder = made.map_err(|error| Failure::io("make the folder", &folder, &error))?;
+        self.link_with_runtime(program, &checked.checker, reporter, Some(&folder))
+    }
+
     fn path_in(&self, folder: &TempDir) -> PathBuf {
         folder.path().join(format!("program{}", self.target.executable_suffix()))
     }
 
-    /// `checker` has the declarations at which missing C functions are reported.
+    /// `checker` has the declarations at which missing C functions are reported. Without an `object_folder`, the
+    /// objects are temporary.
     fn link_with_runtime(
         &self,
         program: &Program,
         checker: &Checker,
         reporter: Reporter,
+        object_folder: Option<&Path>,
     ) -> Result<Executable, Failure> {
         let (target, options) = (self.target, self.options);
         let linker = linker::find(target, options.link.linker.as_deref())?;
         let folder = temporary_folder()?;
         let put = |name: &str, contents: &[u8]| {
-            let path = folder.path().join(name);
+            let path = object_folder.unwrap_or(folder.path()).join(name);
             fs::write(&path, contents).map_err(|error| Failure::io("write", &path, &error)).map(|()| path)
         };
         let mut objects = vec![put("program.o", &codegen::object(program, &self.codegen_options())?)?];

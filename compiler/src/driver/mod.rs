@@ -11,6 +11,7 @@ mod failure;
 mod in_process;
 mod launch;
 mod lsp;
+mod memory;
 mod options;
 mod output;
 mod pass_tools;
@@ -32,12 +33,9 @@ use failure::{Failure, reason};
 use in_process::carrier;
 use report::Reporter;
 
-/// The stages recurse as deeply as the program nests. Only the pages that are touched cost anything.
-const STACK_BYTES: usize = 1 << 30;
-
 /// Runs `stackc` with the arguments of this process.
 pub fn main() -> ExitCode {
-    grow_heap_in_large_steps();
+    memory::tune_allocator();
     let arguments: Vec<OsString> = env::args_os().collect();
     if let Some(cargo) = carrier::cargo_start() {
         let reporter = Reporter::default();
@@ -47,15 +45,6 @@ pub fn main() -> ExitCode {
     conclude(reporter, move || command.run(reporter))
 }
 
-/// glibc otherwise makes a system call for every page that a thread's heap grows by.
-fn grow_heap_in_large_steps() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: this only sets a parameter of the allocator, before any other thread has started.
-    unsafe {
-        libc::mallopt(libc::M_TOP_PAD, 16 << 20);
-    }
-}
-
 /// Does `work` on a stack that is large enough for the compiler, and reports its failure.
 fn conclude(reporter: Reporter, work: impl FnOnce() -> Result<ExitCode, Failure> + Send + 'static) -> ExitCode {
     let show_panic = panic::take_hook();
@@ -63,7 +52,7 @@ fn conclude(reporter: Reporter, work: impl FnOnce() -> Result<ExitCode, Failure>
         terminal::eprint("internal error: this is a bug in stackc; please report it with the program that caused it\n");
         show_panic(info);
     }));
-    let compiler = thread::Builder::new().name("stackc".into()).stack_size(STACK_BYTES);
+    let compiler = thread::Builder::new().name("stackc".into()).stack_size(memory::stack_bytes());
     let outcome = match compiler.spawn(work) {
         Ok(compiler) => compiler.join().unwrap_or_else(|panic| panic::resume_unwind(panic)),
         Err(error) => Err(Failure::new(format!("cannot reserve a stack for the compiler: {}", reason(&error)))),

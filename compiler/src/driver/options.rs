@@ -76,7 +76,7 @@ pub(crate) struct LinkOptions {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Cpu {
-    /// every processor of the target
+    /// any x86-64 or arm64 processor, RV64GC, or a z14 and later
     #[value(alias = "generic")]
     Baseline,
     /// only those with all the features of this machine's

@@ -31,6 +31,8 @@ pub(crate) struct Extern {
     pub(crate) symbol: String,
     pub(crate) params: Vec<Type>,
     pub(crate) result: Option<Type>,
+    /// Whether it is known to write no output, and to return.
+    pub(crate) is_silent: bool,
 }
 
 /// A place in the program's own code, counted from 1. The default, line 0, is no place: library code has it.

@@ -56,7 +56,7 @@ impl Job<'_> {
         }
         arguments.extend(self.libraries.iter().map(|name| joined("-l", name)));
         let fixed: &[&str] = match system {
-            _ if !loading.is_empty() => &["-Wl,--gc-sections", "-Wl,-z,now,-z,relro", "-lm", "-lpthread"],
+            _ if !loading.is_empty() => &["-Wl,--gc-sections", "-lm", "-lpthread"],
             System::Linux => &["-Wl,--gc-sections", "-Wl,--as-needed", "-lm", "-lpthread"],
             System::Windows => &["-Wl,--gc-sections"],
             System::MacOs => &["-Wl,-dead_strip"],

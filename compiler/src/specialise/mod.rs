@@ -15,6 +15,7 @@ mod pointers;
 mod positions;
 mod probes;
 mod routine;
+mod silent;
 
 use rustc_hash::FxHashMap;
 
@@ -136,7 +137,8 @@ impl<'a> Specialiser<'a> {
             };
             let params = function.scheme.inputs.iter().map(&mut scalar).collect();
             let result = function.scheme.outputs.first().map(scalar);
-            self.program.externs.push(ir::Extern { symbol: function.name.name.to_string(), params, result });
+            let symbol = function.name.name.to_string();
+            self.program.externs.push(ir::Extern { is_silent: silent::is_silent(&symbol), symbol, params, result });
             ir::ExternId(self.program.externs.len() as u32 - 1)
         })
     }

@@ -21,6 +21,9 @@ pub(crate) fn trials() -> Vec<Trial> {
         };
         add("code_is_generated_with_no_tools", true, code_is_generated_with_no_tools);
         add("the_executable_is_of_its_kind", machine.ready, the_executable_is_of_its_kind);
+        if machine.target.contains("darwin") {
+            add("debug_information_is_kept", machine.ready, debug_information_is_kept);
+        }
         if machine.target.contains("linux") {
             add("a_static_executable_stands_alone", machine.can_run(), a_static_executable_stands_alone);
         }
@@ -91,6 +94,21 @@ fn the_executable_is_of_its_kind(machine: &Machine) {
         ];
         assert!(library.is_empty() || is_the_systems.iter().any(|name| library.starts_with(name)), "{library}");
     }
+}
+
+/// A Mach-O executable names the object files that have its debug information.
+fn debug_information_is_kept(machine: &Machine) {
+    let sandbox = Sandbox::with_main(PROGRAM);
+    machine.build(&sandbox, &["-g"]).succeeds();
+    let name = "main.exe.objects/program.o";
+    let path = sandbox.path(name).canonicalize().unwrap();
+    assert!(memchr::memmem::find(&sandbox.read(EXECUTABLE), path.as_os_str().as_encoded_bytes()).is_some());
+    let object = sandbox.read(name);
+    assert!(parse_for(machine, &object).section_by_name(".debug_line").is_some());
+
+    sandbox.write("main.stk", "(--) ::nowhere extern nowhere\n");
+    machine.build(&sandbox, &["-g"]).ends_with(1, &["E0800"]);
+    assert_eq!(sandbox.read(name), object);
 }
 
 fn a_static_executable_stands_alone(machine: &Machine) {

@@ -6,6 +6,7 @@
 mod support;
 
 mod abi;
+mod c_output;
 mod command_line;
 mod cross;
 mod debugging;
@@ -30,6 +31,7 @@ mod pages;
 mod pass_tools;
 mod programs;
 mod repl;
+mod resources;
 mod streams;
 mod testing;
 mod toolchain;
@@ -70,6 +72,8 @@ fn main() -> ExitCode {
         library::trials(),
         pages::trials(),
         streams::trials(),
+        c_output::trials(),
+        resources::trials(),
         cross::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials.into_iter().flatten().collect()).exit_code()

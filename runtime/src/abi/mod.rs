@@ -14,6 +14,7 @@ const TABLES: &[&[Description]] = &[
     crate::run::ENTRIES,
     crate::fault::ENTRIES,
     crate::host::ENTRIES,
+    crate::io::c_calls::ENTRIES,
     crate::io::file::ENTRIES,
     crate::io::input::ENTRIES,
     crate::io::output::ENTRIES,

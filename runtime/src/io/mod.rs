@@ -1,8 +1,9 @@
 //! Standard streams and files.
 //!
 //! Standard output is flushed before anything else that the outside world can see or must answer: a write to
-//! standard error, a wait for input, and the use of a file, which may be one of the standard streams by another name.
+//! standard error, a wait for input, a call of C, and the use of a file, which may be a standard stream by another name.
 
+pub(crate) mod c_calls;
 pub(crate) mod file;
 pub(crate) mod input;
 pub(crate) mod output;

@@ -92,13 +92,17 @@ impl Output {
         true
     }
 
-    #[cold]
-    #[inline(never)]
-    fn write_slowly(&mut self, bytes: &[u8]) {
+    fn prepare(&mut self) {
         if self.mode == Mode::Undecided {
             os::prepare_stream(Stream::OUTPUT);
             self.mode = if Stream::OUTPUT.is_terminal() { Mode::ByLine } else { Mode::ByBlock };
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_slowly(&mut self, bytes: &[u8]) {
+        self.prepare();
         if !self.try_append(bytes) {
             self.flush();
             if !self.try_append(bytes) {
@@ -111,8 +115,11 @@ impl Output {
     }
 
     fn flush(&mut self) {
+        os::flush_c_output();
         let length = core::mem::take(&mut self.length);
-        send(&self.buffer[..length], self.site);
+        if length > 0 {
+            send(&self.buffer[..length], self.site);
+        }
     }
 }
 
@@ -130,6 +137,18 @@ fn send(bytes: &[u8], site: i64) {
 /// Writes out what standard output holds. If that fails, the buffer is emptied before the error is raised.
 pub(crate) fn flush_output() {
     with_output(Output::flush);
+}
+
+pub(super) fn is_pending() -> bool {
+    with_output(|output| output.length > 0)
+}
+
+/// Leaves the stream to C, set up as it is for Stack.
+pub(super) fn prepare_and_flush() {
+    with_output(|output| {
+        output.prepare();
+        output.flush();
+    });
 }
 
 /// Faults are ignored, since there is nowhere left to report them.

@@ -1,10 +1,12 @@
 //! Files, the environment and the clock, as each operating system offers them. Nothing here buffers or decodes.
 
+#[cfg(windows)]
+mod code_page;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod native;
 
-pub(crate) use native::{arguments_in_utf8, now, prepare_stream, variable};
+pub(crate) use native::{arguments_in_utf8, flush_c_output, now, prepare_stream, variable};
 
 use core::ffi::{CStr, c_char, c_int};
 use core::fmt;

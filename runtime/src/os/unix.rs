@@ -1,6 +1,6 @@
 //! The C library of 64-bit Linux and of macOS.
 
-use core::ffi::{CStr, c_char, c_int, c_short, c_uint, c_ulong};
+use core::ffi::{CStr, c_char, c_int, c_short, c_uint, c_ulong, c_void};
 use core::mem::MaybeUninit;
 
 use super::{Access, Error, Stream};
@@ -42,6 +42,11 @@ unsafe extern "C" {
     pub(super) safe fn isatty(descriptor: c_int) -> c_int;
     fn poll(requests: *mut Poll, count: c_ulong, timeout: c_int) -> c_int;
     fn getenv(name: *const c_char) -> *const c_char;
+    #[cfg_attr(target_os = "macos", link_name = "__stdoutp")]
+    static mut stdout: *mut c_void;
+    fn fflush(file: *mut c_void) -> c_int;
+    #[cfg(target_os = "linux")]
+    fn __fpending(file: *mut c_void) -> usize;
     safe fn clock_gettime(clock: c_int, time: &mut Time) -> c_int;
 }
 
@@ -55,6 +60,19 @@ pub(super) fn last_error() -> Error {
 
 /// The standard streams carry exact bytes as they are.
 pub(crate) fn prepare_stream(_stream: Stream) {}
+
+/// Sends what C has written through stdio. A fault is left for C to find.
+pub(crate) fn flush_c_output() {
+    // SAFETY: this is the C library's own stream.
+    unsafe {
+        // Unlike `fflush`, this takes no lock.
+        #[cfg(target_os = "linux")]
+        if __fpending(stdout) == 0 {
+            return;
+        }
+        fflush(stdout);
+    }
+}
 
 /// Repeats a read or a write that a signal interrupted, or that found a non-blocking stream not ready.
 fn transfer(descriptor: c_int, wanted: c_short, mut attempt: impl FnMut() -> isize) -> Result<usize, Error> {

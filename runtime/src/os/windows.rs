@@ -1,9 +1,10 @@
 //! The C library of Windows. Its narrow functions use a legacy code page, so names go through the wide ones.
 
-use core::ffi::{c_char, c_int, c_uint};
+use core::ffi::{c_char, c_int, c_uint, c_void};
 use core::mem::MaybeUninit;
 use core::{ptr, slice};
 
+use super::code_page::{self, CP_UTF8};
 use super::{Access, Error, Stream};
 use crate::heap::Array;
 use crate::platform;
@@ -20,8 +21,6 @@ const O_TRUNC: c_int = 0x200;
 const O_BINARY: c_int = 0x8000;
 const READ_WRITE_PERMISSIONS: c_int = 0x180;
 
-const CP_UTF8: c_uint = 65001;
-
 unsafe extern "C" {
     safe fn _errno() -> *mut c_int;
     safe fn __doserrno() -> *mut u32;
@@ -35,13 +34,13 @@ unsafe extern "C" {
     #[link_name = "_isatty"]
     pub(super) safe fn isatty(descriptor: c_int) -> c_int;
     safe fn _setmode(descriptor: c_int, mode: c_int) -> c_int;
+    safe fn __acrt_iob_func(descriptor: c_uint) -> *mut c_void;
+    fn fflush(file: *mut c_void) -> c_int;
     fn _wgetenv(name: *const u16) -> *const u16;
 }
 
 #[link(name = "kernel32")]
 unsafe extern "system" {
-    safe fn SetConsoleCP(code_page: c_uint) -> c_int;
-    safe fn SetConsoleOutputCP(code_page: c_uint) -> c_int;
     safe fn GetCommandLineW() -> *const u16;
     safe fn GetSystemTimePreciseAsFileTime(time: &mut u64);
     fn WideCharToMultiByte(
@@ -73,9 +72,14 @@ pub(super) fn last_error() -> Error {
 pub(crate) fn prepare_stream(stream: Stream) {
     _setmode(stream.0, O_BINARY);
     if stream.is_terminal() {
-        SetConsoleCP(CP_UTF8);
-        SetConsoleOutputCP(CP_UTF8);
+        code_page::use_utf8();
     }
+}
+
+/// Sends what C has written through stdio. A fault is left for C to find.
+pub(crate) fn flush_c_output() {
+    // SAFETY: this is what C's `stdout` stands for.
+    unsafe { fflush(__acrt_iob_func(1)) };
 }
 
 pub(super) fn read_some(descriptor: c_int, room: &mut [MaybeUninit<u8>]) -> Result<usize, Error> {

@@ -1,7 +1,10 @@
 //! What the runtime's core needs of the C library and the operating system: memory, and a large stack.
 
+mod limits;
 #[cfg(unix)]
 mod posix;
+#[cfg(unix)]
+mod stack;
 #[cfg(unix)]
 mod switch;
 #[cfg(unix)]
@@ -9,10 +12,11 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
+pub use limits::address_space_limit;
 #[cfg(unix)]
-pub(crate) use unix::{call_on_large_stack, leave_large_stack};
+pub(crate) use unix::{call_on_large_stack, is_on_large_stack, leave_large_stack};
 #[cfg(windows)]
-pub(crate) use windows::{call_on_large_stack, leave_large_stack};
+pub(crate) use windows::{call_on_large_stack, is_on_large_stack, leave_large_stack};
 
 use core::ffi::{CStr, c_char, c_void};
 use core::hint::black_box;
@@ -22,7 +26,7 @@ use core::ptr::NonNull;
 /// Enough for a million calls with frames of a kilobyte. Only the pages that are used take memory.
 const STACK_BYTES: usize = 1 << 30;
 
-/// Where address space is limited, the stack is halved until it fits or is smaller than this.
+/// If the system refuses that much, the stack is halved until it fits or is smaller than this.
 const SMALLEST_STACK_BYTES: usize = 1 << 20;
 
 /// How a call on the large stack ended.
@@ -65,7 +69,7 @@ pub(crate) fn ensure_stack() {
 
 pub(crate) fn allocate(bytes: usize) -> Option<NonNull<u8>> {
     ensure_stack();
-    NonNull::new(malloc(bytes).cast())
+    if limits::is_beyond_the_machine(bytes) { None } else { NonNull::new(malloc(bytes).cast()) }
 }
 
 /// # Safety

@@ -1,6 +1,7 @@
-//! Declarations from `<sys/mman.h>` and `<signal.h>`, for 64-bit Linux with glibc and for macOS.
+//! Declarations from `<sys/mman.h>` and `<signal.h>`, for 64-bit Linux with glibc or musl, and for macOS.
 
-use core::ffi::{c_int, c_void};
+use core::ffi::{c_char, c_int, c_void};
+use core::ptr;
 
 const fn by_system(linux: c_int, macos: c_int) -> c_int {
     if cfg!(target_os = "macos") { macos } else { linux }
@@ -25,33 +26,65 @@ const SA_ONSTACK: c_int = by_system(0x0800_0000, 1);
 const SA_NODEFER: c_int = by_system(0x4000_0000, 0x10);
 const MINSIGSTKSZ_MACOS: usize = 32 << 10;
 
+const SIG_DFL: usize = 0;
+const SIG_IGN: usize = 1;
+
 type Handler = unsafe extern "C" fn(c_int, *const SignalInfo, *mut c_void);
 
-/// `struct sigaction`. The fields that stay zero are not told apart.
+/// `struct sigaction`.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct SignalAction {
     handler: usize,
-    before_flags: [c_int; INTS_BEFORE_FLAGS],
-    flags: c_int,
-    after_flags: [c_int; 35 - INTS_BEFORE_FLAGS],
+    /// The mask, the flags and the restorer, in the C library's order.
+    rest: [c_int; 36],
 }
 
-const INTS_BEFORE_FLAGS: usize = if cfg!(any(target_os = "macos", target_arch = "s390x")) { 1 } else { 32 };
-
 impl SignalAction {
+    pub(super) const DEFAULT: SignalAction = SignalAction { handler: SIG_DFL, rest: [0; _] };
+
     /// The signal is not blocked meanwhile, so that the handler may leave by a jump.
     pub(super) fn on_signal_stack(handler: Handler) -> SignalAction {
-        let flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
-        SignalAction { handler: handler as usize, before_flags: [0; _], flags, after_flags: [0; _] }
+        let mut action = SignalAction { handler: handler as usize, ..SignalAction::DEFAULT };
+        let is_mask_short_or_last = cfg!(target_os = "macos") || (cfg!(target_arch = "s390x") && is_glibc());
+        action.rest[if is_mask_short_or_last { 1 } else { 32 }] = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
+        action
+    }
+
+    pub(super) fn ignores(&self) -> bool {
+        self.handler == SIG_IGN
+    }
+
+    /// One that takes only the signal does not mind the other arguments.
+    pub(super) fn handler(&self) -> Option<Handler> {
+        // SAFETY: any other value is the address of a handler.
+        (self.handler > SIG_IGN).then(|| unsafe { core::mem::transmute::<usize, Handler>(self.handler) })
     }
 }
 
-/// The start of `siginfo_t`, for a fault.
+/// One object file serves both C libraries, so it has to ask.
+fn is_glibc() -> bool {
+    const CS_GNU_LIBC_VERSION: c_int = 2;
+    // SAFETY: with no room, this only gives the size of the answer, or 0 if there is none.
+    unsafe { confstr(CS_GNU_LIBC_VERSION, ptr::null_mut(), 0) != 0 }
+}
+
+/// The start of `siginfo_t`.
 #[repr(C)]
 pub(super) struct SignalInfo {
-    before_address: [c_int; by_system(4, 6) as usize],
+    before_code: [c_int; 2],
+    code: c_int,
+    before_address: [c_int; by_system(1, 3) as usize],
+    /// That of a fault.
     pub(super) address: usize,
+}
+
+impl SignalInfo {
+    /// Whether the signal comes from `kill` or the like, and not from a fault.
+    pub(super) fn is_sent(&self) -> bool {
+        const SI_USER_MACOS: c_int = 0x1_0001;
+        self.code <= 0 || self.code >= SI_USER_MACOS
+    }
 }
 
 /// `stack_t`
@@ -87,6 +120,8 @@ unsafe extern "C" {
     ) -> *mut c_void;
     pub(super) fn mprotect(start: *mut c_void, bytes: usize, access: c_int) -> c_int;
     pub(super) fn munmap(start: *mut c_void, bytes: usize) -> c_int;
+    fn confstr(name: c_int, room: *mut c_char, bytes: usize) -> usize;
+    pub(super) safe fn raise(signal: c_int) -> c_int;
     pub(super) fn sigaction(signal: c_int, action: *const SignalAction, earlier: *mut SignalAction) -> c_int;
     pub(super) fn sigaltstack(stack: *const SignalStack, earlier: *mut SignalStack) -> c_int;
 }

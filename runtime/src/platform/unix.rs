@@ -4,21 +4,10 @@ use core::ffi::{c_int, c_void};
 use core::ptr::{self, NonNull};
 
 use super::posix::{self, SignalAction, SignalInfo, SignalStack};
+use super::stack::{SIGNAL_STACK_BYTES, Stack};
 use super::switch::{self, Resume};
-use super::{Ending, SMALLEST_STACK_BYTES, abort, stack_sizes};
+use super::{Ending, SMALLEST_STACK_BYTES, abort};
 use crate::global::Global;
-
-/// Compiled code probes every page of a large frame, but C functions may skip some.
-const GUARD_BYTES: usize = 256 << 10;
-
-const SIGNAL_STACK_BYTES: usize = 64 << 10;
-
-/// A mapping that holds, from its start: the guard, the stack proper, and a stack for the signal handler.
-#[derive(Clone, Copy)]
-struct Stack {
-    start: *mut u8,
-    bytes: usize,
-}
 
 struct Call<'a> {
     code: &'a mut dyn FnMut(),
@@ -33,41 +22,13 @@ static INNERMOST: Global<*mut Call> = Global::new(ptr::null_mut());
 static SPARE: Global<Option<Stack>> = Global::new(None);
 
 /// What handled each of `posix::FAULTS` before we did.
-static EARLIER_ACTIONS: Global<Option<[SignalAction; 2]>> = Global::new(None);
-
-impl Stack {
-    fn map(bytes: usize) -> Option<Stack> {
-        // SAFETY: a new anonymous mapping affects nothing else, and the guard is part of it.
-        unsafe {
-            let start = posix::mmap(ptr::null_mut(), bytes, posix::READ_WRITE, posix::STACK_MAPPING, -1, 0);
-            if start as isize == -1 {
-                return None;
-            }
-            posix::mprotect(start, GUARD_BYTES, posix::NO_ACCESS);
-            Some(Stack { start: start.cast(), bytes })
-        }
-    }
-
-    /// # Safety
-    /// Nothing uses the stack.
-    unsafe fn unmap(self) {
-        // SAFETY: the caller's promise.
-        unsafe { posix::munmap(self.start.cast(), self.bytes) };
-    }
-
-    fn top(self) -> *mut u8 {
-        self.start.wrapping_add(self.bytes - SIGNAL_STACK_BYTES)
-    }
-
-    fn is_guarding(self, address: usize) -> bool {
-        address.wrapping_sub(self.start.addr()) < GUARD_BYTES
-    }
-}
+static EARLIER_ACTIONS: Global<[SignalAction; 2]> = Global::new([SignalAction::DEFAULT; 2]);
+static IS_HANDLING_FAULTS: Global<bool> = Global::new(false);
 
 /// # Safety
 /// `code` does not unwind, and its frames may be abandoned.
 pub(crate) unsafe fn call_on_large_stack(code: &mut dyn FnMut()) -> Ending {
-    let Some(stack) = SPARE.replace(None).or_else(|| stack_sizes().find_map(Stack::map)) else {
+    let Some(stack) = SPARE.replace(None).or_else(Stack::new) else {
         return Ending::NoStack { bytes: SMALLEST_STACK_BYTES };
     };
     handle_faults();
@@ -83,6 +44,7 @@ pub(crate) unsafe fn call_on_large_stack(code: &mut dyn FnMut()) -> Ending {
     }
     INNERMOST.set(outer);
 
+    let stack = call.stack;
     // A stack that has overflowed is all resident, so it is not worth keeping.
     let unwanted = if matches!(call.ending, Ending::Overflowed) { Some(stack) } else { SPARE.replace(Some(stack)) };
     if let Some(stack) = unwanted {
@@ -105,32 +67,72 @@ pub(crate) fn leave_large_stack() -> ! {
     unsafe { switch::resume(&raw const (*call.as_ptr()).back) }
 }
 
+/// Whether the caller is on the stack of the innermost `call_on_large_stack`.
+pub(crate) fn is_on_large_stack() -> bool {
+    let call = INNERMOST.get();
+    // SAFETY: a call that is set is still waiting.
+    !call.is_null() && unsafe { (*call).stack }.holds((&raw const call).addr())
+}
+
 fn handle_faults() {
-    if EARLIER_ACTIONS.get().is_none() {
+    if !IS_HANDLING_FAULTS.replace(true) {
         let action = SignalAction::on_signal_stack(on_fault);
-        EARLIER_ACTIONS.set(Some(posix::FAULTS.map(|signal| {
+        EARLIER_ACTIONS.set(posix::FAULTS.map(|signal| {
             let mut earlier = action;
             // SAFETY: both actions are valid, and the handler hands on what is not its business.
             unsafe { posix::sigaction(signal, &action, &mut earlier) };
             earlier
-        })));
+        }));
     }
 }
 
-unsafe extern "C" fn on_fault(_signal: c_int, info: *const SignalInfo, _context: *mut c_void) {
+unsafe extern "C" fn on_fault(signal: c_int, info: *const SignalInfo, context: *mut c_void) {
     // SAFETY: the system passes valid information, and a call that is set is still waiting.
-    unsafe {
-        let call = INNERMOST.get();
-        if !call.is_null() && (*call).stack.is_guarding((*info).address) {
-            (*call).ending = Ending::Overflowed;
+    let (info, call) = unsafe { (&*info, INNERMOST.get().as_mut()) };
+    if info.is_sent() {
+        // SAFETY: this is a handler.
+        return unsafe { end_by(signal, info, context) };
+    }
+    if let Some(call) = call {
+        if call.stack.is_outgrown_at(info.address) {
+            if call.stack.grow_to(info.address) {
+                return;
+            }
+            call.ending = Ending::Overflowed;
             leave_large_stack();
         }
-        if !call.is_null() {
-            crate::run::stop_if_interrupted();
-        }
-        // The fault is not ours. It will strike again on return, and meet whatever was there before.
-        for (signal, earlier) in posix::FAULTS.into_iter().zip(EARLIER_ACTIONS.replace(None).into_iter().flatten()) {
-            posix::sigaction(signal, &earlier, ptr::null_mut());
+        crate::run::stop_if_interrupted();
+    }
+    // The fault is not ours. It will strike again on return, and meet whatever was there before.
+    for (index, &signal) in posix::FAULTS.iter().enumerate() {
+        // SAFETY: the system gave this action.
+        unsafe { posix::sigaction(signal, earlier_action(index), ptr::null_mut()) };
+    }
+    IS_HANDLING_FAULTS.set(false);
+}
+
+/// Ends the process by a signal that was sent to it, unless it was being ignored. Unlike a fault, it comes only once.
+///
+/// # Safety
+/// The arguments are those of a handler.
+unsafe fn end_by(signal: c_int, info: *const SignalInfo, context: *mut c_void) {
+    let earlier = earlier_action(usize::from(signal != posix::FAULTS[0]));
+    if earlier.ignores() {
+        return;
+    }
+    // SAFETY: the default action is valid, and the earlier handler gets what the system would have given it.
+    unsafe {
+        posix::sigaction(signal, &SignalAction::DEFAULT, ptr::null_mut());
+        // It may tidy up. One such as Rust's then returns, and counts on the signal to come again.
+        if let Some(handler) = earlier.handler() {
+            handler(signal, info, context);
         }
     }
+    posix::raise(signal);
+}
+
+/// Nothing is copied, since a host's thread may have little stack for signals.
+fn earlier_action(index: usize) -> &'static SignalAction {
+    // SAFETY: the actions change only while our handler is not installed.
+    unsafe { &(*EARLIER_ACTIONS.as_ptr())[index] }
 }

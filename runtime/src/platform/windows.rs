@@ -101,11 +101,18 @@ pub(crate) fn leave_large_stack() -> ! {
     abort()
 }
 
+/// Whether the caller is on the stack of the innermost `call_on_large_stack`.
+pub(crate) fn is_on_large_stack() -> bool {
+    let call = INNERMOST.get();
+    // SAFETY: a call that is set is still waiting.
+    !call.is_null() && unsafe { (*call).fiber } == current_fiber()
+}
+
 unsafe extern "system" fn on_exception(exception: *const Exception) -> i32 {
     // SAFETY: the system passes a valid record, and a call that is set is still waiting.
     unsafe {
         let call = INNERMOST.get();
-        if *(*exception).code == STATUS_STACK_OVERFLOW && !call.is_null() && (*call).fiber == current_fiber() {
+        if *(*exception).code == STATUS_STACK_OVERFLOW && is_on_large_stack() {
             (*call).ending = Ending::Overflowed;
             leave_large_stack();
         }

@@ -7,6 +7,8 @@ pub(crate) use entries::ENTRIES;
 pub use entries::conclude;
 pub use failure::{Failure, Stop};
 
+pub use crate::platform::address_space_limit;
+
 use core::fmt::{self, Write};
 use core::sync::atomic::{AtomicBool, Ordering};
 
@@ -51,6 +53,11 @@ unsafe fn catch(code: &mut dyn FnMut()) -> Result<(), Stop> {
 pub fn stop(why: Stop) -> ! {
     STOP.set(Some(why));
     platform::leave_large_stack()
+}
+
+/// Whether the caller is code that the innermost run has called, and so may [`stop`] it.
+pub fn is_within_run() -> bool {
+    platform::is_on_large_stack()
 }
 
 /// While this is set, a run ends with [`Failure::Interrupted`] when its code cannot be executed, or when a signal

@@ -1,38 +1,69 @@
 //! Finds the C functions that loaded code calls.
 
-use std::sync::{Mutex, PoisonError};
+use std::borrow::Cow;
+use std::ffi::c_int;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::{process, ptr};
 
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Linkage, Module};
+use stackc_runtime::run::{self, Stop};
 
 use crate::codegen::Error;
 use crate::ir::Program;
 
-type Finder = Box<dyn Fn(&str) -> Option<usize> + Send>;
+pub(crate) struct CFunction {
+    pub(crate) address: usize,
+    /// Whether it is the user's, and so may do anything, whatever its name.
+    pub(crate) is_users: bool,
+}
+
+type Finder = Box<dyn Fn(&str) -> Option<CFunction> + Send>;
 
 static FINDER: Mutex<Option<Finder>> = Mutex::new(None);
 
-/// From now on `finder` gives the address of each C function. Until then they are those that the process has.
-pub(crate) fn find_c_functions_with(finder: impl Fn(&str) -> Option<usize> + Send + 'static) {
+/// From now on `finder` gives each C function. Until then they are those that the process has.
+pub(crate) fn find_c_functions_with(finder: impl Fn(&str) -> Option<CFunction> + Send + 'static) {
     *FINDER.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(finder));
 }
 
-/// A module in which every C function of `program` is known.
-pub(super) fn module_with_externs(mut builder: JITBuilder, program: &Program) -> Result<JITModule, Error> {
-    let names = || program.externs.iter().map(|function| &function.symbol);
+/// The address of a stand-in for C's `exit`. Like Stack's `exit`, it ends the run and not the process that hosts it.
+pub(crate) fn exit_stand_in() -> usize {
+    static HOST: OnceLock<u32> = OnceLock::new();
+    extern "C" fn exit(status: c_int) -> ! {
+        // Another thread has no run to end, and the child of a `fork` must not go on as a second host.
+        if HOST.get() == Some(&process::id()) && run::is_within_run() {
+            run::stop(Stop::Exited(status));
+        }
+        process::exit(status)
+    }
+    HOST.get_or_init(process::id);
+    (exit as *const ()).expose_provenance()
+}
+
+/// A module in which every C function of `program` is known, and the program as it must be to call them.
+pub(super) fn resolve(mut builder: JITBuilder, program: &Program) -> Result<(JITModule, Cow<'_, Program>), Error> {
     let missing = |name: &String| Error::MissingExtern(name.clone());
+    let mut resolved = Cow::Borrowed(program);
+    builder.symbol("exit", ptr::with_exposed_provenance(exit_stand_in()));
     if let Some(finder) = &*FINDER.lock().unwrap_or_else(PoisonError::into_inner) {
-        for name in names() {
-            builder.symbol(name, std::ptr::with_exposed_provenance(finder(name).ok_or_else(|| missing(name))?));
+        for (index, function) in program.externs.iter().enumerate() {
+            let found = finder(&function.symbol).ok_or_else(|| missing(&function.symbol))?;
+            if found.is_users || function.symbol != "exit" {
+                builder.symbol(&function.symbol, ptr::with_exposed_provenance(found.address));
+            }
+            if found.is_users && function.is_silent {
+                resolved.to_mut().externs[index].is_silent = false;
+            }
         }
     }
     let mut module = JITModule::new(builder);
     // The JIT panics at an import that it cannot find, but gives null for a weak symbol.
-    for name in names() {
+    for name in program.externs.iter().map(|function| &function.symbol) {
         let id = module.declare_function(name, Linkage::Preemptible, &module.make_signature())?;
         if module.get_address(&id.into()).is_null() {
             return Err(missing(name));
         }
     }
-    Ok(module)
+    Ok((module, resolved))
 }

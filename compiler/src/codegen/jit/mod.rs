@@ -11,7 +11,7 @@ use super::symbol::{Routine, Static};
 use super::{Error, Unit, isa};
 use crate::ir::Program;
 use crate::passes::Level;
-pub(crate) use c_functions::find_c_functions_with;
+pub(crate) use c_functions::{CFunction, exit_stand_in, find_c_functions_with};
 pub(crate) use memory::{interrupt, resume};
 
 /// An entry of a program, to be called within `stackc_runtime::run::run`.
@@ -44,7 +44,8 @@ impl Jit {
     pub(crate) fn load(&self, program: &Program, callables: usize) -> Result<Loaded, Error> {
         let mut builder = JITBuilder::with_isa(self.isa.clone(), cranelift_module::default_libcall_names());
         builder.symbols(stackc_runtime::abi::symbols()).memory_provider(Box::new(memory::Memory::new()));
-        let mut module = c_functions::module_with_externs(builder, program)?;
+        let (mut module, program) = c_functions::resolve(builder, program)?;
+        let program = &*program;
 
         let unit =
             Unit { program, isa: &*self.isa, level: self.level, is_linked: false, keeps_lines: false, listing: None };

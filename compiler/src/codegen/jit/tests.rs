@@ -98,7 +98,8 @@ fn the_host_goes_on_after_a_stack_overflow() {
 
 #[test]
 fn a_missing_c_function_is_an_error() {
-    let externs = vec![Extern { symbol: "no_such_function".into(), params: Vec::new(), result: None }];
+    let externs =
+        vec![Extern { symbol: "no_such_function".into(), params: Vec::new(), result: None, is_silent: false }];
     let loaded = Jit::new(Level::None).unwrap().load(&Program { externs, ..Program::default() }, 0);
     assert!(matches!(loaded, Err(Error::MissingExtern(symbol)) if symbol == "no_such_function"));
 }

@@ -9,7 +9,7 @@ use super::emitter::{Emitter, Values, WORD, machine_type};
 use super::memory::Memory;
 use crate::codegen::layout;
 use crate::codegen::symbol::{Routine, Symbol};
-use crate::ir::{ExternId, FunctionId, Type};
+use crate::ir::{Extern, ExternId, FunctionId, Type};
 
 pub(super) fn entry(name: &str) -> Entry {
     Entry::named(name).unwrap_or_else(|| panic!("the runtime has no entry `{name}`"))
@@ -35,7 +35,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Values {
-        let types = &self.unit.program.externs[id.0 as usize].params;
+        let Extern { params: types, is_silent, .. } = &self.unit.program.externs[id.0 as usize];
+        if !is_silent {
+            let function = self.word(id.0 + 1);
+            self.call_runtime("before_c_call", &[function]);
+        }
         let params = c_abi::params(types, self.unit.isa);
         let pass = |((&arg, ty), param): ((&Value, &Type), clif::AbiParam)| match ty {
             Type::Ref(_) => self.c_string(arg),

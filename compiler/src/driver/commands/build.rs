@@ -102,7 +102,10 @@ impl Build {
             Emit::Asm => codegen::assembly(&program, &builder.codegen_options())?.into_bytes(),
             Emit::Obj => codegen::object(&program, &builder.codegen_options())?,
             Emit::Exe => {
-                let executable = builder.link(&program, &checked, reporter)?;
+                let executable = match &destination {
+                    Some(path) => builder.link_to_keep(path, &program, &checked, reporter)?,
+                    None => builder.link(&program, &checked, reporter)?,
+                };
                 fs::read(&executable.path).map_err(|error| Failure::io("read", &executable.path, &error))?
             }
         };

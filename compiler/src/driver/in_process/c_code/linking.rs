@@ -3,7 +3,7 @@
 //! A build needs only the functions that the program calls, and here those are not known yet. So a function that is
 //! missing or broken is left out, and must not keep the others from linking.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
@@ -53,7 +53,7 @@ impl<'a> Linking<'a> {
             groups.retain(|group| !group.is_empty());
             let functions = groups.concat();
             let said = match self.attempt(&functions)? {
-                Ok(image) => return Ok(CCode { image, functions, left_out: BTreeMap::new() }),
+                Ok(image) => return Ok(CCode { image, functions, ..CCode::default() }),
                 Err(said) => said,
             };
             let undefined = link::undefined_symbols(&said, self.target);
@@ -67,7 +67,7 @@ impl<'a> Linking<'a> {
     fn bisect(&self, groups: &[Vec<String>]) -> Result<CCode, Failure> {
         let refusal = |said| linker::Error::Refused(said).into_failure(&self.linker);
         let image = self.attempt(&[])?.map_err(refusal)?;
-        let mut code = CCode { image, functions: Vec::new(), left_out: BTreeMap::new() };
+        let mut code = CCode { image, ..CCode::default() };
         let (mut suspects, mut failures) = (vec![groups], 0);
         while let Some(groups) = suspects.pop() {
             let functions = [code.functions.clone(), groups.concat()].concat();

@@ -11,6 +11,7 @@ use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{NativeEndian, Object, ObjectSection, ObjectSymbol, ObjectSymbolTable, RelocationTarget};
 
 use super::{TABLE, rebinding};
+use crate::codegen;
 use crate::driver::executable::temporary_folder;
 use crate::driver::failure::Failure;
 
@@ -75,6 +76,8 @@ impl Library {
                 unsafe { rebinding::move_variable(original, base + address, bytes) };
             }
         }
+        // SAFETY: the stand-in takes what `exit` takes, and does not return either.
+        unsafe { rebinding::replace_function(libc::exit as *const () as usize, codegen::exit_stand_in()) };
         Ok(library)
     }
 

@@ -3,14 +3,13 @@
 //! The linker gets the inputs of a build, with a table of the wanted functions' addresses in place of the program. So
 //! each name means what it does in a build, and an archive gives only the members that are needed.
 
-mod inputs;
 mod linking;
 #[cfg(target_os = "linux")]
 mod loading;
 #[cfg(target_os = "linux")]
 mod rebinding;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::check::Checker;
 use crate::driver::failure::Failure;
 use crate::driver::options::LinkOptions;
+use crate::driver::toolchain::inputs;
 use crate::link::{System, Target};
 use linking::Linking;
 
@@ -28,7 +28,7 @@ const TABLE: &str = "stackc_c_functions";
 static LEFT_OUT: Mutex<BTreeMap<String, String>> = Mutex::new(BTreeMap::new());
 
 /// C code that is linked, and ready to be loaded.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct CCode {
     /// An ELF file.
     image: Vec<u8>,
@@ -36,6 +36,8 @@ pub(crate) struct CCode {
     functions: Vec<String>,
     /// The functions that are defined but do not link, each with the reason. This is a fault only if they are called.
     left_out: BTreeMap<String, String>,
+    /// The functions that the inputs define.
+    defined: BTreeSet<String>,
 }
 
 /// Links for the program in `checker`, unless `options` name no code. Without a program, any function may be wanted.
@@ -48,8 +50,11 @@ pub(crate) fn link(options: &LinkOptions, checker: Option<&Checker>) -> Result<O
     let is_open_ended = checker.is_none_or(|checker| !checker.eval_requests.is_empty());
     let linking = Linking::new(target, options, is_open_ended)?;
     let declared = checker.into_iter().flat_map(Checker::externs).map(|name| vec![name.name.to_string()]);
-    let defined = if is_open_ended { inputs::functions(options, &linking.linker) } else { Vec::new() };
-    linking.link(declared.chain(defined).collect()).map(Some)
+    let definitions = inputs::definitions(options, is_open_ended.then_some(&linking.linker));
+    // All that a shared library defines can be found once it is loaded.
+    let offered = definitions.iter().filter(|input| is_open_ended && !input.is_shared);
+    let code = linking.link(declared.chain(offered.map(|input| input.functions.clone())).collect())?;
+    Ok(Some(CCode { defined: definitions.into_iter().flat_map(|input| input.functions).collect(), ..code }))
 }
 
 pub(crate) fn link_and_load(options: &LinkOptions, checker: Option<&Checker>) -> Result<(), Failure> {
@@ -68,12 +73,13 @@ impl CCode {
         let library = loading::Library::open(self.image)?;
         LEFT_OUT.lock().unwrap_or_else(PoisonError::into_inner).clone_from(&self.left_out);
         crate::codegen::find_c_functions_with(move |name| {
-            match self.functions.iter().position(|function| function == name) {
+            let address = match self.functions.iter().position(|function| function == name) {
                 // SAFETY: the table has an entry for each of the functions.
-                Some(index) => Some(unsafe { library.table_entry(index) }),
-                None if self.left_out.contains_key(name) => None,
-                None => library.find(name),
-            }
+                Some(index) => unsafe { library.table_entry(index) },
+                None if self.left_out.contains_key(name) => return None,
+                None => library.find(name)?,
+            };
+            Some(crate::codegen::CFunction { address, is_users: self.defined.contains(name) })
         });
         Ok(())
     }
