@@ -62,7 +62,7 @@ pub(super) fn all(routines: &[(Routine, FuncId)], unit: Unit) -> Result<Vec<Comp
 
 fn thread_count(routines: &[(Routine, FuncId)], unit: Unit) -> usize {
     let size = |&(routine, _): &(Routine, FuncId)| match routine {
-        Routine::Function(id) => unit.program.function(id).blocks.iter().map(|block| block.insts.len() + 1).sum(),
+        Routine::Function(id) => unit.program.function(id).blocks.values().map(|block| block.insts.len() + 1).sum(),
         _ => 10,
     };
     let wanted = routines.len().min(routines.iter().map(size).sum::<usize>() / INSTRUCTIONS_PER_THREAD);

@@ -12,7 +12,6 @@ use super::compile::{self, Compiled};
 use super::statics::Image;
 use super::symbol::{Routine, Static, Symbol};
 use super::{Error, Unit};
-use crate::ir::FunctionId;
 
 pub(super) struct Definer<'a> {
     module: &'a mut dyn Module,
@@ -29,7 +28,7 @@ impl<'a> Definer<'a> {
         // A function of the program may be called `floor` or `main`, and must not be taken for C's.
         let libcall_name = cranelift_module::default_libcall_names();
         let libcalls = LibCall::all_libcalls().iter().map(|&libcall| libcall_name(libcall));
-        let externs = unit.program.externs.iter().map(|function| function.symbol.clone());
+        let externs = unit.program.externs.values().map(|function| function.symbol.clone());
         let runtime = abi::symbols().map(|(name, _)| name).chain(["main"]).map(str::to_owned);
         let names = libcalls.chain(externs).chain(runtime).map(|name| (name, 1)).collect();
         let declared = FxHashMap::default();
@@ -47,8 +46,8 @@ impl<'a> Definer<'a> {
 
     /// Defines the program's functions, the routines required, and whatever those turn out to need.
     pub(super) fn define_all(&mut self) -> Result<Vec<Compiled>, Error> {
-        for index in 0..self.unit.program.functions.len() {
-            self.require(Routine::Function(FunctionId(index as u32)))?;
+        for id in self.unit.program.function_ids() {
+            self.require(Routine::Function(id))?;
         }
         let mut defined = Vec::new();
         while !self.pending_routines.is_empty() {
@@ -98,9 +97,7 @@ impl<'a> Definer<'a> {
                 id.into()
             }
             Symbol::Runtime(entry) => self.declare_function(entry.describe().symbol, Linkage::Import)?.into(),
-            Symbol::Extern(id) => {
-                self.declare_function(&program.externs[id.0 as usize].symbol, Linkage::Import)?.into()
-            }
+            Symbol::Extern(id) => self.declare_function(&program.externs[*id].symbol, Linkage::Import)?.into(),
             Symbol::Allocator => self.module.declare_data(abi::ALLOCATOR_SYMBOL, Linkage::Import, true, false)?.into(),
         };
         self.declared.insert(symbol.clone(), target.clone());

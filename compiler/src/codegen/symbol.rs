@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cranelift_entity::EntityRef;
 use stackc_runtime::abi::Entry;
 
 use crate::ir::{Constant, ExternId, FunctionId, HeapId, Program, Type};
@@ -80,10 +81,10 @@ impl Routine {
             Routine::Callable(function) => format!("{}.call", name(function)),
             Routine::EnterClosure(closure) => format!("{}.enter", name(closure.function)),
             Routine::FreeClosure(closure) => format!("{}.free", name(closure.function)),
-            Routine::Free(heap) => format!("heap{}.free", heap.0),
+            Routine::Free(heap) => format!("heap{}.free", heap.index()),
             Routine::Preserving(Rare::Runtime(entry)) => format!("{}.preserving", entry.describe().name),
-            Routine::Preserving(Rare::Unshare(heap)) => format!("heap{}.unshare.preserving", heap.0),
-            Routine::Unshare(heap) => format!("heap{}.unshare", heap.0),
+            Routine::Preserving(Rare::Unshare(heap)) => format!("heap{}.unshare.preserving", heap.index()),
+            Routine::Unshare(heap) => format!("heap{}.unshare", heap.index()),
         }
     }
 }

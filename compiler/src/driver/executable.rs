@@ -63,10 +63,10 @@ impl<'a> Builder<'a> {
     ) -> Program {
         let mut program =
             pipeline::lower(&checked.checker, &[checked.main], self.code.overflow_checks, options, observer);
-        if program.externs.iter().any(|function| function.is_silent) {
+        if program.externs.values().any(|function| function.is_silent) {
             // The user's function may do anything, though it has the name of one in the C library.
             let inputs = inputs::definitions(&self.options.link, None);
-            for function in &mut program.externs {
+            for function in program.externs.values_mut() {
                 function.is_silent &= !inputs.iter().any(|input| input.functions.contains(&function.symbol));
             }
         }

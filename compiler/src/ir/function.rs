@@ -2,6 +2,7 @@
 
 use std::slice;
 
+use cranelift_entity::{EntityRef, Keys, PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -15,8 +16,8 @@ pub(crate) struct Function {
     pub(crate) results: Vec<Type>,
     /// The first is the entry: its parameters are the function's, and no edge leads to it.
     /// The others are in no particular order, and may be unreachable.
-    pub(crate) blocks: Vec<Block>,
-    pub(crate) value_types: Vec<Type>,
+    pub(crate) blocks: PrimaryMap<BlockId, Block>,
+    pub(crate) value_types: PrimaryMap<Value, Type>,
     /// The parameters, its own and those of its blocks, that hold no count because something else keeps their objects
     /// alive. Empty until the ownership stage.
     pub(crate) borrowed: FxHashSet<Value>,
@@ -25,12 +26,14 @@ pub(crate) struct Function {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Value(pub(crate) u32);
+pub(crate) struct Value(u32);
+entity_impl!(Value);
 
 pub(crate) type Values = SmallVec<[Value; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct BlockId(pub(crate) u32);
+pub(crate) struct BlockId(u32);
+entity_impl!(BlockId);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Block {
@@ -87,7 +90,7 @@ pub(crate) enum Terminator {
 
 impl Function {
     pub(crate) fn params(&self) -> &[Value] {
-        &self.blocks[0].params
+        &self.blocks[BlockId::ENTRY].params
     }
 
     /// Whether its callers keep the argument at this index.
@@ -96,54 +99,58 @@ impl Function {
     }
 
     pub(crate) fn type_of(&self, value: Value) -> Type {
-        self.value_types[value.0 as usize]
+        self.value_types[value]
     }
 
     pub(crate) fn new_value(&mut self, ty: Type) -> Value {
-        self.value_types.push(ty);
-        Value(self.value_types.len() as u32 - 1)
+        self.value_types.push(ty)
     }
 
     pub(crate) fn new_block(&mut self) -> BlockId {
-        self.blocks.push(Block::default());
-        BlockId(self.blocks.len() as u32 - 1)
+        self.blocks.push(Block::default())
     }
 
     pub(crate) fn block(&self, id: BlockId) -> &Block {
-        &self.blocks[id.0 as usize]
+        &self.blocks[id]
     }
 
     pub(crate) fn block_mut(&mut self, id: BlockId) -> &mut Block {
-        &mut self.blocks[id.0 as usize]
+        &mut self.blocks[id]
     }
 
-    pub(crate) fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
-        (0..self.blocks.len() as u32).map(BlockId)
+    pub(crate) fn block_ids(&self) -> Keys<BlockId> {
+        self.blocks.keys()
     }
 
     pub(crate) fn insts(&self) -> impl Iterator<Item = &Inst> {
-        self.blocks.iter().flat_map(|block| &block.insts)
+        self.blocks.values().flat_map(|block| &block.insts)
     }
 
     pub(crate) fn add_block(&mut self, block: Block) -> BlockId {
-        self.blocks.push(block);
-        BlockId(self.blocks.len() as u32 - 1)
+        self.blocks.push(block)
     }
 
     /// Whether any of its values is a counted reference.
     pub(crate) fn has_references(&self) -> bool {
-        self.value_types.iter().chain(&self.results).any(|ty| ty.is_counted())
+        self.value_types.values().chain(&self.results).any(|ty| ty.is_counted())
     }
 
-    /// A table with one entry for each value.
-    pub(crate) fn per_value<T: Clone>(&self, initial: T) -> Vec<T> {
-        vec![initial; self.value_types.len()]
+    /// A table in which every value starts as `initial`, even one that is made later.
+    pub(crate) fn per_value<T: Clone>(&self, initial: T) -> SecondaryMap<Value, T> {
+        table(initial, self.value_types.len())
     }
 
-    /// A table with one entry for each block.
-    pub(crate) fn per_block<T: Clone>(&self, initial: T) -> Vec<T> {
-        vec![initial; self.blocks.len()]
+    /// A table in which every block starts as `initial`, even one that is made later.
+    pub(crate) fn per_block<T: Clone>(&self, initial: T) -> SecondaryMap<BlockId, T> {
+        table(initial, self.blocks.len())
     }
+}
+
+/// It is made at its full length, which is faster than letting it grow.
+pub(super) fn table<K: EntityRef, T: Clone>(initial: T, length: usize) -> SecondaryMap<K, T> {
+    let mut table = SecondaryMap::with_default(initial);
+    table.resize(length);
+    table
 }
 
 impl BlockId {

@@ -7,7 +7,6 @@
 pub(crate) mod analysis;
 pub(crate) mod edit;
 mod function;
-mod index;
 pub(crate) mod loops;
 mod op;
 mod pass;

@@ -1,17 +1,20 @@
 //! A whole program in IR. It stands alone: later stages need neither the sources nor the checker.
 
-use super::{Function, HeapId, HeapType, Op, Record, Type};
+use cranelift_entity::{Keys, PrimaryMap, SecondaryMap, entity_impl};
+
+use super::function::table;
+use super::{Function, HeapId, HeapType, Op, Record, RecordId, Type};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
-    pub(crate) functions: Vec<Function>,
+    pub(crate) functions: PrimaryMap<FunctionId, Function>,
     /// The functions that are called from outside. They keep their signatures and own their parameters.
     /// An executable has one, which takes and gives nothing.
     pub(crate) entries: Vec<FunctionId>,
-    pub(crate) heap_types: Vec<HeapType>,
+    pub(crate) heap_types: PrimaryMap<HeapId, HeapType>,
     /// What pointers point at.
-    pub(crate) records: Vec<Record>,
-    pub(crate) externs: Vec<Extern>,
+    pub(crate) records: PrimaryMap<RecordId, Record>,
+    pub(crate) externs: PrimaryMap<ExternId, Extern>,
     /// The names of the files that positions and sites refer to. Code for this process has none: its session
     /// knows them.
     pub(crate) files: Vec<String>,
@@ -20,10 +23,12 @@ pub(crate) struct Program {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct FunctionId(pub(crate) u32);
+pub(crate) struct FunctionId(u32);
+entity_impl!(FunctionId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ExternId(pub(crate) u32);
+pub(crate) struct ExternId(u32);
+entity_impl!(ExternId);
 
 /// A C function. A `String` parameter is borrowed and goes as a C string.
 #[derive(Clone, Debug)]
@@ -45,21 +50,26 @@ pub(crate) struct Position {
 
 impl Program {
     pub(crate) fn function(&self, id: FunctionId) -> &Function {
-        &self.functions[id.0 as usize]
+        &self.functions[id]
     }
 
     pub(crate) fn heap_type(&self, id: HeapId) -> &HeapType {
-        &self.heap_types[id.0 as usize]
+        &self.heap_types[id]
     }
 
-    pub(crate) fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {
-        (0..self.functions.len() as u32).map(FunctionId)
+    pub(crate) fn function_ids(&self) -> Keys<FunctionId> {
+        self.functions.keys()
+    }
+
+    /// A table in which every function starts as `initial`, even one that is added later.
+    pub(crate) fn per_function<T: Clone>(&self, initial: T) -> SecondaryMap<FunctionId, T> {
+        table(initial, self.functions.len())
     }
 
     /// For each function, whether it has callers that cannot be seen: it is an entry, or the code of a closure.
-    pub(crate) fn escaping_functions(&self) -> Vec<bool> {
-        let mut escapes = vec![false; self.functions.len()];
-        let closures = self.functions.iter().flat_map(Function::insts).filter_map(|inst| match inst.op {
+    pub(crate) fn escaping_functions(&self) -> SecondaryMap<FunctionId, bool> {
+        let mut escapes = self.per_function(false);
+        let closures = self.functions.values().flat_map(Function::insts).filter_map(|inst| match inst.op {
             Op::MakeClosure(code) => Some(code),
             _ => None,
         });

@@ -1,5 +1,7 @@
 //! The types of IR values, and of the heap objects they refer to.
 
+use cranelift_entity::entity_impl;
+
 /// Every value fits one register. `char` is `U32`, and an enum is a signed integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {
@@ -43,11 +45,13 @@ pub(crate) enum Lane {
 
 /// An index into [`Program::heap_types`](super::Program::heap_types).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct HeapId(pub(crate) u32);
+pub(crate) struct HeapId(u32);
+entity_impl!(HeapId);
 
 /// An index into [`Program::records`](super::Program::records).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct RecordId(pub(crate) u32);
+pub(crate) struct RecordId(u32);
+entity_impl!(RecordId);
 
 /// The scalars of one Stack value. In memory they lie in this order, each at its natural alignment, as in C.
 /// It may be empty.

@@ -35,7 +35,7 @@ impl HashVersions {
     ) {
         for (&instance, &function) in functions.iter().filter(|&(&instance, _)| needs_version(checker, instance)) {
             let (index, _) = self.0.insert_full(reached_from(checker, instance));
-            return_constant(&mut program.functions[function.0 as usize], index as i64 + 1);
+            return_constant(&mut program.functions[function], index as i64 + 1);
         }
     }
 }
@@ -66,7 +66,7 @@ fn reached_from(checker: &Checker, root: InstanceId) -> Reached {
 
 fn return_constant(function: &mut ir::Function, number: i64) {
     let result = function.new_value(Type::I64);
-    function.blocks.truncate(1);
+    function.blocks = function.blocks.values().take(1).cloned().collect();
     let entry = function.block_mut(ir::BlockId::ENTRY);
     entry.insts = vec![Inst::new(Op::Const(Constant::Integer(number)), &[], &[result], Position::default())];
     entry.terminator = Terminator::Return([result].into_iter().collect());

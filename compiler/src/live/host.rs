@@ -33,7 +33,7 @@ type HostBody = dyn Fn(Vec<u64>) -> Result<Vec<u64>, String>;
 
 /// Whether `program` needs the compiler as it runs.
 pub(crate) fn evaluates_text(program: &Program) -> bool {
-    let mut insts = program.functions.iter().flat_map(Function::insts);
+    let mut insts = program.functions.values().flat_map(Function::insts);
     insts.any(|inst| matches!(inst.op, Op::CallRuntime(entry) if entry.describe().name == "compile_text"))
 }
 

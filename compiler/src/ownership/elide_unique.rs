@@ -1,5 +1,7 @@
 //! Removes `MakeUnique` from arrays that can have no other reference, following them through calls.
 
+use cranelift_entity::SecondaryMap;
+
 use super::flow::Flow;
 use crate::ir::analysis::Cfg;
 use crate::ir::edit::Substitution;
@@ -27,24 +29,22 @@ type Point = (u32, usize);
 
 fn run(program: &mut Program) -> bool {
     let has_guards = |function: &Function| function.insts().any(|inst| inst.op == Op::MakeUnique);
-    if !program.functions.iter().any(has_guards) {
+    if !program.functions.values().any(has_guards) {
         return false;
     }
     let mut flow = Flow::new();
-    for (id, escapes) in program.function_ids().zip(program.escaping_functions()) {
-        let function = program.function(id);
+    let escapes = program.escaping_functions();
+    for (id, function) in &program.functions {
         if function.has_references() {
             let nest = LoopNest::new(function);
             let aliased_from = find_aliases(function, &nest);
-            Sharing { program, id, function, aliased_from, flow: &mut flow }.add_function(&nest.cfg, escapes);
+            Sharing { program, id, function, aliased_from, flow: &mut flow }.add_function(&nest.cfg, escapes[id]);
         }
     }
     let shared = flow.solve();
-    for (id, function) in
-        program.function_ids().zip(&mut program.functions).filter(|(_, function)| has_guards(function))
-    {
+    for (id, function) in program.functions.iter_mut().filter(|(_, function)| has_guards(function)) {
         let mut substitution = Substitution::new(function);
-        for block in &mut function.blocks {
+        for block in function.blocks.values_mut() {
             let is_needless =
                 |inst: &mut Inst| inst.op == Op::MakeUnique && !shared.contains(&Shared::Guarded(id, inst.results[0]));
             block
@@ -58,9 +58,9 @@ fn run(program: &mut Program) -> bool {
 }
 
 /// For each value, the earliest point by which this function may have made another reference to it.
-fn find_aliases(function: &Function, nest: &LoopNest) -> Vec<Option<Point>> {
+fn find_aliases(function: &Function, nest: &LoopNest) -> SecondaryMap<Value, Option<Point>> {
     let LoopNest { cfg, loops, homes, .. } = nest;
-    let mut aliased_from: Vec<Option<Point>> = function.per_value(None);
+    let mut aliased_from = function.per_value(None::<Point>);
     for &id in &cfg.order {
         let block = function.block(id);
         let mut alias = |value: Value, index: usize| {
@@ -90,7 +90,7 @@ struct Sharing<'a> {
     program: &'a Program,
     id: FunctionId,
     function: &'a Function,
-    aliased_from: Vec<Option<Point>>,
+    aliased_from: SecondaryMap<Value, Option<Point>>,
     flow: &'a mut Flow<Shared>,
 }
 

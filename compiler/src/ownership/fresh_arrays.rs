@@ -22,7 +22,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
         return false;
     }
     let capacity = function.integer(Type::I64, FIRST_CAPACITY);
-    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts).filter(|inst| copies_empty(inst)) {
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts).filter(|inst| copies_empty(inst)) {
         (inst.op, inst.args[0]) = (Op::ArrayNew, capacity);
     }
     true

@@ -30,7 +30,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
         for (index, is_certain) in changed_params(function, &nest, id) {
             let array = entry.args[index];
             // Copying a constant that the loop turns out to leave alone costs no more than its size in the source.
-            if is_certain || is_constant.get(array.0 as usize) == Some(&true) {
+            if is_certain || is_constant[array] {
                 entry.args[index] = function.new_value(function.type_of(array));
                 let guard = Inst::new(Op::MakeUnique, &[array], &[entry.args[index]], Default::default());
                 function.block_mut(preheader).insts.push(guard);

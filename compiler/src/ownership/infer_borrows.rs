@@ -20,12 +20,12 @@ enum Need {
 type Needs = Flow<(FunctionId, Value, Need)>;
 
 fn run(program: &mut Program) -> bool {
-    program.functions.iter_mut().for_each(Function::sort_blocks);
+    program.functions.values_mut().for_each(Function::sort_blocks);
     let mut needs = Needs::new();
     let mut owns_all = program.escaping_functions();
-    for (id, function) in program.function_ids().zip(&program.functions) {
+    for (id, function) in &program.functions {
         add_needs(program, id, &mut needs);
-        for block in &function.blocks {
+        for block in function.blocks.values() {
             // Nothing of the caller is left to release an argument afterwards.
             if let Terminator::TailCall { callee, .. } = block.terminator {
                 owns_all[callee] = true;
@@ -37,11 +37,11 @@ fn run(program: &mut Program) -> bool {
     }
     let needs = needs.solve();
     let borrows = |id, param| [Need::Handed, Need::Changed].iter().all(|&need| !needs.contains(&(id, param, need)));
-    for (id, function) in program.function_ids().zip(&mut program.functions) {
+    for (id, function) in &mut program.functions {
         let references = function.params().iter().copied().filter(|&param| function.type_of(param).is_counted());
         function.borrowed = references.filter(|&param| borrows(id, param)).collect();
     }
-    program.functions.iter().any(|function| !function.borrowed.is_empty())
+    program.functions.values().any(|function| !function.borrowed.is_empty())
 }
 
 fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
@@ -56,7 +56,7 @@ fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
     let builders = function.insts().filter(|inst| matches!(inst.op, Op::BoxNew(_)) && !inst.args.is_empty());
     let built: FxHashSet<_> = builders.map(|inst| function.type_of(inst.results[0])).collect();
     // What is done on the way to a failure is not worth a count on every other path.
-    for block in function.blocks.iter().filter(|block| !block.is_dead_end()) {
+    for block in function.blocks.values().filter(|block| !block.is_dead_end()) {
         for inst in &block.insts {
             match inst.op {
                 Op::Call(callee) => {

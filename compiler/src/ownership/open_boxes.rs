@@ -24,7 +24,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
     if fields.is_empty() {
         return false;
     }
-    for block in &mut function.blocks {
+    for block in function.blocks.values_mut() {
         for mut inst in mem::take(&mut block.insts) {
             if inst.op == Op::Release {
                 absorb_retains(&mut inst, &mut block.insts, &fields);

@@ -31,7 +31,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
     let mut substitution = Substitution::new(function);
     // The instruction that made each version of an array.
     let mut changes: FxHashMap<Value, Inst> = FxHashMap::default();
-    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
         let (Op::ArraySet(field) | Op::ArrayTake(field)) = inst.op else { continue };
         let earlier = iter::successors(changes.get(&inst.args[0]), |change| changes.get(&change.args[0]));
         // Whether this instruction is all that the versions since the take lead to. Another branch may set the place too.
@@ -50,7 +50,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
             }
         }
     }
-    for block in &mut function.blocks {
+    for block in function.blocks.values_mut() {
         block.insts.retain(|inst| inst.results.first().is_none_or(|&array| substitution.resolve(array) == array));
     }
     substitution.apply(function);

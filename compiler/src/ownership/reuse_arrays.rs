@@ -3,6 +3,7 @@
 //! The loop reads the operand from front to back, pushes one element after each read, and is followed by the release
 //! of the operand. If that turns out to be its last reference, no write can overtake the reads.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::{Context, Expressions};
@@ -51,7 +52,7 @@ fn run(function: &mut Function, context: &Context) -> bool {
 }
 
 /// Which values may go on under a second name. That name can be an uncounted loan, which no count would reveal.
-fn renamed_values(function: &Function, loops: &Loops) -> Vec<bool> {
+fn renamed_values(function: &Function, loops: &Loops) -> SecondaryMap<Value, bool> {
     let mut renamed = function.per_value(false);
     for id in function.block_ids() {
         let block = function.block(id);

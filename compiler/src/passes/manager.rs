@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
+use cranelift_entity::SecondaryMap;
+
 use super::schedule::{self, Step};
 use super::{Observer, Options, parallel};
 use crate::ir::analysis::Context;
-use crate::ir::{self, Pass, Program, Run};
+use crate::ir::{self, FunctionId, Pass, Program, Run};
 
 pub(crate) fn run(program: &mut Program, options: Options, observer: Observer) {
     let mut manager = Manager { program, options, observer, context: None };
@@ -18,14 +20,14 @@ pub(crate) fn run(program: &mut Program, options: Options, observer: Observer) {
 enum Scope {
     Program,
     /// Whether each function is included.
-    Functions(Vec<bool>),
+    Functions(SecondaryMap<FunctionId, bool>),
 }
 
 impl Scope {
-    fn includes(&self, index: usize) -> bool {
+    fn includes(&self, id: FunctionId) -> bool {
         match self {
             Scope::Program => true,
-            Scope::Functions(is_included) => is_included[index],
+            Scope::Functions(is_included) => is_included[id],
         }
     }
 }
@@ -60,11 +62,12 @@ impl Manager<'_> {
             }),
             Run::OnFunction(run) => {
                 let context = self.context.get_or_insert_with(|| Context::new(self.program));
-                let mut is_changed = vec![false; self.program.functions.len()];
-                let functions = self.program.functions.iter_mut().zip(&mut is_changed).enumerate();
-                let jobs = functions.filter(|&(index, _)| scope.includes(index)).map(|(_, job)| job);
+                let mut is_changed = self.program.per_function(false);
+                let functions = self.program.functions.iter_mut().zip(is_changed.values_mut());
+                let jobs =
+                    functions.filter(|&((id, _), _)| scope.includes(id)).map(|((_, function), flag)| (function, flag));
                 parallel::for_each(jobs.collect(), |function, is_changed| *is_changed = run(function, context));
-                is_changed.contains(&true).then_some(Scope::Functions(is_changed))
+                is_changed.values().any(|&flag| flag).then_some(Scope::Functions(is_changed))
             }
         };
         (self.observer)(pass, self.program, start.elapsed());
@@ -75,7 +78,7 @@ impl Manager<'_> {
         if !self.options.verifies {
             return;
         }
-        for id in self.program.function_ids().filter(|id| scope.includes(id.0 as usize)) {
+        for id in self.program.function_ids().filter(|&id| scope.includes(id)) {
             if let Err(fault) = ir::verify(self.program, self.program.function(id)) {
                 panic!("malformed IR after {cause}: {fault}\n{}", self.program.show_function(id));
             }

@@ -70,7 +70,7 @@ impl<'a> Layouts<'a> {
             let pointee = Rc::new(Pointee::of(ty, self));
             self.pointees.insert_full(ty, pointee).0
         });
-        (RecordId(index as u32), self.pointees[index].clone())
+        (RecordId::from_u32(index as u32), self.pointees[index].clone())
     }
 
     /// The types of a struct's fields.
@@ -127,7 +127,7 @@ impl<'a> Layouts<'a> {
     }
 
     fn reference(&mut self, ty: Ty) -> Type {
-        Type::Ref(HeapId(self.heap_types.insert_full(ty).0 as u32))
+        Type::Ref(HeapId::from_u32(self.heap_types.insert_full(ty).0 as u32))
     }
 
     fn payloads(&mut self, ty: Ty) -> Vec<Record> {

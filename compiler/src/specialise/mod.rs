@@ -70,10 +70,11 @@ fn run(
     specialiser.program.entries = entries.iter().map(|&entry| specialiser.function_for(entry)).collect();
     while let Some(job) = specialiser.waiting.pop() {
         let id = job.id;
-        specialiser.program.functions[id.0 as usize] = routine::lower(&mut specialiser, job);
+        specialiser.program.functions[id] = routine::lower(&mut specialiser, job);
     }
     let Specialiser { mut program, layouts, positions, functions, .. } = specialiser;
-    (program.heap_types, program.records) = layouts.finish();
+    let (heap_types, records) = layouts.finish();
+    (program.heap_types, program.records) = (heap_types.into(), records.into());
     program.files = positions.finish();
     (program, functions)
 }
@@ -121,8 +122,7 @@ impl<'a> Specialiser<'a> {
     }
 
     fn schedule(&mut self, instance: InstanceId, routine: u32, captures: Vec<(Var, Vec<Operand>)>) -> ir::FunctionId {
-        let id = ir::FunctionId(self.program.functions.len() as u32);
-        self.program.functions.push(ir::Function::default());
+        let id = self.program.functions.push(ir::Function::default());
         self.waiting.push(Job { id, instance, routine, captures });
         id
     }
@@ -138,8 +138,7 @@ impl<'a> Specialiser<'a> {
             let params = function.scheme.inputs.iter().map(&mut scalar).collect();
             let result = function.scheme.outputs.first().map(scalar);
             let symbol = function.name.name.to_string();
-            self.program.externs.push(ir::Extern { is_silent: silent::is_silent(&symbol), symbol, params, result });
-            ir::ExternId(self.program.externs.len() as u32 - 1)
+            self.program.externs.push(ir::Extern { is_silent: silent::is_silent(&symbol), symbol, params, result })
         })
     }
 }

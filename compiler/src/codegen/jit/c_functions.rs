@@ -47,19 +47,19 @@ pub(super) fn resolve(mut builder: JITBuilder, program: &Program) -> Result<(JIT
     let mut resolved = Cow::Borrowed(program);
     builder.symbol("exit", ptr::with_exposed_provenance(exit_stand_in()));
     if let Some(finder) = &*FINDER.lock().unwrap_or_else(PoisonError::into_inner) {
-        for (index, function) in program.externs.iter().enumerate() {
+        for (id, function) in &program.externs {
             let found = finder(&function.symbol).ok_or_else(|| missing(&function.symbol))?;
             if found.is_users || function.symbol != "exit" {
                 builder.symbol(&function.symbol, ptr::with_exposed_provenance(found.address));
             }
             if found.is_users && function.is_silent {
-                resolved.to_mut().externs[index].is_silent = false;
+                resolved.to_mut().externs[id].is_silent = false;
             }
         }
     }
     let mut module = JITModule::new(builder);
     // The JIT panics at an import that it cannot find, but gives null for a weak symbol.
-    for name in program.externs.iter().map(|function| &function.symbol) {
+    for name in program.externs.values().map(|function| &function.symbol) {
         let id = module.declare_function(name, Linkage::Preemptible, &module.make_signature())?;
         if module.get_address(&id.into()).is_null() {
             return Err(missing(name));

@@ -5,26 +5,28 @@ use std::sync::{Mutex, PoisonError};
 use stackc_runtime::run::{self, Stop};
 
 use super::*;
-use crate::ir::{BinaryOp, Block, Extern, Function, FunctionId, Inst, Op, Position, Terminator, Type, Value, Values};
+use crate::ir::{
+    BinaryOp, Block, BlockId, Extern, Function, FunctionId, Inst, Op, Position, Terminator, Type, Value, Values,
+};
 
 /// A function whose one block is filled in by `body`, which gets the parameters and gives the terminator.
 fn function(params: &[Type], results: &[Type], body: impl FnOnce(&mut Function, &[Value]) -> Terminator) -> Function {
     let mut function = Function { name: "tested".into(), results: results.to_vec(), ..Function::default() };
     let params: Values = params.iter().map(|&ty| function.new_value(ty)).collect();
     function.add_block(Block { params: params.clone(), ..Block::default() });
-    function.blocks[0].terminator = body(&mut function, &params);
+    function.blocks[BlockId::ENTRY].terminator = body(&mut function, &params);
     function
 }
 
 fn append(function: &mut Function, op: Op, args: &[Value], results: &[Type]) -> Values {
     let results: Values = results.iter().map(|&ty| function.new_value(ty)).collect();
-    function.blocks[0].insts.push(Inst::new(op, args, &results, Position::default()));
+    function.blocks[BlockId::ENTRY].insts.push(Inst::new(op, args, &results, Position::default()));
     results
 }
 
 /// The first function is the entry.
 fn load(functions: Vec<Function>) -> Callable {
-    let program = Program { functions, entries: vec![FunctionId(0)], ..Program::default() };
+    let program = Program { functions: functions.into(), entries: vec![FunctionId::from_u32(0)], ..Program::default() };
     Jit::new(Level::Speed).unwrap().load(&program, 1).unwrap().callables[0]
 }
 
@@ -74,7 +76,7 @@ fn checked_arithmetic_agrees_with_exact_arithmetic_at_the_edges_of_every_type() 
 fn many_results_pass_through_a_tail_call() {
     let types = [Type::I64, Type::F64, Type::U8, Type::F32].repeat(10);
     let forward = function(&types, &types, |_, params| Terminator::TailCall {
-        callee: FunctionId(1),
+        callee: FunctionId::from_u32(1),
         args: params.into(),
         position: Position::default(),
     });
@@ -86,8 +88,9 @@ fn many_results_pass_through_a_tail_call() {
 
 #[test]
 fn the_host_goes_on_after_a_stack_overflow() {
-    let endless =
-        function(&[], &[], |function, _| Terminator::Return(append(function, Op::Call(FunctionId(0)), &[], &[])));
+    let endless = function(&[], &[], |function, _| {
+        Terminator::Return(append(function, Op::Call(FunctionId::from_u32(0)), &[], &[]))
+    });
     assert!(call(load(vec![endless]), &mut []).unwrap_err().starts_with("stack overflow"));
 
     let check = function(&[Type::I64; 3], &[], |function, params| {
@@ -100,6 +103,6 @@ fn the_host_goes_on_after_a_stack_overflow() {
 fn a_missing_c_function_is_an_error() {
     let externs =
         vec![Extern { symbol: "no_such_function".into(), params: Vec::new(), result: None, is_silent: false }];
-    let loaded = Jit::new(Level::None).unwrap().load(&Program { externs, ..Program::default() }, 0);
+    let loaded = Jit::new(Level::None).unwrap().load(&Program { externs: externs.into(), ..Program::default() }, 0);
     assert!(matches!(loaded, Err(Error::MissingExtern(symbol)) if symbol == "no_such_function"));
 }

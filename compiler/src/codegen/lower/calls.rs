@@ -35,9 +35,9 @@ impl Emitter<'_> {
     }
 
     pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Values {
-        let Extern { params: types, is_silent, .. } = &self.unit.program.externs[id.0 as usize];
+        let Extern { params: types, is_silent, .. } = &self.unit.program.externs[id];
         if !is_silent {
-            let function = self.word(id.0 + 1);
+            let function = self.word(id.as_u32() + 1);
             self.call_runtime("before_c_call", &[function]);
         }
         let params = c_abi::params(types, self.unit.isa);

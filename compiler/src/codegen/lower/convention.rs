@@ -60,7 +60,7 @@ pub(super) fn of_symbol(symbol: &Symbol, unit: Unit) -> Signature {
             of_c(entry.params.iter().map(param), entry.result.as_ref().map(param), unit)
         }
         Symbol::Extern(id) => {
-            let Extern { params, result, .. } = &unit.program.externs[id.0 as usize];
+            let Extern { params, result, .. } = &unit.program.externs[*id];
             of_c(c_abi::params(params, unit.isa), result.map(|ty| c_abi::in_register(ty, unit.isa)), unit)
         }
         Symbol::Static(_) | Symbol::Allocator => unreachable!("data is not called"),

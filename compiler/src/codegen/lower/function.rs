@@ -1,6 +1,7 @@
 //! The blocks of a function, and the ways from one to another.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_entity::SecondaryMap;
 use cranelift_frontend::Switch;
 
 use super::emitter::{Emitter, Values, block_args, machine_type};
@@ -34,8 +35,8 @@ pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, param
 struct Body<'a, 'e> {
     emitter: &'a mut Emitter<'e>,
     function: &'e Function,
-    values: Vec<Option<clif::Value>>,
-    blocks: Vec<Option<clif::Block>>,
+    values: SecondaryMap<Value, Option<clif::Value>>,
+    blocks: SecondaryMap<BlockId, Option<clif::Block>>,
     /// Where the caller wants the results that do not fit registers.
     return_area: Option<clif::Value>,
 }

@@ -113,7 +113,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn pointee_layout(&self, record: RecordId) -> Layout {
-        Layout::record(&self.unit.program.records[record.0 as usize])
+        Layout::record(&self.unit.program.records[record])
     }
 
     pub(super) fn new_pointer(&mut self, record: RecordId, fields: &[Value]) -> Value {

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use cranelift_entity::{EntityRef, SecondaryMap};
 use smallvec::SmallVec;
 
 use crate::ir::{BlockId, Function};
@@ -11,8 +12,8 @@ const UNREACHABLE: u32 = u32::MAX;
 pub(crate) struct Cfg {
     /// Reverse postorder: a block comes before its successors, except along the edges that close loops.
     pub(crate) order: Vec<BlockId>,
-    ranks: Vec<u32>,
-    predecessors: Vec<SmallVec<[BlockId; 4]>>,
+    ranks: SecondaryMap<BlockId, u32>,
+    predecessors: SecondaryMap<BlockId, SmallVec<[BlockId; 4]>>,
 }
 
 impl Cfg {
@@ -75,10 +76,10 @@ impl Function {
         }
         let mut renamed = self.per_block(BlockId::ENTRY);
         for (rank, &block) in order.iter().enumerate() {
-            renamed[block] = BlockId(rank as u32);
+            renamed[block] = BlockId::new(rank);
         }
         self.blocks = order.iter().map(|&block| mem::take(self.block_mut(block))).collect();
-        for edge in self.blocks.iter_mut().flat_map(|block| block.terminator.edges_mut()) {
+        for edge in self.blocks.values_mut().flat_map(|block| block.terminator.edges_mut()) {
             edge.target = renamed[edge.target];
         }
     }

@@ -1,9 +1,10 @@
 //! What a pass over one function may know about the rest of the program: its types, and what each call may do.
 
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use stackc_runtime::abi::Effect;
 
 use super::{callees, components, is_recursive};
-use crate::ir::{Block, HeapType, Op, Program, Type};
+use crate::ir::{Block, FunctionId, HeapId, HeapType, Op, Program, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Purity {
@@ -15,28 +16,25 @@ pub(crate) enum Purity {
 }
 
 pub(crate) struct Context {
-    heap_types: Vec<HeapType>,
-    purities: Vec<Purity>,
+    heap_types: PrimaryMap<HeapId, HeapType>,
+    /// A function that is added later counts as impure.
+    purities: SecondaryMap<FunctionId, Purity>,
 }
 
 impl Context {
     pub(crate) fn new(program: &Program) -> Context {
-        let purities = vec![Purity::Total; program.functions.len()];
+        let purities = program.per_function(Purity::Impure);
         let mut context = Context { heap_types: program.heap_types.clone(), purities };
         let callees = callees(program);
         for group in components(&callees) {
             // Recursion may overflow the stack.
             let least = if is_recursive(&group, &callees) { Purity::Repeatable } else { Purity::Total };
-            let blocks = group.iter().flat_map(|&id| &program.function(id).blocks);
+            group.iter().for_each(|&id| context.purities[id] = least);
+            let blocks = group.iter().flat_map(|&id| program.function(id).blocks.values());
             let purity = blocks.map(|block| context.block_purity(block)).fold(least, Purity::max);
             group.iter().for_each(|&id| context.purities[id] = purity);
         }
         context
-    }
-
-    /// Makes room for a function that was added to the program, and assumes the worst of it.
-    pub(crate) fn add_impure_function(&mut self) {
-        self.purities.push(Purity::Impure);
     }
 
     pub(crate) fn block_purity(&self, block: &Block) -> Purity {

@@ -1,14 +1,16 @@
 //! Which blocks lie on every path to which.
 
+use cranelift_entity::SecondaryMap;
+
 use super::Cfg;
 use crate::ir::{BlockId, Function};
 
 /// Answers only for reachable blocks.
 pub(crate) struct Dominators {
-    parents: Vec<BlockId>,
+    parents: SecondaryMap<BlockId, BlockId>,
     /// Where each block stands in a preorder walk of the tree, and how many blocks its subtree has.
-    starts: Vec<u32>,
-    sizes: Vec<u32>,
+    starts: SecondaryMap<BlockId, u32>,
+    sizes: SecondaryMap<BlockId, u32>,
 }
 
 impl Dominators {
@@ -47,7 +49,7 @@ impl Dominators {
 }
 
 /// The iterative algorithm of Cooper, Harvey and Kennedy.
-fn find_parents(function: &Function, cfg: &Cfg) -> Vec<BlockId> {
+fn find_parents(function: &Function, cfg: &Cfg) -> SecondaryMap<BlockId, BlockId> {
     let mut parents = function.per_block(BlockId::ENTRY);
     let mut is_first_sweep = true;
     loop {

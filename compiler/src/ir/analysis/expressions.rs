@@ -1,5 +1,7 @@
 //! How each value was computed, in a form that is easy to match on.
 
+use cranelift_entity::SecondaryMap;
+
 use crate::ir::{BinaryOp, Comparison, Constant, Function, Inst, Op, UnaryOp, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,7 +26,7 @@ pub(crate) enum Expression {
     },
 }
 
-pub(crate) struct Expressions(Vec<Expression>);
+pub(crate) struct Expressions(SecondaryMap<Value, Expression>);
 
 impl Expressions {
     pub(crate) fn new(function: &Function) -> Expressions {
@@ -58,15 +60,11 @@ impl Expressions {
             }
             _ => return,
         };
-        let index = inst.results[0].0 as usize;
-        if index >= self.0.len() {
-            self.0.resize(index + 1, Expression::Unknown);
-        }
-        self.0[index] = expression;
+        self.0[inst.results[0]] = expression;
     }
 
     pub(crate) fn of(&self, value: Value) -> Expression {
-        self.0.get(value.0 as usize).copied().unwrap_or(Expression::Unknown)
+        self.0[value]
     }
 
     pub(crate) fn integer(&self, value: Value) -> Option<i64> {

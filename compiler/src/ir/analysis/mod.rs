@@ -9,7 +9,7 @@ mod holes;
 mod origins;
 mod uses;
 
-pub(crate) use call_graph::{callees, components, is_recursive};
+pub(crate) use call_graph::{CallGraph, callees, components, is_recursive};
 pub(crate) use cfg::Cfg;
 pub(crate) use context::{Context, Purity};
 pub(crate) use dominators::Dominators;

@@ -6,7 +6,7 @@ use crate::ir::{Function, Op, Value};
 /// Adds to `same` each parameter whose arguments are all itself or one other value. Gives whether there was any.
 pub(crate) fn merge_agreeing_params(function: &Function, same: &mut Substitution) -> bool {
     let mut passed: Vec<(Value, Value)> = Vec::new();
-    for edge in function.blocks.iter().flat_map(|block| block.terminator.edges()) {
+    for edge in function.blocks.values().flat_map(|block| block.terminator.edges()) {
         passed.extend(function.block(edge.target).params.iter().copied().zip(edge.args.iter().copied()));
     }
     passed.sort_unstable();

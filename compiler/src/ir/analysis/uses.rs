@@ -1,10 +1,12 @@
 //! Where values are defined and used, and blocks are entered.
 
+use cranelift_entity::SecondaryMap;
+
 use super::Cfg;
 use crate::ir::{Block, BlockId, Function, Inst, Value};
 
 /// The block that defines each value.
-pub(crate) fn homes(function: &Function, cfg: &Cfg) -> Vec<BlockId> {
+pub(crate) fn homes(function: &Function, cfg: &Cfg) -> SecondaryMap<Value, BlockId> {
     let mut homes = function.per_value(BlockId::ENTRY);
     for &id in &cfg.order {
         function.block(id).definitions().for_each(|value| homes[value] = id);
@@ -13,16 +15,16 @@ pub(crate) fn homes(function: &Function, cfg: &Cfg) -> Vec<BlockId> {
 }
 
 /// How many times each value is used.
-pub(crate) fn use_counts(function: &Function) -> Vec<u32> {
+pub(crate) fn use_counts(function: &Function) -> SecondaryMap<Value, u32> {
     let mut counts = function.per_value(0);
-    function.blocks.iter().flat_map(Block::uses).for_each(|value| counts[value] += 1);
+    function.blocks.values().flat_map(Block::uses).for_each(|value| counts[value] += 1);
     counts
 }
 
 /// How many edges lead to each block.
-pub(crate) fn incoming_counts(function: &Function) -> Vec<u32> {
+pub(crate) fn incoming_counts(function: &Function) -> SecondaryMap<BlockId, u32> {
     let mut counts = function.per_block(0);
-    function.blocks.iter().flat_map(|block| block.terminator.edges()).for_each(|edge| counts[edge.target] += 1);
+    function.blocks.values().flat_map(|block| block.terminator.edges()).for_each(|edge| counts[edge.target] += 1);
     counts
 }
 
@@ -32,7 +34,7 @@ pub(crate) struct Uses(Vec<(Value, BlockId, u32)>);
 impl Uses {
     pub(crate) fn new(function: &Function) -> Uses {
         let mut uses = Vec::new();
-        for (id, block) in function.block_ids().zip(&function.blocks) {
+        for (id, block) in &function.blocks {
             for (index, inst) in (0..).zip(&block.insts) {
                 uses.extend(inst.args.iter().map(|&arg| (arg, id, index)));
             }

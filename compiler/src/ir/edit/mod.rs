@@ -84,7 +84,7 @@ impl Function {
             }
             self.block_mut(id).terminator = terminator;
         }
-        self.blocks[1..].iter_mut().for_each(|block| block.params.retain(|&mut param| keeps(param)));
+        self.blocks.values_mut().skip(1).for_each(|block| block.params.retain(|&mut param| keeps(param)));
     }
 }
 

@@ -4,18 +4,22 @@
 
 use std::mem;
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::ir::analysis::{Cfg, Dominators};
 use crate::ir::{BlockId, Constant, Function, Type, Value, Values};
 
+/// The blocks that define each value. One that has several is a variable.
+type Homes = SecondaryMap<Value, SmallVec<[BlockId; 2]>>;
+
 /// Gives each definition a value of its own, and each use the one that reaches it.
 pub(crate) fn restore_ssa(function: &mut Function) {
     function.sort_blocks();
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
-    let mut homes: Vec<SmallVec<[BlockId; 2]>> = function.per_value(SmallVec::new());
+    let mut homes: Homes = function.per_value(SmallVec::new());
     for &id in &cfg.order {
         function.block(id).definitions().for_each(|value| homes[value].push(id));
     }
@@ -23,7 +27,7 @@ pub(crate) fn restore_ssa(function: &mut Function) {
 
     // For each variable, the definitions in the blocks that dominate this one, and perhaps stale ones above those.
     let mut reaching: FxHashMap<Value, Vec<(BlockId, Value)>> = FxHashMap::default();
-    let is_variable = |value: Value| homes.get(value.0 as usize).is_some_and(|homes| homes.len() > 1);
+    let is_variable = |value: Value| homes[value].len() > 1;
     for &id in &dominators.preorder(&cfg)[1..] {
         let mut block = mem::take(function.block_mut(id));
         let mut rename = |value: Value, is_definition: bool| {
@@ -65,7 +69,7 @@ fn placeholder(ty: Type) -> Constant {
 /// Makes each variable a parameter wherever two of its definitions meet and it is still to be used.
 ///
 /// Without that last condition, a row of `if`s would give each block a parameter for every variable before it.
-fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, homes: &[SmallVec<[BlockId; 2]>]) {
+fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, homes: &Homes) {
     let frontiers = frontiers(function, cfg, dominators);
     let mut added = function.per_block(Values::new());
     // Each of these holds the latest variable for which it is true of the block.
@@ -90,18 +94,18 @@ fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, homes
             }
         }
     }
-    for (block, params) in function.blocks.iter_mut().zip(&added) {
-        block.params.extend_from_slice(params);
+    for (id, block) in &mut function.blocks {
+        block.params.extend_from_slice(&added[id]);
         block.terminator.edges_mut().for_each(|edge| edge.args.extend_from_slice(&added[edge.target]));
     }
 }
 
 /// Each variable with each block that uses it without defining it first, sorted.
-fn exposed_uses(function: &Function, homes: &[SmallVec<[BlockId; 2]>]) -> Vec<(Value, BlockId)> {
+fn exposed_uses(function: &Function, homes: &Homes) -> Vec<(Value, BlockId)> {
     let mut exposed = Vec::new();
     let mut defined_in = function.per_value(None);
-    for (id, block) in function.block_ids().zip(&function.blocks) {
-        let mut note_use = |defined_in: &[Option<BlockId>], value: Value| {
+    for (id, block) in &function.blocks {
+        let mut note_use = |defined_in: &SecondaryMap<Value, Option<BlockId>>, value: Value| {
             if homes[value].len() > 1 && defined_in[value] != Some(id) {
                 exposed.push((value, id));
             }
@@ -118,7 +122,7 @@ fn exposed_uses(function: &Function, homes: &[SmallVec<[BlockId; 2]>]) -> Vec<(V
 }
 
 /// For each block, the joins at which its dominance ends.
-fn frontiers(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<SmallVec<[BlockId; 2]>> {
+fn frontiers(function: &Function, cfg: &Cfg, dominators: &Dominators) -> SecondaryMap<BlockId, SmallVec<[BlockId; 2]>> {
     let mut frontiers = function.per_block(SmallVec::new());
     for &join in &cfg.order {
         for mut block in cfg.predecessors(join).iter().copied() {

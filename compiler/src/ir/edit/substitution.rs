@@ -2,13 +2,15 @@
 
 use std::mem;
 
+use cranelift_entity::PrimaryMap;
+
 use crate::ir::{Function, Value};
 
-pub(crate) struct Substitution(Vec<Value>);
+pub(crate) struct Substitution(PrimaryMap<Value, Value>);
 
 impl Substitution {
     pub(crate) fn new(function: &Function) -> Substitution {
-        Substitution((0..function.value_types.len() as u32).map(Value).collect())
+        Substitution(function.value_types.keys().collect())
     }
 
     /// `old` is no newer than the substitution.
@@ -23,7 +25,7 @@ impl Substitution {
     /// Follows a chain of replacements to its end, and shortens it.
     pub(crate) fn resolve(&mut self, mut value: Value) -> Value {
         let mut end = value;
-        while let Some(&next) = self.0.get(end.0 as usize).filter(|&&next| next != end) {
+        while let Some(&next) = self.0.get(end).filter(|&&next| next != end) {
             end = next;
         }
         while value != end {
@@ -33,6 +35,6 @@ impl Substitution {
     }
 
     pub(crate) fn apply(mut self, function: &mut Function) {
-        function.blocks.iter_mut().for_each(|block| block.replace_uses(|value| self.resolve(value)));
+        function.blocks.values_mut().for_each(|block| block.replace_uses(|value| self.resolve(value)));
     }
 }

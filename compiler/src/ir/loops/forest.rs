@@ -2,13 +2,15 @@
 
 use std::iter;
 
+use cranelift_entity::{Keys, PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
 use crate::ir::analysis::{Cfg, Dominators};
 use crate::ir::{BlockId, Function};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct LoopId(pub(crate) u32);
+pub(crate) struct LoopId(u32);
+entity_impl!(LoopId);
 
 pub(crate) struct Loop {
     /// The only block that edges from outside lead to.
@@ -24,13 +26,13 @@ pub(crate) struct Loop {
 
 pub(crate) struct Loops {
     /// A loop comes before those around it.
-    pub(crate) all: Vec<Loop>,
-    innermost: Vec<Option<LoopId>>,
+    pub(crate) all: PrimaryMap<LoopId, Loop>,
+    innermost: SecondaryMap<BlockId, Option<LoopId>>,
 }
 
 impl Loops {
     pub(super) fn new(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Loops {
-        let mut loops = Loops { all: Vec::new(), innermost: function.per_block(None) };
+        let mut loops = Loops { all: PrimaryMap::new(), innermost: function.per_block(None) };
         for &header in cfg.order.iter().rev().filter(|&&block| cfg.is_reentered(block)) {
             let predecessors = cfg.predecessors(header).iter().copied();
             let latches: SmallVec<_> = predecessors.filter(|&from| dominators.dominates(header, from)).collect();
@@ -48,7 +50,7 @@ impl Loops {
 
     /// Claims the blocks and loops that lead to the latches.
     fn add(&mut self, new: Loop, cfg: &Cfg) {
-        let id = LoopId(self.all.len() as u32);
+        let id = self.all.next_key();
         let mut pending = new.latches.to_vec();
         self.innermost[new.header] = Some(id);
         self.all.push(new);
@@ -68,13 +70,13 @@ impl Loops {
         }
     }
 
-    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = LoopId> + use<> {
-        (0..self.all.len() as u32).map(LoopId)
+    pub(crate) fn ids(&self) -> Keys<LoopId> {
+        self.all.keys()
     }
 
     /// A block that was added since the loops were found is in none.
     pub(crate) fn innermost(&self, block: BlockId) -> Option<LoopId> {
-        self.innermost.get(block.0 as usize).copied().flatten()
+        self.innermost[block]
     }
 
     /// The loops that hold a block, from the inside out.

@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use cranelift_entity::{EntityRef, SecondaryMap};
+
 use super::forest::{LoopId, Loops};
 use crate::ir::analysis::{Cfg, Dominators, homes};
 use crate::ir::{BlockId, Edge, Function, Terminator, Value, Values};
@@ -11,7 +13,7 @@ pub(crate) struct LoopNest {
     pub(crate) dominators: Dominators,
     pub(crate) loops: Loops,
     /// The block that defines each value. Whoever moves a definition keeps this true.
-    pub(crate) homes: Vec<BlockId>,
+    pub(crate) homes: SecondaryMap<Value, BlockId>,
 }
 
 impl LoopNest {
@@ -78,7 +80,7 @@ impl LoopNest {
 
     /// Whether a value is defined outside the loop. Any that is newer than the nest is taken to be.
     pub(crate) fn is_invariant(&self, id: LoopId, value: Value) -> bool {
-        self.homes.get(value.0 as usize).is_none_or(|&home| !self.loops.contains(id, home))
+        !self.loops.contains(id, self.homes[value])
     }
 
     /// Whether a block of the loop runs in every iteration that is followed by another.
@@ -89,7 +91,7 @@ impl LoopNest {
     /// All the blocks of a loop, those of inner loops too, in reverse postorder.
     pub(crate) fn blocks(&self, id: LoopId) -> Vec<BlockId> {
         let is_inside = |&other: &LoopId| self.loops.contains(id, self.header(other));
-        let inner = (0..id.0).rev().map(LoopId).filter(is_inside).take(self.loops.all[id].inner_count);
+        let inner = (0..id.index()).rev().map(LoopId::new).filter(is_inside).take(self.loops.all[id].inner_count);
         let mut blocks: Vec<_> = inner.chain([id]).flat_map(|id| self.loops.all[id].blocks.iter().copied()).collect();
         blocks.sort_unstable_by_key(|&block| self.cfg.rank(block));
         blocks

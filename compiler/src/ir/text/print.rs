@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use cranelift_entity::EntityRef;
+
 use crate::ir::{BlockId, Constant, Edge, Function, FunctionId, HeapType, Inst, Op, Program, Terminator, Type, Value};
 
 impl Display for Program {
@@ -9,13 +11,13 @@ impl Display for Program {
         if self.counts_references {
             writeln!(out, "references counted")?;
         }
-        for (index, heap_type) in self.heap_types.iter().enumerate() {
+        for (index, heap_type) in self.heap_types.values().enumerate() {
             writeln!(out, "type h{index} = {heap_type}")?;
         }
-        for (index, record) in self.records.iter().enumerate() {
+        for (index, record) in self.records.values().enumerate() {
             writeln!(out, "record r{index} = ({})", list(record))?;
         }
-        for external in &self.externs {
+        for external in self.externs.values() {
             writeln!(out, "extern {}({}) -> ({})", external.symbol, list(&external.params), list(external.result))?;
         }
         self.function_ids().try_for_each(|id| write!(out, "\n{}", self.show_function(id)))
@@ -29,7 +31,7 @@ impl Program {
             let kind = if self.entries.contains(&id) { "entry" } else { "function" };
             let once = if function.runs_once { " once" } else { "" };
             writeln!(out, "{kind} {} -> ({}){once}", self.show_name(id), list(&function.results))?;
-            for (id, block) in function.block_ids().zip(&function.blocks) {
+            for (id, block) in &function.blocks {
                 let fallback = if block.is_fallback { " fallback" } else { "" };
                 writeln!(out, "  {id}({}){fallback}:", typed(function, &block.params))?;
                 for inst in &block.insts {
@@ -42,7 +44,7 @@ impl Program {
     }
 
     fn show_name(&self, id: FunctionId) -> impl Display {
-        fmt::from_fn(move |out| write!(out, "{}#{}", self.function(id).name, id.0))
+        fmt::from_fn(move |out| write!(out, "{}#{}", self.function(id).name, id.index()))
     }
 
     pub(in crate::ir) fn show_inst(&self, function: &Function, inst: &Inst) -> impl Display {
@@ -58,7 +60,7 @@ impl Program {
                 Op::Call(callee) => write!(out, "Call {}", self.show_name(*callee)),
                 Op::MakeClosure(code) => write!(out, "MakeClosure {}", self.show_name(*code)),
                 Op::CallRuntime(entry) => write!(out, "CallRuntime {}", entry.describe().name),
-                Op::CallExtern(id) => write!(out, "CallExtern {}", self.externs[id.0 as usize].symbol),
+                Op::CallExtern(id) => write!(out, "CallExtern {}", self.externs[*id].symbol),
                 op => write!(out, "{op:?}"),
             }?;
             inst.args.iter().try_for_each(|arg| write!(out, " {arg}"))
@@ -95,13 +97,13 @@ fn typed(function: &Function, values: &[Value]) -> String {
 
 impl Display for Value {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        write!(out, "v{}", self.0)
+        write!(out, "v{}", self.index())
     }
 }
 
 impl Display for BlockId {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        write!(out, "b{}", self.0)
+        write!(out, "b{}", self.index())
     }
 }
 
@@ -114,7 +116,7 @@ impl Display for Edge {
 impl Display for Type {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match self {
-            Type::Ref(heap) => write!(out, "h{}", heap.0),
+            Type::Ref(heap) => write!(out, "h{}", heap.index()),
             Type::Vector(lane) => write!(out, "{}x{}", lane.scalar(), lane.count()),
             scalar => out.write_str(&format!("{scalar:?}").to_lowercase()),
         }

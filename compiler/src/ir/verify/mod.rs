@@ -7,6 +7,8 @@ mod holes;
 mod references;
 mod typing;
 
+use cranelift_entity::SecondaryMap;
+
 use super::analysis::{Cfg, Dominators};
 use super::{BlockId, Function, Program, Value};
 
@@ -39,13 +41,14 @@ pub(crate) fn verify(program: &Program, function: &Function) -> Result<(), Strin
 
 /// Each value is defined once, on every path to each of its uses.
 fn verify_definitions(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Result<(), String> {
-    let mut homes: Vec<Option<BlockId>> = function.per_value(None);
+    type Homes = SecondaryMap<Value, Option<BlockId>>;
+    let mut homes: Homes = function.per_value(None);
     for &id in &cfg.order {
-        let define = |homes: &mut Vec<Option<BlockId>>, value: Value| match homes[value].replace(id) {
+        let define = |homes: &mut Homes, value: Value| match homes[value].replace(id) {
             Some(first) => Err(format!("{value} is defined in {first} and again in {id}")),
             None => Ok(()),
         };
-        let require = |homes: &Vec<Option<BlockId>>, value: Value| match homes[value] {
+        let require = |homes: &Homes, value: Value| match homes[value] {
             Some(home) if dominators.dominates(home, id) => Ok(()),
             _ => Err(format!("{value} is used in {id}, where it may be undefined")),
         };

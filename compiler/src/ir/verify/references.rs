@@ -5,6 +5,7 @@
 
 use std::iter;
 
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::{Cfg, Dominators, homes};
@@ -28,19 +29,19 @@ type Outcome = Result<(), String>;
 struct Verifier<'a> {
     program: &'a Program,
     function: &'a Function,
-    keepers: Vec<Keeper>,
-    is_immortal: Vec<bool>,
+    keepers: SecondaryMap<Value, Keeper>,
+    is_immortal: SecondaryMap<Value, bool>,
     /// The value under which each is counted. All reads of one field of one box share the first.
-    accounts: Vec<Value>,
+    accounts: PrimaryMap<Value, Value>,
     /// The account for each box, variant and field.
     fields: FxHashMap<(Value, u32, u32), Value>,
     /// The results of `BoxOpen`. Each is memory that must be used once, so it is counted like a reference.
-    is_cell: Vec<bool>,
+    is_cell: SecondaryMap<Value, bool>,
 }
 
 pub(super) fn verify(program: &Program, function: &Function, cfg: &Cfg, dominators: &Dominators) -> Outcome {
     let verifier = Verifier::new(program, function, cfg, dominators);
-    let mut arriving: Vec<Option<Counts>> = function.per_block(None);
+    let mut arriving = function.per_block(None::<Counts>);
     let mut initial = Counts::default();
     function
         .params()
@@ -76,7 +77,7 @@ impl<'a> Verifier<'a> {
             function,
             keepers: function.per_value(Keeper::Nothing),
             is_immortal: function.per_value(false),
-            accounts: (0..function.value_types.len() as u32).map(Value).collect(),
+            accounts: function.value_types.keys().collect(),
             fields: FxHashMap::default(),
             is_cell: function.per_value(false),
         };

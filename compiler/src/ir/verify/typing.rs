@@ -74,7 +74,7 @@ impl Program {
                 kinds_fit(entry.describe().params, args) && kinds_fit(entry.describe().result.as_slice(), results)
             }
             (Op::CallExtern(id), ..) => {
-                let external = &self.externs[id.0 as usize];
+                let external = &self.externs[*id];
                 external.params == args && external.result.as_slice() == results
             }
             (Op::MakeClosure(code), _, &[closure]) => self.signature(closure).is_some_and(|signature| {
@@ -156,7 +156,7 @@ impl Program {
     }
 
     fn pointee(&self, record: RecordId) -> Option<&[Type]> {
-        self.records.get(record.0 as usize).map(Vec::as_slice)
+        self.records.get(record).map(Vec::as_slice)
     }
 }
 

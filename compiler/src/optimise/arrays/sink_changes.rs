@@ -19,7 +19,7 @@ pub(crate) static PASS: Pass = Pass {
 const MOST_WAITING: usize = 32;
 
 fn run(function: &mut Function, _: &Context) -> bool {
-    let blocks = function.blocks.iter_mut().filter(|block| block.insts.iter().any(can_wait));
+    let blocks = function.blocks.values_mut().filter(|block| block.insts.iter().any(can_wait));
     blocks.fold(false, |changed, block| reorder(block) | changed)
 }
 

@@ -4,6 +4,7 @@
 
 use std::mem;
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::{Cfg, Context, Dominators, Expressions, use_counts};
@@ -62,7 +63,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
 fn plan(
     function: &Function,
     block: BlockId,
-    uses: &[u32],
+    uses: &SecondaryMap<Value, u32>,
     read_from: impl Fn(Place, usize) -> Option<Value>,
 ) -> Vec<Take> {
     let insts = &function.block(block).insts;

@@ -3,6 +3,8 @@
 //! If both sides read or change the same array in the same way, as those of a merge do, that is done once, with
 //! selected operands.
 
+use cranelift_entity::SecondaryMap;
+
 use crate::ir::analysis::{Context, Expressions, incoming_counts};
 use crate::ir::{BinaryOp, Block, BlockId, Edge, Function, Inst, Op, Pass, Position, Run, Terminator, Value, Values};
 
@@ -55,7 +57,7 @@ struct Arm {
 }
 
 impl Arm {
-    fn new(function: &Function, incoming: &[u32], edge: &Edge) -> Arm {
+    fn new(function: &Function, incoming: &SecondaryMap<BlockId, u32>, edge: &Edge) -> Arm {
         match function.block(edge.target) {
             Block { params, insts, terminator: Terminator::Jump(onward), .. }
                 if incoming[edge.target] == 1 && params.is_empty() && insts.len() <= LARGEST_ARM =>

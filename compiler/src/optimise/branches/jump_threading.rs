@@ -2,11 +2,12 @@
 //!
 //! This is what makes an `Option` that is built and then matched cost nothing.
 
+use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
 
 use crate::ir::analysis::{Cfg, Context, Expression, Expressions};
 use crate::ir::edit::restore_ssa;
-use crate::ir::{Block, Constant, Edge, Function, Pass, Run, Terminator, Value};
+use crate::ir::{Block, BlockId, Constant, Edge, Function, Pass, Run, Terminator, Value};
 use crate::optimise::simplify::evaluate;
 
 pub(crate) static PASS: Pass = Pass {
@@ -26,12 +27,12 @@ pub(in crate::optimise) fn run(function: &mut Function, _: &Context) -> bool {
         let is_test = matches!(block.terminator, Terminator::Branch { .. } | Terminator::Switch { .. });
         is_test && !block.params.is_empty() && block.insts.len() <= LARGEST_BLOCK
     };
-    if !function.blocks[1..].iter().any(is_candidate) {
+    if !function.blocks.values().skip(1).any(is_candidate) {
         return false;
     }
     let (cfg, expressions) = (Cfg::new(function), Expressions::new(function));
     // Passing over the header of a loop would give the loop a second way in.
-    let can_skip: Vec<_> =
+    let can_skip: PrimaryMap<BlockId, _> =
         function.block_ids().map(|id| is_candidate(function.block(id)) && !cfg.is_reentered(id)).collect();
     // Later blocks come first, so that a copy takes over edges that are already threaded.
     for from in function.block_ids().rev() {

@@ -18,7 +18,7 @@ pub(crate) static PASS: Pass = Pass {
 
 /// `simplify` would undo this, so it comes last.
 fn run(function: &mut Function, _: &Context) -> bool {
-    if !function.blocks.iter().any(|block| matches!(block.terminator, Terminator::Branch { .. })) {
+    if !function.blocks.values().any(|block| matches!(block.terminator, Terminator::Branch { .. })) {
         return false;
     }
     let LoopNest { cfg, loops, .. } = LoopNest::new(function);

@@ -1,5 +1,7 @@
 //! The part of a function that gets to a return with little work, such as the base case of a recursion.
 
+use cranelift_entity::SecondaryMap;
+
 use crate::ir::{Block, BlockId, Function, FunctionId, Inst, Op, Terminator, Values};
 
 /// The most instructions and terminators that are looked at.
@@ -29,7 +31,7 @@ pub(super) fn with_only_quick_paths(function: &Function, id: FunctionId) -> Opti
 }
 
 /// The blocks on short paths to a return that do nothing which the call could not do again.
-fn quick_blocks(function: &Function) -> Vec<bool> {
+fn quick_blocks(function: &Function) -> SecondaryMap<BlockId, bool> {
     let only_reads = |inst: &Inst| match inst.op {
         Op::BoxNew(_) => inst.args.is_empty(),
         Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::Convert | Op::Bitcast | Op::Select => true,
@@ -39,7 +41,7 @@ fn quick_blocks(function: &Function) -> Vec<bool> {
     let mut is_quick = function.per_block(false);
     let mut is_reached = function.per_block(false);
     let mut room = LARGEST;
-    for (id, block) in function.block_ids().zip(&function.blocks) {
+    for (id, block) in &function.blocks {
         if id != BlockId::ENTRY {
             let size = block.insts.len() + 1;
             if !is_reached[id] || size > room || !block.insts.iter().all(only_reads) {

@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use cranelift_entity::PrimaryMap;
+
 use crate::ir::analysis::callees;
 use crate::ir::{FunctionId, Op, Pass, Program, Run};
 
@@ -10,7 +12,7 @@ pub(crate) static PASS: Pass =
 
 fn run(program: &mut Program) -> bool {
     let callees = callees(program);
-    let mut is_used = vec![false; program.functions.len()];
+    let mut is_used = program.per_function(false);
     let mut pending = program.entries.clone();
     while let Some(id) = pending.pop() {
         if !mem::replace(&mut is_used[id], true) {
@@ -18,16 +20,19 @@ fn run(program: &mut Program) -> bool {
         }
     }
 
-    let mut renamed = Vec::new();
-    for (function, is_used) in mem::take(&mut program.functions).into_iter().zip(is_used) {
-        renamed.push(FunctionId(program.functions.len() as u32));
-        if is_used {
+    let mut renamed = PrimaryMap::<FunctionId, _>::new();
+    for (id, function) in mem::take(&mut program.functions) {
+        renamed.push(program.functions.next_key());
+        if is_used[id] {
             program.functions.push(function);
         }
     }
     program.entries.iter_mut().for_each(|id| *id = renamed[*id]);
-    for inst in
-        program.functions.iter_mut().flat_map(|function| &mut function.blocks).flat_map(|block| &mut block.insts)
+    for inst in program
+        .functions
+        .values_mut()
+        .flat_map(|function| function.blocks.values_mut())
+        .flat_map(|block| &mut block.insts)
     {
         if let Op::Call(id) | Op::MakeClosure(id) = &mut inst.op {
             *id = renamed[*id];

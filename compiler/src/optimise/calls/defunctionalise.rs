@@ -4,6 +4,7 @@
 
 use std::mem;
 
+use cranelift_entity::SecondaryMap;
 use indexmap::IndexSet;
 
 use super::splice::{clean_up, splice_calls};
@@ -22,29 +23,29 @@ pub(crate) static PASS: Pass = Pass {
 const LARGEST_DISPATCHER: usize = 400;
 
 fn run(program: &mut Program) -> bool {
-    let mut lambdas = vec![IndexSet::new(); program.heap_types.len()];
-    for function in &program.functions {
+    let mut lambdas = SecondaryMap::<HeapId, IndexSet<_>>::new();
+    for function in program.functions.values() {
         for inst in function.insts() {
             if let (Op::MakeClosure(code), Some(heap)) = (&inst.op, closure_of(function, inst)) {
                 lambdas[heap].insert(*code);
             }
         }
     }
-    if lambdas.iter().all(IndexSet::is_empty) {
+    if lambdas.values().all(IndexSet::is_empty) {
         return false;
     }
 
-    let mut dispatchers = vec![None; lambdas.len()];
-    for (index, is_shared) in shared_types(program).into_iter().enumerate() {
-        let heap = HeapId(index as u32);
+    let mut dispatchers = SecondaryMap::new();
+    let is_shared = shared_types(program);
+    for heap in program.heap_types.keys() {
         if let HeapType::Closure(signature) = program.heap_type(heap).clone()
-            && !is_shared
+            && !is_shared[heap]
             && !lambdas[heap].is_empty()
         {
             dispatchers[heap] = Some(add_dispatcher(program, heap, &signature, &lambdas[heap]));
         }
     }
-    for function in &mut program.functions {
+    for function in program.functions.values_mut() {
         for block in function.block_ids() {
             let mut insts = mem::take(&mut function.block_mut(block).insts);
             for inst in &mut insts {
@@ -65,7 +66,7 @@ fn run(program: &mut Program) -> bool {
     }
 
     let context = Context::new(program);
-    dispatchers.into_iter().flatten().for_each(|id| absorb_lambdas(program, id, &context));
+    dispatchers.values().flatten().for_each(|&id| absorb_lambdas(program, id, &context));
     true
 }
 
@@ -79,17 +80,17 @@ fn closure_of(function: &Function, inst: &Inst) -> Option<HeapId> {
 }
 
 /// For each heap type, whether its objects may pass to or from code that is compiled at another time.
-fn shared_types(program: &Program) -> Vec<bool> {
-    let mut pending: Vec<Type> = program.records.concat();
+fn shared_types(program: &Program) -> SecondaryMap<HeapId, bool> {
+    let mut pending: Vec<Type> = program.records.as_values_slice().concat();
     for entry in program.entries.iter().map(|&id| program.function(id)) {
         pending.extend(entry.params().iter().map(|&param| entry.type_of(param)).chain(entry.results.iter().copied()));
     }
-    for function in &program.functions {
+    for function in program.functions.values() {
         let calls = function.insts().filter(|inst| matches!(inst.op, Op::CallRuntime(_)));
         pending
             .extend(calls.flat_map(|call| call.args.iter().chain(&call.results)).map(|&value| function.type_of(value)));
     }
-    let mut is_shared = vec![false; program.heap_types.len()];
+    let mut is_shared = SecondaryMap::new();
     while let Some(ty) = pending.pop() {
         match ty.heap().filter(|&heap| !mem::replace(&mut is_shared[heap], true)).map(|heap| program.heap_type(heap)) {
             None | Some(HeapType::String) => {}
@@ -134,8 +135,7 @@ fn add_dispatcher(
     function.block_mut(test).terminator = Terminator::Switch { subject, cases, default };
 
     program.heap_types[heap] = HeapType::Boxed(variants);
-    program.functions.push(function);
-    FunctionId(program.functions.len() as u32 - 1)
+    program.functions.push(function)
 }
 
 /// A lambda that calls others is in a cycle with the dispatcher, so ordinary inlining would leave it alone.

@@ -15,21 +15,21 @@ pub(crate) static PASS: Pass = Pass {
 };
 
 fn run(program: &mut Program) -> bool {
-    if !program.functions.iter().any(|function| function.insts().any(is_probe)) {
+    if !program.functions.values().any(|function| function.insts().any(is_probe)) {
         return false;
     }
     let mut plain = program.clone();
-    for block in plain.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+    for block in plain.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
         block.insts.retain(|inst| !is_probe(inst));
     }
     tail_calls::run(&mut plain);
 
-    for (id, (function, plain)) in plain.function_ids().zip(program.functions.iter_mut().zip(&plain.functions)) {
+    for (id, function) in &mut program.functions {
         // The first entry is the top-level code, which is no part of any chain of calls without end.
         if program.entries.first() == Some(&id) || !function.insts().any(is_probe) {
             continue;
         }
-        for (block, plain) in function.blocks.iter_mut().zip(&plain.blocks) {
+        for (block, plain) in function.blocks.values_mut().zip(plain.function(id).blocks.values()) {
             if matches!(plain.terminator, Terminator::TailCall { .. } | Terminator::TailCallClosure { .. }) {
                 end_at_last_call(block);
             }

@@ -2,10 +2,12 @@
 
 use std::mem;
 
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+
 use super::splice::{clean_up, splice_calls};
 use crate::ir::analysis::{Context, callees, components, is_recursive};
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Function, Op, Pass, Program, Run, Terminator};
+use crate::ir::{BlockId, Function, FunctionId, Op, Pass, Program, Run, Terminator};
 
 pub(crate) static PASS: Pass =
     Pass { name: "inline", summary: "copies small functions into their callers", run: Run::OnProgram(run) };
@@ -48,10 +50,10 @@ fn run(program: &mut Program) -> bool {
     let mut changed = false;
     let context = Context::new(program);
     let callees = callees(program);
-    let mut mentions = vec![0; program.functions.len()];
-    callees.iter().flatten().chain(&program.entries).for_each(|&id| mentions[id] += 1);
-    let mut candidates: Vec<Option<Candidate>> = vec![None; program.functions.len()];
-    let mut is_entry = vec![false; program.functions.len()];
+    let mut mentions = program.per_function(0);
+    callees.values().flatten().chain(&program.entries).for_each(|&id| mentions[id] += 1);
+    let mut candidates = program.per_function(None);
+    let mut is_entry = program.per_function(false);
     program.entries.iter().for_each(|&id| is_entry[id] = true);
 
     for group in components(&callees) {
@@ -88,7 +90,7 @@ fn inline_calls(
     function: &mut Function,
     least_heat: Heat,
     program: &Program,
-    candidates: &[Option<Candidate>],
+    candidates: &SecondaryMap<FunctionId, Option<Candidate>>,
 ) -> bool {
     let candidate = |op: &Op| match *op {
         Op::Call(callee) => candidates[callee].map(|candidate| (callee, candidate)),
@@ -113,7 +115,7 @@ fn inline_calls(
     })
 }
 
-fn heats(function: &Function, least: Heat) -> Vec<Heat> {
+fn heats(function: &Function, least: Heat) -> PrimaryMap<BlockId, Heat> {
     let loops = function.may_loop().then(|| LoopNest::new(function).loops);
     let heat = |id: BlockId| match &loops {
         _ if function.block(id).is_dead_end() && least != Heat::Once => Heat::Cold,
@@ -129,7 +131,7 @@ impl Candidate {
         let mut types = function.params().iter().map(|&param| function.type_of(param)).chain(function.results.clone());
         let may_dissolve = (has_loop && types.any(|ty| context.element(ty).is_some()))
             || function.insts().any(|inst| matches!(inst.op, Op::MakeClosure(_) | Op::CallClosure));
-        let never_returns = !function.blocks.iter().any(|block| matches!(block.terminator, Terminator::Return(_)));
+        let never_returns = !function.blocks.values().any(|block| matches!(block.terminator, Terminator::Return(_)));
         let size = if never_returns { usize::MAX } else { function.size() };
         Candidate { size, has_loop, may_dissolve, is_called_once }
     }

@@ -24,7 +24,7 @@ fn run(program: &mut Program) -> bool {
     let mut changed = false;
     let context = Context::new(program);
     let callees = callees(program);
-    let mut stubs = vec![None; program.functions.len()];
+    let mut stubs = program.per_function(None);
     for group in components(&callees) {
         let is_recursive = is_recursive(&group, &callees);
         if is_recursive {

@@ -1,5 +1,6 @@
 //! Removes the parameters that a function never uses, and those that every call gives the same constant.
 
+use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::{Context, callees, components};
@@ -28,7 +29,8 @@ fn run(program: &mut Program) -> bool {
     // A function is looked at once, so the calls from others in its own cycle would come too late.
     groups.iter().filter(|group| group.len() > 1).flatten().for_each(|&id| is_fixed[id] = true);
 
-    let mut passed: Vec<_> = program.functions.iter().map(|f| vec![Passed::Nothing; f.params().len()]).collect();
+    let mut passed: PrimaryMap<_, _> =
+        program.functions.values().map(|f| vec![Passed::Nothing; f.params().len()]).collect();
     for &id in groups.iter().rev().flatten() {
         let function = &mut program.functions[id];
         note_arguments(function, |callee| callee == id, id, &mut passed);
@@ -59,7 +61,7 @@ fn note_arguments(
     function: &Function,
     wanted: impl Fn(FunctionId) -> bool,
     id: FunctionId,
-    passed: &mut [Vec<Passed>],
+    passed: &mut PrimaryMap<FunctionId, Vec<Passed>>,
 ) {
     let constants: FxHashMap<Value, &Constant> = (function.block(BlockId::ENTRY).insts.iter())
         .filter_map(|inst| if let Op::Const(constant) = &inst.op { Some((inst.results[0], constant)) } else { None })
@@ -97,7 +99,7 @@ fn bind_constants(function: &mut Function, passed: &[Passed]) -> bool {
 /// Handing a parameter back to the function itself, in the same place, is no use.
 fn used_params(function: &Function, id: FunctionId) -> Vec<bool> {
     let mut is_used = function.per_value(false);
-    for block in &function.blocks {
+    for block in function.blocks.values() {
         for inst in &block.insts {
             for (index, &arg) in inst.args.iter().enumerate() {
                 is_used[arg] |= inst.op != Op::Call(id) || function.params()[index] != arg;
@@ -111,7 +113,7 @@ fn used_params(function: &Function, id: FunctionId) -> Vec<bool> {
 /// `kept` says which arguments a callee still takes, if it has lost any. Gives whether a call changed.
 fn drop_arguments<'a>(function: &mut Function, kept: impl Fn(FunctionId) -> Option<&'a Vec<bool>>) -> bool {
     let mut any = false;
-    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
         if let Op::Call(callee) = inst.op
             && let Some(kept) = kept(callee)
         {

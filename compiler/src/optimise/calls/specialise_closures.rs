@@ -2,6 +2,7 @@
 //!
 //! The copy takes the captured values in place of the closure, which is then usually never made.
 
+use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::Context;
@@ -24,18 +25,18 @@ const GROWTH: usize = 20_000;
 type Request = (FunctionId, Vec<(usize, FunctionId)>);
 
 fn run(program: &mut Program) -> bool {
-    if !program.functions.iter().flat_map(Function::insts).any(|inst| matches!(inst.op, Op::MakeClosure(_))) {
+    if !program.functions.values().flat_map(Function::insts).any(|inst| matches!(inst.op, Op::MakeClosure(_))) {
         return false;
     }
-    let mut context = Context::new(program);
+    let context = Context::new(program);
     let original_count = program.functions.len();
-    let mut budget = GROWTH + program.functions.iter().map(Function::size).sum::<usize>();
-    let mut generations = vec![0; original_count];
+    let mut budget = GROWTH + program.functions.values().map(Function::size).sum::<usize>();
+    let mut generations = program.per_function(0);
     let mut copies: FxHashMap<Request, Option<FunctionId>> = FxHashMap::default();
-    let mut next = FunctionId(0);
-    while (next.0 as usize) < program.functions.len() {
+    let mut next = FunctionId::new(0);
+    while program.functions.is_valid(next) {
         let caller = next;
-        next.0 += 1;
+        next = FunctionId::new(caller.index() + 1);
         let sites = calls_with_known_closures(program.function(caller));
         for site in &sites {
             let copy = *copies.entry(site.request.clone()).or_insert_with(|| {
@@ -44,10 +45,9 @@ fn run(program: &mut Program) -> bool {
                 budget = budget.checked_sub(callee.size()).filter(|_| is_allowed)?;
                 let mut copy = copy_for(callee, site);
                 simplify(&mut copy, &context);
-                context.add_impure_function();
-                generations.push(generations[caller] + 1);
-                program.functions.push(copy);
-                Some(FunctionId(program.functions.len() as u32 - 1))
+                let copy = program.functions.push(copy);
+                generations[copy] = generations[caller] + 1;
+                Some(copy)
             });
             if let Some(copy) = copy {
                 let call = &mut program.functions[caller].block_mut(site.block).insts[site.index];

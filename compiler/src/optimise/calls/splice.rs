@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use cranelift_entity::EntityRef;
+
 use crate::ir::analysis::Context;
 use crate::ir::{BlockId, Edge, Function, Inst, Op, Position, Terminator, Value};
 use crate::optimise::branches::jump_threading;
@@ -49,9 +51,9 @@ pub(super) fn clean_up(function: &mut Function, context: &Context) {
 
 /// Gives the copy of the entry block. Returns become jumps to `after`.
 fn copy_body(caller: &mut Function, callee: &Function, after: BlockId, call_position: Position) -> BlockId {
-    let first = caller.blocks.len() as u32;
-    let mut copies: Vec<Option<Value>> = callee.per_value(None);
-    for mut block in callee.blocks.iter().cloned() {
+    let first = caller.blocks.next_key();
+    let mut copies = callee.per_value(None);
+    for mut block in callee.blocks.values().cloned() {
         let mut copy = |value: Value| *copies[value].get_or_insert_with(|| caller.new_value(callee.type_of(value)));
         block.replace_uses(&mut copy);
         block.params.iter_mut().for_each(|param| *param = copy(*param));
@@ -61,13 +63,13 @@ fn copy_body(caller: &mut Function, callee: &Function, after: BlockId, call_posi
                 inst.position = call_position;
             }
         }
-        block.terminator.edges_mut().for_each(|edge| edge.target.0 += first);
+        block.terminator.edges_mut().for_each(|edge| edge.target = BlockId::new(first.index() + edge.target.index()));
         if let Terminator::Return(args) = block.terminator {
             block.terminator = Terminator::Jump(Edge { target: after, args });
         }
         caller.add_block(block);
     }
-    BlockId(first)
+    first
 }
 
 impl Function {
@@ -82,7 +84,7 @@ impl Function {
             Op::ArrayNew | Op::ArrayPush | Op::ArrayExtend | Op::BoxNew(_) | Op::MakeClosure(_) => 4,
             _ => 1,
         };
-        let sizes = self.blocks[1..].iter().map(|block| {
+        let sizes = self.blocks.values().skip(1).map(|block| {
             let size = block.terminator.edges().count() + block.insts.iter().map(cost).sum::<usize>();
             if block.is_dead_end() { size / 4 } else { size }
         });

@@ -3,23 +3,25 @@
 //! Only calls that may lead to an endless chain of others need that. The rest stay plain calls, so that they may
 //! borrow their arguments and their callers show in a debugger.
 
-use crate::ir::analysis::{Cfg, components};
+use cranelift_entity::PrimaryMap;
+
+use crate::ir::analysis::{CallGraph, Cfg, components};
 use crate::ir::{Block, BlockId, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator, Values};
 
 pub(crate) static PASS: Pass =
     Pass { name: "tail-calls", summary: "makes calls in tail position use no stack", run: Run::OnProgram(run) };
 
 pub(super) fn run(program: &mut Program) -> bool {
-    let sites: Vec<_> = program.functions.iter_mut().map(blocks_ending_in_tail_calls).collect();
+    let sites: PrimaryMap<FunctionId, _> = program.functions.values_mut().map(blocks_ending_in_tail_calls).collect();
     let callee_at = |function: &Function, block: BlockId| match function.block(block).insts.last() {
         Some(&Inst { op: Op::Call(callee), .. }) => Some(callee),
         _ => None,
     };
-    let callees: Vec<Vec<_>> = (program.functions.iter().zip(&sites))
+    let callees: CallGraph = (program.functions.values().zip(sites.values()))
         .map(|(function, sites)| sites.iter().filter_map(|&block| callee_at(function, block)).collect())
         .collect();
 
-    let mut group_of = vec![0; program.functions.len()];
+    let mut group_of = program.per_function(0);
     // A closure may be any function, so a chain that reaches one may lead anywhere.
     let mut reaches_closure = Vec::new();
     for (group, members) in components(&callees).into_iter().enumerate() {
@@ -38,7 +40,7 @@ pub(super) fn run(program: &mut Program) -> bool {
             }
         }
     }
-    sites.iter().any(|blocks| !blocks.is_empty())
+    sites.values().any(|blocks| !blocks.is_empty())
 }
 
 fn make_tail_call(block: &mut Block) {
@@ -53,7 +55,7 @@ fn make_tail_call(block: &mut Block) {
 pub(super) fn blocks_ending_in_tail_calls(function: &mut Function) -> Vec<BlockId> {
     let mut sites = Vec::new();
     // What the function returns, for each block from whose start it does nothing else.
-    let mut returned: Vec<Option<Values>> = function.per_block(None);
+    let mut returned = function.per_block(None::<Values>);
     for &id in Cfg::new(function).order.iter().rev() {
         let mut outcomes = function.block(id).terminator.edges().map(|edge| {
             let params = &function.block(edge.target).params;

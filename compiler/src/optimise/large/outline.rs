@@ -11,6 +11,7 @@
 
 use std::mem;
 
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -39,7 +40,7 @@ struct Region {
 fn run(program: &mut Program) -> bool {
     let count = program.functions.len();
     for id in program.function_ids() {
-        if program.function(id).blocks.iter().map(size).sum::<usize>() > LARGEST_FUNCTION {
+        if program.function(id).blocks.values().map(size).sum::<usize>() > LARGEST_FUNCTION {
             let mut function = mem::take(&mut program.functions[id]);
             function.runs_once = program.entries.contains(&id);
             outline(&mut function, &mut program.functions);
@@ -53,7 +54,7 @@ fn size(block: &Block) -> usize {
     block.insts.iter().filter(|inst| !matches!(inst.op, Op::Const(_))).count() + 1
 }
 
-fn outline(function: &mut Function, functions: &mut Vec<Function>) {
+fn outline(function: &mut Function, functions: &mut PrimaryMap<FunctionId, Function>) {
     // The entry keeps only constants, so the first region can start right after it.
     let entry = &function.block(BlockId::ENTRY).insts;
     function.split_block(BlockId::ENTRY, entry.iter().take_while(|inst| matches!(inst.op, Op::Const(_))).count());
@@ -86,7 +87,7 @@ fn outline(function: &mut Function, functions: &mut Vec<Function>) {
         let (mut part, inputs) = region.extract(function, &outputs, &constants);
         part.name = format!("{}.part{}", function.name, index + 1);
         let passed = function.values_like(&function.block(region.exit).params.clone());
-        let call = Op::Call(FunctionId(functions.len() as u32));
+        let call = Op::Call(functions.next_key());
         let start = function.block_mut(region.blocks[0]);
         start.insts = vec![Inst::new(call, &inputs, &[&*passed, &*outputs].concat(), part.position)];
         start.terminator = Terminator::Jump(Edge { target: region.exit, args: passed });
@@ -130,8 +131,8 @@ fn regions(function: &Function) -> Vec<Region> {
 /// A chain of blocks, each dominating the next, from which control never gets to a block that they do not dominate.
 fn cuts(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<BlockId> {
     // For the blocks that each dominates: their size, and the earliest block that dominates where their edges lead.
-    let mut weights: Vec<_> = function.blocks.iter().map(size).collect();
-    let mut reach: Vec<_> = function.block_ids().collect();
+    let mut weights: PrimaryMap<BlockId, _> = function.blocks.values().map(size).collect();
+    let mut reach: PrimaryMap<BlockId, _> = function.block_ids().collect();
     let mut heaviest_child = function.per_block(None);
     for id in function.block_ids().rev().filter(|&id| id != BlockId::ENTRY) {
         let targets = function.block(id).terminator.edges().map(|edge| dominators.parent(edge.target));
@@ -149,7 +150,7 @@ fn cuts(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<BlockId>
 }
 
 /// For each block, whether it may start between the making of an array with a hole and a use of that.
-fn open_holes(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<bool> {
+fn open_holes(function: &Function, cfg: &Cfg, dominators: &Dominators) -> SecondaryMap<BlockId, bool> {
     let (holes, homes) = (Holes::new(function, cfg, dominators), homes(function, cfg));
     let mut is_open = function.per_block(false);
     for id in function.block_ids() {

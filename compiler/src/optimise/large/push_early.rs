@@ -12,6 +12,7 @@
 
 use std::{iter, mem};
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::{Context, use_counts};
@@ -39,9 +40,9 @@ struct Literal {
 struct Scheduler<'f> {
     function: &'f Function,
     nest: LoopNest,
-    uses: Vec<u32>,
+    uses: SecondaryMap<Value, u32>,
     /// The point just after each value's definition.
-    ready: Vec<Point>,
+    ready: SecondaryMap<Value, Point>,
     /// The instruction of each constant. A push takes a copy of that along.
     constants: FxHashMap<Value, &'f Inst>,
 }
@@ -60,7 +61,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
     let constants: FxHashMap<_, _> =
         scheduler.constants.into_iter().map(|(value, inst)| (value, inst.clone())).collect();
 
-    let mut old: Vec<Vec<_>> = function.per_block(Vec::new());
+    let mut old = function.per_block(Vec::new());
     order.iter().for_each(|&id| old[id] = mem::take(&mut function.block_mut(id).insts).into_iter().map(Some).collect());
     let moved: Vec<_> = moves.iter().map(|&(point, block, index)| (point, old[block][index].take())).collect();
     let mut moved = moved.into_iter().peekable();

@@ -8,6 +8,8 @@
 //! b2(i): next = Add i 1; Branch (Lt next n) b2(next) b3()
 //! ```
 
+use cranelift_entity::SecondaryMap;
+
 use crate::ir::analysis::{Context, Expressions};
 use crate::ir::loops::{InductionVariable, LoopId, LoopNest};
 use crate::ir::{Edge, Function, Pass, Run, Terminator};
@@ -33,8 +35,8 @@ fn run(function: &mut Function, _: &Context) -> bool {
 }
 
 /// For each loop, whether its own blocks have an effect, or define a value that is needed outside it.
-fn needed_loops(function: &Function, nest: &LoopNest) -> Vec<bool> {
-    let mut is_needed = vec![false; nest.loops.all.len()];
+fn needed_loops(function: &Function, nest: &LoopNest) -> SecondaryMap<LoopId, bool> {
+    let mut is_needed = SecondaryMap::new();
     for &id in &nest.cfg.order {
         let block = function.block(id);
         if let Some(around) = nest.loops.innermost(id) {

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 
 use crate::ir::{Edge, Function, Value};
@@ -14,21 +15,25 @@ enum Source<'f> {
 
 pub(crate) fn run(function: &mut Function) {
     let is_needed = needed_values(function);
-    for block in &mut function.blocks {
+    for block in function.blocks.values_mut() {
         block.insts.retain(|inst| inst.results.iter().any(|&result| is_needed[result]) || inst.op.has_effect());
     }
-    if function.blocks[1..].iter().flat_map(|block| &block.params).any(|&param| !is_needed[param]) {
+    if function.blocks.values().skip(1).flat_map(|block| &block.params).any(|&param| !is_needed[param]) {
         function.retain_params(|param| is_needed[param]);
     }
 }
 
-fn needed_values(function: &Function) -> Vec<bool> {
+fn needed_values(function: &Function) -> SecondaryMap<Value, bool> {
     let mut incoming = function.per_block(SmallVec::<[&Edge; 2]>::new());
-    function.blocks.iter().flat_map(|block| block.terminator.edges()).for_each(|edge| incoming[edge.target].push(edge));
+    function
+        .blocks
+        .values()
+        .flat_map(|block| block.terminator.edges())
+        .for_each(|edge| incoming[edge.target].push(edge));
 
     let mut sources = function.per_value(Source::Inst(&[]));
     let mut pending = Vec::new();
-    for (block, incoming) in function.blocks.iter().zip(&incoming) {
+    for (block, incoming) in function.blocks.values().zip(incoming.values()) {
         for (index, &param) in block.params.iter().enumerate() {
             sources[param] = Source::Param { incoming, index };
         }

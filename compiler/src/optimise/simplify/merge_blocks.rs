@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use cranelift_entity::PrimaryMap;
+
 use crate::ir::analysis::{incoming_counts, use_counts};
 use crate::ir::edit::Substitution;
 use crate::ir::{Block, BlockId, Edge, Function, Terminator, Value};
@@ -60,11 +62,11 @@ fn bypass_empty_blocks(function: &mut Function) -> (bool, bool) {
 }
 
 /// The blocks that only pass control on, apart from those that give a loop its shape.
-fn bypassable_blocks(function: &Function) -> Vec<bool> {
+fn bypassable_blocks(function: &Function) -> PrimaryMap<BlockId, bool> {
     let incoming = incoming_counts(function);
     let mut is_header = function.per_block(false);
     let uses = use_counts(function);
-    for (id, block) in function.block_ids().zip(&function.blocks) {
+    for (id, block) in &function.blocks {
         block.terminator.edges().for_each(|edge| is_header[edge.target] |= edge.target <= id);
     }
     let can_bypass = |id: BlockId| {

@@ -58,7 +58,7 @@ fn remove_redundant_params(function: &mut Function) -> bool {
     let any = merge_agreeing_params(function, &mut same);
     if any {
         let mut is_kept = function.per_value(false);
-        let params = function.blocks.iter().flat_map(|block| &block.params);
+        let params = function.blocks.values().flat_map(|block| &block.params);
         params.for_each(|&param| is_kept[param] = same.resolve(param) == param);
         function.retain_params(|param| is_kept[param]);
         same.apply(function);

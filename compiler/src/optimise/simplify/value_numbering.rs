@@ -48,7 +48,7 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
     let dominators = Dominators::new(function, &cfg);
     let order = dominators.preorder(&cfg);
     // For each block that is reached, the value of each parameter if all the edges so far agree on it.
-    let mut arrivals: Vec<Option<SmallVec<[Option<Value>; 4]>>> = function.per_block(None);
+    let mut arrivals = function.per_block(None::<SmallVec<[Option<Value>; 4]>>);
     arrivals[BlockId::ENTRY] = Some(SmallVec::new());
     let mut simplifier = Simplifier {
         context,

@@ -5,6 +5,8 @@
 
 use std::iter;
 
+use cranelift_entity::SecondaryMap;
+
 use super::liveness::Liveness;
 use crate::ir::analysis::Cfg;
 use crate::ir::{BlockId, Function, Op, Value, Values};
@@ -57,13 +59,13 @@ impl Lenders {
 }
 
 /// The lenders of each value.
-pub(super) fn find(function: &Function, cfg: &Cfg, liveness: &Liveness) -> Vec<Lenders> {
+pub(super) fn find(function: &Function, cfg: &Cfg, liveness: &Liveness) -> SecondaryMap<Value, Lenders> {
     // Every parameter starts from the best case, and each edge that leads to it narrows that.
     let mut lenders = function.per_value(Lenders::Caller);
     for &param in function.params().iter().filter(|param| !function.borrowed.contains(param)) {
         lenders[param] = Lenders::none();
     }
-    let sweep_all = |lenders: &mut Vec<Lenders>| {
+    let sweep_all = |lenders: &mut SecondaryMap<Value, Lenders>| {
         cfg.order.iter().filter(|&&block| !sweep(function, cfg, liveness, block, lenders)).count() == 0
     };
     if !(0..MOST_SWEEPS).any(|_| sweep_all(&mut lenders)) {
@@ -76,7 +78,13 @@ pub(super) fn find(function: &Function, cfg: &Cfg, liveness: &Liveness) -> Vec<L
 }
 
 /// Gives whether the block's edges agree with what was assumed of the blocks already swept.
-fn sweep(function: &Function, cfg: &Cfg, liveness: &Liveness, id: BlockId, lenders: &mut [Lenders]) -> bool {
+fn sweep(
+    function: &Function,
+    cfg: &Cfg,
+    liveness: &Liveness,
+    id: BlockId,
+    lenders: &mut SecondaryMap<Value, Lenders>,
+) -> bool {
     let block = function.block(id);
     for inst in &block.insts {
         for &result in inst.results.iter().filter(|&&result| liveness.is_tracked(result)) {

@@ -1,18 +1,20 @@
 //! Which counted references are still to be used at the start of each block.
 
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+
 use crate::ir::analysis::Cfg;
 use crate::ir::{BlockId, Function, Value};
 
 pub(super) struct Liveness {
-    is_tracked: Vec<bool>,
+    is_tracked: PrimaryMap<Value, bool>,
     /// Sorted, and without the block's own parameters.
-    live_in: Vec<Vec<Value>>,
+    live_in: SecondaryMap<BlockId, Vec<Value>>,
 }
 
 impl Liveness {
     /// Walks back from each use to the definition, so the work is that of writing down the answer.
     pub(super) fn new(function: &Function, cfg: &Cfg) -> Liveness {
-        let mut is_tracked: Vec<_> = function.value_types.iter().map(|ty| ty.is_counted()).collect();
+        let mut is_tracked: PrimaryMap<Value, _> = function.value_types.values().map(|ty| ty.is_counted()).collect();
         for inst in function.insts() {
             if inst.is_immortal() {
                 is_tracked[inst.results[0]] = false;

@@ -9,10 +9,13 @@ mod liveness;
 
 use std::mem;
 
+use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::Cfg;
-use crate::ir::{Block, BlockId, Edge, Function, Inst, Op, Pass, Position, Program, Run, Terminator, Value, Values};
+use crate::ir::{
+    Block, BlockId, Edge, Function, FunctionId, Inst, Op, Pass, Position, Program, Run, Terminator, Value, Values,
+};
 use lenders::Lenders;
 use liveness::Liveness;
 
@@ -29,25 +32,27 @@ enum State {
     Owned,
 }
 
+/// For each function, which of its parameters its callers keep.
+type Borrowed = PrimaryMap<FunctionId, Vec<bool>>;
+
 fn run(program: &mut Program) -> bool {
     let borrows = |function: &Function| (0..function.params().len()).map(|index| function.borrows(index)).collect();
-    let borrowed: Vec<Vec<bool>> = program.functions.iter().map(borrows).collect();
+    let borrowed: Borrowed = program.functions.values().map(borrows).collect();
     program
         .functions
-        .iter_mut()
+        .values_mut()
         .filter(|function| function.has_references())
         .for_each(|function| place(function, &borrowed));
     program.counts_references = true;
     true
 }
 
-/// `borrowed` says, for each function of the program, which parameters its callers keep.
-fn place(function: &mut Function, borrowed: &[Vec<bool>]) {
+fn place(function: &mut Function, borrowed: &Borrowed) {
     function.sort_blocks();
     let cfg = Cfg::new(function);
     let liveness = Liveness::new(function, &cfg);
     let lenders = lenders::find(function, &cfg, &liveness);
-    let params = function.blocks[1..].iter().flat_map(|block| &block.params).copied();
+    let params = function.blocks.values().skip(1).flat_map(|block| &block.params).copied();
     function.borrowed.extend(params.filter(|&param| liveness.is_tracked(param) && lenders[param].any(|_| true)));
     let mut counter = Counter {
         liveness: &liveness,
@@ -67,11 +72,11 @@ fn place(function: &mut Function, borrowed: &[Vec<bool>]) {
 
 struct Counter<'a> {
     liveness: &'a Liveness,
-    lenders: &'a [Lenders],
-    borrowed: &'a [Vec<bool>],
-    states: Vec<State>,
+    lenders: &'a SecondaryMap<Value, Lenders>,
+    borrowed: &'a Borrowed,
+    states: SecondaryMap<Value, State>,
     /// The step of this block after which each value is dead. Its start is step 0, and each instruction is one more.
-    last_use: Vec<usize>,
+    last_use: SecondaryMap<Value, usize>,
     /// Every value that has been live in this block.
     live: Vec<Value>,
     borrowers: FxHashMap<Value, Values>,
