@@ -14,8 +14,9 @@ const HUNGRY: &str = "(i64 -- i64) { dup 0 > { dup 1 - depth_of 3 * bitxor } whe
 args { i64 parse } map { sizes } let
 sizes 0 at depth_of eprint sizes 1 at 1 to_u8 fill dup length print 0 at print\n";
 
-/// Each makes something that no machine can hold. `huge` is 2^62. The result is stored, so the optimiser must make it.
-const IMPOSSIBLE: [&str; 14] = [
+/// Each makes something that no machine can hold. `huge` is 2^62. The result is stored, so the optimiser must make it;
+/// but of the last three it makes only a number.
+const IMPOSSIBLE: [&str; 17] = [
     r#""abcd" huge repeat"#,
     r#""é" 10_000_000_000_000 repeat"#,
     "[1 2 3 4] huge repeat",
@@ -30,6 +31,9 @@ const IMPOSSIBLE: [&str; 14] = [
     "none [4294967296 4294967296 0] reshape",
     "none [1_000_000 1_000_000_000 0] reshape",
     "1 4_000_000 range 2_000_000 window",
+    "huge 0 fill length",
+    "huge 3 fill { 1 + } map sum",
+    "1 huge range { 2 % } filter sum",
 ];
 
 pub(crate) fn trials() -> Vec<Trial> {

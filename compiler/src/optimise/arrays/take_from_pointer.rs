@@ -44,9 +44,11 @@ fn early_clears(function: &Function, id: BlockId) -> FxHashMap<usize, Vec<Inst>>
             }
             // Stores to other places in between are overtaken, but this one still comes after them.
             Op::PointerStore(record, field) => {
-                if function.type_of(inst.args[1]).is_counted() && loaded.contains(&(inst.args[0], field)) {
-                    let clear = Inst::new(Op::PointerClear(record, field), &inst.args[..1], &[], inst.position);
-                    early.entry(last_observer).or_default().push(clear);
+                let is_put_back =
+                    function.type_of(inst.args[1]).is_counted() && loaded.contains(&(inst.args[0], field));
+                let clear = || Inst::new(Op::PointerClear(record, field), &inst.args[..1], &[], inst.position);
+                if is_put_back {
+                    early.entry(last_observer).or_default().push(clear());
                 }
             }
             ref op if op.has_effect() => last_observer = index,
