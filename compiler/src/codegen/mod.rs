@@ -23,7 +23,7 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
 
 pub(crate) use jit::{CFunction, Callable, Jit, exit_stand_in, find_c_functions_with, interrupt, resume};
-pub(crate) use object::{address_table, assembly, clif, object};
+pub(crate) use object::{address_table, assembly, clif, object, thread_local};
 
 use crate::ir::Program;
 use crate::passes::Level;

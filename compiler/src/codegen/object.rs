@@ -31,8 +31,7 @@ pub(crate) fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Er
 /// An object file that defines `symbol` as the addresses of `functions`. Its weak `main` lets it link as an executable.
 pub(crate) fn address_table(triple: &str, symbol: &str, functions: &[String]) -> Result<Vec<u8>, Error> {
     const WORD_BYTES: usize = 8;
-    let options = Options { triple, native_cpu: false, level: Level::None, debug_folder: None };
-    let mut module = new_module(&isa::for_object(&options)?)?;
+    let mut module = new_data_module(triple)?;
     let mut table = DataDescription::new();
     table.set_align(WORD_BYTES as u64);
     table.define(vec![0; WORD_BYTES * functions.len().max(1)].into());
@@ -48,6 +47,15 @@ pub(crate) fn address_table(triple: &str, symbol: &str, functions: &[String]) ->
     module.finish().emit().map_err(Error::output)
 }
 
+/// An object file that defines `symbol` as this many thread-local zeros.
+pub(crate) fn thread_local(triple: &str, symbol: &str, bytes: usize) -> Result<Vec<u8>, Error> {
+    let (mut module, mut zeros) = (new_data_module(triple)?, DataDescription::new());
+    zeros.define_zeroinit(bytes);
+    let id = module.declare_data(symbol, Linkage::Export, true, true)?;
+    module.define_data(id, &zeros)?;
+    module.finish().emit().map_err(Error::output)
+}
+
 /// Cranelift's IR of every routine, after Cranelift's own passes.
 pub(crate) fn clif(program: &Program, options: &Options) -> Result<String, Error> {
     list(program, options, Listing::Clif)
@@ -60,6 +68,10 @@ pub(crate) fn assembly(program: &Program, options: &Options) -> Result<String, E
 
 fn new_module(isa: &OwnedTargetIsa) -> Result<ObjectModule, Error> {
     Ok(ObjectModule::new(ObjectBuilder::new(isa.clone(), "stack", cranelift_module::default_libcall_names())?))
+}
+
+fn new_data_module(triple: &str) -> Result<ObjectModule, Error> {
+    new_module(&isa::for_object(&Options { triple, native_cpu: false, level: Level::None, debug_folder: None })?)
 }
 
 fn list(program: &Program, options: &Options, listing: Listing) -> Result<String, Error> {

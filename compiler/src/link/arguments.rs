@@ -13,21 +13,23 @@ pub(crate) struct Job<'a> {
     pub(crate) library_folders: &'a [PathBuf],
     /// Whether the executable also looks in `library_folders` for shared libraries when it starts.
     pub(crate) remember_folders: bool,
-    pub(crate) product: Product,
+    pub(crate) product: Product<'a>,
     /// Otherwise debug information is left out: what comes with Rust's `core` is five times a small program.
     pub(crate) keeps_debug_information: bool,
     pub(crate) output: &'a Path,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Product {
+pub(crate) enum Product<'a> {
     Executable,
     StaticExecutable,
     /// For stackc to load, on Linux.
     SharedLibrary,
-    /// The same, for objects that a shared library cannot hold. It keeps what `root` needs, and what it exports.
+    /// The same, for objects that a shared library cannot hold. It keeps what `roots` need, and what it exports.
     LoadableExecutable {
-        root: &'static str,
+        roots: &'a [&'a str],
+        /// It comes after even the libraries.
+        last_object: Option<&'a Path>,
         exports_all: bool,
     },
 }
@@ -42,7 +44,7 @@ impl Job<'_> {
             Product::Executable | Product::StaticExecutable => &[],
             // `-Bsymbolic` lets in most objects that were compiled for an executable.
             Product::SharedLibrary => &["-shared", "-Wl,--no-as-needed,-Bsymbolic,-z,defs"],
-            Product::LoadableExecutable { root, exports_all: false } => &["-pie", "-Wl,--no-as-needed", "-u", root],
+            Product::LoadableExecutable { exports_all: false, .. } => &["-pie", "-Wl,--no-as-needed"],
             Product::LoadableExecutable { exports_all: true, .. } => &["-pie", "-Wl,--no-as-needed", "-rdynamic"],
         };
         arguments.extend(loading.iter().map(Into::into));
@@ -55,6 +57,10 @@ impl Job<'_> {
             }
         }
         arguments.extend(self.libraries.iter().map(|name| joined("-l", name)));
+        if let Product::LoadableExecutable { roots, last_object, .. } = self.product {
+            arguments.extend(roots.iter().flat_map(|root| ["-u".into(), root.into()]));
+            arguments.extend(last_object.map(Into::into));
+        }
         let fixed: &[&str] = match system {
             _ if !loading.is_empty() => &["-Wl,--gc-sections", "-lm", "-lpthread"],
             System::Linux => &["-Wl,--gc-sections", "-Wl,--as-needed", "-lm", "-lpthread"],

@@ -5,12 +5,16 @@ use libtest_mimic::Trial;
 use crate::support::{STACKC, Sandbox, run};
 
 pub(crate) fn trials() -> Vec<Trial> {
-    trials![
+    let mut trials = trials![
         the_users_functions_come_before_the_c_librarys,
         objects_without_pic_share_the_variables_of_libraries,
         an_archive_gives_only_the_members_that_are_needed,
         a_broken_member_is_reported_when_it_is_called,
-    ]
+    ];
+    if cfg!(target_arch = "x86_64") {
+        trials.extend(trials![objects_without_pic_have_thread_local_variables]);
+    }
+    trials
 }
 
 /// Compiles each source to an object of its name, with no options.
@@ -76,6 +80,27 @@ fn objects_without_pic_share_the_variables_of_libraries() {
     let declarations = names.map(|name| format!("(-- i32) ::{name} extern\n")).concat();
     let code = names.map(|name| format!("{name} print ")).concat();
     prints_everywhere(&sandbox, "--link plain.o -L. -lshared", &declarations, &code, "2\n15\n1\n41\n");
+}
+
+fn objects_without_pic_have_thread_local_variables() {
+    let plain = r#"
+        #include <pthread.h>
+        static int shared = 30;
+        _Thread_local int count = 5, *address = &shared;
+        _Thread_local _Alignas(64) char zeros[1000];
+        int bump(void) { return ++count + *address + zeros[999]++ + (long)zeros % 64; }
+        static void *start(void *result) { *(int *)result = bump(); return 0; }
+        int bump_elsewhere(void) {
+            int result;
+            pthread_t thread;
+            pthread_create(&thread, 0, start, &result);
+            pthread_join(thread, 0);
+            return result;
+        }
+    "#;
+    let declarations = "(-- i32) ::bump extern (-- i32) ::bump_elsewhere extern";
+    let code = "bump print bump_elsewhere print bump print";
+    prints_everywhere(&with_objects(&[("plain", plain)]), "--link plain.o", declarations, code, "36\n36\n38\n");
 }
 
 /// Of its members, one needs a function that nothing defines, and one clashes with another.

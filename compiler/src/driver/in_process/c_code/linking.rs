@@ -9,32 +9,55 @@ use std::path::PathBuf;
 
 use tempfile::TempDir;
 
+use super::thread_locals::{PADDING, padding_bytes};
 use super::{CCode, TABLE};
+use crate::check::Checker;
 use crate::codegen;
 use crate::driver::executable::{existing, temporary_folder};
 use crate::driver::failure::Failure;
 use crate::driver::options::LinkOptions;
-use crate::driver::toolchain::linker;
+use crate::driver::toolchain::{inputs, linker};
 use crate::link::{self, Job, Linker, Product, Target};
 
 /// After this many failed links, the search for the functions at fault gives up on all that are still suspect.
 const MOST_FAILURES: usize = 40;
 
-pub(super) struct Linking<'a> {
-    pub(super) linker: Linker,
+pub(super) fn link(options: &LinkOptions, checker: Option<&Checker>) -> Result<CCode, Failure> {
+    let target = Target::host().ok_or_else(super::unsupported)?;
+    // Text that is evaluated at run time can declare functions too.
+    let is_open_ended = checker.is_none_or(|checker| !checker.eval_requests.is_empty());
+    let linking = Linking::new(target, options, is_open_ended)?;
+    let declared = checker.into_iter().flat_map(Checker::externs).map(|name| vec![name.name.to_string()]);
+    let definitions = inputs::definitions(options, is_open_ended.then_some(&linking.linker));
+    // All that a shared library defines can be found once it is loaded.
+    let offered = definitions.iter().filter(|input| is_open_ended && !input.is_shared);
+    let code = linking.link(declared.chain(offered.map(|input| input.functions.clone())).collect())?;
+    Ok(CCode { defined: definitions.into_iter().flat_map(|input| input.functions).collect(), ..code })
+}
+
+struct Linking<'a> {
+    linker: Linker,
     target: Target,
     /// The table's object comes first.
     objects: Vec<PathBuf>,
     libraries: &'a [String],
     library_folders: Vec<PathBuf>,
     exports_all: bool,
+    /// The object that an executable's [thread-local variables](super::thread_locals) need.
+    padding: Option<PathBuf>,
     folder: TempDir,
 }
 
 impl<'a> Linking<'a> {
-    pub(super) fn new(target: Target, options: &'a LinkOptions, exports_all: bool) -> Result<Linking<'a>, Failure> {
+    fn new(target: Target, options: &'a LinkOptions, exports_all: bool) -> Result<Linking<'a>, Failure> {
         let folder = temporary_folder()?;
+        let write_padding = |bytes| {
+            let (path, contents) =
+                (folder.path().join("padding.o"), codegen::thread_local(target.triple, PADDING, bytes)?);
+            fs::write(&path, contents).map_err(|error| Failure::io("write", &path, &error)).map(|()| path)
+        };
         Ok(Linking {
+            padding: padding_bytes().map(write_padding).transpose()?,
             linker: linker::find(target, options.linker.as_deref())?,
             target,
             objects: [vec![folder.path().join("program.o")], existing(&options.objects)?].concat(),
@@ -46,7 +69,7 @@ impl<'a> Linking<'a> {
     }
 
     /// The names in one of `groups` stand or fall together. Of two groups that clash, the earlier is kept.
-    pub(super) fn link(&self, mut groups: Vec<Vec<String>>) -> Result<CCode, Failure> {
+    fn link(&self, mut groups: Vec<Vec<String>>) -> Result<CCode, Failure> {
         let mut seen = BTreeSet::from(["main".to_owned()]);
         groups.iter_mut().for_each(|group| group.retain(|name| seen.insert(name.clone())));
         loop {
@@ -106,7 +129,11 @@ impl<'a> Linking<'a> {
             linker::run(&self.linker, &job)
         };
         // Without `-fPIC`, a compiler may make code that only an executable can hold.
-        let executable = Product::LoadableExecutable { root: TABLE, exports_all: self.exports_all };
+        let executable = Product::LoadableExecutable {
+            roots: if self.padding.is_some() { &[TABLE, PADDING] } else { &[TABLE] },
+            last_object: self.padding.as_deref(),
+            exports_all: self.exports_all,
+        };
         match link(Product::SharedLibrary).or_else(|_| link(executable)) {
             Ok(()) => fs::read(output).map(Ok).map_err(|error| Failure::io("read", output, &error)),
             Err(linker::Error::Refused(said)) => Ok(Err(said)),

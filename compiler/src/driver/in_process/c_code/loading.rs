@@ -4,12 +4,13 @@
 //! each, and when it starts, the system points every library at the copies. `dlopen` fills the copies, and we do the rest.
 
 use std::ffi::{CStr, CString, c_void};
-use std::{fs, ptr};
+use std::{fs, ptr, slice};
 
 use object::elf::{DF_1_PIE, DT_FLAGS_1, PT_TLS, Sym64};
 use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{NativeEndian, Object, ObjectSection, ObjectSymbol, ObjectSymbolTable, RelocationTarget};
 
+use super::thread_locals::{self, Block};
 use super::{TABLE, rebinding};
 use crate::codegen;
 use crate::driver::executable::temporary_folder;
@@ -34,7 +35,10 @@ struct Plan {
     copies: Vec<Variable>,
     /// Bytes to put at offsets in the file, so that `dlopen` takes it for a library.
     patches: Vec<(usize, Vec<u8>)>,
-    has_executables_thread_locals: bool,
+    /// Only those of an executable need our help.
+    thread_locals: Option<Block>,
+    /// Their image, before relocation.
+    first_values: Vec<u8>,
 }
 
 struct Variable {
@@ -47,9 +51,11 @@ impl Library {
     pub(super) fn open(mut image: Vec<u8>) -> Result<Library, Failure> {
         let cannot = |reason: &str| Failure::new(format!("cannot load the C code: {reason}"));
         let plan = Plan::of(&image).ok_or_else(|| cannot("the linker's output is not understood"))?;
-        if plan.has_executables_thread_locals {
-            return Err(cannot("it has thread-local variables, and is compiled for an executable")
-                .help("compile it with `-fPIC`"));
+        if let Some(block) = &plan.thread_locals {
+            // SAFETY: these are the first values, and no C code is running.
+            unsafe { block.initialise(&plan.first_values) }.ok_or_else(|| {
+                cannot("there is no room for its thread-local variables").help("compile it with `-fPIC`")
+            })?;
         }
         for (offset, bytes) in &plan.patches {
             image[*offset..][..bytes.len()].copy_from_slice(bytes);
@@ -69,6 +75,17 @@ impl Library {
             }
             (handle.expose_provenance(), *link_map)
         };
+        if let Some(block) = &plan.thread_locals {
+            // SAFETY: the image is part of the loaded code, and no C code is running.
+            unsafe {
+                let relocated = ptr::with_exposed_provenance(base + block.image.start);
+                let relocated = slice::from_raw_parts(relocated, block.image.len());
+                // Constructors needed the values before `dlopen`, but those that are addresses are known only now.
+                if relocated != plan.first_values {
+                    block.initialise(relocated);
+                }
+            }
+        }
         let library = Library { handle, table: base + plan.table };
         for Variable { name, address, bytes } in plan.copies {
             if let Some(original) = library.find(&name) {
@@ -110,8 +127,16 @@ impl Plan {
         let Some((index, (_, flags))) = entries.enumerate().find(is_pie) else { return Some(plan) };
         let flags = flags & !u64::from(DF_1_PIE);
         plan.patches.push((offset_of(".dynamic")? + 16 * index + 8, flags.to_ne_bytes().into()));
-        plan.has_executables_thread_locals =
-            file.elf_program_headers().iter().any(|segment| segment.p_type(NativeEndian) == PT_TLS);
+        if let Some(segment) = file.elf_program_headers().iter().find(|it| it.p_type(NativeEndian) == PT_TLS) {
+            let (start, size) = (segment.p_vaddr(NativeEndian) as usize, segment.p_memsz(NativeEndian));
+            plan.first_values = segment.data(NativeEndian, image).ok()?.into();
+            plan.thread_locals = Some(Block {
+                image: start..start + plan.first_values.len(),
+                bytes: (size - file.symbol_by_name(thread_locals::PADDING).map_or(0, |padding| padding.size()))
+                    as usize,
+                depth: size.next_multiple_of(segment.p_align(NativeEndian).max(1)) as usize,
+            });
+        }
 
         // Only a copy relocation applies to the very place of its own symbol.
         let symbols = file.dynamic_symbol_table()?;

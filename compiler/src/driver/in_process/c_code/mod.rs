@@ -3,11 +3,14 @@
 //! The linker gets the inputs of a build, with a table of the wanted functions' addresses in place of the program. So
 //! each name means what it does in a build, and an archive gives only the members that are needed.
 
+#[cfg(target_os = "linux")]
 mod linking;
 #[cfg(target_os = "linux")]
 mod loading;
 #[cfg(target_os = "linux")]
 mod rebinding;
+#[cfg(target_os = "linux")]
+mod thread_locals;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
@@ -17,11 +20,9 @@ use serde::{Deserialize, Serialize};
 use crate::check::Checker;
 use crate::driver::failure::Failure;
 use crate::driver::options::LinkOptions;
-use crate::driver::toolchain::inputs;
-use crate::link::{System, Target};
-use linking::Linking;
 
 /// The symbol of the table of addresses.
+#[cfg(target_os = "linux")]
 const TABLE: &str = "stackc_c_functions";
 
 /// [`CCode::left_out`] of the code that was loaded last.
@@ -41,20 +42,15 @@ pub(crate) struct CCode {
 }
 
 /// Links for the program in `checker`, unless `options` name no code. Without a program, any function may be wanted.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
 pub(crate) fn link(options: &LinkOptions, checker: Option<&Checker>) -> Result<Option<CCode>, Failure> {
     if options.objects.is_empty() && options.libraries.is_empty() {
         return Ok(None);
     }
-    let target = Target::host().filter(|host| host.system == System::Linux).ok_or_else(unsupported)?;
-    // Text that is evaluated at run time can declare functions too.
-    let is_open_ended = checker.is_none_or(|checker| !checker.eval_requests.is_empty());
-    let linking = Linking::new(target, options, is_open_ended)?;
-    let declared = checker.into_iter().flat_map(Checker::externs).map(|name| vec![name.name.to_string()]);
-    let definitions = inputs::definitions(options, is_open_ended.then_some(&linking.linker));
-    // All that a shared library defines can be found once it is loaded.
-    let offered = definitions.iter().filter(|input| is_open_ended && !input.is_shared);
-    let code = linking.link(declared.chain(offered.map(|input| input.functions.clone())).collect())?;
-    Ok(Some(CCode { defined: definitions.into_iter().flat_map(|input| input.functions).collect(), ..code }))
+    #[cfg(target_os = "linux")]
+    return linking::link(options, checker).map(Some);
+    #[cfg(not(target_os = "linux"))]
+    Err(unsupported())
 }
 
 pub(crate) fn link_and_load(options: &LinkOptions, checker: Option<&Checker>) -> Result<(), Failure> {
