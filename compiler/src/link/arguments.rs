@@ -58,7 +58,7 @@ impl Job<'_> {
         }
         arguments.extend(self.libraries.iter().map(|name| joined("-l", name)));
         if let Product::LoadableExecutable { roots, last_object, .. } = self.product {
-            arguments.extend(roots.iter().flat_map(|root| ["-u".into(), root.into()]));
+            arguments.extend(roots.iter().map(|root| joined("-Wl,-u,", root)));
             arguments.extend(last_object.map(Into::into));
         }
         let fixed: &[&str] = match system {

@@ -13,7 +13,14 @@ use crate::link::Linker;
 /// The functions of one object, member of an archive, or shared library.
 pub(crate) struct Definitions {
     pub(crate) functions: Vec<String>,
-    pub(crate) is_shared: bool,
+    pub(crate) kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Object,
+    Member,
+    SharedLibrary,
 }
 
 /// In the linker's order. The system's libraries count only if `linker` is there to find them. What cannot be read is
@@ -42,7 +49,12 @@ fn in_file(path: &Path) -> Vec<Definitions> {
         }
         in_object(member.data(&*bytes).ok()?)
     };
-    archive.members().map_while(Result::ok).filter_map(in_member).collect()
+    archive
+        .members()
+        .map_while(Result::ok)
+        .filter_map(in_member)
+        .map(|it| Definitions { kind: Kind::Member, ..it })
+        .collect()
 }
 
 fn in_object(bytes: &[u8]) -> Option<Definitions> {
@@ -54,5 +66,6 @@ fn in_object(bytes: &[u8]) -> Option<Definitions> {
         .filter(|symbol| symbol.is_global() && !symbol.is_undefined())
         .filter(|symbol| matches!(symbol.kind(), SymbolKind::Text | SymbolKind::Unknown))
         .filter_map(|symbol| Some(symbol.name().ok()?.strip_prefix(prefix)?.to_owned()));
-    Some(Definitions { functions: functions.collect(), is_shared: file.kind() != ObjectKind::Relocatable })
+    let kind = if file.kind() == ObjectKind::Relocatable { Kind::Object } else { Kind::SharedLibrary };
+    Some(Definitions { functions: functions.collect(), kind })
 }

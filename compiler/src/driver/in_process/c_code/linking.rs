@@ -16,7 +16,8 @@ use crate::codegen;
 use crate::driver::executable::{existing, temporary_folder};
 use crate::driver::failure::Failure;
 use crate::driver::options::LinkOptions;
-use crate::driver::toolchain::{inputs, linker};
+use crate::driver::toolchain::inputs::{self, Kind};
+use crate::driver::toolchain::linker;
 use crate::link::{self, Job, Linker, Product, Target};
 
 /// After this many failed links, the search for the functions at fault gives up on all that are still suspect.
@@ -29,9 +30,13 @@ pub(super) fn link(options: &LinkOptions, checker: Option<&Checker>) -> Result<C
     let linking = Linking::new(target, options, is_open_ended)?;
     let declared = checker.into_iter().flat_map(Checker::externs).map(|name| vec![name.name.to_string()]);
     let definitions = inputs::definitions(options, is_open_ended.then_some(&linking.linker));
-    // All that a shared library defines can be found once it is loaded.
-    let offered = definitions.iter().filter(|input| is_open_ended && !input.is_shared);
-    let code = linking.link(declared.chain(offered.map(|input| input.functions.clone())).collect())?;
+    let offered = definitions.iter().filter(|_| is_open_ended).flat_map(|input| match input.kind {
+        Kind::Object => input.functions.iter().map(|name| vec![name.clone()]).collect(),
+        Kind::Member => vec![input.functions.clone()],
+        // Its functions can all be found once it is loaded.
+        Kind::SharedLibrary => Vec::new(),
+    });
+    let code = linking.link(declared.chain(offered).collect())?;
     Ok(CCode { defined: definitions.into_iter().flat_map(|input| input.functions).collect(), ..code })
 }
 
@@ -129,12 +134,17 @@ impl<'a> Linking<'a> {
             linker::run(&self.linker, &job)
         };
         // Without `-fPIC`, a compiler may make code that only an executable can hold.
-        let executable = Product::LoadableExecutable {
+        let executable = |exports_all| Product::LoadableExecutable {
             roots: if self.padding.is_some() { &[TABLE, PADDING] } else { &[TABLE] },
             last_object: self.padding.as_deref(),
-            exports_all: self.exports_all,
+            exports_all,
         };
-        match link(Product::SharedLibrary).or_else(|_| link(executable)) {
+        let mut outcome = link(Product::SharedLibrary);
+        // Exporting serves inputs whose functions cannot be listed, such as C source, but keeps broken code too.
+        if self.exports_all {
+            outcome = outcome.or_else(|_| link(executable(true)));
+        }
+        match outcome.or_else(|_| link(executable(false))) {
             Ok(()) => fs::read(output).map(Ok).map_err(|error| Failure::io("read", output, &error)),
             Err(linker::Error::Refused(said)) => Ok(Err(said)),
             Err(linker::Error::CannotStart(failure)) => Err(failure),
