@@ -55,7 +55,16 @@ pub(super) fn compare(programs: &[Program], builds: &[Build]) -> Result<(), Find
     let mut messages = vec![None; launches.len()];
     for &build in builds {
         let mut stackc = sandbox.command(&SETTINGS.stackc);
-        stackc.args(["build", "main.stk", "-o", EXECUTABLE, "--target", &build.machine.target, build.level]);
+        stackc.args([
+            "build",
+            "main.stk",
+            "-o",
+            EXECUTABLE,
+            "--target",
+            &build.machine.target,
+            build.level,
+            "--verify-ir",
+        ]);
         stackc.arg("--error-format=short").args(programs[0].checks_overflow.then_some("--overflow-checks"));
         check_build(build, run(&mut stackc, ""))?;
         for (launch, message) in launches.iter().zip(&mut messages) {
