@@ -48,8 +48,9 @@ impl Emitter<'_> {
 
     pub(super) fn new_array(&mut self, heap: HeapId, capacity: Value) -> Value {
         let stride = u64::from(Layout::element(self.unit.program, heap).bytes);
-        let bytes =
-            self.known(capacity).and_then(|count| count.checked_mul(stride)?.checked_add(layout::ELEMENTS.into()));
+        // Elements that take no room need the runtime's test of their number all the same.
+        let count = self.known(capacity).filter(|&count| count <= LARGEST_SMALL_BLOCK as u64);
+        let bytes = count.and_then(|count| count.checked_mul(stride)?.checked_add(layout::ELEMENTS.into()));
         let Some(bytes) = bytes.filter(|&bytes| bytes <= LARGEST_SMALL_BLOCK as u64) else {
             let args = [capacity, self.stride(heap), self.site()];
             return self.call_runtime("allocate_array", &args)[0];
