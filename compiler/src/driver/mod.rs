@@ -15,7 +15,7 @@ mod memory;
 mod options;
 mod output;
 mod pass_tools;
-mod pipeline;
+pub(crate) mod pipeline;
 mod repl;
 mod report;
 mod stepping;

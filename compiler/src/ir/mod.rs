@@ -11,7 +11,7 @@ pub(crate) mod loops;
 mod op;
 mod pass;
 mod program;
-mod text;
+pub(crate) mod text;
 mod types;
 mod verify;
 

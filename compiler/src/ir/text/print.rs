@@ -1,30 +1,42 @@
-//! The IR as text, for `--emit ir` and `--dump-after`.
+//! Writes the IR as text, for `--emit ir` and `--dump-after`.
 
 use std::fmt::{self, Display, Formatter};
 
 use cranelift_entity::EntityRef;
 
-use crate::ir::{BlockId, Constant, Edge, Function, FunctionId, HeapType, Inst, Op, Program, Terminator, Type, Value};
+use crate::ir::{
+    BlockId, Constant, Edge, Function, FunctionId, HeapType, Inst, Op, Program, RecordId, Terminator, Type, Value,
+};
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        if self.counts_references {
-            writeln!(out, "references counted")?;
-        }
-        for (index, heap_type) in self.heap_types.values().enumerate() {
-            writeln!(out, "type h{index} = {heap_type}")?;
-        }
-        for (index, record) in self.records.values().enumerate() {
-            writeln!(out, "record r{index} = ({})", list(record))?;
-        }
-        for external in self.externs.values() {
-            writeln!(out, "extern {}({}) -> ({})", external.symbol, list(&external.params), list(external.result))?;
-        }
+        write!(out, "{}", self.show_declarations())?;
         self.function_ids().try_for_each(|id| write!(out, "\n{}", self.show_function(id)))
     }
 }
 
 impl Program {
+    /// All that comes before the functions.
+    pub(super) fn show_declarations(&self) -> impl Display {
+        fmt::from_fn(move |out| {
+            if self.counts_references {
+                writeln!(out, "references counted")?;
+            }
+            for (index, heap_type) in self.heap_types.values().enumerate() {
+                writeln!(out, "type h{index} = {heap_type}")?;
+            }
+            for (id, record) in &self.records {
+                writeln!(out, "record {id} = ({})", list(record))?;
+            }
+            for external in self.externs.values() {
+                let (params, result) = (list(&external.params), list(external.result));
+                let silent = if external.is_silent { " silent" } else { "" };
+                writeln!(out, "extern {}({params}) -> ({result}){silent}", external.symbol)?;
+            }
+            Ok(())
+        })
+    }
+
     pub(crate) fn show_function(&self, id: FunctionId) -> impl Display {
         let function = self.function(id);
         fmt::from_fn(move |out| {
@@ -61,6 +73,14 @@ impl Program {
                 Op::MakeClosure(code) => write!(out, "MakeClosure {}", self.show_name(*code)),
                 Op::CallRuntime(entry) => write!(out, "CallRuntime {}", entry.describe().name),
                 Op::CallExtern(id) => write!(out, "CallExtern {}", self.externs[*id].symbol),
+                Op::BoxGet { variant, field } => write!(out, "BoxGet({variant}, {field})"),
+                Op::BoxOpen { variant, kept } => write!(out, "BoxOpen({variant}, {kept:#b})"),
+                Op::PointerNew(record) => write!(out, "PointerNew({record})"),
+                Op::PointerLoad(record, field) => write!(out, "PointerLoad({record}, {field})"),
+                Op::PointerStore(record, field) => write!(out, "PointerStore({record}, {field})"),
+                Op::PointerClear(record, field) => write!(out, "PointerClear({record}, {field})"),
+                Op::PointerFree(record) => write!(out, "PointerFree({record})"),
+                // What is left is a name, with at most one number or operator in brackets.
                 op => write!(out, "{op:?}"),
             }?;
             inst.args.iter().try_for_each(|arg| write!(out, " {arg}"))
@@ -104,6 +124,12 @@ impl Display for Value {
 impl Display for BlockId {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         write!(out, "b{}", self.index())
+    }
+}
+
+impl Display for RecordId {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        write!(out, "r{}", self.as_u32())
     }
 }
 
