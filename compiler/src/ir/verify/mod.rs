@@ -5,6 +5,8 @@
 
 mod holes;
 mod references;
+#[cfg(test)]
+mod tests;
 mod typing;
 
 use cranelift_entity::SecondaryMap;
