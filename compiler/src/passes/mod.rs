@@ -5,6 +5,8 @@
 mod manager;
 mod parallel;
 mod schedule;
+#[cfg(test)]
+mod snapshots;
 
 use std::time::Duration;
 
