@@ -28,7 +28,7 @@ pub(super) struct Compiled {
     pub(super) id: FuncId,
     pub(super) code: Vec<u8>,
     pub(super) alignment: u32,
-    /// The index of a user's name in these is one into `symbols`.
+    /// A relocation's `User { index }` is an index into `symbols`.
     pub(super) relocations: Vec<ModuleReloc>,
     pub(super) symbols: Vec<Symbol>,
     pub(super) unwind: Option<UnwindInfo>,
@@ -117,7 +117,7 @@ impl Compiler<'_> {
 }
 
 fn optimise(context: &mut Context, isa: &dyn TargetIsa) -> Result<(), CodegenError> {
-    // At the level in `isa`, this only clears the way for the next step.
+    // `isa` has optimisation off, so this does only the clean-up that the e-graph pass needs.
     context.optimize(isa, &mut ControlPlane::default())?;
     context.egraph_pass(isa, &mut ControlPlane::default())?;
     registers::improve_loops(context, isa.triple().architecture == Architecture::X86_64);

@@ -32,7 +32,7 @@ fn finish(builder: &isa::Builder, is_linked: bool) -> Result<OwnedTargetIsa, Err
     let switch = |is_on| if is_on { "true" } else { "false" };
     let mut flags = settings::builder();
     for (name, value) in [
-        // `compile` runs the optimiser itself, so as to have the last word.
+        // `compile` runs Cranelift's optimiser itself, so that `registers` can come after it.
         ("opt_level", "none"),
         ("enable_verifier", switch(cfg!(debug_assertions))),
         ("use_colocated_libcalls", switch(is_linked)),

@@ -30,13 +30,13 @@ pub(super) enum Routine {
     FreeClosure(Closure),
     /// Frees an object whose count has reached 0, and releases what it holds.
     Free(HeapId),
-    /// Trades a reference to a shared array for a copy.
+    /// Copies a shared array, and gives up the reference to the original.
     Unshare(HeapId),
     /// Makes a call, and leaves every register as it was.
     Preserving(Rare),
 }
 
-/// Something that is seldom called. It takes words and gives one.
+/// A callee on a cold path. Its arguments and its one result are all words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Rare {
     Runtime(Entry),

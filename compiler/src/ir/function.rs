@@ -18,8 +18,8 @@ pub(crate) struct Function {
     /// The others are in no particular order, and may be unreachable.
     pub(crate) blocks: PrimaryMap<BlockId, Block>,
     pub(crate) value_types: PrimaryMap<Value, Type>,
-    /// The parameters, its own and those of its blocks, that hold no count because something else keeps their objects
-    /// alive. Empty until the ownership stage.
+    /// The borrowed parameters, of the function and of its blocks. They hold no count, because something else keeps
+    /// their objects alive. Empty until the ownership stage.
     pub(crate) borrowed: FxHashSet<Value>,
     /// It was cut out of an entry's top-level code, so it is not worth making larger for speed.
     pub(crate) runs_once: bool,
@@ -40,7 +40,7 @@ pub(crate) struct Block {
     pub(crate) params: Values,
     pub(crate) insts: Vec<Inst>,
     pub(crate) terminator: Terminator,
-    /// It heads a loop that runs only when the tests before a faster copy fail.
+    /// It is the header of a loop's original, slower version, which runs only if the guards before a faster copy fail.
     pub(crate) is_fallback: bool,
 }
 
@@ -83,7 +83,7 @@ pub(crate) enum Terminator {
         args: Values,
         position: Position,
     },
-    /// Control never gets here. It follows a runtime call that does not return, for one.
+    /// Control never gets here, as after a runtime call that does not return.
     #[default]
     Unreachable,
 }
@@ -178,7 +178,7 @@ impl Inst {
         Inst { op, args: Values::from_slice(args), results: Values::from_slice(results), position }
     }
 
-    /// Whether it gives a static object, which is never freed, or a number.
+    /// Whether its result needs no counting: a number, or a static object, which is never freed.
     pub(crate) fn is_immortal(&self) -> bool {
         matches!(self.op, Op::Const(_) | Op::BoxNew(_) | Op::MakeClosure(_)) && self.args.is_empty()
     }

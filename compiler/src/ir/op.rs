@@ -23,7 +23,8 @@ use super::{ExternId, FunctionId, RecordId};
 pub(crate) enum Op {
     /// `-> value`
     Const(Constant),
-    /// `a -> a`. It lets a pass assign to a value as to a variable, and `simplify` removes it.
+    /// `a -> a`. With `restore_ssa`, it lets a pass assign to a value as if that were a variable. `simplify` removes
+    /// it.
     Copy,
     /// `a -> value` of the same type
     Unary(UnaryOp),
@@ -96,7 +97,7 @@ pub(crate) enum Op {
     PointerLoad(RecordId, u32),
     /// `pointer value ->`: drops what the field held
     PointerStore(RecordId, u32),
-    /// `pointer ->`: drops what a counted field holds, and leaves a hole for a later `PointerStore` in the block to fill
+    /// `pointer ->`: drops what a counted field holds. A later `PointerStore` in the block must fill the hole.
     PointerClear(RecordId, u32),
     /// `pointer ->`: drops what it holds
     PointerFree(RecordId),
@@ -109,9 +110,9 @@ pub(crate) enum Op {
     MakeUnique,
     /// `array index value -> array`: as `ArraySet`, of a field that `ArrayTake` emptied and so needs no release
     ArrayRestore(u32),
-    /// `boxed -> cell?`: releases a box of this variant, and retains the fields whose bits are set in `kept`.
-    /// If that was the last reference, their counts need not change. With a `Pointer` result the box's memory is
-    /// then not freed but given; the result is null if the box lives on.
+    /// `boxed -> cell?`: releases a box of this variant, and retains the fields whose bits are set in `kept`. If that
+    /// was the last reference to the box, the fields just move out and their counts stay as they are.
+    /// With a `Pointer` result, the box's memory is not freed but given for `BoxRenew`. It is null if the box lives on.
     BoxOpen { variant: u32, kept: u64 },
     /// `cell payload… -> boxed`: as `BoxNew`, in a cell from `BoxOpen` of this type and variant unless that is null
     BoxRenew(u32),
@@ -128,13 +129,14 @@ pub(crate) enum Op {
     ExtractLane(u8),
     /// `array index -> pointer` for the next two. An element of the array has one field.
     ElementAddress,
-    /// `pointer distance -> vector` of the elements that lie `distance` bytes and this many vectors further on
+    /// `pointer distance -> vector`: loads from `distance` bytes, plus this many whole vectors, beyond the pointer
     VectorLoad(u32),
     /// `pointer distance vector ->`: likewise, in an array that has no other reference
     VectorStore(u32),
     /// `array -> capacity`
     ArrayCapacity,
-    /// `array length ->`: takes in the elements that were stored past the end of an array with no other reference
+    /// `array length ->`: sets the length of an array with no other reference, once `VectorStore` has filled it that
+    /// far
     ArraySetLength,
 }
 
@@ -158,8 +160,8 @@ impl Op {
         }
     }
 
-    /// Whether a counted result is a second name for an object that is held elsewhere, and so comes with no count.
-    pub(crate) fn only_names(&self) -> bool {
+    /// Whether a counted result is an alias of an object that is held elsewhere, and so comes with no count of its own.
+    pub(crate) fn gives_alias(&self) -> bool {
         matches!(self, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::PointerLoad(..) | Op::Select)
     }
 

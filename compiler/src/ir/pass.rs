@@ -11,7 +11,7 @@ pub(crate) struct Pass {
     pub(crate) run: Run,
 }
 
-/// Either kind gives whether it may have changed anything. Giving a loop a preheader or a latch does not count.
+/// Each kind gives `true` if it may have changed anything. Adding a preheader or a latch to a loop does not count.
 pub(crate) enum Run {
     OnProgram(fn(&mut Program) -> bool),
     /// It sees other functions only through the context, so it can run on many at once.

@@ -2,6 +2,10 @@
 //!
 //! The IR still has value semantics here, so no pass need think of reference counts. But none may keep an array alive
 //! past a change to it, since the ownership stage would then have to copy it.
+//!
+//! Each pass opens with what it needs, what it proves before it acts, and a sketch: before on the left, after on the
+//! right. *Simplified* code is as `simplify` leaves it, with its blocks in reverse postorder, its constants in the
+//! entry block, and its arithmetic in canonical form. `tests/ir` has exact examples of every pass.
 
 pub(crate) mod arrays;
 pub(crate) mod branches;

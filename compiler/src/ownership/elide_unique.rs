@@ -1,4 +1,14 @@
-//! Removes `MakeUnique` from arrays that can have no other reference, following them through calls.
+//! Uniqueness analysis: removes `MakeUnique` from arrays that can have no other reference, following them through
+//! calls.
+//!
+//! Needs: placed counts, since a `Retain` is what shows that an array gets a second reference.
+//! Proves: on every path the array comes from `ArrayNew`, `MakeUnique` or a change. Since then it has not been
+//! retained, selected, lent to a block or given to the runtime.
+//!
+//! ```text
+//! a = ArrayNew n                    a = ArrayNew n
+//! b = ArrayPush (MakeUnique a) x    b = ArrayPush a x
+//! ```
 
 use cranelift_entity::SecondaryMap;
 
@@ -59,13 +69,14 @@ fn run(program: &mut Program) -> bool {
 
 /// For each value, the earliest point by which this function may have made another reference to it.
 fn find_aliases(function: &Function, nest: &LoopNest) -> SecondaryMap<Value, Option<Point>> {
-    let LoopNest { cfg, loops, homes, .. } = nest;
+    let LoopNest { cfg, loops, def_blocks, .. } = nest;
     let mut aliased_from = function.per_value(None::<Point>);
     for &id in &cfg.order {
         let block = function.block(id);
         let mut alias = |value: Value, index: usize| {
-            // What one iteration does to a value from outside the loop holds from the start of the next.
-            let repeating = loops.around(id).take_while(|&around| !loops.contains(around, homes[value])).last();
+            // If a loop makes a reference to a value from outside it, the next iteration has that reference from its
+            // start.
+            let repeating = loops.around(id).take_while(|&around| !loops.contains(around, def_blocks[value])).last();
             let point = repeating.map_or((cfg.rank(id), index), |around| (cfg.rank(loops.all[around].header), 0));
             aliased_from[value] = Some(aliased_from[value].map_or(point, |other| other.min(point)));
         };
@@ -74,7 +85,7 @@ fn find_aliases(function: &Function, nest: &LoopNest) -> SecondaryMap<Value, Opt
                 inst.args.iter().filter(|&&arg| function.type_of(arg).is_counted()).for_each(|&arg| alias(arg, index));
             }
         }
-        // A lent parameter is a second name for the array, under which it may be retained.
+        // A borrowed block parameter is an alias of the array, and may be retained under that name.
         for edge in block.terminator.edges() {
             for (&param, &arg) in function.block(edge.target).params.iter().zip(&edge.args) {
                 if function.borrowed.contains(&param) {

@@ -1,4 +1,4 @@
-//! Spreads a property from value to value, across the whole program, in time linear in its size.
+//! A solver for the analyses of the whole program: it spreads facts along implications, in time linear in their number.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,4 +1,11 @@
-//! Starts a new array with a little room, where a `MakeUnique` would copy an empty one that has none.
+//! Starts a new array with a little room, where a `MakeUnique` would copy an empty constant that has none.
+//!
+//! Needs: the `MakeUnique`s of `make-unique` and `hoist-unique`, and the constants in the entry block.
+//! Proves: the argument is the empty constant itself.
+//!
+//! ```text
+//! a = MakeUnique empty    a = ArrayNew 4
+//! ```
 
 use rustc_hash::FxHashSet;
 

@@ -1,4 +1,13 @@
 //! Makes an array unique before a loop that is about to change it anyway, so that the loop need not test it.
+//!
+//! Needs: the tests of `make-unique`. It leaves those in the loop for `elide-unique` to remove.
+//! Proves: the first iteration is sure to change the array unless the program fails, so no needless copy is made. Or
+//! else the array is a constant, whose copy is cheap.
+//!
+//! ```text
+//! b1():  Jump b2(a)             b1():  Jump b2(MakeUnique a)
+//! b2(b): c = MakeUnique b; …    b2(b): c = MakeUnique b; …
+//! ```
 
 use std::mem;
 

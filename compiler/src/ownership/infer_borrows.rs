@@ -1,4 +1,12 @@
-//! Decides which parameters the caller keeps, so that a function that only reads costs no counting.
+//! Borrow inference: decides which parameters the caller keeps, so that a function that only reads costs no counting.
+//!
+//! Needs: tail calls and `MakeUnique`s in place, and no counts yet.
+//! Proves: every caller is in sight and can release the argument afterwards, so none is a tail call. For speed, it also
+//! requires that the function does not hand the parameter on, nor change it or anything inside it.
+//!
+//! ```text
+//! size(a: h0): Return(ArrayLength a)    size(a: &h0): Return(ArrayLength a)
+//! ```
 
 use rustc_hash::FxHashSet;
 
@@ -64,7 +72,8 @@ fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
                     inst.args.iter().zip(params).for_each(|(&arg, &param)| pass(needs, arg, callee, param));
                 }
                 Op::Select => inst.args[1..].iter().for_each(|&arg| pass(needs, arg, id, inst.results[0])),
-                // Its parts can move to the new box, and its memory be used again.
+                // The function builds a box of this type. If it owns this one, it can reuse the memory and move the
+                // fields.
                 Op::BoxGet { .. } if built.contains(&function.type_of(inst.args[0])) => {
                     needs.holds((id, inst.args[0], Need::Changed));
                 }

@@ -1,4 +1,11 @@
-//! Puts a `MakeUnique` before each change to an array, so that the change can be made in place.
+//! Puts a `MakeUnique` before each change to an array, so that the change can be made in place. This is copy-on-write.
+//!
+//! Needs: to run before `place-counts`, whose retains are what make a shared array fail the test.
+//! Proves: nothing. `elide-unique` later removes the tests that are needless.
+//!
+//! ```text
+//! b = ArraySet a i x    u = MakeUnique a; b = ArraySet u i x
+//! ```
 
 use std::mem;
 

@@ -1,5 +1,15 @@
-//! Moves the fields out of a box that is matched for the last time: a release that comes with retains of the box's
-//! fields becomes one `BoxOpen`.
+//! Moves the fields out of a box at its last use: its release and the retains of its fields become one `BoxOpen`.
+//!
+//! If the box was not shared, no count of those fields then has to change.
+//!
+//! Needs: placed counts.
+//! Proves: only other retains and releases lie between the retain of a field and the release of its box, and none gives
+//! up that field. Until its release the box keeps the field alive, so the retain can wait.
+//!
+//! ```text
+//! tail = BoxGet(1, 1) list     tail = BoxGet(1, 1) list
+//! Retain tail; Release list    BoxOpen(1, 0b10) list
+//! ```
 
 use std::mem;
 

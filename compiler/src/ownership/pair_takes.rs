@@ -1,5 +1,15 @@
-//! Makes `ArrayRestore` of each `ArraySet` that fills the place which an `ArrayTake` left.
-//! If it puts back what was taken, and nothing else looked at that, neither is needed.
+//! Turns an `ArraySet` that fills the hole of an `ArrayTake` into an `ArrayRestore`, which has nothing to release.
+//!
+//! If it puts back just what was taken, both are removed.
+//!
+//! Needs: to run before `make-unique`, while each change uses the result of the one before directly.
+//! Proves: the take is the latest change to that field of any element, and has the same index. To remove both, it also
+//! proves that nothing else uses the value, and that no other store, as in another branch, counts on the hole.
+//!
+//! ```text
+//! u, row = ArrayTake t i    u, row = ArrayTake t i
+//! v = ArraySet u i new      v = ArrayRestore u i new
+//! ```
 
 use std::iter;
 
@@ -23,7 +33,8 @@ fn run(function: &mut Function, _: &Context) -> bool {
         return false;
     }
     function.sort_blocks();
-    // Reads do not count: they cannot be of the empty place, so they do not care whether it was emptied.
+    // Reads of an array do not count as uses. They cannot be of the hole, so it is all the same to them if the take
+    // goes.
     let mut uses = use_counts(function);
     let reads = function.insts().filter(|inst| matches!(inst.op, Op::ArrayGet(_) | Op::ArrayLength));
     let all_uses = uses.clone();
@@ -34,17 +45,17 @@ fn run(function: &mut Function, _: &Context) -> bool {
     for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
         let (Op::ArraySet(field) | Op::ArrayTake(field)) = inst.op else { continue };
         let earlier = iter::successors(changes.get(&inst.args[0]), |change| changes.get(&change.args[0]));
-        // Whether this instruction is all that the versions since the take lead to. Another branch may set the place too.
-        let mut is_only_heir = true;
+        // Whether each version since the take has just one use. If not, another branch may fill the hole too.
+        let mut is_only_user = true;
         let latest = earlier.take(MOST_CHANGES_BETWEEN).find(|change| {
-            is_only_heir &= uses[change.results[0]] == 1;
+            is_only_user &= uses[change.results[0]] == 1;
             [Op::ArraySet(field), Op::ArrayTake(field)].contains(&change.op)
         });
         let take = latest.filter(|change| change.op == Op::ArrayTake(field) && change.args[1] == inst.args[1]).cloned();
         changes.insert(inst.results[0], inst.clone());
         if let Some(take) = take.filter(|_| inst.op == Op::ArraySet(field)) {
             inst.op = Op::ArrayRestore(field);
-            if is_only_heir && inst.args[2] == take.results[1] && all_uses[inst.args[2]] == 1 {
+            if is_only_user && inst.args[2] == take.results[1] && all_uses[inst.args[2]] == 1 {
                 substitution.replace(take.results[0], take.args[0]);
                 substitution.replace(inst.results[0], inst.args[0]);
             }

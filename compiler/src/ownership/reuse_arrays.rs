@@ -1,7 +1,15 @@
-//! Finds loops that can build their result on top of an operand.
+//! Lets a loop build its result in the memory of an operand, if that turns out to be unshared when the program runs.
 //!
-//! The loop reads the operand from front to back, pushes one element after each read, and is followed by the release
-//! of the operand. If that turns out to be its last reference, no write can overtake the reads.
+//! Needs: placed counts, and a loop of one block from which `elide-unique` has removed the test of the result.
+//! Proves: the loop reads the operand from front to back and pushes one element after each read, so no write can
+//! overtake the reads. On every path the operand is then released before anything else uses it. The elements of both
+//! arrays have the same layout, and hold no references.
+//!
+//! ```text
+//! b = ArrayNew n                                b = ArrayRecycle n a
+//! loop i: b = ArrayPush b (f (ArrayGet a i))    loop i: b = ArrayPush b (f (ArrayGet a i))
+//! Release a                                     Release a
+//! ```
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -19,7 +27,7 @@ pub(crate) static PASS: Pass = Pass {
 /// How many blocks may lie on the ways from the new array to the release of the operand.
 const MOST_BLOCKS: u32 = 12;
 
-/// By their blocks.
+/// The loops of one block, each by that block.
 type Loops<'f> = FxHashMap<BlockId, SingleBlockLoop<'f>>;
 
 fn run(function: &mut Function, context: &Context) -> bool {
@@ -28,7 +36,7 @@ fn run(function: &mut Function, context: &Context) -> bool {
     }
     let (nest, expressions) = (LoopNest::new(function), Expressions::new(function));
     let loops: Loops = nest.single_block_loops(function).map(|found| (found.header, found)).collect();
-    let renamed = renamed_values(function, &loops);
+    let is_aliased = aliased_values(function, &loops);
     let plan = |id: BlockId| {
         let insts = &function.block(id).insts;
         let at = insts.iter().rposition(|inst| inst.op == Op::ArrayNew)?;
@@ -38,7 +46,7 @@ fn run(function: &mut Function, context: &Context) -> bool {
         let mut operands = read_before_push(simple, param, counts_up);
         operands.retain(|&operand| {
             let mut search = Search { function, simple, param, new, operand, blocks_left: MOST_BLOCKS };
-            !renamed[operand] && has_same_layout(function, context, new, operand) && search.is_released(id, at + 1)
+            !is_aliased[operand] && has_same_layout(function, context, new, operand) && search.is_released(id, at + 1)
         });
         (!operands.is_empty()).then_some((id, at, operands))
     };
@@ -51,21 +59,23 @@ fn run(function: &mut Function, context: &Context) -> bool {
     !plans.is_empty()
 }
 
-/// Which values may go on under a second name. That name can be an uncounted loan, which no count would reveal.
-fn renamed_values(function: &Function, loops: &Loops) -> SecondaryMap<Value, bool> {
-    let mut renamed = function.per_value(false);
+/// Which values may have an alias, through a `Select` or a block parameter. An alias may be borrowed, and then the
+/// count at run time would not show it.
+fn aliased_values(function: &Function, loops: &Loops) -> SecondaryMap<Value, bool> {
+    let mut is_aliased = function.per_value(false);
     for id in function.block_ids() {
         let block = function.block(id);
         let selected = block.insts.iter().filter(|inst| inst.op == Op::Select).flat_map(|inst| &inst.args);
-        selected.for_each(|&value| renamed[value] = true);
+        selected.for_each(|&value| is_aliased[value] = true);
         for edge in block.terminator.edges() {
-            // What a loop defines and hands to its next iteration has lost its first name by then.
+            // A value that a loop defines and passes to its next iteration is no alias, since the next iteration
+            // redefines it.
             let is_redefined =
                 |arg| edge.target == id && loops.contains_key(&id) && block.definitions().any(|it| it == arg);
-            edge.args.iter().filter(|&&arg| !is_redefined(arg)).for_each(|&arg| renamed[arg] = true);
+            edge.args.iter().filter(|&&arg| !is_redefined(arg)).for_each(|&arg| is_aliased[arg] = true);
         }
     }
-    renamed
+    is_aliased
 }
 
 /// The loop that `block` leads to, directly or through one other block, and its parameter that starts as `new`.
@@ -80,7 +90,7 @@ fn loop_filling<'a>(
     near.find_map(|edge| Some((*loops.get(&edge.target)?, edge.args.iter().position(|&arg| arg == new)?)))
 }
 
-/// The arrays that the loop uses only to read at an induction variable that counts up, before its one push to the parameter.
+/// The arrays that the loop only reads, at an induction variable that counts up, before its one push to the parameter.
 fn read_before_push(simple: SingleBlockLoop, param: usize, counts_up: impl Fn(Value) -> bool) -> Vec<Value> {
     let (params, insts) = (&simple.block.params, &simple.block.insts);
     let (result, next) = (params[param], simple.back.args[param]);

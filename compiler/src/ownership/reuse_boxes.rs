@@ -1,4 +1,13 @@
-//! Hands the memory of each opened box to a `BoxNew` of the same variant that follows it.
+//! Reuse analysis: hands the memory of each opened box to a `BoxNew` of the same variant that follows it.
+//!
+//! Needs: the `BoxOpen`s of `open-boxes`.
+//! Proves: every path from the `BoxOpen` either fails or comes to such a `BoxNew`, before it joins a path that does not
+//! have the memory. So the memory is used exactly once.
+//!
+//! ```text
+//! BoxOpen(1, 0b10) list     cell = BoxOpen(1, 0b10) list
+//! new = BoxNew(1) x tail    new = BoxRenew(1) cell x tail
+//! ```
 
 use rustc_hash::FxHashMap;
 

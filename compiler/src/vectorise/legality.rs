@@ -1,4 +1,4 @@
-//! Recognises loops whose iterations can run side by side, in the lanes of vectors.
+//! Legality analysis: recognises loops whose iterations can run side by side, in the lanes of vectors.
 //!
 //! Each lane does just what one iteration would have done, and only integers are totalled out of order, so the results
 //! do not depend on the width of a vector.
@@ -33,7 +33,7 @@ pub(super) struct Plan {
     /// The scalar loop, and what it passes to its next iteration.
     pub(super) body: Block,
     pub(super) next: Values,
-    /// Of what the loop defines. Anything else is uniform.
+    /// The role of each value that the loop defines. Any other value is uniform.
     roles: FxHashMap<Value, Role>,
     /// The loop is sure to repeat while the first, an induction variable, is less than the second.
     pub(super) limit: (Value, Value),
@@ -45,7 +45,8 @@ pub(super) struct Plan {
     pub(super) has_induction_in_lanes: bool,
 }
 
-/// The one way in which a loop touches an array that it changes. No iteration can then see what another did.
+/// How a loop touches an array that it changes. It must keep to one index, or one push, so that no iteration sees
+/// another's work.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Access {
     At(Value),

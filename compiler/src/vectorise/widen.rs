@@ -95,7 +95,7 @@ impl Widener<'_> {
         for inst in &self.plan.body.insts {
             let args: Values = inst.args.iter().map(|&arg| self.first(arg)).collect();
             let Some(&result) = inst.results.first() else {
-                // Only an index check has no result. Without its sign, a negative index is beyond any length.
+                // Only an index check has no result. Compared as unsigned, a negative index is beyond any length.
                 let [index, length] = [args[0], args[1]].map(|value| self.add(Op::Convert, &[value], Type::U64));
                 limits.push(self.distance(index, length));
                 continue;

@@ -55,7 +55,7 @@ impl<'a> Builder<'a> {
             LineProgram::new(ENCODING, LineEncoding::default(), line_folder, None, line_name, None);
         let root = dwarf.unit.get_mut(dwarf.unit.root());
         root.set(gimli::DW_AT_producer, AttributeValue::String(concat!("stackc ", env!("CARGO_PKG_VERSION")).into()));
-        // Stack has no number of its own, and debuggers assume least of C.
+        // DWARF has no language code for Stack. C is the language about which debuggers assume least.
         root.set(gimli::DW_AT_language, AttributeValue::Language(gimli::DW_LANG_C));
         root.set(gimli::DW_AT_name, AttributeValue::String(name.into()));
         root.set(gimli::DW_AT_comp_dir, AttributeValue::String(folder.into()));

@@ -56,7 +56,8 @@ impl Memory {
 
 impl JITMemoryProvider for Memory {
     fn allocate(&mut self, size: usize, align: u64, kind: JITMemoryKind) -> io::Result<*mut u8> {
-        // Data stays off the pages between code. Those then merge into one mapping, of which a process has only so many.
+        // Data goes on the heap, so that the pages of code are adjacent and merge into one mapping. The system limits
+        // how many mappings a process may have.
         if !matches!(kind, JITMemoryKind::Executable) {
             let bytes = vec![0_u8; size + align as usize].leak().as_mut_ptr();
             return Ok(bytes.wrapping_add(bytes.align_offset(align as usize)));

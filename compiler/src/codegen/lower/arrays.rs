@@ -1,4 +1,4 @@
-//! Arrays. Whatever changes one may take for granted that it is unique.
+//! Lowers the operations on arrays. One that changes an array may assume that nothing else refers to it.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
@@ -23,7 +23,8 @@ impl Emitter<'_> {
         self.load(Memory::Block, WORD, array, layout::CAPACITY)
     }
 
-    /// The address from which the offsets of `element` lead to the fields of the one at `index`.
+    /// The base address of the element at `index`: adding the offset of a field in `element` gives that field's
+    /// address.
     pub(super) fn element_base(&mut self, array: Value, element: &Layout, index: Value) -> Value {
         let distance = self.bytes_of(element, index);
         self.ins().iadd(array, distance)

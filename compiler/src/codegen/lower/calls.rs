@@ -27,7 +27,7 @@ impl Emitter<'_> {
         self.call(Symbol::Runtime(entry(name)), args)
     }
 
-    /// Cranelift's own way of calling `memcpy` takes its absolute address.
+    /// Cranelift's `call_memcpy` is not used, because it takes the absolute address of `memcpy`.
     pub(super) fn copy_bytes(&mut self, to: Value, from: Value, bytes: Value) {
         let signature = convention::of_c([clif::AbiParam::new(WORD); 3], None, self.unit);
         let memcpy = self.import(clif::ExternalName::LibCall(clif::LibCall::Memcpy), signature);
@@ -51,7 +51,7 @@ impl Emitter<'_> {
         self.call(Symbol::Extern(id), &args)
     }
 
-    /// Every string has a spare byte after its text.
+    /// Writes a terminating zero, for which every string has a spare byte, and gives the address of the text.
     fn c_string(&mut self, string: Value) -> Value {
         let length = self.length(string);
         let (end, zero) = (self.ins().iadd(string, length), self.integer(Type::U8, 0));
@@ -70,7 +70,7 @@ impl Emitter<'_> {
         self.ins().return_call(callee, args);
     }
 
-    /// Surrounds a call in Stack's convention with what its results need.
+    /// Makes a call in Stack's convention: passes a return area if the results need one, and collects them afterwards.
     pub(super) fn call_stack(
         &mut self,
         args: &[Value],

@@ -57,7 +57,8 @@ impl Emitter<'_> {
             BinaryOp::Add if !ty.is_signed() => self.ins().icmp(IntCC::UnsignedLessThan, wrapped, a),
             BinaryOp::Sub if !ty.is_signed() => self.ins().icmp(IntCC::UnsignedLessThan, a, b),
             _ => {
-                // A sum is wrong when its sign is that of neither addend, and `a` is the sum of a difference and `b`.
+                // A sum has overflowed if its sign differs from that of both addends. For `a - b`, the sum is `a =
+                // wrapped + b`.
                 let (sum, addend) = if op == BinaryOp::Add { (wrapped, a) } else { (a, wrapped) };
                 let [first, second] = [addend, b].map(|addend| self.ins().bxor(sum, addend));
                 let both = self.ins().band(first, second);

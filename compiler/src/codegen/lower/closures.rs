@@ -41,7 +41,8 @@ impl<'a> Emitter<'a> {
         self.ins().return_call_indirect(signature, code, args);
     }
 
-    /// The last reference hands its captures over, so that the function may change them in place.
+    /// Loads the captures and calls the closure's function. If this was the closure's last reference they are moved,
+    /// not retained, so that the function may change them in place.
     pub(super) fn define_enter_closure(&mut self, closure: Closure, object: Value, args: &[Value]) {
         let layout = self.closure_layout(closure);
         let mut all: Values =

@@ -77,7 +77,8 @@ impl<'a> Emitter<'a> {
         self.builder.ins()
     }
 
-    /// Says where the instructions that follow come from. Library code belongs to the place before it.
+    /// Says where the instructions that follow come from. Library code has no position, so it keeps the previous one's
+    /// line.
     pub(super) fn set_position(&mut self, position: Position) {
         self.position = position;
         if self.unit.keeps_lines && position.line != 0 {
@@ -190,7 +191,7 @@ impl<'a> Emitter<'a> {
         self.enter(next);
     }
 
-    /// `usual`, unless the condition holds, which is rare: then what `instead` gives.
+    /// Gives `usual`, unless the condition holds. That is rare, so `instead` computes the result in a cold block.
     pub(super) fn unless_rarely(
         &mut self,
         usual: Value,
@@ -206,7 +207,7 @@ impl<'a> Emitter<'a> {
         self.enter(next)[0]
     }
 
-    /// Runs `body` for each word from `start` up to `end`, which is excluded and no less.
+    /// Runs `body` for each index in `start..end`. `end` must not be less than `start`.
     pub(super) fn for_each(&mut self, start: Value, end: Value, body: impl FnOnce(&mut Self, Value)) {
         let (again, done) = (self.new_block(&[WORD]), self.new_block(&[]));
         let go_on_from = |emitter: &mut Self, index| {

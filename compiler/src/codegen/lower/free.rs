@@ -1,7 +1,7 @@
 //! The routine that frees an object of one type.
 //!
-//! It never calls itself, so a structure of any depth needs no stack. An object of a type that can lead back to this
-//! one joins a list when it dies, linked through its count, and the routine runs until all the lists are empty.
+//! It never calls itself, so a structure of any depth needs no stack. Instead, each type that can lead back to this one
+//! has a worklist of dead objects, linked through their count fields. The routine runs until all of those are empty.
 
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_frontend::{Switch, Variable};
@@ -12,14 +12,14 @@ use super::memory::Memory;
 use crate::codegen::layout::{self, Layout, heap_of};
 use crate::ir::{HeapId, HeapType, Program};
 
-/// For each type that is freed by this routine, the first of the dead objects that wait.
+/// For each type that this routine frees, the head of its worklist.
 type Waiting = [(HeapId, Variable)];
 
 impl Emitter<'_> {
     pub(super) fn define_free(&mut self, heap: HeapId, object: Value) {
         let cycle = cycle_through(self.unit.program, heap);
         if cycle.is_empty() {
-            self.dismantle(heap, object, &[]);
+            self.destroy(heap, object, &[]);
         } else {
             self.free_cycle(&cycle, heap, object);
         }
@@ -30,7 +30,7 @@ impl Emitter<'_> {
         let null = self.word(0);
         let waiting: Vec<_> = cycle.iter().map(|&member| (member, self.builder.declare_var(WORD))).collect();
         for &(member, list) in &waiting {
-            // The object's count is 0, so it is already a list of one.
+            // The object's count is 0, which as a link is null. So it is already a list of one.
             self.builder.def_var(list, if member == heap { object } else { null });
         }
         let again = self.new_block(&[]);
@@ -43,18 +43,18 @@ impl Emitter<'_> {
             self.enter(found);
             let rest = self.load(Memory::Block, WORD, first, layout::COUNT);
             self.builder.def_var(list, rest);
-            self.dismantle(member, first, &waiting);
+            self.destroy(member, first, &waiting);
             self.jump(again, &[]);
             self.enter(empty);
         }
     }
 
-    fn dismantle(&mut self, heap: HeapId, object: Value, waiting: &Waiting) {
+    fn destroy(&mut self, heap: HeapId, object: Value, waiting: &Waiting) {
         let HeapType::Boxed(variants) = self.unit.program.heap_type(heap) else {
             let element = Layout::element(self.unit.program, heap);
             let (start, end) = (self.word(0), self.length(object));
             self.for_each_element(object, &element, start, end, |emitter, base| {
-                emitter.let_go(base, &element, waiting)
+                emitter.release_or_defer(base, &element, waiting)
             });
             return self.free_array(object, heap);
         };
@@ -68,14 +68,14 @@ impl Emitter<'_> {
         switch.emit(&mut self.builder, tag, *last);
         for (_, layout, block) in &cases {
             self.enter(*block);
-            self.let_go(object, layout, waiting);
+            self.release_or_defer(object, layout, waiting);
             self.deallocate(object, layout.bytes);
             self.jump(done, &[]);
         }
         self.enter(done);
     }
 
-    fn let_go(&mut self, base: Value, layout: &Layout, waiting: &Waiting) {
+    fn release_or_defer(&mut self, base: Value, layout: &Layout, waiting: &Waiting) {
         for field in layout.references() {
             let (object, heap) = (self.load_field(Memory::Block, base, field), heap_of(field.ty));
             match waiting.iter().find(|&&(member, _)| member == heap) {

@@ -44,18 +44,18 @@ struct Body<'a, 'e> {
 impl Body<'_, '_> {
     /// A block is cold if it can only lead to a failure.
     fn create_blocks(&mut self, order: &[BlockId]) {
-        let mut is_doomed = self.function.per_block(false);
+        let mut always_fails = self.function.per_block(false);
         for &id in order.iter().rev() {
-            is_doomed[id] = match &self.function.block(id).terminator {
+            always_fails[id] = match &self.function.block(id).terminator {
                 Terminator::Return(_) | Terminator::TailCall { .. } | Terminator::TailCallClosure { .. } => false,
-                other => other.edges().all(|edge| is_doomed[edge.target]),
+                other => other.edges().all(|edge| always_fails[edge.target]),
             };
         }
         for &id in order {
             let params = self.function.block(id).params.iter();
             let types: Vec<_> = params.map(|&param| machine_type(self.function.type_of(param))).collect();
             let block = *self.blocks[id].insert(self.emitter.new_block(&types));
-            if is_doomed[id] {
+            if always_fails[id] {
                 self.emitter.builder.set_cold_block(block);
             }
         }

@@ -29,7 +29,9 @@ impl Emitter<'_> {
             Op::Select if operand() != Type::Bool => self.select_lanes(result(), args[0], args[1], args[2]),
             Op::Select => self.ins().select(args[0], args[1], args[2]),
 
-            Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) => return self.act(&inst.op, operand(), args),
+            Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) => {
+                return self.statement(&inst.op, operand(), args);
+            }
 
             Op::Call(id) => return self.call_function(id, args),
             Op::CallClosure => return self.call_closure(operand(), args),
@@ -78,10 +80,10 @@ impl Emitter<'_> {
                 self.load_field(Memory::Other, args[0], field)
             }
             Op::PointerStore(..) | Op::PointerClear(..) | Op::PointerFree(_) => {
-                return self.act(&inst.op, operand(), args);
+                return self.statement(&inst.op, operand(), args);
             }
 
-            Op::Retain | Op::Release => return self.act(&inst.op, operand(), args),
+            Op::Retain | Op::Release => return self.statement(&inst.op, operand(), args),
             Op::MakeUnique => self.make_unique(args[0], heap()),
             Op::ArrayRestore(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
@@ -101,13 +103,13 @@ impl Emitter<'_> {
             Op::ElementAddress => self.element_address(args[0], heap(), args[1]),
             Op::VectorLoad(vectors) => self.load_vector(result(), args[0], args[1], vectors),
             Op::ArrayCapacity => self.capacity(args[0]),
-            Op::VectorStore(_) | Op::ArraySetLength => return self.act(&inst.op, operand(), args),
+            Op::VectorStore(_) | Op::ArraySetLength => return self.statement(&inst.op, operand(), args),
         };
         smallvec![value]
     }
 
-    /// An operation that has no results, which is what this gives. `ty` is that of the first argument.
-    fn act(&mut self, op: &Op, ty: Type, args: &[Value]) -> Values {
+    /// Lowers an operation that has no results. `ty` is the type of its first argument.
+    fn statement(&mut self, op: &Op, ty: Type, args: &[Value]) -> Values {
         match *op {
             Op::CheckIndex => self.check_index(args[0], args[1], args[2]),
             Op::CheckDivisor => self.check_divisor(ty, args[0], args[1], args[2]),

@@ -1,8 +1,8 @@
-//! Loads and stores, and the alias regions that let Cranelift keep what it knows of some memory past a store to other.
+//! Loads and stores, and their alias regions. With those, Cranelift can reuse a load across a store to another region.
 //!
-//! Cranelift takes two accesses in different regions never to overlap. A freed block may come back in the same function
-//! as another kind of object, with no call between, so a region cannot go by what a word means. It goes by the word's
-//! offset in its block, which is the same for as long as the block exists.
+//! Cranelift assumes that accesses in different regions never overlap. A freed block may come back in the same function
+//! as another kind of object, with no call between, so the region of a word cannot depend on what it holds. It depends
+//! on the word's offset in its block, which never changes.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
 
@@ -11,7 +11,7 @@ use crate::codegen::layout::{self, Field};
 
 #[derive(Clone, Copy)]
 pub(super) enum Memory {
-    /// A counted object or a free block. The offset of an access is from its start, less any whole elements.
+    /// A counted object or a free block. An access to an element gives the offset that the first element would have.
     Block,
     /// The runtime's free lists.
     Allocator,

@@ -1,6 +1,7 @@
-//! From one routine to Cranelift's IR.
+//! Lowers one routine to Cranelift's IR.
 //!
-//! An [`Emitter`] appends to a Cranelift function; the other modules each teach it one family of operations.
+//! An [`Emitter`] appends to a Cranelift function. Each of the other modules gives it the methods for one family of
+//! operations.
 
 mod arrays;
 mod boxes;

@@ -63,7 +63,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Nothing can overflow there, and only there does Cranelift turn division by a constant into multiplication.
+    /// Does a narrow operation in 32 bits. It cannot overflow there, and Cranelift turns division by a constant into
+    /// multiplication only from that width up.
     fn in_32_bits(&mut self, op: BinaryOp, ty: Type, a: Value, b: Value) -> Value {
         let wide = if ty.is_signed() { Type::I32 } else { Type::U32 };
         let [a, b] = [a, b].map(|operand| self.convert(operand, ty, wide));

@@ -11,7 +11,8 @@ use super::memory::Memory;
 use crate::codegen::symbol::{Rare, Routine, Symbol};
 
 impl Emitter<'_> {
-    /// The convention has no results, so the last argument says where to put the one word that comes back.
+    /// The `PreserveAll` convention has no results, so a last argument gives the address at which to leave the one
+    /// result.
     pub(super) fn call_rarely(&mut self, callee: Rare, args: &[Value]) -> Value {
         // Other processors have registers to spare, and Cranelift cannot describe such a routine's frame to Windows.
         let triple = self.unit.isa.triple();

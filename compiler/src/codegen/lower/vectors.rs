@@ -1,4 +1,4 @@
-//! The operations on vectors that are not just those on numbers with another type.
+//! The operations that only vectors have. Arithmetic on them is lowered in `numbers`, like that on scalars.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 
@@ -17,7 +17,8 @@ impl Emitter<'_> {
         })
     }
 
-    /// The address is [`layout::ELEMENTS`] short, so that loads and stores have the offsets that name their region.
+    /// Gives the element's address minus [`layout::ELEMENTS`]. Loads and stores add that back as their offset, which is
+    /// what selects their alias region.
     pub(super) fn element_address(&mut self, array: Value, heap: HeapId, index: Value) -> Value {
         let element = Layout::element(self.unit.program, heap);
         let base = self.element_base(array, &element, index);
@@ -41,7 +42,8 @@ impl Emitter<'_> {
 
     /// x86-64 has no such instruction, so the low and the high byte of each pair are multiplied as 16-bit lanes.
     pub(super) fn multiply_bytes(&mut self, a: Value, b: Value) -> Value {
-        // Either order pairs the same bytes, so the target's own is taken, which costs nothing.
+        // A bitcast between vectors must name a byte order. Both pair the same bytes, and the target's own costs
+        // nothing.
         let order = clif::MemFlagsData::new().with_endianness(self.unit.isa.endianness());
         let [a, b] = [a, b].map(|bytes| self.ins().bitcast(clif::types::I16X8, order, bytes));
         let (eight, low_byte) = (self.word(8), self.ins().iconst(clif::types::I16, 0xFF));

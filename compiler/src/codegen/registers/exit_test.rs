@@ -1,7 +1,7 @@
 //! Makes a `for` loop test `i + 1 != n + 1` in place of `i != n`.
 //!
-//! Testing the old value keeps it alive beside the new one, which costs a move and a jump in each iteration. This cannot
-//! be done any earlier, because Cranelift's optimiser would turn it back.
+//! Testing the old value keeps it alive beside the new one, which costs a move and a jump in each iteration. This
+//! cannot be done any earlier, because Cranelift's optimiser would turn it back.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;

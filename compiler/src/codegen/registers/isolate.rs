@@ -1,7 +1,7 @@
-//! Gives a loop without calls its own copy of each value that it uses.
+//! Splits live ranges at the edges of a loop without calls, by giving the loop its own copy of each value that it uses.
 //!
-//! Once the allocator has had to split a value's life a few times, as calls make it, it keeps that value in memory and
-//! loads it at every use. Copies that live only in the loop escape that.
+//! Calls make the register allocator split the live ranges that cross them. After a few splits it spills the value, and
+//! loads it at every use. A copy that lives only in the loop crosses no call, and so stays in a register.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData,
 use cranelift_codegen::isa::CallConv;
 use rustc_hash::FxHashMap;
 
-use super::{Loop, destinations, home, split_edge};
+use super::{Loop, def_block, destinations, split_edge};
 
 /// A loop that uses more values from outside than this has to keep some in memory anyway.
 const MOST_COPIES: usize = 24;
@@ -27,7 +27,8 @@ pub(super) fn run(function: &mut Function, cfg: &ControlFlowGraph, dominators: &
     chosen.iter().for_each(|found| copy_on_entering(function, cfg, found));
 }
 
-/// An argument must be in one certain register, and the allocator would try to keep it there for all of its life.
+/// Passes copies to the calls in cold blocks. An argument must be in a fixed register, and the allocator would
+/// otherwise try to keep the original there for all of its life.
 pub(super) fn copy_rare_arguments(function: &mut Function) {
     let cold = function.layout.blocks().filter(|&block| function.layout.is_cold(block));
     let insts = cold.flat_map(|block| function.layout.block_insts(block));
@@ -55,7 +56,7 @@ fn is_counted(function: &Function, found: &Loop) -> bool {
     })
 }
 
-/// Whether a block makes a call after which values must be fetched back.
+/// Whether a block makes a call that clobbers registers and returns.
 fn overwrites_registers(function: &Function, block: Block) -> bool {
     let convention =
         |inst| function.dfg.call_signature(inst).map(|signature| function.dfg.signatures[signature].call_conv);
@@ -85,13 +86,14 @@ fn copy_on_entering(function: &mut Function, cfg: &ControlFlowGraph, found: &Loo
 
     let mut copies = FxHashMap::default();
     for inst in usual {
-        // What an exit passes on is not needed until then.
+        // Only operands are copied. The arguments of an exit edge are not needed until the loop ends.
         for value in function.dfg.inst_args(inst).to_vec() {
             if copies.len() < MOST_COPIES && !found.defines(function, value) && !copies.contains_key(&value) {
                 copies.insert(value, copy(function, value, found.entry));
             }
         }
-        // Cranelift makes a constant again in each block that uses it, which for a float takes two instructions.
+        // Cranelift rematerialises a constant in each block that uses it. For a float that takes two instructions, so
+        // it is hoisted.
         if matches!(function.dfg.insts[inst].opcode(), Opcode::F32const | Opcode::F64const) {
             function.layout.remove_inst(inst);
             function.layout.insert_inst(inst, found.entry);
@@ -134,7 +136,7 @@ fn copy_on_leaving(function: &mut Function, cfg: &ControlFlowGraph, dominators: 
         for inst in function.layout.block_insts(block).collect::<Vec<_>>() {
             let mut values: Vec<_> = function.dfg.inst_values(inst).collect();
             for value in &mut values {
-                let own = home(function, *value).and_then(|home| exits.get(&home));
+                let own = def_block(function, *value).and_then(|def_block| exits.get(&def_block));
                 if let Some(&exit) = own.into_iter().flatten().find(|&&exit| dominators.block_dominates(exit, block)) {
                     let first = function.layout.first_inst(exit).expect("a block ends in a branch");
                     *value = *copies.entry((*value, exit)).or_insert_with(|| copy(function, *value, first));
@@ -158,7 +160,7 @@ fn copy_arguments(function: &mut Function, branch: Inst, target: Block) {
     }
 }
 
-/// The same number in a value of its own. Anything simpler would be seen through when instructions are selected.
+/// Copies a number into a value of its own. Instruction selection would remove any simpler kind of copy.
 fn copy(function: &mut Function, value: Value, before: Inst) -> Value {
     let ty = function.dfg.value_type(value);
     let opcode = function.dfg.value_def(value).inst().map(|inst| function.dfg.insts[inst].opcode());

@@ -83,12 +83,12 @@ impl Loop<'_> {
     }
 
     fn defines(&self, function: &Function, value: Value) -> bool {
-        home(function, value).is_some_and(|home| self.contains(home))
+        def_block(function, value).is_some_and(|def_block| self.contains(def_block))
     }
 }
 
 /// The block that defines a value.
-fn home(function: &Function, value: Value) -> Option<Block> {
+fn def_block(function: &Function, value: Value) -> Option<Block> {
     match function.dfg.value_def(value) {
         ValueDef::Param(block, _) => Some(block),
         definition => definition.inst().and_then(|inst| function.layout.inst_block(inst)),
@@ -105,10 +105,10 @@ fn split_edge(function: &mut Function, branch: Inst, target: Block) -> Inst {
     let index =
         destinations(function, branch).iter().position(|call| call.block(pool) == target).expect("it is a successor");
     let args: Vec<BlockArg> = destinations(function, branch)[index].args(pool).collect();
-    let relay = function.dfg.make_block();
-    function.layout.insert_block(relay, target);
-    let jump = FuncCursor::new(function).at_bottom(relay).ins().jump(target, &args);
-    let call = function.dfg.block_call(relay, &[]);
+    let forwarder = function.dfg.make_block();
+    function.layout.insert_block(forwarder, target);
+    let jump = FuncCursor::new(function).at_bottom(forwarder).ins().jump(target, &args);
+    let call = function.dfg.block_call(forwarder, &[]);
     let dfg = &mut function.dfg;
     dfg.insts[branch].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables)[index] = call;
     jump

@@ -1,4 +1,4 @@
-//! The reachable blocks of a function, in order, with their predecessors.
+//! The control-flow graph: the reachable blocks of a function, in order, with their predecessors.
 
 use std::mem;
 
@@ -10,7 +10,7 @@ use crate::ir::{BlockId, Function};
 const UNREACHABLE: u32 = u32::MAX;
 
 pub(crate) struct Cfg {
-    /// Reverse postorder: a block comes before its successors, except along the edges that close loops.
+    /// Reverse postorder: a block comes before its successors, except along the back edges of loops.
     pub(crate) order: Vec<BlockId>,
     ranks: SecondaryMap<BlockId, u32>,
     predecessors: SecondaryMap<BlockId, SmallVec<[BlockId; 4]>>,
@@ -38,8 +38,8 @@ impl Cfg {
         &self.predecessors[block]
     }
 
-    /// Whether an edge leads back to this block from itself or a later one.
-    pub(crate) fn is_reentered(&self, block: BlockId) -> bool {
+    /// Whether an edge leads to this block from itself or a later one, which makes it the header of a loop.
+    pub(crate) fn is_loop_header(&self, block: BlockId) -> bool {
         self.predecessors(block).last().is_some_and(|&last| self.rank(last) >= self.rank(block))
     }
 }

@@ -8,9 +8,10 @@ use crate::ir::{Block, FunctionId, HeapId, HeapType, Op, Program, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Purity {
-    /// It only computes its results, so it may change places with anything.
+    /// It has no effect and cannot fail, so it may be reordered with anything.
     Total,
-    /// It may end the program. If it does not, doing it again gives the same results and nothing more.
+    /// It may end the program, as a check does. If it does not, running it again gives the same results and has no
+    /// effect.
     Repeatable,
     Impure,
 }

@@ -1,4 +1,4 @@
-//! Which blocks lie on every path to which.
+//! The dominator tree. One block dominates another if it lies on every path from the entry to that one.
 
 use cranelift_entity::SecondaryMap;
 
@@ -30,12 +30,13 @@ impl Dominators {
         Dominators { parents, starts, sizes }
     }
 
-    /// The nearest other block that dominates this one. The entry is its own.
+    /// The block's immediate dominator. The entry is its own.
     pub(crate) fn parent(&self, block: BlockId) -> BlockId {
         self.parents[block]
     }
 
-    /// Each block, followed by all that it dominates. As in [`Cfg::order`], only an edge that closes a loop leads back.
+    /// The tree in preorder: each block, followed by all that it dominates. As in [`Cfg::order`], only back edges lead
+    /// to an earlier block.
     pub(crate) fn preorder(&self, cfg: &Cfg) -> Vec<BlockId> {
         let mut order = cfg.order.clone();
         cfg.order.iter().for_each(|&block| order[self.starts[block] as usize] = block);
@@ -51,13 +52,13 @@ impl Dominators {
 /// The iterative algorithm of Cooper, Harvey and Kennedy.
 fn find_parents(function: &Function, cfg: &Cfg) -> SecondaryMap<BlockId, BlockId> {
     let mut parents = function.per_block(BlockId::ENTRY);
-    let mut is_first_sweep = true;
+    let mut is_first_iteration = true;
     loop {
         let mut changed = false;
         for &block in &cfg.order[1..] {
             // Latest first, so that many exits from one long chain of blocks walk that chain only once.
             let predecessors = cfg.predecessors(block).iter().rev().copied();
-            let known = predecessors.filter(|&from| !is_first_sweep || cfg.rank(from) < cfg.rank(block));
+            let known = predecessors.filter(|&from| !is_first_iteration || cfg.rank(from) < cfg.rank(block));
             let parent = known.reduce(|mut a, mut b| {
                 while a != b {
                     if cfg.rank(a) > cfg.rank(b) { a = parents[a] } else { b = parents[b] }
@@ -68,9 +69,9 @@ fn find_parents(function: &Function, cfg: &Cfg) -> SecondaryMap<BlockId, BlockId
             changed |= parents[block] != parent;
             parents[block] = parent;
         }
-        if !changed && !is_first_sweep {
+        if !changed && !is_first_iteration {
             return parents;
         }
-        is_first_sweep = false;
+        is_first_iteration = false;
     }
 }

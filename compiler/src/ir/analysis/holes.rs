@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Cfg, Dominators, Expressions, homes};
+use super::{Cfg, Dominators, Expressions, def_blocks};
 use crate::ir::{BlockId, Edge, Function, Inst, Op, Value, Values};
 
-/// Each level of loops that a hole is carried round may need a sweep of its own.
-const MOST_SWEEPS: usize = 8;
+/// The analysis iterates to a fixed point. Each level of loops that carries a hole may need one more iteration.
+const MOST_ITERATIONS: usize = 8;
 
 #[derive(Clone, PartialEq)]
 struct Hole {
     field: u32,
-    /// Values that equal its index. With none left, nothing can fill it.
+    /// The values that are known to equal its index. If there are none, no store can be shown to fill it.
     indices: Values,
     /// It is empty on every path, and nothing that may alias it has been set.
     is_certain: bool,
@@ -26,14 +26,15 @@ pub(crate) struct Holes {
 impl Holes {
     pub(crate) fn new(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Holes {
         let mut holes = Holes { expressions: Expressions::new(function), of: FxHashMap::default() };
-        let homes = homes(function, cfg);
-        for sweep in 0..MOST_SWEEPS {
+        let def_blocks = def_blocks(function, cfg);
+        for iteration in 0..MOST_ITERATIONS {
             let before = holes.of.clone();
             for &id in &cfg.order {
                 // At first nothing is known of the edges that close loops.
-                let sources = cfg.predecessors(id).iter().filter(|&&from| sweep > 0 || cfg.rank(from) < cfg.rank(id));
+                let sources =
+                    cfg.predecessors(id).iter().filter(|&&from| iteration > 0 || cfg.rank(from) < cfg.rank(id));
                 let edges = sources.flat_map(|&from| function.block(from).terminator.edges());
-                let is_in_scope = |value: Value| homes[value] != id && dominators.dominates(homes[value], id);
+                let is_in_scope = |value: Value| def_blocks[value] != id && dominators.dominates(def_blocks[value], id);
                 holes.enter(function, id, edges.filter(|edge| edge.target == id), is_in_scope);
                 function.block(id).insts.iter().for_each(|inst| holes.step(inst));
             }
@@ -103,7 +104,8 @@ impl Holes {
             let arriving = |edge: &Edge| {
                 let mut holes = self.in_array(edge.args[position]).to_vec();
                 for hole in &mut holes {
-                    // An index goes on under its own name if that is still in scope, and under any that it is passed to.
+                    // In the target, the index is known by any name that is still in scope, and as each parameter that
+                    // it is passed to.
                     let passed = params.iter().zip(&edge.args).filter(|&(_, &arg)| self.is_at(hole, arg, hole.field));
                     let passed: Values = passed.map(|(&param, _)| param).collect();
                     hole.indices.retain(|&mut index| is_in_scope(index) || self.expressions.integer(index).is_some());
@@ -116,7 +118,8 @@ impl Holes {
         }
     }
 
-    /// Two holes are one if they have an index in common. Any other is there on some paths only.
+    /// Merges the holes of two paths. Two are the same hole if they have an index in common. Any other becomes
+    /// uncertain.
     fn join(&self, mut holes: Vec<Hole>, mut others: Vec<Hole>) -> Vec<Hole> {
         for hole in &mut holes {
             let common = |other: &Hole| -> Values {

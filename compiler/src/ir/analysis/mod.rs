@@ -16,4 +16,4 @@ pub(crate) use dominators::Dominators;
 pub(crate) use expressions::{Expression, Expressions};
 pub(crate) use holes::Holes;
 pub(crate) use origins::{length_origins, merge_agreeing_params};
-pub(crate) use uses::{Uses, homes, incoming_counts, use_counts};
+pub(crate) use uses::{Uses, def_blocks, incoming_counts, use_counts};

@@ -1,4 +1,4 @@
-//! Finds the block parameters that only ever hold one value.
+//! Finds the redundant block parameters, which only ever hold one value, and from those the arrays of equal length.
 
 use crate::ir::edit::Substitution;
 use crate::ir::{Function, Op, Value};
@@ -12,7 +12,7 @@ pub(crate) fn merge_agreeing_params(function: &Function, same: &mut Substitution
     passed.sort_unstable();
     let mut open: Vec<_> = passed.chunk_by(|a, b| a.0 == b.0).collect();
     let total = open.len();
-    // Settling an inner loop's parameter may settle the outer loop's, so there is a sweep for each level.
+    // Once an inner loop's parameter is merged the outer loop's may follow, so this repeats until nothing changes.
     loop {
         let before = open.len();
         open.retain(|pairs| {
@@ -28,7 +28,7 @@ pub(crate) fn merge_agreeing_params(function: &Function, same: &mut Substitution
     }
 }
 
-/// Takes each array to the earliest one that is sure to have the same length.
+/// Maps each array to its earliest version that is sure to have the same length.
 pub(crate) fn length_origins(function: &Function) -> Substitution {
     let mut origins = Substitution::new(function);
     let mut any = false;

@@ -6,12 +6,12 @@ use super::Cfg;
 use crate::ir::{Block, BlockId, Function, Inst, Value};
 
 /// The block that defines each value.
-pub(crate) fn homes(function: &Function, cfg: &Cfg) -> SecondaryMap<Value, BlockId> {
-    let mut homes = function.per_value(BlockId::ENTRY);
+pub(crate) fn def_blocks(function: &Function, cfg: &Cfg) -> SecondaryMap<Value, BlockId> {
+    let mut def_blocks = function.per_value(BlockId::ENTRY);
     for &id in &cfg.order {
-        function.block(id).definitions().for_each(|value| homes[value] = id);
+        function.block(id).definitions().for_each(|value| def_blocks[value] = id);
     }
-    homes
+    def_blocks
 }
 
 /// How many times each value is used.
@@ -28,7 +28,8 @@ pub(crate) fn incoming_counts(function: &Function) -> SecondaryMap<BlockId, u32>
     counts
 }
 
-/// Every use of every value, sorted by value: its block, and the index of its instruction or one past the last.
+/// Def-use chains, sorted by value. A use is a block and the index of an instruction; a terminator's is one past the
+/// last.
 pub(crate) struct Uses(Vec<(Value, BlockId, u32)>);
 
 impl Uses {

@@ -1,7 +1,7 @@
 //! Ways of changing a function that several passes share.
 //!
-//! Once `simplify` has run, the entry block holds only constants and a jump. So a constant can be added there at any time,
-//! and used anywhere.
+//! Once `simplify` has run, the entry block holds only constants and a jump. So a constant can be added there at any
+//! time, and used anywhere.
 
 mod ssa;
 mod substitution;
@@ -17,7 +17,7 @@ use crate::ir::{Block, BlockId, Constant, Edge, Function, Inst, Op, Position, Te
 
 impl Function {
     /// Moves the entry block's work to a new block, which it gives.
-    pub(crate) fn vacate_entry(&mut self) -> BlockId {
+    pub(crate) fn split_entry(&mut self) -> BlockId {
         self.split_block(BlockId::ENTRY, 0)
     }
 
@@ -30,8 +30,8 @@ impl Function {
         rest
     }
 
-    /// A new block that takes `params` and only follows `edge`.
-    pub(crate) fn add_relay(&mut self, params: Values, edge: Edge) -> BlockId {
+    /// Adds a forwarding block, which takes `params` and does nothing but follow `edge`.
+    pub(crate) fn add_forwarder(&mut self, params: Values, edge: Edge) -> BlockId {
         self.add_block(Block { params, terminator: Terminator::Jump(edge), ..Block::default() })
     }
 
@@ -74,7 +74,8 @@ impl Function {
         self.constant(ty, Constant::Integer(ty.wrap(integer)))
     }
 
-    /// Removes the other parameters of every block but the entry, with the arguments that were passed to them.
+    /// Removes the block parameters that `keeps` refuses, and the arguments passed to them. The entry keeps all of its
+    /// own.
     pub(crate) fn retain_params(&mut self, keeps: impl Fn(Value) -> bool) {
         for id in self.block_ids() {
             let mut terminator = mem::take(&mut self.block_mut(id).terminator);

@@ -12,22 +12,23 @@ use crate::ir::analysis::{Cfg, Dominators};
 use crate::ir::{BlockId, Constant, Function, Type, Value, Values};
 
 /// The blocks that define each value. One that has several is a variable.
-type Homes = SecondaryMap<Value, SmallVec<[BlockId; 2]>>;
+type DefBlocks = SecondaryMap<Value, SmallVec<[BlockId; 2]>>;
 
 /// Gives each definition a value of its own, and each use the one that reaches it.
 pub(crate) fn restore_ssa(function: &mut Function) {
     function.sort_blocks();
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
-    let mut homes: Homes = function.per_value(SmallVec::new());
+    let mut def_blocks: DefBlocks = function.per_value(SmallVec::new());
     for &id in &cfg.order {
-        function.block(id).definitions().for_each(|value| homes[value].push(id));
+        function.block(id).definitions().for_each(|value| def_blocks[value].push(id));
     }
-    add_params(function, &cfg, &dominators, &homes);
+    add_params(function, &cfg, &dominators, &def_blocks);
 
-    // For each variable, the definitions in the blocks that dominate this one, and perhaps stale ones above those.
+    // For each variable, a stack of its definitions. Those that do not dominate this block are popped when it is next
+    // used.
     let mut reaching: FxHashMap<Value, Vec<(BlockId, Value)>> = FxHashMap::default();
-    let is_variable = |value: Value| homes[value].len() > 1;
+    let is_variable = |value: Value| def_blocks[value].len() > 1;
     for &id in &dominators.preorder(&cfg)[1..] {
         let mut block = mem::take(function.block_mut(id));
         let mut rename = |value: Value, is_definition: bool| {
@@ -35,7 +36,7 @@ pub(crate) fn restore_ssa(function: &mut Function) {
                 return value;
             }
             let (ty, definitions) = (function.type_of(value), reaching.entry(value).or_default());
-            while definitions.pop_if(|&mut (home, _)| !dominators.dominates(home, id)).is_some() {}
+            while definitions.pop_if(|&mut (def_block, _)| !dominators.dominates(def_block, id)).is_some() {}
             if is_definition {
                 definitions.push((id, function.new_value(ty)));
             }
@@ -57,7 +58,7 @@ pub(crate) fn restore_ssa(function: &mut Function) {
     function.block_mut(BlockId::ENTRY).terminator = entry;
 }
 
-/// What is passed to a parameter along a path that has not defined its variable, and on which it is never read.
+/// The argument for a variable on a path that has not defined it. It is never read.
 fn placeholder(ty: Type) -> Constant {
     match ty {
         Type::Ref(_) => Constant::Empty,
@@ -66,25 +67,25 @@ fn placeholder(ty: Type) -> Constant {
     }
 }
 
-/// Makes each variable a parameter wherever two of its definitions meet and it is still to be used.
+/// Makes each variable a block parameter wherever two of its definitions meet and it is live. This is pruned SSA.
 ///
-/// Without that last condition, a row of `if`s would give each block a parameter for every variable before it.
-fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, homes: &Homes) {
+/// Without the test of liveness, a row of `if`s would give each block a parameter for every variable before it.
+fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, def_blocks: &DefBlocks) {
     let frontiers = frontiers(function, cfg, dominators);
     let mut added = function.per_block(Values::new());
-    // Each of these holds the latest variable for which it is true of the block.
+    // A block has one of these properties if it is marked with the current variable, so the tables need no clearing.
     let [mut defines, mut is_live_in, mut is_met] = [(); 3].map(|()| function.per_block(None));
-    for uses in exposed_uses(function, homes).chunk_by(|a, b| a.0 == b.0) {
+    for uses in exposed_uses(function, def_blocks).chunk_by(|a, b| a.0 == b.0) {
         let variable = uses[0].0;
         let mark = Some(variable);
-        homes[variable].iter().for_each(|&home| defines[home] = mark);
+        def_blocks[variable].iter().for_each(|&def_block| defines[def_block] = mark);
         let mut pending: Vec<_> = uses.iter().map(|&(_, block)| block).collect();
         while let Some(block) = pending.pop() {
             if is_live_in[block].replace(variable) != mark {
                 pending.extend(cfg.predecessors(block).iter().filter(|&&from| defines[from] != mark));
             }
         }
-        pending.extend(&homes[variable]);
+        pending.extend(&def_blocks[variable]);
         while let Some(block) = pending.pop() {
             for &join in &frontiers[block] {
                 if is_live_in[join] == mark && is_met[join].replace(variable) != mark {
@@ -100,13 +101,13 @@ fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, homes
     }
 }
 
-/// Each variable with each block that uses it without defining it first, sorted.
-fn exposed_uses(function: &Function, homes: &Homes) -> Vec<(Value, BlockId)> {
+/// The upward-exposed uses, sorted: each variable with each block that uses it without defining it first.
+fn exposed_uses(function: &Function, def_blocks: &DefBlocks) -> Vec<(Value, BlockId)> {
     let mut exposed = Vec::new();
     let mut defined_in = function.per_value(None);
     for (id, block) in &function.blocks {
         let mut note_use = |defined_in: &SecondaryMap<Value, Option<BlockId>>, value: Value| {
-            if homes[value].len() > 1 && defined_in[value] != Some(id) {
+            if def_blocks[value].len() > 1 && defined_in[value] != Some(id) {
                 exposed.push((value, id));
             }
         };
@@ -121,7 +122,7 @@ fn exposed_uses(function: &Function, homes: &Homes) -> Vec<(Value, BlockId)> {
     exposed
 }
 
-/// For each block, the joins at which its dominance ends.
+/// The dominance frontier of each block: the joins at which its dominance ends.
 fn frontiers(function: &Function, cfg: &Cfg, dominators: &Dominators) -> SecondaryMap<BlockId, SmallVec<[BlockId; 2]>> {
     let mut frontiers = function.per_block(SmallVec::new());
     for &join in &cfg.order {

@@ -13,7 +13,7 @@ impl Substitution {
         Substitution(function.value_types.keys().collect())
     }
 
-    /// `old` is no newer than the substitution.
+    /// `old` must have existed when the substitution was made.
     pub(crate) fn replace(&mut self, old: Value, new: Value) {
         self.0[old] = new;
     }

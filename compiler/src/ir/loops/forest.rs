@@ -17,7 +17,7 @@ pub(crate) struct Loop {
     pub(crate) header: BlockId,
     /// One for each edge that leads back to the header.
     pub(crate) latches: SmallVec<[BlockId; 2]>,
-    /// Those that are in no inner loop, in reverse postorder, so the header is first.
+    /// Its own blocks, without those of inner loops. They are in reverse postorder, so the header is first.
     pub(crate) blocks: Vec<BlockId>,
     pub(crate) parent: Option<LoopId>,
     /// How many loops are inside it, at any depth.
@@ -33,7 +33,7 @@ pub(crate) struct Loops {
 impl Loops {
     pub(super) fn new(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Loops {
         let mut loops = Loops { all: PrimaryMap::new(), innermost: function.per_block(None) };
-        for &header in cfg.order.iter().rev().filter(|&&block| cfg.is_reentered(block)) {
+        for &header in cfg.order.iter().rev().filter(|&&block| cfg.is_loop_header(block)) {
             let predecessors = cfg.predecessors(header).iter().copied();
             let latches: SmallVec<_> = predecessors.filter(|&from| dominators.dominates(header, from)).collect();
             if !latches.is_empty() {
@@ -48,7 +48,7 @@ impl Loops {
         loops
     }
 
-    /// Claims the blocks and loops that lead to the latches.
+    /// Adds a loop. Walking back from its latches finds its blocks, and the loops that are directly inside it.
     fn add(&mut self, new: Loop, cfg: &Cfg) {
         let id = self.all.next_key();
         let mut pending = new.latches.to_vec();

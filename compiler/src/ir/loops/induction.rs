@@ -7,7 +7,7 @@ use crate::ir::analysis::{Expression, Expressions};
 use crate::ir::{BinaryOp, BlockId, Comparison, Function, Terminator, Type, Value, Values};
 
 impl LoopNest {
-    /// The constant that each iteration adds to a value, if that is a parameter of the header and an induction variable.
+    /// The constant that each iteration adds to a value, if that is an induction variable of this loop.
     pub(crate) fn step(&self, function: &Function, expressions: &Expressions, id: LoopId, value: Value) -> Option<i64> {
         let index = function.block(self.header(id)).params.iter().position(|&param| param == value)?;
         let (base, step) = expressions.split_offset(self.back_edge(function, id).args[index]);
@@ -17,7 +17,8 @@ impl LoopNest {
 
 /// The `I64` induction variable that the test at the bottom of a loop compares with an invariant limit.
 ///
-/// If `start` is not beyond `limit + slack`, then the variable never is.
+/// Its last value is at most `limit + slack`, or at least that if it counts down, provided that `start` is. For
+/// example, a loop that repeats while `i + 1 < n` has a slack of -1.
 #[derive(Clone, Copy)]
 pub(crate) struct InductionVariable {
     pub(crate) value: Value,
@@ -25,7 +26,8 @@ pub(crate) struct InductionVariable {
     pub(crate) step: i64,
     pub(crate) limit: Value,
     pub(crate) slack: i64,
-    /// Whether a limit close to the end of the type could let the variable wrap round, and so get behind `start`.
+    /// Whether the variable could overflow, if the limit is close to the end of its type. It would then get behind
+    /// `start`.
     pub(crate) may_wrap: bool,
 }
 
@@ -41,7 +43,7 @@ impl InductionVariable {
     ) -> Option<InductionVariable> {
         let (condition, holds) = condition_to_repeat(function, nest, id)?;
         let mut conditions: Values = smallvec![condition];
-        // The parts of a condition may be shared, so their number is not bounded by the size of the code.
+        // Conditions may share their parts, so a full search could take exponential time.
         for _ in 0..8 {
             match expressions.of(conditions.pop()?) {
                 Expression::Binary(op, a, b) if op == if holds { BinaryOp::And } else { BinaryOp::Or } => {

@@ -5,15 +5,15 @@ use std::mem;
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::forest::{LoopId, Loops};
-use crate::ir::analysis::{Cfg, Dominators, homes};
+use crate::ir::analysis::{Cfg, Dominators, def_blocks};
 use crate::ir::{BlockId, Edge, Function, Terminator, Value, Values};
 
 pub(crate) struct LoopNest {
     pub(crate) cfg: Cfg,
     pub(crate) dominators: Dominators,
     pub(crate) loops: Loops,
-    /// The block that defines each value. Whoever moves a definition keeps this true.
-    pub(crate) homes: SecondaryMap<Value, BlockId>,
+    /// The block that defines each value. A pass that moves a definition must update this.
+    pub(crate) def_blocks: SecondaryMap<Value, BlockId>,
 }
 
 impl LoopNest {
@@ -24,7 +24,12 @@ impl LoopNest {
 
     fn with_cfg(function: &Function, cfg: Cfg) -> LoopNest {
         let dominators = Dominators::new(function, &cfg);
-        LoopNest { loops: Loops::new(function, &cfg, &dominators), homes: homes(function, &cfg), cfg, dominators }
+        LoopNest {
+            loops: Loops::new(function, &cfg, &dominators),
+            def_blocks: def_blocks(function, &cfg),
+            cfg,
+            dominators,
+        }
     }
 
     /// Gives each loop a preheader and a single latch, if it lacks them. `None` if there are no loops.
@@ -34,17 +39,17 @@ impl LoopNest {
         }
         let mut cfg = Cfg::new(function);
         let block_count = function.blocks.len();
-        for &header in cfg.order.iter().filter(|&&block| cfg.is_reentered(block)) {
+        for &header in cfg.order.iter().filter(|&&block| cfg.is_loop_header(block)) {
             let sources = cfg.predecessors(header);
             let (entries, latches) =
                 sources.split_at(sources.partition_point(|&from| cfg.rank(from) < cfg.rank(header)));
             let is_jump =
                 |from| from != BlockId::ENTRY && matches!(function.block(from).terminator, Terminator::Jump(_));
             if !matches!(entries, &[only] if is_jump(only)) {
-                funnel(function, entries, header);
+                split_predecessors(function, entries, header);
             }
             if latches.len() > 1 {
-                funnel(function, latches, header);
+                split_predecessors(function, latches, header);
             }
         }
         if function.blocks.len() > block_count {
@@ -78,9 +83,9 @@ impl LoopNest {
         Some((function.block(self.preheader(id)).jump().args[index], self.back_edge(function, id).args[index]))
     }
 
-    /// Whether a value is defined outside the loop. Any that is newer than the nest is taken to be.
+    /// Whether a value is defined outside the loop. A value that was made after the nest counts as invariant.
     pub(crate) fn is_invariant(&self, id: LoopId, value: Value) -> bool {
-        !self.loops.contains(id, self.homes[value])
+        !self.loops.contains(id, self.def_blocks[value])
     }
 
     /// Whether a block of the loop runs in every iteration that is followed by another.
@@ -110,22 +115,22 @@ impl LoopNest {
 }
 
 /// Leads the edges from these blocks to `target` through one new block.
-fn funnel(function: &mut Function, sources: &[BlockId], target: BlockId) {
+fn split_predecessors(function: &mut Function, sources: &[BlockId], target: BlockId) {
     if let &[only] = sources {
         let mut terminator = mem::take(&mut function.block_mut(only).terminator);
         for edge in terminator.edges_mut().filter(|edge| edge.target == target) {
-            *edge = Edge::new(function.add_relay(Values::new(), edge.clone()), &[]);
+            *edge = Edge::new(function.add_forwarder(Values::new(), edge.clone()), &[]);
         }
         function.block_mut(only).terminator = terminator;
         return;
     }
     let params = function.values_like(&function.block(target).params.clone());
-    let relay = function.add_relay(params.clone(), Edge { target, args: params });
-    sources.iter().for_each(|&from| function.redirect(from, target, relay));
+    let forwarder = function.add_forwarder(params.clone(), Edge { target, args: params });
+    sources.iter().for_each(|&from| function.redirect(from, target, forwarder));
 }
 
 impl Function {
-    /// Exact when the blocks are sorted.
+    /// `false` only if there is no loop. If the blocks are sorted, `true` only if there is one.
     pub(crate) fn may_loop(&self) -> bool {
         self.block_ids().any(|id| self.block(id).terminator.edges().any(|edge| edge.target <= id))
     }

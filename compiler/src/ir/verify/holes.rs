@@ -15,13 +15,13 @@ pub(super) fn verify(program: &Program, function: &Function, cfg: &Cfg, dominato
     }
 
     let holes = Holes::new(function, cfg, dominators);
-    // A take whose value is only released does not look at it.
+    // A take may find a hole if its value is only released, so releases do not count as reads.
     let mut reads = use_counts(function);
     function.insts().filter(|inst| inst.op == Op::Release).for_each(|inst| reads[inst.args[0]] -= 1);
     for &id in &cfg.order {
         let block = function.block(id);
         for inst in &block.insts {
-            // The first argument is judged by what the instruction does. Any other must be whole.
+            // Whether the first argument may have a hole depends on the operation. No other argument may.
             let Some((&array, others)) = inst.args.split_first() else { continue };
             let may_see_hole = match inst.op {
                 Op::ArrayRestore(field) if !holes.is_surely_empty(array, inst.args[1], field) => {

@@ -43,24 +43,24 @@ pub(crate) fn verify(program: &Program, function: &Function) -> Result<(), Strin
 
 /// Each value is defined once, on every path to each of its uses.
 fn verify_definitions(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Result<(), String> {
-    type Homes = SecondaryMap<Value, Option<BlockId>>;
-    let mut homes: Homes = function.per_value(None);
+    type DefBlocks = SecondaryMap<Value, Option<BlockId>>;
+    let mut def_blocks: DefBlocks = function.per_value(None);
     for &id in &cfg.order {
-        let define = |homes: &mut Homes, value: Value| match homes[value].replace(id) {
+        let define = |def_blocks: &mut DefBlocks, value: Value| match def_blocks[value].replace(id) {
             Some(first) => Err(format!("{value} is defined in {first} and again in {id}")),
             None => Ok(()),
         };
-        let require = |homes: &Homes, value: Value| match homes[value] {
-            Some(home) if dominators.dominates(home, id) => Ok(()),
+        let require = |def_blocks: &DefBlocks, value: Value| match def_blocks[value] {
+            Some(def_block) if dominators.dominates(def_block, id) => Ok(()),
             _ => Err(format!("{value} is used in {id}, where it may be undefined")),
         };
         let block = function.block(id);
-        block.params.iter().try_for_each(|&param| define(&mut homes, param))?;
+        block.params.iter().try_for_each(|&param| define(&mut def_blocks, param))?;
         for inst in &block.insts {
-            inst.args.iter().try_for_each(|&arg| require(&homes, arg))?;
-            inst.results.iter().try_for_each(|&result| define(&mut homes, result))?;
+            inst.args.iter().try_for_each(|&arg| require(&def_blocks, arg))?;
+            inst.results.iter().try_for_each(|&result| define(&mut def_blocks, result))?;
         }
-        block.terminator.uses().try_for_each(|value| require(&homes, value))?;
+        block.terminator.uses().try_for_each(|value| require(&def_blocks, value))?;
     }
     Ok(())
 }

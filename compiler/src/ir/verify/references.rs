@@ -1,19 +1,20 @@
 //! On every path each reference is released once, and none is used after that.
 //!
-//! This runs the function on the number of counts that each value holds. All the ways into a block must agree on those
-//! numbers, and none may be left when the function returns. It shares no code with the passes that place the counts.
+//! This is an abstract interpretation, whose state is the number of counts that each value holds. All the edges into a
+//! block must agree on it, and no count may be left when the function returns. It shares no code with the passes that
+//! place the counts.
 
 use std::iter;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use crate::ir::analysis::{Cfg, Dominators, homes};
+use crate::ir::analysis::{Cfg, Dominators, def_blocks};
 use crate::ir::{BlockId, Edge, Function, FunctionId, Inst, Op, Program, Terminator, Value};
 
 /// What keeps a value's object alive while the value holds no count.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Keeper {
+enum Lender {
     Nothing,
     /// The array or box that it was read from, or the value that it is another name for.
     Value(Value),
@@ -29,9 +30,10 @@ type Outcome = Result<(), String>;
 struct Verifier<'a> {
     program: &'a Program,
     function: &'a Function,
-    keepers: SecondaryMap<Value, Keeper>,
+    lenders: SecondaryMap<Value, Lender>,
     is_immortal: SecondaryMap<Value, bool>,
-    /// The value under which each is counted. All reads of one field of one box share the first.
+    /// The value under which each one's counts are kept. Reads of the same field of the same box share that of the
+    /// first.
     accounts: PrimaryMap<Value, Value>,
     /// The account for each box, variant and field.
     fields: FxHashMap<(Value, u32, u32), Value>,
@@ -75,7 +77,7 @@ impl<'a> Verifier<'a> {
         let mut verifier = Verifier {
             program,
             function,
-            keepers: function.per_value(Keeper::Nothing),
+            lenders: function.per_value(Lender::Nothing),
             is_immortal: function.per_value(false),
             accounts: function.value_types.keys().collect(),
             fields: FxHashMap::default(),
@@ -90,61 +92,62 @@ impl<'a> Verifier<'a> {
                 verifier.accounts[result] = *verifier.fields.entry(place).or_insert(result);
             }
         }
-        verifier.find_keepers(cfg, dominators);
+        verifier.find_lenders(cfg, dominators);
         verifier
     }
 
-    /// A borrowed parameter starts from the best case, and each edge that leads to it can only narrow that.
-    fn find_keepers(&mut self, cfg: &Cfg, dominators: &Dominators) {
-        let (function, homes) = (self.function, homes(self.function, cfg));
-        function.borrowed.iter().for_each(|&param| self.keepers[param] = Keeper::Outside);
+    /// An optimistic fixed point: a borrowed parameter starts as `Outside`, and each edge that leads to it can only
+    /// narrow that.
+    fn find_lenders(&mut self, cfg: &Cfg, dominators: &Dominators) {
+        let (function, def_blocks) = (self.function, def_blocks(self.function, cfg));
+        function.borrowed.iter().for_each(|&param| self.lenders[param] = Lender::Outside);
         let mut is_settled = false;
         while !is_settled {
             is_settled = true;
             for &id in &cfg.order {
                 for inst in function.block(id).insts.iter().filter(|inst| !inst.results.is_empty()) {
-                    self.keepers[inst.results[0]] = match inst.op {
-                        _ if inst.is_immortal() => Keeper::Outside,
+                    self.lenders[inst.results[0]] = match inst.op {
+                        _ if inst.is_immortal() => Lender::Outside,
                         Op::ArrayGet(_) | Op::BoxGet { .. } => self.through(inst.args[0]),
                         Op::Select => self.common(self.through(inst.args[1]), self.through(inst.args[2]), |_| true),
-                        _ => Keeper::Nothing,
+                        _ => Lender::Nothing,
                     };
                 }
                 for edge in function.block(id).terminator.edges() {
                     let pairs = function.block(edge.target).params.iter().zip(&edge.args);
                     for (&param, &arg) in pairs.filter(|(param, _)| function.borrowed.contains(param)) {
                         let is_in_scope = |value: Value| {
-                            homes[value] != edge.target && dominators.dominates(homes[value], edge.target)
+                            def_blocks[value] != edge.target && dominators.dominates(def_blocks[value], edge.target)
                         };
-                        let keeper = self.common(self.keepers[param], self.through(arg), is_in_scope);
-                        is_settled &= keeper == self.keepers[param] || cfg.rank(edge.target) > cfg.rank(id);
-                        self.keepers[param] = keeper;
+                        let lender = self.common(self.lenders[param], self.through(arg), is_in_scope);
+                        is_settled &= lender == self.lenders[param] || cfg.rank(edge.target) > cfg.rank(id);
+                        self.lenders[param] = lender;
                     }
                 }
             }
         }
     }
 
-    /// The keeper of whatever is reached through a value.
-    fn through(&self, value: Value) -> Keeper {
-        if self.keepers[value] == Keeper::Outside { Keeper::Outside } else { Keeper::Value(value) }
+    /// The lender of whatever is reached through a value.
+    fn through(&self, value: Value) -> Lender {
+        if self.lenders[value] == Lender::Outside { Lender::Outside } else { Lender::Value(value) }
     }
 
-    /// A keeper, its own keeper, and so on.
-    fn chain(&self, keeper: Keeper) -> impl Iterator<Item = Value> {
-        let as_value = |keeper| if let Keeper::Value(value) = keeper { Some(value) } else { None };
-        iter::successors(as_value(keeper), move |&value| as_value(self.keepers[value]))
+    /// A lender, its own lender, and so on.
+    fn chain(&self, lender: Lender) -> impl Iterator<Item = Value> {
+        let as_value = |lender| if let Lender::Value(value) = lender { Some(value) } else { None };
+        iter::successors(as_value(lender), move |&value| as_value(self.lenders[value]))
     }
 
-    /// The nearest keeper that is in both chains and is `wanted`.
-    fn common(&self, a: Keeper, b: Keeper, wanted: impl Fn(Value) -> bool) -> Keeper {
+    /// The nearest lender that is in both chains and is `wanted`.
+    fn common(&self, a: Lender, b: Lender, wanted: impl Fn(Value) -> bool) -> Lender {
         let (a, b) = match (a, b) {
-            (Keeper::Outside, Keeper::Outside) => return Keeper::Outside,
-            (Keeper::Outside, only) | (only, Keeper::Outside) => (only, only),
+            (Lender::Outside, Lender::Outside) => return Lender::Outside,
+            (Lender::Outside, only) | (only, Lender::Outside) => (only, only),
             both => both,
         };
         let found = self.chain(a).find(|&value| wanted(value) && self.chain(b).any(|other| other == value));
-        found.map_or(Keeper::Nothing, Keeper::Value)
+        found.map_or(Lender::Nothing, Lender::Value)
     }
 
     fn is_tracked(&self, value: Value) -> bool {
@@ -173,8 +176,8 @@ impl<'a> Verifier<'a> {
 
     fn require_alive(&self, counts: &Counts, value: Value) -> Outcome {
         let is_held =
-            |holder: Value| self.keepers[holder] == Keeper::Outside || counts.contains_key(&self.accounts[holder]);
-        if self.is_tracked(value) && !self.chain(Keeper::Value(value)).any(is_held) {
+            |holder: Value| self.lenders[holder] == Lender::Outside || counts.contains_key(&self.accounts[holder]);
+        if self.is_tracked(value) && !self.chain(Lender::Value(value)).any(is_held) {
             return Err(format!("{value} is used when it may have been freed"));
         }
         Ok(())
@@ -210,8 +213,8 @@ impl<'a> Verifier<'a> {
 
     fn run_inst(&self, inst: &Inst, previous: Option<&Inst>, counts: &mut Counts) -> Outcome {
         if inst.op == Op::Retain {
-            // Nothing can have freed what the instruction before has just found.
-            if !previous.is_some_and(|previous| previous.op.only_names() && previous.results == inst.args) {
+            // The instruction just before has read this reference, so nothing can have freed it yet.
+            if !previous.is_some_and(|previous| previous.op.gives_alias() && previous.results == inst.args) {
                 self.require_alive(counts, inst.args[0])?;
             }
             self.give(counts, inst.args[0]);
@@ -219,7 +222,7 @@ impl<'a> Verifier<'a> {
         }
         if inst.op.changes_array()
             && let array = inst.args[0]
-            && (self.keepers[array] != Keeper::Nothing || counts.get(&array) != Some(&1))
+            && (self.lenders[array] != Lender::Nothing || counts.get(&array) != Some(&1))
         {
             return Err(format!("{array} is changed in place though it may be shared"));
         }
@@ -231,7 +234,7 @@ impl<'a> Verifier<'a> {
         args().filter(|&(index, _)| is_handed_over(index)).try_for_each(|(_, arg)| self.take(counts, arg))?;
         // What is only lent must outlast what is handed over, which the instruction may free.
         args().filter(|&(index, _)| !is_handed_over(index)).try_for_each(|(_, arg)| self.require_alive(counts, arg))?;
-        if !inst.op.only_names() {
+        if !inst.op.gives_alias() {
             inst.results.iter().for_each(|&result| self.give(counts, result));
         }
         if let Op::BoxOpen { variant, kept } = inst.op {

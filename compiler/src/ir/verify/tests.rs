@@ -279,7 +279,7 @@ mod holes {
         assert_breaks(function, ("ArrayPush read", "ArrayPush second"), fault);
     }
 
-    /// One branch puts back what was taken. If `pair-takes` drops the take for that, the other branch leaks the old row.
+    /// One branch puts back what was taken. If `pair-takes` drops the take for that, the other leaks the old row.
     #[test]
     fn a_take_is_dropped_that_another_branch_restores() {
         let function = "(h1)

@@ -4,8 +4,8 @@ use crate::ir::analysis::{Context, Expression, Expressions, Purity, Uses};
 use crate::ir::loops::{LoopId, LoopNest};
 use crate::ir::{BlockId, Comparison, Edge, Function, Inst, Op, Terminator, Value};
 
-/// What is known of a function when its loops are looked at.
-pub(super) struct Survey<'a> {
+/// A function, with the analyses that the passes over these loops share.
+pub(super) struct Analyses<'a> {
     pub(super) function: &'a Function,
     pub(super) context: &'a Context,
     pub(super) nest: LoopNest,
@@ -31,11 +31,11 @@ pub(super) struct FillingLoop<'a> {
     pub(super) push: &'a Inst,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Analyses<'a> {
     /// `None` if the function has no loops.
-    pub(super) fn new(function: &'a mut Function, context: &'a Context) -> Option<Survey<'a>> {
+    pub(super) fn new(function: &'a mut Function, context: &'a Context) -> Option<Analyses<'a>> {
         let nest = LoopNest::prepare(function)?;
-        Some(Survey { expressions: Expressions::new(function), uses: Uses::new(function), function, context, nest })
+        Some(Analyses { expressions: Expressions::new(function), uses: Uses::new(function), function, context, nest })
     }
 
     pub(super) fn element_loop(&self, id: LoopId) -> Option<ElementLoop> {
@@ -56,7 +56,7 @@ impl<'a> Survey<'a> {
         let elements = self.element_loop(id)?;
         let (array, push) = self.function.block(self.nest.header(id)).params.iter().find_map(|&array| {
             let (start, next) = self.nest.passed_to(self.function, id, array)?;
-            // A capacity is never negative, so the count is then the length.
+            // The count is also the array's capacity, so it is not negative, and equals the final length.
             (self.expressions.of(start) == Expression::EmptyArray(Some(elements.count))).then_some(())?;
             let mut users = self.uses.of(self.function, array).filter_map(|(_, inst)| inst);
             Some((

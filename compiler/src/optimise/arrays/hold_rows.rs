@@ -1,10 +1,20 @@
 //! Takes a row out of an array of arrays for the whole of a loop that changes only that row.
 //!
 //! The outer array is then the same in every iteration, so the other rows and all the lengths can be hoisted.
+//!
+//! Needs: a small innermost loop, with its indices hoisted by `licm`. `simplify` must follow, to remove the copies.
+//! Proves: the loop uses only the latest version of the outer array, and reads and stores rows only at invariant
+//! indices. Tests before a copy of the loop show that those are in range, and that the other rows are not this one.
+//!
+//! ```text
+//! loop: row = ArrayGet t r                     t, row = ArrayTake t r
+//!       t = ArraySet t r (ArraySet row i x)    loop: row = ArraySet row i x
+//!                                              t = ArraySet t r row
+//! ```
 
 use std::mem;
 
-use super::lineage::Lineage;
+use super::version_chain::VersionChain;
 use crate::ir::analysis::{Context, Uses};
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::{LoopId, LoopNest};
@@ -56,15 +66,15 @@ impl Plan {
     fn new(function: &Function, nest: &LoopNest, uses: &Uses, id: LoopId, position: usize) -> Option<Plan> {
         let array = Some(function.block(nest.header(id)).params[position])
             .filter(|&array| function.type_of(array).is_counted())?;
-        let lineage = Lineage::follow(function, nest, id, array)?;
-        let (index, field, sample) = lineage.steps.iter().find_map(|(_, _, inst)| match inst.op {
+        let chain = VersionChain::follow(function, nest, id, array)?;
+        let (index, field, sample) = chain.steps.iter().find_map(|(_, _, inst)| match inst.op {
             Op::ArraySet(field) if function.type_of(inst.args[2]).is_counted() => {
                 Some((inst.args[1], field, inst.args[2]))
             }
             _ => None,
         })?;
         let mut others = Values::new();
-        for (_, _, inst) in &lineage.steps {
+        for (_, _, inst) in &chain.steps {
             match inst.op {
                 Op::ArrayLength => {}
                 Op::ArrayGet(other) if other != field => {}
@@ -75,7 +85,7 @@ impl Plan {
             }
         }
 
-        let mut versions: Values = lineage.versions.iter().copied().collect();
+        let mut versions: Values = chain.versions.iter().copied().collect();
         versions.sort_unstable();
         let is_used_outside = |version| uses.of(function, version).any(|(block, _)| !nest.loops.contains(id, block));
         let mut exits = Vec::new();
@@ -85,18 +95,18 @@ impl Plan {
                 let is_needed = |version: Value| match target.is_dead_end() {
                     _ if edge.args.contains(&version) => true,
                     true => target.uses().any(|value| value == version),
-                    false => nest.dominators.dominates(nest.homes[version], block) && is_used_outside(version),
+                    false => nest.dominators.dominates(nest.def_blocks[version], block) && is_used_outside(version),
                 };
-                if versions.iter().any(|&version| version != lineage.at_end[&block] && is_needed(version)) {
+                if versions.iter().any(|&version| version != chain.at_end[&block] && is_needed(version)) {
                     return None;
                 }
-                exits.push((block, edge.target, lineage.at_end[&block]));
+                exits.push((block, edge.target, chain.at_end[&block]));
             }
         }
         Some(Plan { position, index, field, sample, others, versions, exits })
     }
 
-    /// In the copy of the loop the row is a variable, and the outer array is only passed along.
+    /// In the copy of the loop, reads and stores of the row become reads and assignments of a variable.
     fn carry_out(&self, function: &mut Function, nest: &LoopNest, id: LoopId) {
         let mut guards = Guards::before(function, nest, id);
         let whole = guards.entry.args[self.position];
@@ -123,7 +133,7 @@ impl Plan {
         for &(block, target, latest) in &self.exits {
             let mut terminator = mem::take(&mut function.block_mut(copies[&block]).terminator);
             for edge in terminator.edges_mut().filter(|edge| edge.target == target) {
-                *edge = Edge::new(function.add_relay(Values::new(), edge.clone()), &[]);
+                *edge = Edge::new(function.add_forwarder(Values::new(), edge.clone()), &[]);
                 let put_back =
                     Inst::new(Op::ArraySet(self.field), &[latest, self.index, row], &[latest], Position::default());
                 function.block_mut(edge.target).insts.push(put_back);

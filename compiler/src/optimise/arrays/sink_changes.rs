@@ -1,6 +1,15 @@
 //! Moves a change to an array below later reads of the array as it was, so that it needs no copy.
 //!
 //! The swap `a i a j at put j a i at put` reads the old `a` after the first `put`.
+//!
+//! Needs: the change and the reads in one block.
+//! Proves: nothing. A change has no effect, so it may stand anywhere before the first use of its result.
+//!
+//! ```text
+//! b = ArraySet a i y    x = ArrayGet a i
+//! x = ArrayGet a i      b = ArraySet a i y
+//! c = ArraySet b j x    c = ArraySet b j x
+//! ```
 
 use std::mem;
 

@@ -1,6 +1,16 @@
 //! Empties the place of an element that is read, changed and put back, so that changing it needs no copy.
 //!
 //! This makes `grid i grid i at j x put put` cost what `grid i { j x put } update` does.
+//!
+//! Needs: simplified code, in which the read and the store name the same array and index.
+//! Proves: nothing uses the array between the take and the stores that fill its holes, which are in the same block. Of
+//! two takes whose indices may be equal, the second may find a hole, so its value is not used.
+//!
+//! ```text
+//! row = ArrayGet t i       u, row = ArrayTake t i
+//! new = ArrayPush row x    new = ArrayPush row x
+//! v = ArraySet t i new     v = ArraySet u i new
+//! ```
 
 use std::mem;
 
@@ -47,8 +57,8 @@ fn run(function: &mut Function, _: &Context) -> bool {
     let mut changed = false;
     for block in function.block_ids() {
         let read = |place, at| {
-            let &(home, index, read) = reads.get(&place)?;
-            (if home == block { index < at } else { dominators.dominates(home, block) }).then_some(read)
+            let &(def_block, index, read) = reads.get(&place)?;
+            (if def_block == block { index < at } else { dominators.dominates(def_block, block) }).then_some(read)
         };
         let takes = plan(function, block, &uses, read);
         if !takes.is_empty() {
@@ -68,10 +78,12 @@ fn plan(
 ) -> Vec<Take> {
     let insts = &function.block(block).insts;
     let mut takes = Vec::new();
-    // For each array, the index just after its latest use, and for each type that after the latest change to one.
+    // The index just after the latest use of each array, and just after the latest possible change to an array of each
+    // type.
     let mut used_until: FxHashMap<Value, usize> = FxHashMap::default();
     let mut changed_until: FxHashMap<Type, usize> = FxHashMap::default();
-    // For the result of each `ArraySet`, the first of its run, and from where nothing else used that one's array.
+    // A run is a chain of `ArraySet`s, each the only use of the one before. For each result: the index of its run's
+    // first set, and the index from which nothing else uses the array that the run starts from.
     let mut runs: FxHashMap<Value, (usize, usize)> = FxHashMap::default();
     for (index, inst) in insts.iter().enumerate() {
         if let Op::ArraySet(field) = inst.op {

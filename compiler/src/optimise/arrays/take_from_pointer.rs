@@ -1,6 +1,15 @@
 //! Empties a field behind a pointer ahead of the store that replaces it, so that changing its value needs no copy.
 //!
-//! This is for `p ::items { x push } update`. The field is emptied only after all that could look at it or fail.
+//! This is for `p ::items { x push } update`.
+//!
+//! Needs: the load and the store in one block, through the same value.
+//! Proves: nothing between the clear and the store could look at the field or fail. Any load through a pointer counts,
+//! since two pointers may be equal, and so does any effect but another store.
+//!
+//! ```text
+//! a = PointerLoad p                      a = PointerLoad p; PointerClear p
+//! b = ArrayPush a x; PointerStore p b    b = ArrayPush a x; PointerStore p b
+//! ```
 
 use std::mem;
 
@@ -32,7 +41,8 @@ fn run(function: &mut Function, _: &Context) -> bool {
     changed
 }
 
-/// A clear for each store that puts a reference back where one was loaded, by the index that it can follow.
+/// A clear for each store of a reference to a field that was loaded, keyed by the index of the instruction that it
+/// follows.
 fn early_clears(function: &Function, id: BlockId) -> FxHashMap<usize, Vec<Inst>> {
     let mut early: FxHashMap<usize, Vec<Inst>> = FxHashMap::default();
     let (mut loaded, mut last_observer) = (FxHashSet::default(), 0);
@@ -42,7 +52,7 @@ fn early_clears(function: &Function, id: BlockId) -> FxHashMap<usize, Vec<Inst>>
                 loaded.insert((inst.args[0], field));
                 last_observer = index;
             }
-            // Stores to other places in between are overtaken, but this one still comes after them.
+            // A store is no observer: the clear may move above it, because this store still comes last.
             Op::PointerStore(record, field) => {
                 let is_put_back =
                     function.type_of(inst.args[1]).is_counted() && loaded.contains(&(inst.args[0], field));

@@ -1,7 +1,16 @@
-//! Replaces a branch between two cheap computations by doing both and selecting, so that it cannot be mispredicted.
+//! If-conversion: replaces a branch between two cheap computations by both and a select, which cannot be mispredicted.
 //!
 //! If both sides read or change the same array in the same way, as those of a merge do, that is done once, with
 //! selected operands.
+//!
+//! Needs: simplified code, in which each side is at most one block before the join.
+//! Proves: each instruction is safe to run on the wrong side, or has its counterpart there. What is selected is neither
+//! a float nor a reference, and the needless work is within a limit.
+//!
+//! ```text
+//! b1(): Branch c b2 b3(x)        b1(): y = Neg x; Jump b3(Select c y x)
+//! b2(): y = Neg x; Jump b3(y)
+//! ```
 
 use cranelift_entity::SecondaryMap;
 

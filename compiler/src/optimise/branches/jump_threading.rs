@@ -1,6 +1,16 @@
-//! Sends an edge straight to where its target's test would lead, when the edge's arguments settle that test.
+//! Jump threading: sends an edge straight to where its target's test would lead, when the edge's arguments settle that
+//! test.
 //!
 //! This is what makes an `Option` that is built and then matched cost nothing.
+//!
+//! Needs: nothing. `simplify` should follow, to remove the tests from the copies that it makes of the target.
+//! Proves: the test folds to a constant, given the constants on the edge and the outcome of the branch that it leaves.
+//! The target is short, and is not the header of a loop.
+//!
+//! ```text
+//! b1():       Jump b2(1, x)                     b1(): Jump some(x)
+//! b2(tag, v): Branch (Eq tag 1) some(v) none
+//! ```
 
 use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
@@ -33,8 +43,8 @@ pub(in crate::optimise) fn run(function: &mut Function, _: &Context) -> bool {
     let (cfg, expressions) = (Cfg::new(function), Expressions::new(function));
     // Passing over the header of a loop would give the loop a second way in.
     let can_skip: PrimaryMap<BlockId, _> =
-        function.block_ids().map(|id| is_candidate(function.block(id)) && !cfg.is_reentered(id)).collect();
-    // Later blocks come first, so that a copy takes over edges that are already threaded.
+        function.block_ids().map(|id| is_candidate(function.block(id)) && !cfg.is_loop_header(id)).collect();
+    // Later blocks come first, so that a copy of a block inherits the edges that are already threaded.
     for from in function.block_ids().rev() {
         if !function.block(from).terminator.edges().any(|edge| can_skip[edge.target]) {
             continue;

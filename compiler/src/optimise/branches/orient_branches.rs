@@ -1,13 +1,20 @@
 //! Puts the likelier edge of each branch second, which is the one that Cranelift lays out next.
 //!
-//! That keeps a loop in one piece. The register allocator relies on it too: it judges how deep in loops a block is
-//! from the order alone.
+//! That keeps a loop in one piece. The register allocator relies on it too: it judges how deep in loops a block is from
+//! the order alone.
+//!
+//! Needs: to run after the last `simplify`, which would undo it.
+//! Proves: nothing. It guesses that a failure, the exit of a loop and a fallback are unlikely, in that order.
+//!
+//! ```text
+//! Branch (Lt i n) body exit    Branch (Ge i n) exit body
+//! ```
 
 use std::mem;
 
 use crate::ir::analysis::{Context, Expression, Expressions};
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Function, Op, Pass, Run, Terminator, Type, UnaryOp};
+use crate::ir::{BlockId, Edge, Function, Op, Pass, Run, Terminator, Type, UnaryOp};
 use crate::optimise::simplify::remove_dead_code;
 
 pub(crate) static PASS: Pass = Pass {
@@ -16,7 +23,6 @@ pub(crate) static PASS: Pass = Pass {
     run: Run::OnFunction(run),
 };
 
-/// `simplify` would undo this, so it comes last.
 fn run(function: &mut Function, _: &Context) -> bool {
     if !function.blocks.values().any(|block| matches!(block.terminator, Terminator::Branch { .. })) {
         return false;
@@ -28,14 +34,15 @@ fn run(function: &mut Function, _: &Context) -> bool {
         let Terminator::Branch { condition, ref then, ref otherwise } = function.block(id).terminator else { continue };
         let likelihood = |target: BlockId| {
             let block = function.block(target);
-            let is_fallback = matches!(&block.terminator, Terminator::Jump(edge) if edge.target > target && function.block(edge.target).is_fallback);
+            let enters_fallback = |edge: &Edge| edge.target > target && function.block(edge.target).is_fallback;
+            let is_fallback = matches!(&block.terminator, Terminator::Jump(edge) if enters_fallback(edge));
             (
                 !block.is_dead_end(),
                 loops.around(id).filter(|&around| loops.contains(around, target)).count(),
                 !is_fallback,
             )
         };
-        // An edge that closes a loop has no block to lay out, but its moves come first if it does.
+        // A back edge goes first, although it is likely: its target is already laid out.
         let should_swap = match [then, otherwise].map(|edge| cfg.rank(edge.target) <= cfg.rank(id)) {
             [false, false] => likelihood(then.target) > likelihood(otherwise.target),
             [then_repeats, _] => !then_repeats,

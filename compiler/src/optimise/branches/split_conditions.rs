@@ -1,6 +1,14 @@
 //! Turns a branch on `a and b` or `a or b` into two branches, and a short switch into a few.
 //!
-//! Stack evaluates both sides, but a processor tests a comparison more cheaply than it makes a value of one.
+//! Stack evaluates both sides, but a processor branches on a comparison more cheaply than it makes a `Bool` of one.
+//!
+//! Needs: to run after the passes over loops and `if-conversion`, which do better with fewer branches.
+//! Proves: nothing, since both sides are already computed. It splits only a condition that has no other use.
+//!
+//! ```text
+//! b1(): Branch (And a b) yes no    b1(): Branch a b2 no
+//!                                  b2(): Branch b yes no
+//! ```
 
 use crate::ir::analysis::{Context, Expression, Expressions, use_counts};
 use crate::ir::{BinaryOp, Block, BlockId, Comparison, Edge, Function, Op, Pass, Run, Terminator, Type, UnaryOp};

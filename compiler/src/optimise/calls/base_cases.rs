@@ -7,11 +7,11 @@ use crate::ir::{Block, BlockId, Function, FunctionId, Inst, Op, Terminator, Valu
 /// The most instructions and terminators that are looked at.
 const LARGEST: usize = 24;
 
-/// A function that does the same as this one: by itself on its quick paths, and by calling it on the others.
-/// `None` if there are no quick paths. The blocks must be sorted.
-pub(super) fn with_only_quick_paths(function: &Function, id: FunctionId) -> Option<Function> {
-    let is_quick = quick_blocks(function);
-    if !is_quick[BlockId::ENTRY] {
+/// A stub to inline in place of a call. It has the function's fast paths, and calls the function on any other path.
+/// `None` if there are no fast paths. The blocks must be sorted.
+pub(super) fn with_only_fast_paths(function: &Function, id: FunctionId) -> Option<Function> {
+    let is_fast = fast_blocks(function);
+    if !is_fast[BlockId::ENTRY] {
         return None;
     }
     let mut stub = function.clone();
@@ -20,7 +20,7 @@ pub(super) fn with_only_quick_paths(function: &Function, id: FunctionId) -> Opti
     let slow = stub.add_block(Block { insts: vec![call], terminator: Terminator::Return(results), ..Block::default() });
     for block in function.block_ids() {
         for edge in stub.block_mut(block).terminator.edges_mut() {
-            if edge.target <= block || !is_quick[edge.target] {
+            if edge.target <= block || !is_fast[edge.target] {
                 edge.target = slow;
                 edge.args.clear();
             }
@@ -30,15 +30,15 @@ pub(super) fn with_only_quick_paths(function: &Function, id: FunctionId) -> Opti
     Some(stub)
 }
 
-/// The blocks on short paths to a return that do nothing which the call could not do again.
-fn quick_blocks(function: &Function) -> SecondaryMap<BlockId, bool> {
+/// The blocks on short paths to a return. They only read and check, so the full function may safely repeat their work.
+fn fast_blocks(function: &Function) -> SecondaryMap<BlockId, bool> {
     let only_reads = |inst: &Inst| match inst.op {
         Op::BoxNew(_) => inst.args.is_empty(),
         Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::Convert | Op::Bitcast | Op::Select => true,
         Op::ArrayLength | Op::CharCount | Op::ArrayGet(_) | Op::BoxTag | Op::BoxGet { .. } | Op::CheckIndex => true,
         _ => false,
     };
-    let mut is_quick = function.per_block(false);
+    let mut is_fast = function.per_block(false);
     let mut is_reached = function.per_block(false);
     let mut room = LARGEST;
     for (id, block) in &function.blocks {
@@ -49,13 +49,13 @@ fn quick_blocks(function: &Function) -> SecondaryMap<BlockId, bool> {
             }
             room -= size;
         }
-        is_quick[id] = true;
+        is_fast[id] = true;
         block.terminator.edges().for_each(|edge| is_reached[edge.target] = true);
     }
     for id in function.block_ids().rev() {
         let terminator = &function.block(id).terminator;
-        is_quick[id] &= matches!(terminator, Terminator::Return(_))
-            || terminator.edges().any(|edge| edge.target > id && is_quick[edge.target]);
+        is_fast[id] &= matches!(terminator, Terminator::Return(_))
+            || terminator.edges().any(|edge| edge.target > id && is_fast[edge.target]);
     }
-    is_quick
+    is_fast
 }

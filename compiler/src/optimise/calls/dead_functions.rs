@@ -1,4 +1,13 @@
-//! Removes the functions that no entry leads to.
+//! Removes the functions that no entry leads to, and renumbers the rest.
+//!
+//! Needs: to run before `tail-calls`, since it does not look at terminators.
+//! Proves: no chain of calls and closures leads from an entry to the function.
+//!
+//! ```text
+//! main#0:   Call used#2      main#0: Call used#1
+//! orphan#1: Call orphan#1    used#1: …
+//! used#2:   …
+//! ```
 
 use std::mem;
 

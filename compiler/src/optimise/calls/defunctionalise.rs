@@ -1,6 +1,17 @@
-//! Turns a type of closure whose every lambda is in sight into a union, with a function that matches on it.
+//! Defunctionalisation: turns a type of closure into a union with a variant for each of its lambdas, and adds a
+//! function that matches on it.
 //!
-//! Calling one can then borrow it, and the code of a lambda can be inlined like any other.
+//! Calling such a closure can then borrow it, and the code of a lambda can be inlined like any other.
+//!
+//! Needs: to run before `tail-calls`, since it does not look at terminators.
+//! Proves: every lambda of the type is in this program, because no closure of it can pass through an entry, a pointer
+//! or the runtime.
+//!
+//! ```text
+//! c = MakeClosure scale k    c = BoxNew(1) k
+//! r = CallClosure c x        r = Call call c x
+//!                            call(c, x): Switch (BoxTag c) …; Call scale (BoxGet(1, 0) c) x
+//! ```
 
 use std::mem;
 

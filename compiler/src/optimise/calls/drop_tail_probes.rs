@@ -1,7 +1,16 @@
-//! Keeps the tail calls of instrumented code, in which probes follow every call.
+//! Keeps the tail calls of code that is instrumented for the debugger, in which probes follow every call.
 //!
 //! A call that would be a tail call without the probes loses those after it, and its function reports that it leaves
 //! before making it. Every other call keeps them, so its caller stays in the debugger's view.
+//!
+//! Needs: the probes where the specialiser put them, so it runs first.
+//! Proves: `tail-calls` would make this call a tail call, by running that pass on a copy of the program without probes.
+//!
+//! ```text
+//! r = Call f x                                          CallRuntime probe_leave
+//! CallRuntime probe_point p; CallRuntime probe_leave    r = Call f x
+//! Return(r)                                             Return(r)
+//! ```
 
 use stackc_runtime::abi::Entry;
 

@@ -1,4 +1,13 @@
-//! Copies small functions into their callers, callees first.
+//! Copies small functions into their callers, callees first, and simplifies each caller that changes.
+//!
+//! Needs: simplified code, whose size it can judge. It must run before `tail-calls`.
+//! Proves: the callee is not recursive. The rest is a cost model: the more often a call is likely to run, the larger
+//! its callee may be, within a budget for each caller.
+//!
+//! ```text
+//! main(x):   y = Call square x; …    main(x): y = Mul x x; …
+//! square(n): Return(Mul n n)
+//! ```
 
 use std::mem;
 
@@ -20,15 +29,15 @@ const MEDIUM: usize = 110;
 /// For such a call if it is the only one, so that the callee goes away.
 const LARGE: usize = 300;
 
-/// How often one function takes in callees.
+/// How many times the calls of one function are looked at, since inlining may make more of them direct.
 const MOST_REPEATS: usize = 4;
 
-/// What a caller may gain, on top of a multiple of its size. Functions are compiled in parallel, and large ones slowly.
+/// How much a caller may grow, on top of a multiple of its size. Large functions compile slowly, and on one core.
 const GROWTH: usize = 1500;
 const GROWTH_WHERE_RUN_ONCE: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Heat {
+enum Hotness {
     /// On the way to a failure.
     Cold,
     /// In top-level code, outside any loop.
@@ -41,8 +50,9 @@ enum Heat {
 struct Candidate {
     size: usize,
     has_loop: bool,
-    /// Whether it passes arrays or closures, which the caller may be able to do without once it sees both ends.
-    may_dissolve: bool,
+    /// Whether it loops over arrays that it takes or gives, or uses closures. Once it is inlined, those may never be
+    /// made.
+    may_save_allocations: bool,
     is_called_once: bool,
 }
 
@@ -60,14 +70,14 @@ fn run(program: &mut Program) -> bool {
         let is_recursive = is_recursive(&group, &callees);
         for id in group {
             let mut function = mem::take(&mut program.functions[id]);
-            let least_heat = match (is_recursive, is_entry[id] || function.runs_once) {
-                (true, _) => Heat::Repeated,
-                (false, true) => Heat::Once,
-                (false, false) => Heat::Unknown,
+            let least_hotness = match (is_recursive, is_entry[id] || function.runs_once) {
+                (true, _) => Hotness::Repeated,
+                (false, true) => Hotness::Once,
+                (false, false) => Hotness::Unknown,
             };
             // A call of a closure becomes direct only once the code that made it is in the same function.
             for _ in 0..MOST_REPEATS {
-                if !inline_calls(&mut function, least_heat, program, &candidates) {
+                if !inline_calls(&mut function, least_hotness, program, &candidates) {
                     break;
                 }
                 changed = true;
@@ -88,7 +98,7 @@ fn run(program: &mut Program) -> bool {
 
 fn inline_calls(
     function: &mut Function,
-    least_heat: Heat,
+    least_hotness: Hotness,
     program: &Program,
     candidates: &SecondaryMap<FunctionId, Option<Candidate>>,
 ) -> bool {
@@ -99,50 +109,52 @@ fn inline_calls(
     if !function.insts().any(|inst| candidate(&inst.op).is_some()) {
         return false;
     }
-    let heats = heats(function, least_heat);
+    let block_hotness = block_hotness(function, least_hotness);
     let size = function.size();
-    let (mut hot_budget, mut other_budget) = match least_heat {
-        Heat::Once => (GROWTH + 4 * size, GROWTH_WHERE_RUN_ONCE),
+    let (mut hot_budget, mut other_budget) = match least_hotness {
+        Hotness::Once => (GROWTH + 4 * size, GROWTH_WHERE_RUN_ONCE),
         _ => (GROWTH + 4 * size, GROWTH + size),
     };
     splice_calls(function, |block, inst| {
         let (callee, candidate) = candidate(&inst.op)?;
-        let budget = if heats[block] == Heat::Repeated { &mut hot_budget } else { &mut other_budget };
+        let budget = if block_hotness[block] == Hotness::Repeated { &mut hot_budget } else { &mut other_budget };
         if candidate.size > TINY {
-            *budget = budget.checked_sub(candidate.size).filter(|_| candidate.size <= candidate.limit(heats[block]))?;
+            *budget = budget
+                .checked_sub(candidate.size)
+                .filter(|_| candidate.size <= candidate.limit(block_hotness[block]))?;
         }
         Some(program.function(callee))
     })
 }
 
-fn heats(function: &Function, least: Heat) -> PrimaryMap<BlockId, Heat> {
+fn block_hotness(function: &Function, least: Hotness) -> PrimaryMap<BlockId, Hotness> {
     let loops = function.may_loop().then(|| LoopNest::new(function).loops);
-    let heat = |id: BlockId| match &loops {
-        _ if function.block(id).is_dead_end() && least != Heat::Once => Heat::Cold,
-        Some(loops) if loops.innermost(id).is_some() => Heat::Repeated,
+    let hotness = |id: BlockId| match &loops {
+        _ if function.block(id).is_dead_end() && least != Hotness::Once => Hotness::Cold,
+        Some(loops) if loops.innermost(id).is_some() => Hotness::Repeated,
         _ => least,
     };
-    function.block_ids().map(heat).collect()
+    function.block_ids().map(hotness).collect()
 }
 
 impl Candidate {
     fn new(function: &Function, context: &Context, is_called_once: bool) -> Candidate {
         let has_loop = function.may_loop();
         let mut types = function.params().iter().map(|&param| function.type_of(param)).chain(function.results.clone());
-        let may_dissolve = (has_loop && types.any(|ty| context.element(ty).is_some()))
+        let may_save_allocations = (has_loop && types.any(|ty| context.element(ty).is_some()))
             || function.insts().any(|inst| matches!(inst.op, Op::MakeClosure(_) | Op::CallClosure));
         let never_returns = !function.blocks.values().any(|block| matches!(block.terminator, Terminator::Return(_)));
         let size = if never_returns { usize::MAX } else { function.size() };
-        Candidate { size, has_loop, may_dissolve, is_called_once }
+        Candidate { size, has_loop, may_save_allocations, is_called_once }
     }
 
     /// The largest size that is worth inlining at a call.
-    fn limit(&self, heat: Heat) -> usize {
-        match heat {
-            Heat::Repeated if self.is_called_once => LARGE,
-            Heat::Repeated => MEDIUM,
-            Heat::Once | Heat::Unknown if self.may_dissolve => SMALL,
-            Heat::Unknown if !self.has_loop => SMALL,
+    fn limit(&self, hotness: Hotness) -> usize {
+        match hotness {
+            Hotness::Repeated if self.is_called_once => LARGE,
+            Hotness::Repeated => MEDIUM,
+            Hotness::Once | Hotness::Unknown if self.may_save_allocations => SMALL,
+            Hotness::Unknown if !self.has_loop => SMALL,
             _ => TINY,
         }
     }

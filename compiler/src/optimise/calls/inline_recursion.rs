@@ -1,9 +1,20 @@
-//! Saves calls of recursive functions, which ordinary inlining leaves alone.
+//! Saves calls of recursive functions, which `inline` leaves alone.
 //!
 //! Most such calls reach a base case at once, and would pay more for the frame than for the work. So a small function
-//! is inlined into itself, and the calls that remain test for the base case first.
+//! is inlined into itself. Then its base cases alone are inlined at the calls in loops and in recursive functions,
+//! which is known as partial inlining.
+//!
+//! Needs: simplified code. It must run before `tail-calls`.
+//! Proves: the code on the way to a base case only reads and checks, so the call may run it again if no base case
+//! applies.
+//!
+//! ```text
+//! f(n): Branch (Lt n 2) b1 b2    f(n): Branch (Lt n 2) b1 b2
+//! b1(): Return(n)                b1(): Return(n)
+//! b2(): r = Call f m; …          b2(): r = if (Lt m 2) { m } else { Call f m }; …
+//! ```
 
-use super::base_cases::with_only_quick_paths;
+use super::base_cases::with_only_fast_paths;
 use super::splice::{clean_up, splice_calls};
 use crate::ir::analysis::{Context, callees, components, is_recursive};
 use crate::ir::{Function, FunctionId, Op, Pass, Program, Run};
@@ -29,7 +40,7 @@ fn run(program: &mut Program) -> bool {
         let is_recursive = is_recursive(&group, &callees);
         if is_recursive {
             changed = true;
-            group.iter().for_each(|&id| stubs[id] = with_only_quick_paths(program.function(id), id));
+            group.iter().for_each(|&id| stubs[id] = with_only_fast_paths(program.function(id), id));
         }
         for id in group {
             let function = &mut program.functions[id];

@@ -1,4 +1,13 @@
-//! Removes the parameters that a function never uses, and those that every call gives the same constant.
+//! Removes the parameters that a function never uses, and those to which every call gives the same constant.
+//!
+//! Needs: simplified code, with its constants in the entry block. It must run before `tail-calls`.
+//! Proves: every call of the function is in sight: it is neither an entry nor the code of a closure. Mutually recursive
+//! functions are left alone.
+//!
+//! ```text
+//! main(x):     Call f x 3 x       main(x): Call f x
+//! f(n, k, no): Return(Mul n k)    f(n):    Return(Mul n 3)
+//! ```
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
@@ -26,7 +35,7 @@ fn run(program: &mut Program) -> bool {
     let escapes = program.escaping_functions();
     let groups = components(&callees(program));
     let mut is_fixed = escapes;
-    // A function is looked at once, so the calls from others in its own cycle would come too late.
+    // Each function is visited once, after its callers. In a cycle of several, some callers would come too late.
     groups.iter().filter(|group| group.len() > 1).flatten().for_each(|&id| is_fixed[id] = true);
 
     let mut passed: PrimaryMap<_, _> =
@@ -80,7 +89,7 @@ fn note_arguments(
     }
 }
 
-/// Defines each parameter that is always the same constant as that, and leaves an unused one in its place.
+/// Redefines each parameter that is always the same constant as that constant. A new, unused parameter takes its place.
 fn bind_constants(function: &mut Function, passed: &[Passed]) -> bool {
     let mut any = false;
     for (index, passed) in passed.iter().enumerate() {
@@ -96,7 +105,7 @@ fn bind_constants(function: &mut Function, passed: &[Passed]) -> bool {
     any
 }
 
-/// Handing a parameter back to the function itself, in the same place, is no use.
+/// Whether each parameter is used. Passing it on unchanged in a recursive call does not count.
 fn used_params(function: &Function, id: FunctionId) -> Vec<bool> {
     let mut is_used = function.per_value(false);
     for block in function.blocks.values() {

@@ -1,6 +1,14 @@
-//! Gives a function that is passed a known closure a copy for that closure, in which calls of it are direct.
+//! Copies a function for each known closure that is passed to it, so that the copy calls the closure's code directly.
 //!
 //! The copy takes the captured values in place of the closure, which is then usually never made.
+//!
+//! Needs: simplified code. It must run before `tail-calls`.
+//! Proves: the argument is the result of a `MakeClosure` in the caller.
+//!
+//! ```text
+//! main:        Call apply (MakeClosure scale k) x    main:         Call apply2 k x
+//! apply(f, n): CallClosure f n                       apply2(k, n): Call scale k n
+//! ```
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
@@ -103,7 +111,7 @@ fn calls_with_known_closures(function: &Function) -> Vec<Site> {
 /// A copy of the callee that makes the closures itself, from their captures.
 fn copy_for(callee: &Function, site: &Site) -> Function {
     let mut copy = callee.clone();
-    let start = copy.vacate_entry();
+    let start = copy.split_entry();
     for (&(position, code), types) in site.request.1.iter().zip(&site.captured).rev() {
         let captures: Values = types.iter().map(|&ty| copy.new_value(ty)).collect();
         let params = &mut copy.block_mut(BlockId::ENTRY).params;

@@ -9,8 +9,8 @@ use crate::ir::{BlockId, Edge, Function, Inst, Op, Position, Terminator, Value};
 use crate::optimise::branches::jump_threading;
 use crate::optimise::simplify::simplify;
 
-/// The callee's entry block is not copied as an entry, so the caller needs [`clean_up`] afterwards.
-/// `body_for` gives the function to copy in place of a call in a block, if any.
+/// `body_for` gives the function to copy in place of a call in a block, if any. Gives whether there was one.
+/// The callee's constants land in the middle of the caller, so that needs [`clean_up`] afterwards.
 pub(super) fn splice_calls<'a>(
     caller: &mut Function,
     mut body_for: impl FnMut(BlockId, &Inst) -> Option<&'a Function>,

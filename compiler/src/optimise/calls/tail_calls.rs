@@ -1,7 +1,17 @@
 //! Makes calls in tail position use no stack.
 //!
-//! Only calls that may lead to an endless chain of others need that. The rest stay plain calls, so that they may
-//! borrow their arguments and their callers show in a debugger.
+//! Only calls that may lead to an endless chain of others need that. The rest stay plain calls, so that they may borrow
+//! their arguments and their callers show in a debugger.
+//!
+//! Needs: to run after the other passes over calls, which do not know `TailCall`, and before references are counted.
+//! Proves: on every path from the call, nothing has an effect and the function returns just the call's results. The
+//! chain may be endless if such calls lead back to this function, or to a call of a closure.
+//!
+//! ```text
+//! ping(n): r = Call pong n; Jump b1(r)    ping(n): TailCall pong(n)
+//! b1(x):   Return(x)                      pong(n): TailCall ping(n)
+//! pong(n): Return(Call ping n)
+//! ```
 
 use cranelift_entity::PrimaryMap;
 
@@ -54,7 +64,7 @@ fn make_tail_call(block: &mut Block) {
 /// The blocks whose last instruction is a call that gives just what the function then returns.
 pub(super) fn blocks_ending_in_tail_calls(function: &mut Function) -> Vec<BlockId> {
     let mut sites = Vec::new();
-    // What the function returns, for each block from whose start it does nothing else.
+    // For each block after whose start nothing has an effect: the values that the function then returns.
     let mut returned = function.per_block(None::<Values>);
     for &id in Cfg::new(function).order.iter().rev() {
         let mut outcomes = function.block(id).terminator.edges().map(|edge| {

@@ -1,4 +1,12 @@
-//! Turns a function's tail calls of itself into a loop, which can then be inlined and optimised as any other.
+//! Turns a function's tail calls of itself into a loop, which can then be inlined and optimised like any other.
+//!
+//! Needs: to run before `tail-calls`, while these are still plain calls.
+//! Proves: on every path from the call, nothing has an effect and the function returns just the call's results.
+//!
+//! ```text
+//! gcd(a, b): …; r = Call gcd b c; Return(r)    gcd(x, y): Jump b1(x, y)
+//!                                              b1(a, b):  …; Jump b1(b, c)
+//! ```
 
 use super::tail_calls::blocks_ending_in_tail_calls;
 use crate::ir::analysis::Context;
@@ -30,7 +38,7 @@ fn make_loop(program: &mut Program, id: FunctionId) -> bool {
         return false;
     }
     let sites = blocks_ending_in_tail_calls(function);
-    let header = function.vacate_entry();
+    let header = function.split_entry();
     let params = function.values_like(&function.block(BlockId::ENTRY).params.clone());
     let entry = function.block_mut(BlockId::ENTRY);
     entry.terminator = Terminator::Jump(Edge::new(header, &params));

@@ -15,7 +15,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::ir::analysis::{Cfg, Dominators, Holes, homes};
+use crate::ir::analysis::{Cfg, Dominators, Holes, def_blocks};
 use crate::ir::{Block, BlockId, Edge, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator, Value, Values};
 
 pub(crate) static PASS: Pass = Pass {
@@ -70,16 +70,17 @@ fn outline(function: &mut Function, functions: &mut PrimaryMap<FunctionId, Funct
     for (index, region) in regions.iter().enumerate() {
         region.blocks.iter().for_each(|&block| region_of[block] = Some(index));
     }
-    let homes = homes(function, &Cfg::new(function));
+    let def_blocks = def_blocks(function, &Cfg::new(function));
     let constants = function.insts().filter(|inst| matches!(inst.op, Op::Const(_)));
     let constants: FxHashMap<_, _> = constants.map(|inst| (inst.results[0], inst.op.clone())).collect();
     let mut outputs = vec![IndexSet::new(); regions.len()];
     for id in function.block_ids() {
         for value in function.block(id).uses() {
             // The parameters of a region's first block stay where they are.
-            let home = region_of[homes[value]].filter(|&home| Some(home) != region_of[id]);
-            let home = home.filter(|&home| !function.block(regions[home].blocks[0]).params.contains(&value));
-            home.inspect(|&home| _ = outputs[home].insert(value));
+            let def_block = region_of[def_blocks[value]].filter(|&def_block| Some(def_block) != region_of[id]);
+            let def_block =
+                def_block.filter(|&def_block| !function.block(regions[def_block].blocks[0]).params.contains(&value));
+            def_block.inspect(|&def_block| _ = outputs[def_block].insert(value));
         }
     }
     for (index, (region, outputs)) in regions.iter().zip(outputs).enumerate() {
@@ -128,9 +129,11 @@ fn regions(function: &Function) -> Vec<Region> {
     regions
 }
 
-/// A chain of blocks, each dominating the next, from which control never gets to a block that they do not dominate.
+/// The blocks at whose start the function may be cut. Each dominates the next, and control never leaves the blocks that
+/// it dominates.
 fn cuts(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<BlockId> {
-    // For the blocks that each dominates: their size, and the earliest block that dominates where their edges lead.
+    // For each subtree of the dominator tree: its size, and the earliest immediate dominator of a block that it jumps
+    // to. If that is its own root, no edge leaves the subtree.
     let mut weights: PrimaryMap<BlockId, _> = function.blocks.values().map(size).collect();
     let mut reach: PrimaryMap<BlockId, _> = function.block_ids().collect();
     let mut heaviest_child = function.per_block(None);
@@ -149,15 +152,15 @@ fn cuts(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<BlockId>
     spine.filter(|&id| reach[id] == id && !has_hole_open[id]).collect()
 }
 
-/// For each block, whether it may start between the making of an array with a hole and a use of that.
+/// For each block, whether an array with a hole may be live at its start.
 fn open_holes(function: &Function, cfg: &Cfg, dominators: &Dominators) -> SecondaryMap<BlockId, bool> {
-    let (holes, homes) = (Holes::new(function, cfg, dominators), homes(function, cfg));
+    let (holes, def_blocks) = (Holes::new(function, cfg, dominators), def_blocks(function, cfg));
     let mut is_open = function.per_block(false);
     for id in function.block_ids() {
         is_open[id] |= function.block(id).params.iter().any(|&param| holes.any_in(param));
         for array in function.block(id).uses().filter(|&value| holes.any_in(value)) {
             let mut block = id;
-            while block != homes[array] {
+            while block != def_blocks[array] {
                 is_open[block] = true;
                 block = dominators.parent(block);
             }

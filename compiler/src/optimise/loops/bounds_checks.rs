@@ -1,4 +1,15 @@
-//! Uses what tests, earlier checks and induction variables say about integers to remove checks and cheapen division.
+//! Range analysis: removes the checks and comparisons of `I64`s whose outcome is known, and makes a division unsigned
+//! if neither operand can be negative.
+//!
+//! Needs: simplified code. It learns the most from rotated loops, whose induction variables it can see.
+//! Proves: inequalities between values, from the branches, checks and arithmetic that dominate an instruction.
+//! Arithmetic counts only where it cannot wrap.
+//!
+//! ```text
+//! b1():  Branch (Lt 0 n) b2(0) b3          b1():  Branch (Lt 0 n) b2(0) b3
+//! b2(i): CheckIndex i n; next = Add i 1    b2(i): next = Add i 1
+//!        Branch (Lt next n) b2(next) b3           Branch (Lt next n) b2(next) b3
+//! ```
 
 use std::mem;
 
@@ -236,7 +247,8 @@ impl Prover<'_> {
         }
     }
 
-    /// A bound within `i64` on a `U64` that was just cut down by a constant, as hashes and random numbers are.
+    /// An upper bound that fits `i64`, for a `U64` that was masked, divided or shifted by a constant, as hashes often
+    /// are.
     fn greatest_unsigned(&self, value: Value) -> Option<i64> {
         let Expression::Binary(op, _, constant) = self.expressions.of(value) else { return None };
         let constant = self.expressions.integer(constant).filter(|&constant| constant > 0)?;
@@ -259,7 +271,7 @@ impl Prover<'_> {
     }
 }
 
-/// Whether the end of a range that lies in this direction is within `i64`.
+/// Whether a range's upper end is within `i64`, or its lower end if `direction` is not positive.
 fn fits((least, greatest): (i128, i128), direction: i64) -> bool {
     if direction > 0 { greatest <= i64::MAX.into() } else { least >= i64::MIN.into() }
 }

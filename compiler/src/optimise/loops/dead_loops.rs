@@ -44,8 +44,8 @@ fn needed_loops(function: &Function, nest: &LoopNest) -> SecondaryMap<LoopId, bo
         }
         let passed = block.terminator.edges().flat_map(|edge| edge.args.iter().map(|&arg| (arg, edge.target)));
         for (value, user) in block.uses().map(|value| (value, id)).chain(passed) {
-            if let Some(home) = nest.loops.innermost(nest.homes[value]) {
-                is_needed[home] |= !nest.loops.contains(home, user);
+            if let Some(def_block) = nest.loops.innermost(nest.def_blocks[value]) {
+                is_needed[def_block] |= !nest.loops.contains(def_block, user);
             }
         }
     }

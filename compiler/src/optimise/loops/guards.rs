@@ -1,4 +1,5 @@
-//! Puts a chain of tests before a loop, and a copy of the loop that runs if they all pass.
+//! What the passes that version a loop share: a chain of tests before the loop, and a copy of it that runs if they all
+//! pass. The original is the *fallback*, which runs if any fails.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +8,7 @@ use crate::ir::{BlockId, Comparison, Edge, Function, Op, Terminator, Type, Value
 
 const LARGEST_LOOP: usize = 120;
 
-/// Whether a loop is an innermost one of modest size, and not itself what was left behind by such tests.
+/// Whether a loop is innermost, of modest size, and not a fallback.
 pub(crate) fn is_worth_copying(function: &Function, nest: &LoopNest, id: LoopId) -> bool {
     let found = &nest.loops.all[id];
     found.inner_count == 0 && !function.block(found.header).is_fallback && nest.size(function, id) <= LARGEST_LOOP
@@ -25,7 +26,7 @@ pub(crate) struct Guards<'f> {
 impl<'f> Guards<'f> {
     pub(crate) fn before(function: &'f mut Function, nest: &LoopNest, id: LoopId) -> Guards<'f> {
         let entry = function.block(nest.preheader(id)).jump().clone();
-        let fallback = function.add_relay(Values::new(), entry.clone());
+        let fallback = function.add_forwarder(Values::new(), entry.clone());
         Guards { function, block: nest.preheader(id), entry, fallback }
     }
 
@@ -48,7 +49,7 @@ impl<'f> Guards<'f> {
 
     /// Requires that `0 <= least <= greatest < length`.
     pub(crate) fn require_in_range(&mut self, least: Value, greatest: Value, length: Value) {
-        // A length is not negative, so without their signs the two tests that are left cover the third.
+        // Compared as unsigned, a negative number is above any length. So these two tests also show that `0 <= least`.
         let [least, greatest, length] =
             [least, greatest, length].map(|value| self.add(Op::Convert, &[value], Type::U64));
         self.require(least, Comparison::Le, greatest);

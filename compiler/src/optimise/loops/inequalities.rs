@@ -31,7 +31,8 @@ enum Side {
     Below,
 }
 
-/// A stack of facts, so that those of a block can be forgotten on leaving the part it dominates.
+/// Known inequalities, kept as a stack: those of a block are forgotten when the walk leaves the blocks that it
+/// dominates.
 #[derive(Default)]
 pub(crate) struct Inequalities {
     /// The terms that each value is at most, and those that it is at least.

@@ -1,4 +1,13 @@
-//! Moves work that is the same in every iteration to before its loop.
+//! Loop-invariant code motion: moves work that is the same in every iteration to the loop's preheader.
+//!
+//! Needs: nothing, but moves more out of a rotated loop, whose header is the start of its body.
+//! Proves: the arguments are defined outside the loop, and the instruction is safe to run needlessly. A read, a check
+//! or a call without effects is not, so it must stand in the header, after nothing that has an effect or may fail.
+//!
+//! ```text
+//! b1():  Jump b2(0)                       b1():  k = Mul x y; Jump b2(0)
+//! b2(i): k = Mul x y; Jump b2(Add i k)    b2(i): Jump b2(Add i k)
+//! ```
 
 use std::mem;
 
@@ -19,15 +28,15 @@ fn run(function: &mut Function, context: &Context) -> bool {
     for id in nest.loops.ids() {
         let preheader = nest.preheader(id);
         for block in nest.loops.all[id].blocks.clone() {
-            // Whether entering the loop is sure to get this far, with nothing to be seen on the way.
+            // Whether the first iteration is sure to get this far, with no effect or failure on the way.
             let mut is_certain = block == nest.header(id);
             for mut inst in mem::take(&mut function.block_mut(block).insts) {
-                measure_array_as_it_enters(function, &nest, id, &mut origins, &mut inst);
+                use_length_on_entry(function, &nest, id, &mut origins, &mut inst);
                 let moves = inst.args.iter().all(|&arg| nest.is_invariant(id, arg))
                     && (expressions.is_speculable(function, &inst)
                         || is_certain && is_repeatable(function, context, &inst));
                 if moves {
-                    inst.results.iter().for_each(|&result| nest.homes[result] = preheader);
+                    inst.results.iter().for_each(|&result| nest.def_blocks[result] = preheader);
                 } else {
                     is_certain &= context.purity(&inst.op) == Purity::Total;
                 }
@@ -39,21 +48,17 @@ fn run(function: &mut Function, context: &Context) -> bool {
     changed
 }
 
-/// Whether doing an instruction once serves for every iteration. A new object does not: it would be copied when changed.
+/// Whether one run of an instruction can serve every iteration. One that makes an object cannot: the iterations would
+/// share it, and so copy it to change it.
 fn is_repeatable(function: &Function, context: &Context, inst: &Inst) -> bool {
     matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. })
         || (context.purity(&inst.op) != Purity::Impure
             && inst.results.iter().all(|&result| !function.type_of(result).is_counted()))
 }
 
-/// An array whose elements alone change in the loop keeps the length that it came in with.
-fn measure_array_as_it_enters(
-    function: &Function,
-    nest: &LoopNest,
-    id: LoopId,
-    origins: &mut Substitution,
-    inst: &mut Inst,
-) {
+/// If the loop changes only the elements of an array, makes `ArrayLength` ask the version that entered it, which is
+/// invariant.
+fn use_length_on_entry(function: &Function, nest: &LoopNest, id: LoopId, origins: &mut Substitution, inst: &mut Inst) {
     if inst.op == Op::ArrayLength && !nest.is_invariant(id, inst.args[0]) {
         let origin = origins.resolve(inst.args[0]);
         let mut entering = function.block(nest.preheader(id)).jump().args.iter();

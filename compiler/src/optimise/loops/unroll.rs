@@ -1,4 +1,14 @@
-//! Writes out the iterations of a short inner loop, such as one over the neighbours of a cell.
+//! Full unrolling: writes out the iterations of a short loop inside another, such as one over the neighbours of a cell.
+//!
+//! Needs: a rotated innermost loop whose induction variable has a constant start and limit. `simplify` must follow.
+//! Proves: nothing. It only peels iterations, each with its exit test. `simplify` then folds the tests, and finds that
+//! the loop itself is never reached.
+//!
+//! ```text
+//! b1(i): Call f i; next = Add i 1            b2():  Call f 0; Branch (Lt 1 2) b3 exit
+//!        Branch (Lt next 2) b1(next) exit    b3():  Call f 1; Branch (Lt 2 2) b1(2) exit
+//!                                            b1(i): the loop as it was
+//! ```
 
 use crate::ir::analysis::{Context, Expressions};
 use crate::ir::edit::restore_ssa;

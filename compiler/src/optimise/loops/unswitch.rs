@@ -1,7 +1,16 @@
-//! Runs a copy of a loop without its calls, when a test that is the same in every iteration would skip them.
+//! Loop unswitching: runs a copy of a loop without its calls, when a loop-invariant test would skip them.
 //!
 //! A call costs registers throughout its loop even if it is never made. Indexing a string that proves to be ASCII is
 //! the usual case.
+//!
+//! Needs: a small innermost loop, with the condition already hoisted by `licm`. `simplify` must follow, to remove the
+//! branch from the copy.
+//! Proves: the condition is defined outside the loop, so one test before it holds for every iteration.
+//!
+//! ```text
+//! loop: if c { Call f }; …    if c { fallback loop: if c { Call f }; … }
+//!                             else { loop: … }
+//! ```
 
 use super::guards::{Guards, is_worth_copying};
 use crate::ir::analysis::Context;

@@ -1,6 +1,15 @@
-//! Tests before a loop that its index checks will pass, and if so runs a copy without them.
+//! Loop versioning: tests before a loop that its index checks will pass, and if so runs a copy without them.
 //!
 //! Otherwise the loop runs as it was, so a failure still comes in the right iteration, after the right effects.
+//!
+//! Needs: a small, rotated, innermost loop with an induction variable.
+//! Proves: a check runs in every iteration, against an invariant length. Its index is invariant, or is an invariant
+//! plus or minus the induction variable. So it is enough to test the first index and the last, and that nothing wraps.
+//!
+//! ```text
+//! loop i in 0..n:                       if 0 <= k <= n - 1 + k < length { loop i in 0..n: … }
+//!     CheckIndex (Add i k) length; …    else { fallback loop, as it was }
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -55,7 +64,7 @@ enum Slope {
 }
 
 enum Kind {
-    /// Its result is the same in every iteration, so it moves out.
+    /// Its result is the same in every iteration, so it is hoisted.
     Invariant,
     /// It computes an index, so it is also worked out for the first and the last iteration.
     Index,
@@ -83,7 +92,8 @@ impl Plan {
     ) -> Plan {
         let mut slopes = FxHashMap::from_iter([(induction.value, Slope::Rising)]);
         let mut steps = Vec::new();
-        // A check that some iterations skip often guards against just what the test would find.
+        // A check that some iterations skip is left alone. Those are often the very iterations whose index is out of
+        // range.
         for &block in nest.loops.all[id].blocks.iter().filter(|&&block| nest.is_in_every_iteration(id, block)) {
             for (index, inst) in function.block(block).insts.iter().enumerate() {
                 let slope = |&arg: &Value| {
@@ -114,8 +124,9 @@ impl Plan {
 
     fn carry_out(self, function: &mut Function, nest: &LoopNest, id: LoopId, induction: &InductionVariable) {
         let mut guards = Guards::before(function, nest, id);
-        // Each value that follows the induction variable, at the induction variable's least and at its greatest.
-        let mut extremes = FxHashMap::from_iter([(induction.value, require_steady(&mut guards, induction))]);
+        // For each value that depends on the induction variable: what it is when that is least, and when that is
+        // greatest.
+        let mut extremes = FxHashMap::from_iter([(induction.value, require_monotonic(&mut guards, induction))]);
         for step in &self.steps {
             let inst = guards.function.block(step.block).insts[step.index].clone();
             let at = |end: usize, value: Value| extremes.get(&value).map_or(value, |ends| ends[end]);
@@ -149,7 +160,7 @@ impl Plan {
 }
 
 /// Requires that the induction variable moves one way only, and gives the least and greatest values it may have.
-fn require_steady(guards: &mut Guards, induction: &InductionVariable) -> [Value; 2] {
+fn require_monotonic(guards: &mut Guards, induction: &InductionVariable) -> [Value; 2] {
     let slack = guards.function.integer(Type::I64, induction.slack);
     let last = guards.add(Op::Binary(BinaryOp::Add), &[induction.limit, slack], Type::I64);
     let onward = if induction.step > 0 { Comparison::Le } else { Comparison::Ge };

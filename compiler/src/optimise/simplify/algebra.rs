@@ -1,7 +1,8 @@
 //! Rewrite rules for arithmetic, comparisons and checks.
 //!
-//! They keep to one spelling, which other passes rely on: a constant operand stands on the right, subtracting a constant
-//! is adding its negation, and there is no `Gt` or `Ge`. What only picks better instructions is left to Cranelift.
+//! They give a canonical form, which other passes rely on: a constant operand stands on the right, subtracting a
+//! constant is adding its negation, and there is no `Gt` or `Ge`. What only picks better instructions is left to
+//! Cranelift.
 
 use std::cmp::Ordering;
 
@@ -136,7 +137,7 @@ impl Simplifier<'_> {
         if (comparison == Eq) == (constant == 1) { is(flag) } else { becomes(Op::Unary(Not), &[flag]) }
     }
 
-    /// Comparing a choice between constants with a constant is a choice between outcomes.
+    /// Folds a comparison into a `Select` of constants: `(Select c 1 2) < 2` becomes `Select c true false`.
     fn compare_choices(&mut self, inst: &Inst) -> Option<Rewrite> {
         let (choice, condition, a, b) = inst.args.iter().find_map(|&arg| match self.expressions.of(arg) {
             Expression::Select(condition, a, b) => Some((arg, condition, a, b)),
@@ -152,7 +153,7 @@ impl Simplifier<'_> {
         let from = self.function.type_of(a);
         match self.expressions.of(a) {
             _ if from == to => is(a),
-            // The first conversion keeps every bit that the second does.
+            // The second conversion keeps only bits that the first did, so one conversion does for both.
             Expression::Convert(original)
                 if self.function.type_of(original).is_integer()
                     && from.is_integer()

@@ -36,8 +36,11 @@ impl Simplifier<'_> {
     }
 }
 
-/// Multiplying by the inverse of an odd divisor takes its multiples, and nothing else, to their small quotients.
-/// The offset brings the negative ones up to 0, and the rotation sends bits that an even divisor forbids to the top.
+/// `n` is a multiple of the divisor exactly when `rotate_left(n * factor + offset, rotation) <= greatest`, unsigned.
+///
+/// `factor` is the inverse, modulo 2^64, of the divisor's odd part. It maps the multiples of that part to their
+/// quotients, which are small, and every other number to something larger. `offset` lifts the negative quotients to 0
+/// and above. The rotation moves to the top the low bits that must be 0 if the divisor is even.
 struct Recipe {
     factor: u64,
     offset: u64,

@@ -67,7 +67,7 @@ impl Simplifier<'_> {
         Some(self.constant(element[field as usize], constant[field as usize].clone()))
     }
 
-    /// The earliest version of an array that is known to have the same in this field of this element.
+    /// The earliest version of an array in which this field of this element is known to hold the same value.
     pub(super) fn last_change(&self, mut array: Value, index: Value, field: u32) -> Value {
         for _ in 0..MOST_CHANGES {
             match self.expressions.of(array) {

@@ -8,7 +8,7 @@ use crate::ir::analysis::{incoming_counts, use_counts};
 use crate::ir::edit::Substitution;
 use crate::ir::{Block, BlockId, Edge, Function, Terminator, Value};
 
-/// The blocks must be sorted, and stay so. Gives whether a branch turned out to decide nothing.
+/// The blocks must be sorted, and stay so. Gives whether a branch became a jump, because all its edges were the same.
 pub(super) fn run(function: &mut Function) -> bool {
     join_chains(function);
     let (bypassed, removed_branch) = bypass_empty_blocks(function);
@@ -45,10 +45,13 @@ fn bypass_empty_blocks(function: &mut Function) -> (bool, bool) {
     for id in function.block_ids().rev() {
         let mut terminator = mem::take(&mut function.block_mut(id).terminator);
         for edge in terminator.edges_mut().filter(|edge| can_bypass[edge.target]) {
-            let relay = function.block(edge.target);
+            let forwarder = function.block(edge.target);
             let passed =
-                |value| relay.params.iter().position(|&param| param == value).map_or(value, |at| edge.args[at]);
-            *edge = Edge { target: relay.jump().target, args: relay.jump().args.iter().copied().map(passed).collect() };
+                |value| forwarder.params.iter().position(|&param| param == value).map_or(value, |at| edge.args[at]);
+            *edge = Edge {
+                target: forwarder.jump().target,
+                args: forwarder.jump().args.iter().copied().map(passed).collect(),
+            };
             bypassed = true;
         }
         let only = terminator.edges().next().filter(|&first| terminator.edges().all(|edge| edge == first));
@@ -61,7 +64,7 @@ fn bypass_empty_blocks(function: &mut Function) -> (bool, bool) {
     (bypassed, removed_branch)
 }
 
-/// The blocks that only pass control on, apart from those that give a loop its shape.
+/// The blocks that do nothing but jump. Loop headers, preheaders and latches that join several edges must stay.
 fn bypassable_blocks(function: &Function) -> PrimaryMap<BlockId, bool> {
     let incoming = incoming_counts(function);
     let mut is_header = function.per_block(false);

@@ -1,7 +1,16 @@
-//! The cheap simplifications that follow every pass that changed something.
+//! The cheap simplifications that follow most other passes.
 //!
 //! `value_numbering` propagates constants and shares repeated work, with the rewrite rules of `algebra`, `divisibility`
 //! and `memory`. `dead_code` and `merge_blocks` then remove what is left over.
+//!
+//! Needs: value semantics, so it cannot run once references are counted.
+//! Proves: a value equals a constant, or another value that dominates it; a branch goes one way; or nothing with an
+//! effect depends on a value.
+//!
+//! ```text
+//! a = Add x y; b = Add y x    a = Add x y
+//! Branch (Eq a b) b2 b3       Jump b2
+//! ```
 
 mod algebra;
 mod dead_code;
@@ -24,8 +33,8 @@ pub(crate) static PASS: Pass = Pass {
     run: Run::OnFunction(run),
 };
 
-/// Each sweep may uncover more to do, but later ones rarely repay their time.
-const MOST_SWEEPS: usize = 4;
+/// Each iteration may uncover more to do, but later ones rarely repay their time.
+const MOST_ITERATIONS: usize = 4;
 
 fn run(function: &mut Function, context: &Context) -> bool {
     simplify(function, context);
@@ -38,11 +47,11 @@ pub(super) fn simplify(function: &mut Function, context: &Context) {
     if !matches!(entry.terminator, Terminator::Jump(_))
         || entry.insts.iter().any(|inst| !matches!(inst.op, Op::Const(_)))
     {
-        function.vacate_entry();
+        function.split_entry();
     }
     function.sort_blocks();
     remove_redundant_params(function);
-    for _ in 0..MOST_SWEEPS {
+    for _ in 0..MOST_ITERATIONS {
         let removed_edges = value_numbering::run(function, context);
         dead_code::run(function);
         let removed_params = remove_redundant_params(function);

@@ -1,4 +1,5 @@
-//! One sweep that propagates constants, applies rewrite rules, shares repeated work and decides branches.
+//! Global value numbering, in one walk of the dominator tree. On the way it also propagates constants, applies the
+//! rewrite rules and decides branches.
 
 use std::mem;
 
@@ -35,7 +36,8 @@ pub(super) struct Simplifier<'a> {
     dominators: Dominators,
     substitution: Substitution,
     constants: FxHashMap<(Type, Constant), Value>,
-    /// Each entry of this and the next holds wherever its block dominates.
+    /// What has been computed, and the constants that tests have found values to equal. An entry holds only in the
+    /// blocks that its own block dominates.
     computed: FxHashMap<Key, (BlockId, Values)>,
     tested: FxHashMap<Value, (BlockId, Value)>,
     block: BlockId,
@@ -86,7 +88,7 @@ impl Simplifier<'_> {
     /// Learns what the way into a block says about its parameters and about the test that led there.
     fn enter(&mut self, cfg: &Cfg, id: BlockId, agreed: &[Option<Value>]) {
         self.block = id;
-        if !cfg.is_reentered(id) {
+        if !cfg.is_loop_header(id) {
             for (&param, value) in self.function.block(id).params.iter().zip(agreed) {
                 value.inspect(|&value| self.substitution.replace(param, value));
             }
@@ -171,7 +173,8 @@ impl Simplifier<'_> {
 
     fn visit(&mut self, mut inst: Inst) {
         self.position = inst.position;
-        // Elsewhere a constant would be no better than the value, and might hide that two values are the same.
+        // Only tests and `Bool`s take the constant that a branch has found a value to be. In other operations it would
+        // gain nothing, and might hide that two of them are the same.
         let is_test = matches!(inst.op, Op::Compare(_) | Op::Select);
         for arg in &mut inst.args {
             *arg = self.substitution.resolve(*arg);
@@ -184,7 +187,7 @@ impl Simplifier<'_> {
         self.substitution.replace_all(&results, &replacements);
     }
 
-    /// Adds an instruction to the block if it cannot be done without, and gives what stands for its results.
+    /// Simplifies an instruction, and adds what is left of it to the block. Gives the values that replace its results.
     fn add(&mut self, mut inst: Inst) -> Values {
         if let Op::Const(constant) = inst.op {
             let (ty, value) = (self.function.type_of(inst.results[0]), inst.results[0]);
@@ -223,7 +226,8 @@ impl Simplifier<'_> {
         self.rewrite_scalar(inst).or_else(|| self.rewrite_memory(inst))
     }
 
-    /// Sharing a new object would make it be copied when it is changed, so those have no key.
+    /// `None` if the instruction may not be shared: it is impure, or makes an object, which sharing would cause to be
+    /// copied when it is changed.
     fn key(&mut self, inst: &Inst) -> Option<Key> {
         let is_read = matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::Select);
         let makes_object = !is_read && inst.results.iter().any(|&result| self.function.type_of(result).is_counted());
@@ -261,7 +265,7 @@ impl Simplifier<'_> {
         self.constant(ty, Constant::Integer(ty.wrap(integer)))
     }
 
-    /// The one value for a constant. If there is none yet it is `spare`, or a new one.
+    /// The entry block's one value for a constant. If there is none yet, `spare` or a new value becomes it.
     fn pooled(&mut self, ty: Type, constant: Constant, spare: Option<Value>) -> Value {
         let key = (ty, constant);
         if let Some(&value) = self.constants.get(&key) {

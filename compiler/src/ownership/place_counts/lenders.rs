@@ -14,8 +14,8 @@ use crate::ir::{BlockId, Function, Op, Value, Values};
 /// A value forgets all but its nearest lenders, which bounds the work on long chains of reads.
 const MOST_LENDERS: usize = 4;
 
-/// After this many sweeps without agreement, the parameters of loops count their own references.
-const MOST_SWEEPS: usize = 4;
+/// If there is no fixed point after this many iterations, the parameters of loop headers are made owned.
+const MOST_ITERATIONS: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Lenders {
@@ -65,20 +65,21 @@ pub(super) fn find(function: &Function, cfg: &Cfg, liveness: &Liveness) -> Secon
     for &param in function.params().iter().filter(|param| !function.borrowed.contains(param)) {
         lenders[param] = Lenders::none();
     }
-    let sweep_all = |lenders: &mut SecondaryMap<Value, Lenders>| {
-        cfg.order.iter().filter(|&&block| !sweep(function, cfg, liveness, block, lenders)).count() == 0
+    let update_all = |lenders: &mut SecondaryMap<Value, Lenders>| {
+        cfg.order.iter().filter(|&&block| !update_block(function, cfg, liveness, block, lenders)).count() == 0
     };
-    if !(0..MOST_SWEEPS).any(|_| sweep_all(&mut lenders)) {
-        for &block in cfg.order.iter().filter(|&&block| cfg.is_reentered(block)) {
+    if !(0..MOST_ITERATIONS).any(|_| update_all(&mut lenders)) {
+        for &block in cfg.order.iter().filter(|&&block| cfg.is_loop_header(block)) {
             function.block(block).params.iter().for_each(|&param| lenders[param] = Lenders::none());
         }
-        sweep_all(&mut lenders);
+        update_all(&mut lenders);
     }
     lenders
 }
 
-/// Gives whether the block's edges agree with what was assumed of the blocks already swept.
-fn sweep(
+/// Updates the lenders of what a block defines and passes on. Gives `false` if a back edge narrowed those of a
+/// parameter, so that another iteration is needed.
+fn update_block(
     function: &Function,
     cfg: &Cfg,
     liveness: &Liveness,

@@ -1,4 +1,4 @@
-//! Which counted references are still to be used at the start of each block.
+//! Liveness: which counted references are still to be used at the start of each block.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
@@ -12,7 +12,7 @@ pub(super) struct Liveness {
 }
 
 impl Liveness {
-    /// Walks back from each use to the definition, so the work is that of writing down the answer.
+    /// Walks back from each use to the definition, which takes time in proportion to the size of the result.
     pub(super) fn new(function: &Function, cfg: &Cfg) -> Liveness {
         let mut is_tracked: PrimaryMap<Value, _> = function.value_types.values().map(|ty| ty.is_counted()).collect();
         for inst in function.insts() {
@@ -20,12 +20,14 @@ impl Liveness {
                 is_tracked[inst.results[0]] = false;
             }
         }
-        let mut homes = function.per_value(BlockId::ENTRY);
+        let mut def_blocks = function.per_value(BlockId::ENTRY);
         let mut uses = Vec::new();
         for &id in &cfg.order {
             let block = function.block(id);
-            block.definitions().for_each(|value| homes[value] = id);
-            uses.extend(block.uses().filter(|&value| is_tracked[value] && homes[value] != id).map(|value| (value, id)));
+            block.definitions().for_each(|value| def_blocks[value] = id);
+            uses.extend(
+                block.uses().filter(|&value| is_tracked[value] && def_blocks[value] != id).map(|value| (value, id)),
+            );
         }
         uses.sort_unstable();
 
@@ -34,7 +36,7 @@ impl Liveness {
         for (value, user) in uses {
             pending.push(user);
             while let Some(block) = pending.pop() {
-                if block != homes[value] && live_in[block].last() != Some(&value) {
+                if block != def_blocks[value] && live_in[block].last() != Some(&value) {
                     live_in[block].push(value);
                     pending.extend(cfg.predecessors(block));
                 }

@@ -1,8 +1,17 @@
 //! Places `Retain` and `Release`.
 //!
-//! At any point a live reference is *lent* if one of its lenders is live, and otherwise *owned*: it holds a count.
-//! That follows from liveness alone, so all paths into a block agree. A count is added when a reference outlives its
-//! last lender or is handed over but still needed, and given up when an owned reference dies.
+//! At any point a live reference is *lent* if one of its lenders is live, and otherwise *owned*: it holds a count. A
+//! count is added when a reference outlives its last lender or is handed over but still needed, and given up when an
+//! owned reference dies.
+//!
+//! Needs: a `MakeUnique` before each change, and the borrowed parameters of every function decided.
+//! Proves: whether a reference is lent or owned follows from liveness alone, so all the paths into a block agree on it.
+//!
+//! ```text
+//! row = ArrayGet t i    row = ArrayGet t i
+//! n = ArrayLength t     n = ArrayLength t; Retain row; Release t
+//! Return(row, n)        Return(row, n)
+//! ```
 
 mod lenders;
 mod liveness;
@@ -22,7 +31,7 @@ use liveness::Liveness;
 pub(crate) static PASS: Pass =
     Pass { name: "place-counts", summary: "places retains and releases", run: Run::OnProgram(run) };
 
-/// In [`InductionVariable::last_use`], for a value that the terminator or a later block uses.
+/// In [`Counter::last_use`], for a value that the terminator or a later block uses.
 const BEYOND: usize = usize::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,7 +102,7 @@ impl Counter<'_> {
         let arriving = || self.liveness.live_in(id).iter().chain(&block.params);
         let arriving: Values = arriving().copied().filter(|&value| self.liveness.is_tracked(value)).collect();
         arriving.iter().for_each(|&value| self.states[value] = State::Lent);
-        arriving.iter().for_each(|&value| self.admit(value));
+        arriving.iter().for_each(|&value| self.make_live(value));
         self.end_lives(&self.dying(&block.params, 0), &[]);
 
         for (index, inst) in mem::take(&mut block.insts).into_iter().enumerate() {
@@ -110,7 +119,7 @@ impl Counter<'_> {
                 self.output = body;
             }
             Terminator::Return(args) | Terminator::TailCall { args, .. } | Terminator::TailCallClosure { args, .. } => {
-                self.settle(self.owned_among(&self.live), args);
+                self.balance_counts(self.owned_among(&self.live), args);
             }
         }
         let block = function.block_mut(id);
@@ -140,14 +149,14 @@ impl Counter<'_> {
         moved.retain(|value| !read.contains(value));
         self.end_lives(&moved, &consumed);
 
-        let is_read = inst.op.only_names();
+        let is_read = inst.op.gives_alias();
         let results: Values = inst.results.iter().copied().filter(|&result| self.liveness.is_tracked(result)).collect();
         self.output.push(inst);
         for result in results {
             if is_read && self.last_use[result] == step {
                 continue;
             }
-            self.admit(result);
+            self.make_live(result);
             read.push(result);
             if is_read && self.states[result] == State::Owned {
                 self.emit(Op::Retain, result);
@@ -157,7 +166,7 @@ impl Counter<'_> {
     }
 
     /// Makes a value live.
-    fn admit(&mut self, value: Value) {
+    fn make_live(&mut self, value: Value) {
         self.live.push(value);
         self.states[value] = if self.has_lender(value) { State::Lent } else { State::Owned };
         if let Lenders::Values(lenders) = &self.lenders[value] {
@@ -194,11 +203,12 @@ impl Counter<'_> {
                 }
             }
         }
-        self.settle(spare, handed);
+        self.balance_counts(spare, handed);
     }
 
-    /// Gives each of `wanted` a count, its spare one if it has that, and then releases what is still spare.
-    fn settle(&mut self, mut spare: Values, wanted: &[Value]) {
+    /// `spare` are values whose counts are no longer needed. Each of `wanted` takes its count from there, or else is
+    /// retained. What is still spare is then released.
+    fn balance_counts(&mut self, mut spare: Values, wanted: &[Value]) {
         for &value in wanted.iter().filter(|&&value| self.liveness.is_tracked(value)) {
             match spare.iter().position(|&other| other == value) {
                 Some(index) => _ = spare.swap_remove(index),
@@ -219,7 +229,7 @@ impl Counter<'_> {
         let orphans = staying.filter(|&value| self.states[value] == State::Lent && is_owned_there(value));
         let passed = target.params.iter().zip(&edge.args).filter(|&(&param, _)| is_owned_there(param));
         let wanted: Values = orphans.chain(passed.map(|(_, &arg)| arg)).collect();
-        self.settle(spare, &wanted);
+        self.balance_counts(spare, &wanted);
     }
 
     /// Puts the counts for one of several edges in a block of their own.

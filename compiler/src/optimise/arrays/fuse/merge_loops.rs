@@ -1,4 +1,5 @@
-//! Runs the body of a loop that reads an array at the point where the loop before it pushes each element.
+//! Fuses a *producer*, a loop that pushes to a new array, with the *consumer* after it, a loop that reads each element.
+//! The consumer's body then runs at each push.
 
 use std::mem;
 
@@ -8,8 +9,8 @@ use crate::ir::analysis::Expression;
 use crate::ir::edit::{Substitution, restore_ssa};
 use crate::ir::loops::LoopId;
 use crate::ir::{BlockId, Edge, Function, Inst, Op, Terminator, Type, Value};
-use crate::optimise::arrays::element_loop::{ElementLoop, Survey};
-use crate::optimise::arrays::lineage::Lineage;
+use crate::optimise::arrays::element_loop::{Analyses, ElementLoop};
+use crate::optimise::arrays::version_chain::VersionChain;
 
 pub(super) struct Merge {
     /// The preheader of the producing loop.
@@ -25,34 +26,34 @@ pub(super) struct Merge {
     reads: Vec<(Value, Value)>,
 }
 
-pub(super) fn plan(survey: &Survey) -> Vec<Merge> {
+pub(super) fn plan(analyses: &Analyses) -> Vec<Merge> {
     let (mut merges, mut touched) = (Vec::new(), FxHashSet::default());
-    for consumer in survey.nest.loops.ids().filter_map(|id| survey.element_loop(id)) {
-        if let &[header] = survey.nest.cfg.predecessors(survey.nest.preheader(consumer.id))
-            && let Some(producer) = survey.nest.loops.innermost(header)
-            && survey.nest.header(producer) == header
-            && survey.nest.loops.all[producer].parent == survey.nest.loops.all[consumer.id].parent
+    for consumer in analyses.nest.loops.ids().filter_map(|id| analyses.element_loop(id)) {
+        if let &[header] = analyses.nest.cfg.predecessors(analyses.nest.preheader(consumer.id))
+            && let Some(producer) = analyses.nest.loops.innermost(header)
+            && analyses.nest.header(producer) == header
+            && analyses.nest.loops.all[producer].parent == analyses.nest.loops.all[consumer.id].parent
             && !touched.contains(&producer)
             && !touched.contains(&consumer.id)
-            && let Some(merge) = plan_pair(survey, producer, consumer)
+            && let Some(merge) = plan_pair(analyses, producer, consumer)
         {
-            touched.extend(survey.nest.loops.around(header).chain([merge.consumer.id]));
+            touched.extend(analyses.nest.loops.around(header).chain([merge.consumer.id]));
             merges.push(merge);
         }
     }
     merges
 }
 
-fn plan_pair(survey: &Survey, producer: LoopId, consumer: ElementLoop) -> Option<Merge> {
-    let Survey { function, nest, uses, .. } = survey;
+fn plan_pair(analyses: &Analyses, producer: LoopId, consumer: ElementLoop) -> Option<Merge> {
+    let Analyses { function, nest, uses, .. } = analyses;
     let (header, between) = (function.block(nest.header(producer)), nest.preheader(consumer.id));
     let exit = header.terminator.edges().find(|edge| edge.target == between && edge.args.is_empty())?;
-    let later_uses = |value| uses.of(function, value).filter(|&(block, _)| survey.is_after(exit, block));
+    let later_uses = |value| uses.of(function, value).filter(|&(block, _)| analyses.is_after(exit, block));
 
     // The array is all that the producer hands on.
     let mut results = header.definitions().filter(|&value| later_uses(value).next().is_some());
     let array = results.next().filter(|_| results.next().is_none())?;
-    let push = only_push(survey, producer, array, exit)?;
+    let push = only_push(analyses, producer, array, exit)?;
     let fields = &function.block(push.0).insts[push.1].args[1..];
 
     let (mut reads, mut length) = (Vec::new(), None);
@@ -68,30 +69,31 @@ fn plan_pair(survey: &Survey, producer: LoopId, consumer: ElementLoop) -> Option
     }
     let consumer_header = nest.header(consumer.id);
     let reads_all = match length {
-        // The length is not known until the end, but a capacity can do without it.
+        // The length is not known until the fused loop ends. Before that it may serve only as a capacity, where 0 will
+        // do.
         Some(length) => uses.of(function, length).all(|(block, inst)| match inst {
             Some(inst) if block == between => inst.op == Op::ArrayNew,
             Some(_) if block == consumer_header => true,
-            _ => survey.is_after(&consumer.exit, block),
+            _ => analyses.is_after(&consumer.exit, block),
         }),
-        None => survey
+        None => analyses
             .filling_loop(producer)
             .is_some_and(|made| made.array == array && made.elements.count == consumer.count),
     };
-    let can_move_up = |inst: &Inst| inst.op == Op::ArrayNew || survey.expressions.is_speculable(function, inst);
+    let can_move_up = |inst: &Inst| inst.op == Op::ArrayNew || analyses.expressions.is_speculable(function, inst);
     let has_one_exit = || nest.blocks(producer)[1..].iter().all(|&block| !nest.is_exit(function, producer, block));
     let can_interleave =
-        survey.is_total(producer, exit) || (survey.is_total(consumer.id, &consumer.exit) && has_one_exit());
+        analyses.is_total(producer, exit) || (analyses.is_total(consumer.id, &consumer.exit) && has_one_exit());
     let fits = reads_all
         && can_interleave
         && function.block(between).insts.iter().all(can_move_up)
-        && !may_cause_copies(survey, producer, consumer.id);
+        && !may_cause_copies(analyses, producer, consumer.id);
     fits.then(|| Merge { before: nest.preheader(producer), between, push, consumer, consumer_header, length, reads })
 }
 
 /// Whether the consumer might change an object that the producer has yet to read.
-fn may_cause_copies(survey: &Survey, producer: LoopId, consumer: LoopId) -> bool {
-    let Survey { function, nest, expressions, .. } = survey;
+fn may_cause_copies(analyses: &Analyses, producer: LoopId, consumer: LoopId) -> bool {
+    let Analyses { function, nest, expressions, .. } = analyses;
     let is_old_object =
         |value| function.type_of(value).is_counted() && !matches!(expressions.of(value), Expression::EmptyArray(_));
     let inputs = |id| function.block(nest.preheader(id)).jump().args.iter().copied();
@@ -104,24 +106,24 @@ fn may_cause_copies(survey: &Survey, producer: LoopId, consumer: LoopId) -> bool
 }
 
 /// Where a loop pushes to an array that starts empty, if nothing else in the loop looks at that array.
-fn only_push(survey: &Survey, id: LoopId, array: Value, exit: &Edge) -> Option<(BlockId, usize)> {
-    let Survey { function, nest, expressions, uses, .. } = survey;
+fn only_push(analyses: &Analyses, id: LoopId, array: Value, exit: &Edge) -> Option<(BlockId, usize)> {
+    let Analyses { function, nest, expressions, uses, .. } = analyses;
     let (start, _) = nest.passed_to(function, id, array)?;
-    let lineage = Lineage::follow(function, nest, id, array)?;
-    let &[(block, index, push)] = lineage.steps.as_slice() else { return None };
-    // The way to a failure is outside the loop, and may not look at the array either.
+    let chain = VersionChain::follow(function, nest, id, array)?;
+    let &[(block, index, push)] = chain.steps.as_slice() else { return None };
+    // A block that ends in a failure counts as outside the loop, but it may not use the unfinished array either.
     let is_expected = |(user, inst): (BlockId, Option<&Inst>)| match inst {
         None if nest.loops.contains(id, user) => function
             .block(user)
             .terminator
             .edges()
             .all(|edge| nest.loops.contains(id, edge.target) || edge.args.is_empty()),
-        _ => nest.loops.contains(id, user) || survey.is_after(exit, user),
+        _ => nest.loops.contains(id, user) || analyses.is_after(exit, user),
     };
     let fits = push.op == Op::ArrayPush
         && block != nest.header(id)
         && matches!(expressions.of(start), Expression::EmptyArray(_))
-        && lineage.versions.iter().flat_map(|&version| uses.of(function, version)).all(is_expected);
+        && chain.versions.iter().flat_map(|&version| uses.of(function, version)).all(is_expected);
     fits.then_some((block, index))
 }
 
@@ -150,7 +152,7 @@ impl Merge {
             }
         }
         let state = function.block(consumer_header).params.clone();
-        let start = function.add_relay(state, function.block(before).jump().clone());
+        let start = function.add_forwarder(state, function.block(before).jump().clone());
         let initial = function.block(between).jump().args.clone();
         function.block_mut(before).terminator = Terminator::Jump(Edge { target: start, args: initial });
 

@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ir::analysis::Purity;
 use crate::ir::edit::Substitution;
 use crate::ir::{BinaryOp, BlockId, Edge, Function, Inst, Op, Terminator, Value, Values};
-use crate::optimise::arrays::element_loop::{FillingLoop, Survey};
+use crate::optimise::arrays::element_loop::{Analyses, FillingLoop};
 
-/// The most additions and the like that are no dearer than a load, the step of the index included.
+/// A recipe of this many additions and multiplications, the step of the index included, costs no more than a load.
 const LARGEST_CHEAP_RECIPE: usize = 4;
 
 /// How to get from an index to the fields of an element.
@@ -21,24 +21,24 @@ pub(super) struct Recipe {
     exit: Edge,
 }
 
-/// The arrays that can go.
-pub(super) fn plan(survey: &Survey) -> FxHashMap<Value, Recipe> {
+/// The arrays that can be removed, each with the recipe for its elements.
+pub(super) fn plan(analyses: &Analyses) -> FxHashMap<Value, Recipe> {
     let mut recipes = FxHashMap::default();
     let mut readers = FxHashSet::default();
-    for filling in survey.nest.loops.ids().rev().filter_map(|id| survey.filling_loop(id)) {
-        // A recipe that reads an array which is going must wait until it no longer does.
+    for filling in analyses.nest.loops.ids().rev().filter_map(|id| analyses.filling_loop(id)) {
+        // If this loop reads an array that is being removed, its recipe is about to change. It waits for the next run.
         if !readers.contains(&filling.elements.body.target)
-            && let Some(recipe) = recipe(survey, &filling)
+            && let Some(recipe) = recipe(analyses, &filling)
         {
-            readers.extend(survey.uses.of(survey.function, filling.array).map(|(block, _)| block));
+            readers.extend(analyses.uses.of(analyses.function, filling.array).map(|(block, _)| block));
             recipes.insert(filling.array, recipe);
         }
     }
     recipes
 }
 
-fn recipe(survey: &Survey, filling: &FillingLoop) -> Option<Recipe> {
-    let Survey { function, nest, .. } = survey;
+fn recipe(analyses: &Analyses, filling: &FillingLoop) -> Option<Recipe> {
+    let Analyses { function, nest, .. } = analyses;
     let FillingLoop { elements, array, push } = filling;
     let (header, body) = (nest.header(elements.id), elements.body.target);
     let is_push = |inst: &Inst| inst.results == push.results;
@@ -46,7 +46,7 @@ fn recipe(survey: &Survey, filling: &FillingLoop) -> Option<Recipe> {
         && matches!(function.block(body).terminator, Terminator::Jump(_))
         && function.block(body).params.is_empty()
         && function.block(header).params.len() == 2
-        && survey
+        && analyses
             .uses
             .of(function, elements.index)
             .all(|(block, inst)| block == body || (block == header && inst.is_some()));
@@ -59,20 +59,23 @@ fn recipe(survey: &Survey, filling: &FillingLoop) -> Option<Recipe> {
     // Reading later keeps the source alive for longer. At worst it is copied, which costs no more than this loop did.
     let can_wait = |inst: &Inst| match inst.op {
         Op::ArrayGet(_) => inst.args[1] == elements.index && is_scalar(&inst.results[0]),
-        _ => survey.context.purity(&inst.op) == Purity::Total && inst.args.iter().chain(&inst.results).all(is_scalar),
+        _ => analyses.context.purity(&inst.op) == Purity::Total && inst.args.iter().chain(&inst.results).all(is_scalar),
     };
 
     let mut reads = Vec::new();
-    for (block, inst) in survey.uses.of(function, *array).filter(|(_, inst)| !inst.is_some_and(is_push)) {
-        let read = inst.filter(|inst| matches!(inst.op, Op::ArrayGet(_)) && survey.is_after(&elements.exit, block))?;
+    for (block, inst) in analyses.uses.of(function, *array).filter(|(_, inst)| !inst.is_some_and(is_push)) {
+        let read =
+            inst.filter(|inst| matches!(inst.op, Op::ArrayGet(_)) && analyses.is_after(&elements.exit, block))?;
         reads.push((block, read.args[1]));
     }
     reads.dedup();
     let is_read_once_each = match *reads.as_slice() {
         [] => true,
-        [(block, index)] => nest.loops.innermost(block).and_then(|id| survey.element_loop(id)).is_some_and(|reader| {
-            reader.index == index && nest.loops.all[reader.id].parent == nest.loops.all[elements.id].parent
-        }),
+        [(block, index)] => {
+            nest.loops.innermost(block).and_then(|id| analyses.element_loop(id)).is_some_and(|reader| {
+                reader.index == index && nest.loops.all[reader.id].parent == nest.loops.all[elements.id].parent
+            })
+        }
         _ => false,
     };
     let is_cheap = insts.len() <= LARGEST_CHEAP_RECIPE
