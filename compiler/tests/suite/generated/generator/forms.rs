@@ -16,6 +16,16 @@ impl Generator {
             .collect()
     }
 
+    /// An array literal with enough computed elements for the compiler to push each as soon as it is known.
+    pub(super) fn long_literal(&mut self, ty: &Type) -> Option<Vec<Node>> {
+        let mut code = Vec::new();
+        for _ in 0..33 + self.random.below(4) {
+            let size = usize::from(self.random.percent(15));
+            code.extend([self.produce("value", &ty.arguments[0], size, &[])?, Node::word("opaque")]);
+        }
+        Some(vec![Node::Array(code)])
+    }
+
     /// A struct or a union from its parts.
     pub(super) fn construct(&mut self, ty: &Type, size: usize) -> Option<Vec<Node>> {
         let (parts, word) = match self.program.shape(ty)?.into_owned() {

@@ -32,6 +32,8 @@ const LARGEST_STEP: usize = 10;
 /// Sizes are only means, so a step can grow without end. One that tries more rules than this is thrown away.
 const MOST_TRIES: usize = 250;
 const ATTEMPTS: usize = 20;
+/// One seed in this many gives an entry so large that the compiler cuts it into parts.
+const SEEDS_PER_LARGE: u64 = 150;
 
 pub(super) struct Generator {
     random: Random,
@@ -64,6 +66,9 @@ pub(super) fn generate(seed: u64, checks_overflow: bool) -> Program {
     generator.declare_traits();
     generator.scope.push(("twist".into(), Type::named("i64")));
     for step in 1..=STEPS {
+        if seed % SEEDS_PER_LARGE == SEEDS_PER_LARGE - 1 {
+            generator.add_ballast();
+        }
         let may_fail = step == STEPS && generator.random.percent(50);
         (0..ATTEMPTS).find(|_| generator.try_step(may_fail));
     }
@@ -119,6 +124,12 @@ impl Generator {
         is_kept
     }
 
+    /// Adds a long run of arithmetic that cannot be simplified.
+    fn add_ballast(&mut self) {
+        let steps = " 5 bitxor twist wrapping_add".repeat(500 + self.random.below(200));
+        self.program.functions[0].body.push(Node::Part(Type::row(&[]), parse(&format!("twist{steps} print"))));
+    }
+
     /// This shows whether a change in place reached a copy. The other names die early, and so allow such changes.
     fn print_some_names(&mut self) {
         for (name, ty) in self.scope.split_off(1) {
@@ -139,6 +150,7 @@ impl Generator {
             "change" if size == 0 => return self.produce("touch", ty, 0, &[]),
             "each" if ty.name == "Row" => self.each(&ty.arguments, size),
             "each" => None,
+            "long" => self.long_literal(ty),
             "construct" => self.construct(ty, size),
             "match" => self.take_apart(ty, size, exits),
             "exit" => self.leave(size, exits),
