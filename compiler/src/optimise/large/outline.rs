@@ -38,16 +38,17 @@ struct Region {
 }
 
 fn run(program: &mut Program) -> bool {
-    let count = program.functions.len();
+    let mut changed = false;
     for id in program.function_ids() {
         if program.function(id).blocks.values().map(size).sum::<usize>() > LARGEST_FUNCTION {
             let mut function = mem::take(&mut program.functions[id]);
             function.runs_once = program.entries.contains(&id);
             outline(&mut function, &mut program.functions);
             program.functions[id] = function;
+            changed = true;
         }
     }
-    program.functions.len() > count
+    changed
 }
 
 fn size(block: &Block) -> usize {
