@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+
 use super::body::Decisions;
 use super::builtins::Builtin;
 use super::fragments::Context;
@@ -13,35 +15,30 @@ use crate::syntax::Name;
 use crate::syntax::ast::Ident;
 use crate::syntax::tree::Group;
 
+/// Declares an id for each kind of definition, and the tables that they index.
 macro_rules! tables {
     ($($field:ident: $id:ident => $definition:ident,)*) => {
         #[derive(Default)]
         pub(crate) struct Definitions {
-            $(pub(crate) $field: Vec<$definition>,)*
+            $(pub(crate) $field: PrimaryMap<$id, $definition>,)*
         }
 
         $(
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-            pub(crate) struct $id(pub(crate) u32);
+            pub(crate) struct $id(u32);
+            entity_impl!($id);
 
             impl std::ops::Index<$id> for Definitions {
                 type Output = $definition;
 
                 fn index(&self, id: $id) -> &$definition {
-                    &self.$field[id.0 as usize]
+                    &self.$field[id]
                 }
             }
 
             impl std::ops::IndexMut<$id> for Definitions {
                 fn index_mut(&mut self, id: $id) -> &mut $definition {
-                    &mut self.$field[id.0 as usize]
-                }
-            }
-
-            impl $definition {
-                pub(crate) fn add_to(self, definitions: &mut Definitions) -> $id {
-                    definitions.$field.push(self);
-                    $id(definitions.$field.len() as u32 - 1)
+                    &mut self.$field[id]
                 }
             }
         )*
@@ -56,6 +53,28 @@ tables! {
     consts: ConstId => Const,
 }
 
+impl Definitions {
+    pub(super) fn next_ids(&self) -> (FunctionId, ConstId) {
+        (self.functions.next_key(), self.consts.next_key())
+    }
+}
+
+/// The keys that `table` has now, from `first` on.
+pub(super) fn keys_from<K: EntityRef, V>(
+    table: &PrimaryMap<K, V>,
+    first: K,
+) -> impl Iterator<Item = K> + Clone + use<K, V> {
+    (first.index()..table.len()).map(K::new)
+}
+
+/// Removes the entries from `first` on, and gives them.
+pub(super) fn truncate<K: EntityRef, V>(table: &mut PrimaryMap<K, V>, first: K) -> Vec<V> {
+    let mut entries = Vec::from(std::mem::take(table));
+    let removed = entries.drain(first.index()..).collect();
+    *table = entries.into();
+    removed
+}
+
 /// What a name in a scope stands for.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Meaning {
@@ -67,7 +86,7 @@ pub(crate) enum Meaning {
     Builtin(Builtin),
     Type(Head),
     Trait(TraitId),
-    /// Its definition has been reported.
+    /// A fault in its definition has been reported.
     Faulty,
 }
 
@@ -95,7 +114,7 @@ pub(crate) enum ParamKind {
     Named,
     /// A trait name, or a left-out type argument, among the inputs. The body may tie it to another type.
     Input,
-    /// The same among the outputs: the type that the body gives.
+    /// The same among the outputs. It stands for whatever type the body leaves there.
     Output,
 }
 
@@ -124,7 +143,7 @@ pub(crate) enum Body {
     Derived(Derived),
     /// Whether the program has its own impl of this operator for the operand's type.
     HasOwn(&'static str),
-    /// Its declaration has been reported.
+    /// A fault in its declaration has been reported.
     Faulty,
 }
 
@@ -145,11 +164,11 @@ pub(crate) enum Role {
     Test,
     /// The value of a `const`, checked once on its own.
     Const,
-    /// Code that goes on from earlier values. It leaves whatever it leaves, and then the names that it bound.
+    /// A REPL entry. Its outputs are the stack that it ends with, and then the values of the names that it bound.
     Entry(Rc<Context>),
 }
 
-/// How a method in an impl stands to its trait.
+/// A method in an impl, and how its effect compares with the one that its trait declares.
 pub(crate) struct Overload {
     pub(crate) method: MethodId,
     /// `Self`, over the function's parameters.
@@ -238,12 +257,12 @@ pub(crate) struct Method {
 pub(crate) struct Const {
     pub(crate) name: Ident,
     pub(crate) module: ModuleId,
-    /// `None` once it is known to be faulty.
+    /// `None` until its extent has been found, and if it is faulty.
     pub(crate) code: Option<Rc<Group>>,
 }
 
 impl Param {
-    /// One that no name refers to.
+    /// A parameter that no name refers to.
     pub(crate) fn unnamed(span: Span) -> Param {
         Param { name: Ident { name: "_".into(), span }, bounds: Vec::new(), kind: ParamKind::Input }
     }

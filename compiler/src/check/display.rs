@@ -1,6 +1,6 @@
 //! Types and stacks as a program would write them.
 
-use super::Checker;
+use super::CheckedProgram;
 use super::definitions::{Param, Scheme};
 use super::types::{BUILT_IN, Head, Ty, TyKind};
 
@@ -8,7 +8,7 @@ use super::types::{BUILT_IN, Head, Ty, TyKind};
 const MOST_NAMES: usize = 24;
 pub(super) const MOST_SLOTS: usize = 12;
 
-impl Checker {
+impl CheckedProgram {
     /// `params` name the parameters that `ty` mentions.
     pub(crate) fn show_type(&self, ty: Ty, params: &[Param]) -> String {
         self.show_within(ty, params, &mut { MOST_NAMES })

@@ -7,12 +7,12 @@ use super::definitions::{Body, Function, GenericCheck, Meaning, Role, Scheme};
 use super::intrinsics::Intrinsic;
 use super::scope::{Binding, Module, Namespace};
 use super::types::{BUILT_IN, Head, Ty};
-use super::{Checker, ModuleId};
+use super::{CheckedProgram, Checker, ModuleId};
 use crate::source::Span;
 use crate::syntax::Name;
 use crate::syntax::ast::Ident;
 
-impl Checker {
+impl CheckedProgram {
     /// The built-in type `name`, within `depth` arrays.
     pub(crate) fn built_in_type(&self, name: &str, depth: usize) -> Ty {
         let &(head, ..) = BUILT_IN.iter().find(|entry| entry.1 == name).expect("the type is built in");
@@ -23,12 +23,15 @@ impl Checker {
     pub(crate) fn can_name_function(&self, name: &str) -> bool {
         Builtin::named(name).is_none() && self.standard_operator_owner(name).is_none()
     }
+}
 
+impl Checker {
     /// A module over the library that has these words, each with its function type. They are numbered in order.
     pub(crate) fn add_host_words(&mut self, words: Vec<(Name, Ty)>) -> ModuleId {
-        let module = self.scopes.add(Module { outer: Some(ModuleId::LIBRARY), is_whole: true, ..Module::default() });
+        let module =
+            self.program.scopes.add(Module { outer: Some(ModuleId::LIBRARY), is_whole: true, ..Module::default() });
         for (number, (name, effect)) in (0..).zip(words) {
-            let (inputs, outputs) = self.types.effect(effect).unwrap_or_default();
+            let (inputs, outputs) = self.program.types.effect(effect).unwrap_or_default();
             let function = Function {
                 name: Ident { name: name.clone(), span: Span::default() },
                 module,
@@ -38,9 +41,9 @@ impl Checker {
                 is_inline: false,
                 generic_check: GenericCheck::trivial(0),
             };
-            let meaning = Meaning::Function(function.add_to(&mut self.definitions));
+            let meaning = Meaning::Function(self.program.definitions.functions.push(function));
             let binding = Binding { meaning, span: None, effect: None, doc: None };
-            self.scopes.module_mut(module).names.insert((Namespace::Word, name), binding);
+            self.program.scopes.module_mut(module).names.insert((Namespace::Word, name), binding);
         }
         module
     }

@@ -203,8 +203,11 @@ impl Inference {
     /// The variables that have changed since the last call. Not for use within a trial.
     pub(super) fn drain_changes(&mut self) -> impl Iterator<Item = u32> {
         let vars = &self.vars;
-        // A variable that only grew heavier has learnt nothing.
-        let has_learnt = move |&(var, before): &(u32, State)| !matches!((before, vars[var as usize]), (State::Open(old, _), State::Open(new, _)) if old == new);
+        // A variable that only had another merged into it is as open as it was, so it does not count.
+        let has_learnt = move |&(var, before): &(u32, State)| match (before, vars[var as usize]) {
+            (State::Open(old, _), State::Open(new, _)) => old != new,
+            _ => true,
+        };
         self.trail.drain(..).filter(has_learnt).map(|(var, _)| var)
     }
 
@@ -247,7 +250,7 @@ impl Inference {
         }
     }
 
-    /// What is still unknown in a type that met an error could have been anything.
+    /// Makes the open variables in `ty` the error type. Without the fault they might have become anything.
     fn poison(&mut self, ty: Ty) -> bool {
         self.open_vars(&[ty]).into_iter().all(|(var, _)| self.open(var).is_none_or(|var| self.solve(var, Ty::ERROR)))
     }

@@ -9,7 +9,7 @@ use super::definitions::Meaning;
 use super::infer::Inference;
 use super::scope::Binding;
 use super::types::{Head, Ty};
-use super::{Checker, Options};
+use super::{CheckedProgram, Options};
 use crate::source::Span;
 use crate::syntax::Name;
 
@@ -70,7 +70,7 @@ impl Observations {
     }
 }
 
-impl Checker {
+impl CheckedProgram {
     /// How many values of `stack` the word would take, if their types fit it.
     pub(crate) fn fit(&self, meaning: &Meaning, stack: &[Ty]) -> Option<usize> {
         let fits = |id: super::definitions::FunctionId| {
@@ -89,7 +89,7 @@ impl Checker {
                 .iter()
                 .zip(&arguments)
                 .flat_map(|(param, &ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
-            let holds = bounds.all(|(ty, id)| self.satisfies(&infer, ty, id) != super::traits::Verdict::No);
+            let holds = bounds.all(|(ty, id)| self.solver().satisfies(&infer, ty, id) != super::traits::Verdict::No);
             (agrees && holds).then_some(operands.len())
         };
         match meaning {

@@ -80,7 +80,7 @@ pub(crate) enum Seen {
 impl Checker {
     /// The probes so far. Code that is checked from now on gets none.
     pub(crate) fn take_probes(&mut self) -> Probes {
-        self.options.probe = false;
+        self.program.options.probe = false;
         std::mem::take(&mut self.probes)
     }
 }

@@ -7,14 +7,13 @@ use stackc_runtime::abi::{Effect, Entry};
 
 use super::definitions::{Body, FunctionId};
 use super::intrinsics::Intrinsic;
-use super::typed::{Callee, Op};
+use super::typed::{Callee, Op, RoutineId};
 use super::types::Ty;
 use super::{Checker, InstanceId, ModuleId, errors};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 
-/// An instance, and the index of one of its routines.
-type Routine = (InstanceId, usize);
+type Routine = (InstanceId, RoutineId);
 
 /// How the constant comes to run some code.
 #[derive(Clone, Copy)]
@@ -52,31 +51,31 @@ impl Search {
 impl Checker {
     /// Judges the constant whose code is `function`. No instance may be waiting.
     pub(super) fn check_purity(&mut self, function: FunctionId) {
-        let (instances, reported) = (self.instances.count(), self.diagnostics.len());
+        let (instances, reported) = (self.program.instances.next_key(), self.program.diagnostics.len());
         let root = self.root_instance(function);
         let effect = self.find_effect(root);
         // Here its numbers had their default types, but a use may give them others. So a fault proves nothing.
         if self.fuel > 0 {
-            if self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
-                self.instances.truncate(instances);
+            if self.program.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+                self.queue.roll_back(&mut self.program.instances, instances);
             }
-            self.diagnostics.truncate(reported);
+            self.program.diagnostics.truncate(reported);
         }
         if let Some(Route { origin: Some(span), is_plain }) = effect {
             let report =
                 if is_plain { errors::comptime::const_has_effect } else { errors::comptime::const_hides_effect };
-            self.diagnostics.push(report(&self.definitions[function].name, span));
+            self.program.diagnostics.push(report(&self.program.definitions[function].name, span));
         }
     }
 
     /// A route from `root` to an effect: a plain one, if there is any.
     fn find_effect(&self, root: InstanceId) -> Option<Route> {
         let mut search = Search::default();
-        search.visit((root, 0), Route { origin: None, is_plain: true });
+        search.visit((root, RoutineId::OWN), Route { origin: None, is_plain: true });
         let mut hidden = None;
         while let Some(((id, index), outer)) = search.waiting.pop_front() {
-            let Some(body) = self.instance(id).body() else { continue };
-            let definition = &self.definitions[self.instance(id).function];
+            let Some(body) = self.program.instance(id).body() else { continue };
+            let definition = &self.program.definitions[self.program.instance(id).function];
             let is_own_word = |span| matches!(&definition.body, Body::Code(code) if code.span.contains(span));
             for step in body.reachable(&body.routines[index]).into_iter().flat_map(|block| &body.block(block).steps) {
                 let route = Route {
@@ -85,12 +84,13 @@ impl Checker {
                 };
                 let obscure = Route { is_plain: false, ..route };
                 match step.op {
-                    Op::Call(callee) if let Callee::Instance(callee) = body.callees[callee as usize] => {
-                        search.visit((callee, 0), if self.hides_its_code(callee) { obscure } else { route });
+                    Op::Call(callee) if let Callee::Instance(callee) = body.callees[callee] => {
+                        search
+                            .visit((callee, RoutineId::OWN), if self.hides_its_code(callee) { obscure } else { route });
                     }
                     Op::Lambda(lambda) => {
                         let ty = body.type_of(step.results[0]);
-                        search.lambdas.entry(ty).or_default().push((id, lambda as usize));
+                        search.lambdas.entry(ty).or_default().push((id, lambda));
                         search.visit_called_lambdas(ty);
                     }
                     Op::CallLambda => {
@@ -109,10 +109,10 @@ impl Checker {
 
     /// Whether the instance is the program's impl of a standard operator, or compiles text at run time.
     fn hides_its_code(&self, id: InstanceId) -> bool {
-        let function = &self.definitions[self.instance(id).function];
+        let function = &self.program.definitions[self.program.instance(id).function];
         if function.module != ModuleId::LIBRARY {
-            let owner = function.overload().map(|overload| self.definitions[overload.method].owner);
-            return owner.is_some_and(|owner| self.definitions[owner].module == ModuleId::LIBRARY);
+            let owner = function.overload().map(|overload| self.program.definitions[overload.method].owner);
+            return owner.is_some_and(|owner| self.program.definitions[owner].module == ModuleId::LIBRARY);
         }
         matches!(function.name.name.as_str(), "_compile" | "_try_compile")
     }

@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use cranelift_entity::{PrimaryMap, entity_impl};
 use indexmap::IndexMap;
 use rpds::RedBlackTreeMap;
 use rustc_hash::FxBuildHasher;
@@ -13,7 +14,8 @@ use crate::syntax::Name;
 use crate::syntax::tree::{Group, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct ModuleId(pub(super) u32);
+pub(crate) struct ModuleId(u32);
+entity_impl!(ModuleId);
 
 impl ModuleId {
     pub(crate) const LIBRARY: ModuleId = ModuleId(0);
@@ -50,16 +52,16 @@ pub(crate) struct Module {
     /// False if a fault may have hidden definitions.
     pub(super) is_whole: bool,
     pub(super) code: Option<Rc<Group>>,
-    /// For the modules that shadow this one: which of it and its own outer modules, short of the library, is the
-    /// nearest to have each name. It keeps a lookup from walking every REPL entry.
+    /// For each name, the nearest module that defines it: this one or an outer one, but not the library. It saves a
+    /// lookup from walking through every earlier REPL entry.
     pub(super) owners: OnceCell<RedBlackTreeMap<Name, ModuleId>>,
 }
 
 #[derive(Default)]
 pub(crate) struct Scopes {
-    modules: Vec<Module>,
+    modules: PrimaryMap<ModuleId, Module>,
     /// The first of the modules that are being added together.
-    batch: u32,
+    batch: Option<ModuleId>,
 }
 
 pub(crate) fn is_private(name: &str) -> bool {
@@ -76,16 +78,15 @@ pub(super) fn full_name(word: &Word) -> Name {
 
 impl Scopes {
     pub(super) fn add(&mut self, module: Module) -> ModuleId {
-        self.modules.push(module);
-        ModuleId(self.modules.len() as u32 - 1)
+        self.modules.push(module)
     }
 
     pub(super) fn module(&self, id: ModuleId) -> &Module {
-        &self.modules[id.0 as usize]
+        &self.modules[id]
     }
 
     pub(super) fn module_mut(&mut self, id: ModuleId) -> &mut Module {
-        &mut self.modules[id.0 as usize]
+        &mut self.modules[id]
     }
 
     /// What `name` means in `from`. Nearer modules win, and then the order of `namespaces`.
@@ -107,7 +108,7 @@ impl Scopes {
         self.find_here(module, &Namespace::ALL, name).is_some()
     }
 
-    /// `None` for the library. The module has all its names.
+    /// [`Module::owners`], made on first use, by when the module has all its names. `None` for the library.
     fn owners(&self, id: ModuleId) -> Option<&RedBlackTreeMap<Name, ModuleId>> {
         let module = self.module(id);
         let outer = module.outer?;
@@ -132,12 +133,12 @@ impl Scopes {
 
     /// Says that the modules added from now on were loaded together.
     pub(super) fn start_batch(&mut self) {
-        self.batch = self.modules.len() as u32;
+        self.batch = Some(self.modules.next_key());
     }
 
     /// Whether `module` came with a REPL entry before the one that is being added.
     pub(super) fn is_of_earlier_entry(&self, module: ModuleId) -> bool {
-        module.0 < self.batch
+        self.batch.is_some_and(|first| module < first)
     }
 
     fn chain(&self, from: ModuleId) -> impl Iterator<Item = ModuleId> {

@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -19,11 +20,11 @@ use crate::syntax::tree::Literal;
 #[derive(Default)]
 pub(crate) struct Body {
     /// The definition's own code, then its lambdas.
-    pub(crate) routines: Vec<Routine>,
+    pub(crate) routines: PrimaryMap<RoutineId, Routine>,
     /// The blocks of all routines. Some may be unreachable and unfinished.
-    pub(crate) blocks: Vec<Block>,
-    pub(crate) var_types: Vec<Ty>,
-    pub(crate) callees: Vec<Callee>,
+    pub(crate) blocks: PrimaryMap<BlockId, Block>,
+    pub(crate) var_types: PrimaryMap<Var, Ty>,
+    pub(crate) callees: PrimaryMap<CalleeId, Callee>,
 }
 
 pub(crate) struct Routine {
@@ -34,12 +35,33 @@ pub(crate) struct Routine {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Var(pub(crate) u32);
+pub(crate) struct Var(u32);
+entity_impl!(Var);
+
+impl Var {
+    /// Stands for any value that a fault has hidden. Every body has it, with the type [`Ty::ERROR`].
+    pub(super) const ERROR: Var = Var(0);
+}
 
 pub(crate) type Vars = SmallVec<[Var; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct BlockId(pub(crate) u32);
+pub(crate) struct BlockId(u32);
+entity_impl!(BlockId);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RoutineId(u32);
+entity_impl!(RoutineId);
+
+impl RoutineId {
+    /// The definition's own code. Every other routine is a lambda.
+    pub(crate) const OWN: RoutineId = RoutineId(0);
+}
+
+/// A call is emitted before its types are known, so it finds its callee in a table that is filled later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CalleeId(u32);
+entity_impl!(CalleeId);
 
 #[derive(Default)]
 pub(crate) struct Block {
@@ -61,8 +83,7 @@ pub(crate) enum Op {
     Literal(Literal),
     /// A value of the type `Type`, which holds nothing.
     TypeValue,
-    /// An index into [`Body::callees`].
-    Call(u32),
+    Call(CalleeId),
     Intrinsic(Intrinsic),
     Extern(FunctionId),
     /// Builds this variant from its fields.
@@ -75,9 +96,8 @@ pub(crate) enum Op {
     GetField(Name),
     SetField(Name),
     Array,
-    /// An index into [`Body::routines`].
-    Lambda(u32),
-    /// The lambda comes first.
+    Lambda(RoutineId),
+    /// The lambda is the first argument.
     CallLambda,
     Probe(Probe),
 }
@@ -85,7 +105,7 @@ pub(crate) enum Op {
 #[derive(Clone, Copy)]
 pub(crate) enum Callee {
     Instance(InstanceId),
-    /// The call only asks about its operand's type.
+    /// Nothing is called: the word asks a question about its operand's type, and this is the answer.
     Answer(bool),
     /// Only in code that cannot run.
     Unknown,
@@ -112,23 +132,27 @@ pub(crate) enum Exit {
 
 impl Body {
     pub(crate) fn block(&self, id: BlockId) -> &Block {
-        &self.blocks[id.0 as usize]
+        &self.blocks[id]
     }
 
     pub(crate) fn type_of(&self, var: Var) -> Ty {
-        self.var_types[var.0 as usize]
+        self.var_types[var]
     }
 
     /// The definition's own code, and the lambdas that it can make.
     pub(super) fn running_routines(&self) -> Vec<&Routine> {
-        let mut found = vec![&self.routines[0]];
+        let mut found = vec![&self.routines[RoutineId::OWN]];
         let mut next = 0;
         while let Some(routine) = found.get(next).filter(|_| self.routines.len() > 1) {
             next += 1;
             let steps = self.reachable(routine).into_iter().flat_map(|id| &self.block(id).steps);
-            found.extend(steps.filter_map(|step| {
-                if let Op::Lambda(index) = step.op { Some(&self.routines[index as usize]) } else { None }
-            }));
+            found.extend(
+                steps.filter_map(
+                    |step| {
+                        if let Op::Lambda(index) = step.op { Some(&self.routines[index]) } else { None }
+                    },
+                ),
+            );
         }
         found
     }

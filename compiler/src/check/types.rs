@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::definitions::DataId;
 
-/// An index into [`Types`], or with [`VAR_BIT`] the number of a variable: every literal makes one, so they are not stored.
+/// An index into [`Types`], or with [`VAR_BIT`] the number of an inference variable. Every literal makes a variable, so
+/// those are not stored in the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Ty(u32);
 
@@ -78,7 +79,7 @@ pub(super) const BUILT_IN: [(Head, &str, usize); 20] = [
     (Head::Pointer, "ptr", 1),
 ];
 
-/// [`Types::new`] interns the error type and then [`BUILT_IN`], which fixes these numbers.
+/// [`Types::default`] interns the error type and then [`BUILT_IN`], which fixes these numbers.
 impl Ty {
     pub(crate) const ERROR: Ty = Ty(0);
     pub(crate) const I64: Ty = Ty(4);
@@ -167,8 +168,8 @@ impl Table {
     }
 }
 
-impl Types {
-    pub(super) fn new() -> Types {
+impl Default for Types {
+    fn default() -> Types {
         let types = Types { table: RefCell::default() };
         types.intern(TyKind::Error);
         for (head, ..) in BUILT_IN.iter().filter(|(.., arity)| *arity == 0) {
@@ -176,7 +177,9 @@ impl Types {
         }
         types
     }
+}
 
+impl Types {
     fn intern(&self, kind: TyKind) -> Ty {
         let mut table = self.table.borrow_mut();
         if let Some(&ty) = table.ids.get(&kind) {

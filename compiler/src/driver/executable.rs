@@ -12,7 +12,7 @@ use super::output::{self, Mode};
 use super::pipeline::{self, Checked};
 use super::report::Reporter;
 use super::toolchain::{inputs, linker, runtime};
-use crate::check::Checker;
+use crate::check::CheckedProgram;
 use crate::ir::Program;
 use crate::link::{self, Job, Product, System, Target};
 use crate::{codegen, live, passes};
@@ -62,7 +62,7 @@ impl<'a> Builder<'a> {
         observer: passes::Observer,
     ) -> Program {
         let mut program =
-            pipeline::lower(&checked.checker, &[checked.main], self.code.overflow_checks, options, observer);
+            pipeline::lower(checked.program(), &[checked.main], self.code.overflow_checks, options, observer);
         if program.externs.values().any(|function| function.is_silent) {
             // The user's function may do anything, though it has the name of one in the C library.
             let inputs = inputs::definitions(&self.options.link, None);
@@ -76,17 +76,17 @@ impl<'a> Builder<'a> {
     /// `program` has been lowered from `checked`.
     pub(crate) fn link(&self, program: &Program, checked: &Checked, reporter: Reporter) -> Result<Executable, Failure> {
         if !live::evaluates_text(program) {
-            return self.link_with_runtime(program, &checked.checker, reporter, None);
+            return self.link_with_runtime(program, checked.program(), reporter, None);
         }
-        if let Some(fault) = carrier::refusal(&checked.checker, self.target, self.options.is_static) {
-            reporter.diagnostics(&checked.checker.sources, &[fault]);
+        if let Some(fault) = carrier::refusal(checked.program(), self.target, self.options.is_static) {
+            reporter.diagnostics(&checked.program().sources, &[fault]);
             return Err(Failure::REPORTED);
         }
         if !program.externs.is_empty() {
             // This is only to find a missing C function now, and not when the program starts.
-            self.link_with_runtime(program, &checked.checker, reporter, None)?;
+            self.link_with_runtime(program, checked.program(), reporter, None)?;
         }
-        let contents = carrier::build(checked, self.code, c_code::link(&self.options.link, Some(&checked.checker))?)?;
+        let contents = carrier::build(checked, self.code, c_code::link(&self.options.link, Some(checked.program()))?)?;
         let folder = temporary_folder()?;
         let path = self.path_in(&folder);
         output::write(&path, &contents, Mode::Executable)?;
@@ -112,7 +112,7 @@ impl<'a> Builder<'a> {
         let folder = destination.with_added_extension("objects");
         let made = fs::create_dir_all(&folder).and_then(|()| path::absolute(&folder));
         let folder = made.map_err(|error| Failure::io("make the folder", &folder, &error))?;
-        self.link_with_runtime(program, &checked.checker, reporter, Some(&folder))
+        self.link_with_runtime(program, checked.program(), reporter, Some(&folder))
     }
 
     fn path_in(&self, folder: &TempDir) -> PathBuf {
@@ -124,7 +124,7 @@ impl<'a> Builder<'a> {
     fn link_with_runtime(
         &self,
         program: &Program,
-        checker: &Checker,
+        checked: &CheckedProgram,
         reporter: Reporter,
         object_folder: Option<&Path>,
     ) -> Result<Executable, Failure> {
@@ -153,11 +153,11 @@ impl<'a> Builder<'a> {
             Ok(()) => Ok(Executable { path, target, _folder: folder }),
             Err(error) => {
                 let said = if let linker::Error::Refused(said) = &error { said } else { "" };
-                let missing = link::missing_externs(said, target, checker.externs());
+                let missing = link::missing_externs(said, target, checked.externs());
                 if missing.is_empty() {
                     return Err(error.into_failure(&linker));
                 }
-                reporter.diagnostics(&checker.sources, &missing);
+                reporter.diagnostics(&checked.sources, &missing);
                 Err(Failure::REPORTED)
             }
         }

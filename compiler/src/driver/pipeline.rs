@@ -3,10 +3,9 @@
 
 use std::path::Path;
 
-use crate::check::{self, Checker, InstanceId, ModuleId};
+use crate::check::{self, CheckedProgram, Checker, InstanceId, ModuleId};
 use crate::ir::Program;
-use crate::source::SourceMap;
-use crate::syntax::{self, Files};
+use crate::syntax::Files;
 use crate::{passes, specialise};
 
 /// A program as the checker has left it. It can be lowered if the checker has no errors.
@@ -17,10 +16,16 @@ pub(crate) struct Checked {
     pub(crate) main: InstanceId,
 }
 
+impl Checked {
+    pub(crate) fn program(&self) -> &CheckedProgram {
+        self.checker.program()
+    }
+}
+
 /// Checks the program whose main file is at `path` and holds `contents`.
 pub(crate) fn check(files: &dyn Files, path: &Path, contents: &[u8], options: check::Options) -> Checked {
-    let mut checker = Checker::new(SourceMap::default(), options);
-    let modules = syntax::load_bytes(files, path, contents, &mut checker.sources, &mut checker.diagnostics);
+    let mut checker = Checker::new(options);
+    let modules = checker.load(files, path, contents);
     let root = checker.add_modules(modules);
     let main = checker.check_program(root);
     Checked { checker, root, main }
@@ -28,13 +33,13 @@ pub(crate) fn check(files: &dyn Files, path: &Path, contents: &[u8], options: ch
 
 /// The IR of `entries` and all that they reach, ready for code generation.
 pub(crate) fn lower(
-    checker: &Checker,
+    checked: &CheckedProgram,
     entries: &[InstanceId],
     overflow_checks: bool,
     options: passes::Options,
     observer: passes::Observer,
 ) -> Program {
-    let mut program = specialise::specialise(checker, entries, specialise::Options { overflow_checks });
+    let mut program = specialise::specialise(checked, entries, specialise::Options { overflow_checks });
     passes::run(&mut program, options, observer);
     program
 }

@@ -13,7 +13,7 @@ use super::failure::Failure;
 use super::options::CheckOptions;
 use super::pipeline::{self, Checked};
 use super::terminal;
-use crate::check::{self, Checker};
+use crate::check::{self, CheckedProgram};
 use crate::diagnostics::{self, Diagnostic, Format, Style};
 use crate::source::SourceMap;
 
@@ -63,19 +63,19 @@ impl Reporter {
         let (path, contents) = disk.read_root(root)?;
         let checked =
             pipeline::check(disk, path, &contents, check::Options { draft: options.draft, ..Default::default() });
-        self.judge(&checked.checker, options)?;
+        self.judge(checked.program(), options)?;
         Ok(checked)
     }
 
     /// Shows the checker's diagnostics, and fails if they forbid going on.
-    pub(crate) fn judge(self, checker: &Checker, options: CheckOptions) -> Result<(), Failure> {
-        self.diagnostics(&checker.sources, &checker.diagnostics);
-        if let Some(first) = diagnostics::in_order(&checker.diagnostics).first().filter(|first| first.is_error()) {
+    pub(crate) fn judge(self, checked: &CheckedProgram, options: CheckOptions) -> Result<(), Failure> {
+        self.diagnostics(&checked.sources, &checked.diagnostics);
+        if let Some(first) = diagnostics::in_order(&checked.diagnostics).first().filter(|first| first.is_error()) {
             if self.error_format == Format::Human {
                 terminal::eprint(format!("For more, run `stackc explain {}`.\n", first.code));
             }
             Err(Failure::REPORTED)
-        } else if options.deny_warnings && !checker.diagnostics.is_empty() {
+        } else if options.deny_warnings && !checked.diagnostics.is_empty() {
             Err(Failure::new("there are warnings, and `--deny-warnings` allows none"))
         } else {
             Ok(())

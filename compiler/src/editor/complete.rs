@@ -83,7 +83,7 @@ impl Analysis {
 
     /// The `let` names that are in scope, innermost first.
     fn locals(&self, at: Span) -> Vec<Completion> {
-        let earlier = self.checker.observations.references.range(Span::new(self.file, 0..0)..at.before());
+        let earlier = self.checked.observations.references.range(Span::new(self.file, 0..0)..at.before());
         let locals = earlier.rev().filter_map(|(span, referent)| match referent {
             Referent::Local { name, definition, scope, shown_type } if span == definition && scope.contains(at) => {
                 Some(Completion {
@@ -99,7 +99,7 @@ impl Analysis {
     /// Given a stack, the words and types that can stand in code. Otherwise, the types and traits.
     fn globals(&self, prefix: &str, stack: Option<&[Ty]>) -> Vec<Completion> {
         let unwanted = if stack.is_some() { Namespace::Trait } else { Namespace::Word };
-        let visible = self.checker.scopes.visible(self.module).filter(|&(namespace, ..)| namespace != unwanted);
+        let visible = self.checked.scopes.visible(self.module).filter(|&(namespace, ..)| namespace != unwanted);
         let completions = visible.map(|(_, name, binding)| Completion {
             text: format!("{prefix}{name}"),
             kind: self.kind_of(&binding.meaning),
@@ -111,8 +111,8 @@ impl Analysis {
     }
 
     fn rank(&self, meaning: &Meaning, stack: &[Ty]) -> Rank {
-        let Some(taken) = self.checker.fit(meaning, stack) else { return Rank::Other };
-        let takes_all_of = |ty| self.checker.fit(meaning, &vec![ty; taken]).is_some();
+        let Some(taken) = self.checked.fit(meaning, stack) else { return Rank::Other };
+        let takes_all_of = |ty| self.checked.fit(meaning, &vec![ty; taken]).is_some();
         if taken == 0 || takes_all_of(Ty::BOOL) && takes_all_of(Ty::STRING) { Rank::FitsAnything } else { Rank::Fits }
     }
 
@@ -128,17 +128,17 @@ impl Analysis {
     fn fields(&self, stack: &[Ty]) -> Vec<Completion> {
         let mut found = Vec::new();
         for (head, data) in self.data_types().filter(|(_, data)| data.kind == DataKind::Struct) {
-            let is_at_hand = stack.iter().rev().take(2).any(|&ty| self.checker.types.head(ty) == Some(head));
+            let is_at_hand = stack.iter().rev().take(2).any(|&ty| self.checked.types.head(ty) == Some(head));
             let fields = data.variants.iter().flat_map(|variant| variant.field_names.iter().zip(&variant.fields));
             for (name, &ty) in
-                fields.filter(|(name, _)| !name.name.starts_with('_') || !self.checker.sources.is_library(name.span))
+                fields.filter(|(name, _)| !name.name.starts_with('_') || !self.checked.sources.is_library(name.span))
             {
                 let field = Completion::new(
                     format!("::{}", name.name),
                     Kind::Field,
                     if is_at_hand { Rank::Fits } else { Rank::Other },
                 );
-                found.push(Completion { detail: Some(self.checker.show_type(ty, &data.params)), ..field });
+                found.push(Completion { detail: Some(self.checked.show_type(ty, &data.params)), ..field });
             }
         }
         found.sort_by_key(|field| field.rank);
@@ -146,8 +146,8 @@ impl Analysis {
     }
 
     fn data_types(&self) -> impl Iterator<Item = (Head, &Data)> {
-        self.checker.scopes.visible(self.module).filter_map(|(_, _, binding)| match binding.meaning {
-            Meaning::Type(head @ Head::Data(id)) => Some((head, &self.checker.definitions[id])),
+        self.checked.scopes.visible(self.module).filter_map(|(_, _, binding)| match binding.meaning {
+            Meaning::Type(head @ Head::Data(id)) => Some((head, &self.checked.definitions[id])),
             _ => None,
         })
     }

@@ -16,7 +16,7 @@ impl Analysis {
         let text = &self.source().text;
         let members: FxHashMap<Span, Kind> =
             self.data_members().map(|member| (member.name.span, member.kind)).collect();
-        let references = &self.checker.observations.references;
+        let references = &self.checked.observations.references;
         let kind_of_name = |name: Span, token: Span| match references.get(&name).or_else(|| references.get(&token)) {
             Some(Referent::Global(binding)) => Some(self.kind_of(&binding.meaning)),
             Some(Referent::Local { .. }) => Some(Kind::Local),
@@ -53,7 +53,7 @@ impl Analysis {
     /// Adds a span for each line of `span`. For the gaps between tokens, only lines with a comment are added.
     fn add_lines(&self, span: Span, kind: Kind, found: &mut Vec<(Span, Kind)>) {
         let mut start = span.start as usize;
-        for line in self.checker.sources.text(span).split('\n') {
+        for line in self.checked.sources.text(span).split('\n') {
             let (end, content) = (start + line.len(), line.trim_start_matches(is_space));
             if !content.is_empty() && (kind != Kind::Comment || content.starts_with(['/', '#'])) {
                 found.push((Span::new(self.file, end - content.len()..end), kind));

@@ -40,7 +40,7 @@ impl Analysis {
     pub(crate) fn hover(&self, offset: u32, markup: Markup) -> Option<(Span, String)> {
         let (name, tree) = (self.referent_at(offset), self.tree_at(offset));
         let mut paragraphs = name.map(|(span, referent)| self.describe(span, referent, markup)).unwrap_or_default();
-        if let Some(change) = tree.and_then(|tree| self.checker.observations.stacks.get(&tree.span)) {
+        if let Some(change) = tree.and_then(|tree| self.checked.observations.stacks.get(&tree.span)) {
             let row = |heading, stack: Option<&SeenStack>| {
                 stack.map(|stack| format!("{heading} {}\n", show_stack(&stack.shown)))
             };
@@ -56,7 +56,7 @@ impl Analysis {
 
     /// Paragraphs about the name at `span`.
     fn describe(&self, span: Span, referent: &Referent, markup: Markup) -> Vec<String> {
-        let sources = &self.checker.sources;
+        let sources = &self.checked.sources;
         let name = sources.text(referent.definition().unwrap_or(span));
         let is_standard = referent.definition().is_none_or(|definition| sources.is_library(definition));
         let (summary, doc) = match referent {
@@ -83,18 +83,18 @@ impl Analysis {
             return name.into();
         };
         let code = match binding.meaning {
-            Meaning::Const(id) => self.checker.definitions[id].code.as_ref().map(|code| code.span),
+            Meaning::Const(id) => self.checked.definitions[id].code.as_ref().map(|code| code.span),
             _ => None,
         };
-        self.checker.sources.text(code.map_or(symbol.span, |code| code.to(symbol.span))).into()
+        self.checked.sources.text(code.map_or(symbol.span, |code| code.to(symbol.span))).into()
     }
 
     pub(super) fn effects(&self, binding: &Binding) -> Vec<&str> {
         let spans = match &binding.meaning {
-            Meaning::Inline(ids) => ids.iter().map(|&id| self.checker.definitions[id].scheme.span).collect(),
+            Meaning::Inline(ids) => ids.iter().map(|&id| self.checked.definitions[id].scheme.span).collect(),
             _ => Vec::from_iter(binding.effect),
         };
-        spans.into_iter().map(|span| self.checker.sources.text(span)).collect()
+        spans.into_iter().map(|span| self.checked.sources.text(span)).collect()
     }
 
     pub(super) fn kind_of(&self, meaning: &Meaning) -> Kind {
@@ -103,7 +103,7 @@ impl Analysis {
             Meaning::Function(_) | Meaning::Inline(_) | Meaning::Builtin(_) | Meaning::Faulty => Kind::Function,
             Meaning::Method(_) => Kind::Method,
             Meaning::Const(_) => Kind::Constant,
-            Meaning::Type(Head::Data(id)) if self.checker.definitions[id].kind != DataKind::Struct => Kind::Enum,
+            Meaning::Type(Head::Data(id)) if self.checked.definitions[id].kind != DataKind::Struct => Kind::Enum,
             Meaning::Type(_) => Kind::Type,
             Meaning::Trait(_) => Kind::Trait,
         }

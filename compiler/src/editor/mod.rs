@@ -13,8 +13,8 @@ use std::cell::OnceCell;
 use std::path::Path;
 use std::rc::Rc;
 
-use crate::check::{self, Checker, ModuleId};
-use crate::source::{FileId, SourceFile, SourceMap, Span};
+use crate::check::{self, CheckedProgram, Checker, ModuleId};
+use crate::source::{FileId, SourceFile, Span};
 use crate::syntax::ast::ImportSource;
 use crate::syntax::tree::{Group, Tree, TreeKind};
 use crate::syntax::{self, Files};
@@ -22,7 +22,7 @@ pub(crate) use hover::Markup;
 use symbols::Symbol;
 
 pub(crate) struct Analysis {
-    pub(crate) checker: Checker,
+    pub(crate) checked: CheckedProgram,
     /// The file that the questions are about.
     pub(crate) file: FileId,
     module: ModuleId,
@@ -36,9 +36,8 @@ pub(crate) struct Analysis {
 
 impl Analysis {
     pub(crate) fn new(files: &dyn Files, path: &Path, contents: &[u8], draft: bool) -> Analysis {
-        let mut checker =
-            Checker::new(SourceMap::default(), check::Options { draft, observe: true, ..Default::default() });
-        let modules = syntax::load_bytes(files, path, contents, &mut checker.sources, &mut checker.diagnostics);
+        let mut checker = Checker::new(check::Options { draft, observe: true, ..Default::default() });
+        let modules = checker.load(files, path, contents);
         let root = &modules[modules.len() - 1];
         let file = root.span.file;
         let imports = root.imports.iter().filter_map(|import| match import.source {
@@ -47,18 +46,18 @@ impl Analysis {
         });
         let imports = imports.collect();
         let items = modules.iter().flat_map(|module| &module.items);
-        let symbols = items.filter_map(|item| Symbol::of(item, &checker.sources)).collect();
+        let symbols = items.filter_map(|item| Symbol::of(item, &checker.program().sources)).collect();
         let module = checker.add_modules(modules);
         checker.check_program(module);
-        Analysis { checker, file, module, trees: OnceCell::new(), symbols, imports }
+        Analysis { checked: checker.finish(), file, module, trees: OnceCell::new(), symbols, imports }
     }
 
     pub(crate) fn source(&self) -> &SourceFile {
-        self.checker.sources.file(self.file)
+        self.checked.sources.file(self.file)
     }
 
     fn trees(&self) -> &Group {
-        self.trees.get_or_init(|| syntax::read_trees(&self.checker.sources, self.file, &mut Vec::new()))
+        self.trees.get_or_init(|| syntax::read_trees(&self.checked.sources, self.file, &mut Vec::new()))
     }
 
     /// The groups whose brackets are around `offset`, outermost first.

@@ -20,11 +20,11 @@ impl Analysis {
     pub(super) fn referent_at(&self, offset: u32) -> Option<(Span, &Referent)> {
         // The `::` of an identifier belongs to its name.
         let offset = match self.tree_at(offset) {
-            Some(tree) if self.checker.sources.text(tree.span).starts_with("::") => offset.max(tree.span.start + 2),
+            Some(tree) if self.checked.sources.text(tree.span).starts_with("::") => offset.max(tree.span.start + 2),
             _ => offset,
         };
         let last = Span { file: self.file, start: offset, end: u32::MAX };
-        let (&span, referent) = self.checker.observations.references.range(..=last).next_back()?;
+        let (&span, referent) = self.checked.observations.references.range(..=last).next_back()?;
         (span.file == self.file && offset <= span.end).then_some((span, referent))
     }
 
@@ -53,14 +53,14 @@ impl Analysis {
     pub(crate) fn occurrences(&self, definition: Span) -> Vec<Span> {
         let is_same = |span: Span| span.file == definition.file && span.end == definition.end;
         let uses = self
-            .checker
+            .checked
             .observations
             .references
             .iter()
             .filter(|(_, referent)| referent.definition().is_some_and(is_same));
-        let name = self.checker.sources.text(definition);
+        let name = self.checked.sources.text(definition);
         // `Self`, or a constant that holds a field's name, stands for a definition without spelling it.
-        let spelt = uses.map(|(&span, _)| self.last_part(span)).filter(|&span| self.checker.sources.text(span) == name);
+        let spelt = uses.map(|(&span, _)| self.last_part(span)).filter(|&span| self.checked.sources.text(span) == name);
         let mut spans: Vec<Span> = spelt.chain([definition]).collect();
         spans.sort();
         spans.dedup();
@@ -69,16 +69,16 @@ impl Analysis {
 
     pub(crate) fn wiring(&self) -> Wiring {
         let mut firsts = FxHashMap::default();
-        let referents = self.checker.observations.references.values().enumerate();
+        let referents = self.checked.observations.references.values().enumerate();
         Wiring {
             uses: referents.map(|(index, referent)| *firsts.entry(referent.definition()).or_insert(index)).collect(),
-            errors: self.checker.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count(),
+            errors: self.checked.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count(),
         }
     }
 
     /// What follows the last `::` in `span`: the `x` of `::x`, or the `new` of `Map::new`.
     fn last_part(&self, span: Span) -> Span {
-        self.checker
+        self.checked
             .sources
             .text(span)
             .rfind("::")

@@ -18,7 +18,7 @@ impl Analysis {
     pub(super) fn stack_at(&self, offset: u32) -> Option<&SeenStack> {
         let trees = self.trees_around(offset);
         let (earlier, later) = trees.split_at(trees.partition_point(|tree| tree.span.end <= offset));
-        let stacks = &self.checker.observations.stacks;
+        let stacks = &self.checked.observations.stacks;
         let before_next = || stacks.get(&later.first()?.span)?.before.as_deref();
         before_next().or_else(|| stacks.get(&earlier.last()?.span)?.after.as_deref())
     }
@@ -32,7 +32,7 @@ impl Analysis {
 
     /// Goes through the source in order, so that the last stack noted for a line is the one at its end.
     fn note_stacks<'a>(&'a self, group: &Group, lines: &mut BTreeMap<usize, Option<&'a SeenStack>>) {
-        let stacks = &self.checker.observations.stacks;
+        let stacks = &self.checked.observations.stacks;
         for tree in &group.trees {
             if let Some(inner) = contents(tree) {
                 if let Some(change) = inner.trees.first().and_then(|first| stacks.get(&first.span)) {

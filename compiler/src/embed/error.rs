@@ -57,14 +57,14 @@ pub struct Position {
 impl Error {
     pub(super) fn not_loaded(error: live::Error, session: &Session) -> Error {
         match error {
-            live::Error::MissingExtern(fault) => Error::Compile(Diagnostic::all(&[*fault], &session.checker().sources)),
+            live::Error::MissingExtern(fault) => Error::Compile(Diagnostic::all(&[*fault], &session.checked().sources)),
             live::Error::Codegen(error) => Error::Internal(error.to_string()),
         }
     }
 
     pub(super) fn stopped(stop: Stop, session: &Session) -> Error {
         let position = |(file, line, column)| Position {
-            file: session.checker().sources.file(FileId(file)).name.clone(),
+            file: session.checked().sources.file(FileId(file)).name.clone(),
             line,
             column,
         };

@@ -18,12 +18,12 @@ use values::Shape;
 pub use values::{Value, Values};
 
 use crate::check::types::Ty;
-use crate::check::{self, Checker, ModuleId};
+use crate::check::{self, CheckedProgram, Checker, ModuleId};
 use crate::live::{self, Code, HostWord, Session};
 use crate::passes::Level;
-use crate::source::{FileId, SourceMap};
+use crate::source::FileId;
+use crate::syntax::NoFiles;
 use crate::syntax::lexer::{Lexer, Token};
-use crate::syntax::{self, NoFiles};
 
 /// Compiles Stack source, which may use Rust functions as words.
 #[derive(Clone, Default)]
@@ -115,18 +115,20 @@ impl Compiler {
     pub fn compile(&self, name: &str, source: &str) -> Result<Program, Error> {
         let _turn = lock::Turn::take();
         sheltered(|| {
-            let mut checker = Checker::new(SourceMap::default(), check::Options::default());
-            if let Some(name) = self.words.keys().find(|name| !is_word(name) || !checker.can_name_function(name)) {
+            let mut checker = Checker::new(check::Options::default());
+            if let Some(name) =
+                self.words.keys().find(|name| !is_word(name) || !checker.program().can_name_function(name))
+            {
                 return Err(Error::Name(name.clone()));
             }
-            let words = self.words.values().map(|word| (word.code.name.clone(), word.effect.as_type(&checker)));
+            let words =
+                self.words.values().map(|word| (word.code.name.clone(), word.effect.as_type(checker.program())));
             let host = checker.add_host_words(words.collect());
-            let (sources, diagnostics) = (&mut checker.sources, &mut checker.diagnostics);
-            let modules = syntax::load_bytes(&NoFiles, Path::new(name), source.as_bytes(), sources, diagnostics);
+            let modules = checker.load(&NoFiles, Path::new(name), source.as_bytes());
             let root = checker.add_modules_over(modules, host);
             let main = checker.check_main(root);
-            let diagnostics = Diagnostic::all(&checker.diagnostics, &checker.sources);
-            if checker.has_errors() {
+            let diagnostics = Diagnostic::all(&checker.program().diagnostics, &checker.program().sources);
+            if checker.program().has_errors() {
                 return Err(Error::Compile(diagnostics));
             }
             let session = Session::new(checker, live::Options { level: Level::Speed, overflow_checks: false })
@@ -188,11 +190,11 @@ impl Program {
         if !is_word(name) {
             return Err(Error::Name(name.to_owned()));
         }
-        let effect = effect.as_type(&self.session.checker());
+        let effect = effect.as_type(&self.session.checked());
         let instance = self
             .session
             .check_text("<call>", name, self.root, effect)
-            .map_err(|faults| Error::Compile(Diagnostic::all(&faults, &self.session.checker().sources)))?;
+            .map_err(|faults| Error::Compile(Diagnostic::all(&faults, &self.session.checked().sources)))?;
         Ok(self.session.compile(&[instance]).map_err(|error| Error::not_loaded(error, &self.session))?[0])
     }
 }
@@ -202,11 +204,11 @@ impl Effect {
         Effect { inputs: I::shapes(), outputs: O::shapes() }
     }
 
-    fn as_type(&self, checker: &Checker) -> Ty {
+    fn as_type(&self, checked: &CheckedProgram) -> Ty {
         let types = |shapes: &[Shape]| -> Vec<Ty> {
-            shapes.iter().map(|shape| checker.built_in_type(shape.name, shape.depth)).collect()
+            shapes.iter().map(|shape| checked.built_in_type(shape.name, shape.depth)).collect()
         };
-        checker.types.function(&types(&self.inputs), &types(&self.outputs))
+        checked.types.function(&types(&self.inputs), &types(&self.outputs))
     }
 }
 

@@ -3,7 +3,6 @@
 //! An entry is first checked against only the top of the stack and the names that it mentions, so that its cost does
 //! not grow with the session. If that fails, it is checked again against everything.
 
-use std::mem;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -15,7 +14,7 @@ use crate::check::types::{Ty, Types};
 use crate::diagnostics::Diagnostic;
 use crate::source::FileId;
 use crate::syntax::lexer::{Lexer, Token};
-use crate::syntax::{self, Files, Name};
+use crate::syntax::{Files, Name};
 
 /// How many values count as the top of the stack. Only those can still have an open type settled by an entry.
 const TOP: usize = 32;
@@ -46,11 +45,11 @@ impl Workspace {
         will_run: bool,
     ) -> (Option<CheckedEntry>, Vec<Diagnostic>) {
         let checker = &mut *self.session().checker_mut();
-        let first_file = FileId(checker.sources.files().len() as u32);
+        let first_file = FileId(checker.program().sources.files().len() as u32);
         let mut reach = Reach::Near;
         loop {
-            let modules = syntax::load_bytes(files, path, text, &mut checker.sources, &mut checker.diagnostics);
-            let root = modules.last().map_or("", |root| checker.sources.text(root.span));
+            let modules = checker.load(files, path, text);
+            let root = modules.last().map_or("", |root| checker.program().sources.text(root.span));
             let (beneath, names) = match reach {
                 Reach::Near => (self.stack().len().saturating_sub(TOP), self.names_in(root)),
                 Reach::Everything => (0, self.names().clone()),
@@ -61,7 +60,7 @@ impl Workspace {
             carried.iter_mut().rev().skip(names.len() + TOP).for_each(|value| value.recipe = None);
             let context = Context { values: carried, names: names.into_keys().collect(), hides_values: beneath > 0 };
             let entry = checker.check_entry(modules, self.scope(), context, will_run);
-            let mut diagnostics = mem::take(&mut checker.diagnostics);
+            let mut diagnostics = checker.take_diagnostics();
             if entry.is_some() || !is_partial {
                 // Earlier functions are checked again after an `impl`, and have had their warnings.
                 diagnostics.retain(|diagnostic| diagnostic.is_error() || diagnostic.primary.span.file >= first_file);

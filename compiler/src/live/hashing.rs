@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::check::definitions::FunctionId;
 use crate::check::typed::Callee;
 use crate::check::types::Ty;
-use crate::check::{Checker, InstanceId, ModuleId};
+use crate::check::{CheckedProgram, InstanceId, ModuleId};
 use crate::ir::{self, Constant, Inst, Op, Position, Terminator, Type};
 
 /// The library's `(K -- i64)`.
@@ -29,38 +29,38 @@ impl HashVersions {
     /// `functions` says which function of `program` each instance has become.
     pub(super) fn fill_in(
         &mut self,
-        checker: &Checker,
+        checked: &CheckedProgram,
         program: &mut ir::Program,
         functions: &FxHashMap<InstanceId, ir::FunctionId>,
     ) {
-        for (&instance, &function) in functions.iter().filter(|&(&instance, _)| needs_version(checker, instance)) {
-            let (index, _) = self.0.insert_full(reached_from(checker, instance));
+        for (&instance, &function) in functions.iter().filter(|&(&instance, _)| needs_version(checked, instance)) {
+            let (index, _) = self.0.insert_full(reached_from(checked, instance));
             return_constant(&mut program.functions[function], index as i64 + 1);
         }
     }
 }
 
 /// No impl changes how the library hashes strings and primitive types.
-fn needs_version(checker: &Checker, id: InstanceId) -> bool {
-    let instance = checker.instance(id);
-    let function = &checker.definitions[instance.function];
-    let is_fixed = |key: Ty| key == Ty::STRING || checker.types.head(key).is_some_and(|head| head.is_primitive());
+fn needs_version(checked: &CheckedProgram, id: InstanceId) -> bool {
+    let instance = checked.instance(id);
+    let function = &checked.definitions[instance.function];
+    let is_fixed = |key: Ty| key == Ty::STRING || checked.types.head(key).is_some_and(|head| head.is_primitive());
     function.module == ModuleId::LIBRARY && function.name.name == VERSION_WORD && !is_fixed(instance.arguments[0])
 }
 
 /// All that `root` calls, directly or not, in the order in which it is met.
-fn reached_from(checker: &Checker, root: InstanceId) -> Reached {
+fn reached_from(checked: &CheckedProgram, root: InstanceId) -> Reached {
     let mut reached = IndexSet::from([root]);
     let mut next = 0;
     while let Some(&id) = reached.get_index(next) {
         next += 1;
-        for callee in checker.instance(id).body().into_iter().flat_map(|body| &body.callees) {
+        for callee in checked.instance(id).body().into_iter().flat_map(|body| body.callees.values()) {
             if let Callee::Instance(callee) = *callee {
                 reached.insert(callee);
             }
         }
     }
-    let instances = reached.into_iter().map(|id| checker.instance(id));
+    let instances = reached.into_iter().map(|id| checked.instance(id));
     instances.map(|instance| (instance.function, instance.arguments.clone())).collect()
 }
 

@@ -1,6 +1,5 @@
 //! What a session does for the code that runs in it: it compiles the text of `eval`, and calls words written in Rust.
 
-use std::mem;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -13,7 +12,7 @@ use crate::check::{EvalRequest, InstanceId, ModuleId};
 use crate::diagnostics::{self, Diagnostic, Style};
 use crate::ir::{Function, Op, Program};
 use crate::source::FileId;
-use crate::syntax::{self, Name, NoFiles};
+use crate::syntax::{Name, NoFiles};
 
 /// What messages call the text of `eval`.
 const EVALUATED: &str = "<eval>";
@@ -47,10 +46,9 @@ impl Session {
         effect: Ty,
     ) -> Result<InstanceId, Vec<Diagnostic>> {
         let checker = &mut *self.checker_mut();
-        let (sources, diagnostics) = (&mut checker.sources, &mut checker.diagnostics);
-        let text = syntax::load_bytes(&NoFiles, name.as_ref(), text.as_bytes(), sources, diagnostics);
+        let text = checker.load(&NoFiles, name.as_ref(), text.as_bytes());
         let instance = checker.check_text(text, module, effect);
-        let mut faults = mem::take(&mut checker.diagnostics);
+        let mut faults = checker.take_diagnostics();
         faults.retain(Diagnostic::is_error);
         instance.ok_or(faults)
     }
@@ -62,7 +60,7 @@ impl Session {
 
     fn compile_text(&self, text: &str, module: ModuleId, effect: Ty) -> Result<usize, String> {
         let render = |faults: &[Diagnostic]| {
-            diagnostics::render(faults, &self.checker().sources, Style::default()).trim_end().to_owned()
+            diagnostics::render(faults, &self.checked().sources, Style::default()).trim_end().to_owned()
         };
         let instance = self.check_text(EVALUATED, text, module, effect).map_err(|faults| render(&faults))?;
         self.compile_closure(instance).map_err(|error| match error {
@@ -74,7 +72,7 @@ impl Session {
 
 impl Host for Session {
     fn compile(&self, text: &str, request: usize) -> Result<usize, Text> {
-        let EvalRequest { module, effect, .. } = self.checker().eval_requests[request];
+        let EvalRequest { module, effect, .. } = self.checked().eval_requests[request];
         let known = || {
             let texts = self.texts.borrow();
             texts.get(&(module, effect))?.get(text).map(|outcome| outcome.as_ref().copied().map_err(String::clone))
@@ -109,7 +107,7 @@ impl Host for Session {
     }
 
     fn file_name(&self, file: u32) -> Text {
-        let name = self.checker().sources.file(FileId(file)).name.clone();
+        let name = self.checked().sources.file(FileId(file)).name.clone();
         name.as_str().into()
     }
 }

@@ -9,7 +9,7 @@ use stackc_runtime::run::{self, Failure, Stop};
 use super::hashing::HashVersions;
 use super::host::{HostWord, Texts};
 use super::sharing;
-use crate::check::{Checker, InstanceId};
+use crate::check::{CheckedProgram, Checker, InstanceId};
 use crate::codegen::{self, Callable, Jit};
 use crate::diagnostics::Diagnostic;
 use crate::passes::{self, Level};
@@ -64,7 +64,7 @@ pub(super) enum Purpose {
 impl Session {
     /// `checker` has no errors. Its warnings are dropped.
     pub(crate) fn new(mut checker: Checker, options: Options) -> Result<Session, codegen::Error> {
-        checker.diagnostics.clear();
+        checker.take_diagnostics();
         Ok(Session {
             checker: RefCell::new(checker),
             options,
@@ -82,8 +82,8 @@ impl Session {
         Session { words, ..self }
     }
 
-    pub(crate) fn checker(&self) -> Ref<'_, Checker> {
-        self.checker.borrow()
+    pub(crate) fn checked(&self) -> Ref<'_, CheckedProgram> {
+        Ref::map(self.checker.borrow(), Checker::program)
     }
 
     pub(super) fn checker_mut(&self) -> RefMut<'_, Checker> {
@@ -102,11 +102,11 @@ impl Session {
     }
 
     pub(super) fn load(&self, entries: &[InstanceId], purpose: Purpose) -> Result<Vec<Code>, Error> {
-        let (checker, mut shared) = (self.checker(), self.shared.borrow_mut());
+        let (checked, mut shared) = (self.checked(), self.shared.borrow_mut());
         let Options { level, overflow_checks } = self.options;
         let (mut program, functions) =
-            specialise::specialise_for_process(&checker, entries, specialise::Options { overflow_checks }, &shared);
-        self.hash_versions.borrow_mut().fill_in(&checker, &mut program, &functions);
+            specialise::specialise_for_process(&checked, entries, specialise::Options { overflow_checks }, &shared);
+        self.hash_versions.borrow_mut().fill_in(&checked, &mut program, &functions);
         let (mut closures, callables) = match purpose {
             Purpose::Closure => (entries.to_vec(), 0),
             Purpose::Program | Purpose::Piece => (Vec::new(), entries.len()),
@@ -120,7 +120,7 @@ impl Session {
         passes::run(&mut program, passes::Options::new(level, std::env::consts::ARCH), &mut |_, _, _| {});
         let loaded = self.jit.load(&program, callables).map_err(|error| {
             let is_missing = |name: &str| matches!(&error, codegen::Error::MissingExtern(symbol) if symbol == name);
-            let declaration = checker.externs().filter(|name| is_missing(&name.name)).last();
+            let declaration = checked.externs().filter(|name| is_missing(&name.name)).last();
             declaration.map_or(Error::Codegen(error), |name| Error::MissingExtern(link::missing_extern(name).into()))
         })?;
         shared.extend(closures.into_iter().zip(loaded.closures));
@@ -157,7 +157,7 @@ impl Session {
     pub(crate) fn report(&self, failure: &Failure) -> String {
         let mut report = String::new();
         // Writing to a `String` cannot fail.
-        _ = failure.report(self.checker().sources.files().iter().map(|file| file.name.as_str()), &mut report);
+        _ = failure.report(self.checked().sources.files().iter().map(|file| file.name.as_str()), &mut report);
         report
     }
 

@@ -20,7 +20,7 @@ use crate::check::types::Ty;
 use crate::ir::Type;
 use crate::source::FileKind;
 use crate::specialise::layout::Layouts;
-use crate::syntax::{self, Name};
+use crate::syntax::Name;
 
 /// The library's `(T -- String)` that gives a value as it prints inside another.
 const SHOW: &str = "_shown";
@@ -86,8 +86,8 @@ impl Workspace {
         // SAFETY: the entry was checked against the types of these values.
         let mut results = unsafe { self.session.call(&code, slots) }.map_err(Fault::Stopped)?.into_iter();
 
-        let checker = self.session.checker();
-        let mut layouts = Layouts::new(&checker);
+        let checked = self.session.checked();
+        let mut layouts = Layouts::new(&checked);
         let value = |output: &Output| match *output {
             Output::Kept(index) => before[index].clone(),
             Output::Made(ref carried) => {
@@ -105,8 +105,8 @@ impl Workspace {
 
     fn define(&mut self, entry: &Entry) {
         if mem::replace(&mut self.scope, entry.module) != entry.module {
-            let checker = self.session.checker();
-            let shadowed = checker.scopes.own_names(entry.module).filter_map(|name| self.names.shift_remove(name));
+            let checked = self.session.checked();
+            let shadowed = checked.scopes.own_names(entry.module).filter_map(|name| self.names.shift_remove(name));
             self.discarded.extend(shadowed);
         }
         if entry.has_impls {
@@ -132,7 +132,7 @@ impl Workspace {
     }
 
     pub(crate) fn type_name(&self, value: &Value) -> String {
-        self.session.checker().show_type(value.ty(), &[])
+        self.session.checked().show_type(value.ty(), &[])
     }
 
     /// The value as it prints inside another, cut short if it is long.
@@ -160,11 +160,10 @@ impl Workspace {
         let compile = || {
             let instance = {
                 let checker = &mut *self.session.checker_mut();
-                let file = checker.sources.add("<repl>", word, FileKind::Library);
-                let code = syntax::read_trees(&checker.sources, file, &mut checker.diagnostics);
-                let effect = checker.types.function(&[input], outputs);
+                let code = checker.read_code("<repl>", word, FileKind::Library);
+                let effect = checker.program().types.function(&[input], outputs);
                 let instance = checker.check_function(ModuleId::LIBRARY, code, effect);
-                checker.diagnostics.clear();
+                checker.take_diagnostics();
                 instance?
             };
             self.session.compile_piece(instance).ok()

@@ -31,7 +31,7 @@ pub(crate) fn on_large_stack(work: impl FnOnce() + Send) {
 /// Checks `bytes`, draws the diagnostics, and asks what an editor would. Panics if any of that does.
 pub(crate) fn check(bytes: &[u8]) {
     let analysis = Analysis::new(&NoFiles, Path::new("main.stk"), bytes, bytes.len() % 8 == 7);
-    let (sources, found) = (&analysis.checker.sources, &analysis.checker.diagnostics);
+    let (sources, found) = (&analysis.checked.sources, &analysis.checked.diagnostics);
     diagnostics::render(found, sources, Style { format: Format::Json, colour: false });
     for diagnostic in found {
         assert!(!sources.is_library(diagnostic.primary.span), "a fault is placed in the library: {diagnostic:?}");

@@ -73,6 +73,12 @@ impl SourceMap {
         id
     }
 
+    /// Takes back `first` and all the files that were added after it.
+    pub(crate) fn remove_from(&mut self, first: FileId) {
+        let removed = self.files.drain(first.0 as usize..).filter(|file| file.kind == FileKind::Program);
+        self.program_bytes -= removed.map(|file| file.text.len()).sum::<usize>();
+    }
+
     /// `span` itself, or the `eval` whose text it is in.
     pub(crate) fn as_written(&self, span: Span) -> Span {
         self.file(span.file).evaluated_at.unwrap_or(span)

@@ -4,16 +4,16 @@ use rustc_hash::FxHashSet;
 
 use super::Specialiser;
 use crate::check::InstanceId;
-use crate::check::typed::{Op, Var};
+use crate::check::typed::{Op, RoutineId, Var};
 
 impl Specialiser<'_> {
-    pub(super) fn free_vars(&mut self, instance: InstanceId, routine: u32) -> Vec<Var> {
+    pub(super) fn free_vars(&mut self, instance: InstanceId, routine: RoutineId) -> Vec<Var> {
         if let Some(known) = self.free_vars.get(&(instance, routine)) {
             return known.clone();
         }
         let body = self.body(instance);
         let (mut used, mut defined) = (Vec::new(), FxHashSet::<Var>::default());
-        for block in body.reachable(&body.routines[routine as usize]).into_iter().map(|id| body.block(id)) {
+        for block in body.reachable(&body.routines[routine]).into_iter().map(|id| body.block(id)) {
             defined.extend(&block.params);
             used.extend(block.exit.vars());
             for step in &block.steps {

@@ -68,15 +68,15 @@ impl Lowering<'_, '_> {
 
     /// Where a field lies in a struct, and the struct if `subject` is a pointer to it.
     fn locate(&mut self, subject: Ty, name: &str) -> (Range<usize>, Option<Ty>) {
-        let checker = self.specialiser.checker;
-        let pointee = (checker.types.head(subject) == Some(Head::Pointer)).then(|| checker.types.arguments(subject)[0]);
+        let checked = self.specialiser.checked;
+        let pointee = (checked.types.head(subject) == Some(Head::Pointer)).then(|| checked.types.arguments(subject)[0]);
         let owner = pointee.unwrap_or(subject);
         let (Some(Head::Data(id)), Form::Struct(ranges)) =
-            (checker.types.head(owner), &self.specialiser.layouts.of(owner).form)
+            (checked.types.head(owner), &self.specialiser.layouts.of(owner).form)
         else {
             unreachable!("the checker allows fields only of structs");
         };
-        let index = checker.definitions[id].field_names().iter().position(|field| field.name == name);
+        let index = checked.definitions[id].field_names().iter().position(|field| field.name == name);
         (ranges[index.expect("the checker found the field")].clone(), pointee)
     }
 

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::pointee::Pointee;
-use crate::check::Checker;
+use crate::check::CheckedProgram;
 use crate::check::definitions::DataKind;
 use crate::check::types::{Head, Ty};
 use crate::ir::{HeapId, HeapType, Record, RecordId, Signature, Type};
@@ -35,7 +35,7 @@ pub(crate) enum Form {
 }
 
 pub(crate) struct Layouts<'a> {
-    checker: &'a Checker,
+    checked: &'a CheckedProgram,
     known: FxHashMap<Ty, Rc<Layout>>,
     /// These are numbered when first met and described at the end, since they may refer to themselves.
     heap_types: IndexSet<Ty, FxBuildHasher>,
@@ -43,8 +43,8 @@ pub(crate) struct Layouts<'a> {
 }
 
 impl<'a> Layouts<'a> {
-    pub(crate) fn new(checker: &'a Checker) -> Layouts<'a> {
-        Layouts { checker, known: FxHashMap::default(), heap_types: IndexSet::default(), pointees: IndexMap::default() }
+    pub(crate) fn new(checked: &'a CheckedProgram) -> Layouts<'a> {
+        Layouts { checked, known: FxHashMap::default(), heap_types: IndexSet::default(), pointees: IndexMap::default() }
     }
 
     pub(crate) fn of(&mut self, ty: Ty) -> Rc<Layout> {
@@ -75,14 +75,14 @@ impl<'a> Layouts<'a> {
 
     /// The types of a struct's fields.
     pub(super) fn fields(&self, ty: Ty) -> Vec<Ty> {
-        self.checker.variant_fields(ty).concat()
+        self.checked.variant_fields(ty).concat()
     }
 
     pub(super) fn finish(mut self) -> (Vec<HeapType>, Vec<Record>) {
         let records = self.pointees.values().map(|pointee| pointee.record.clone()).collect();
         let mut heap_types = Vec::new();
         while let Some(&ty) = self.heap_types.get_index(heap_types.len()) {
-            let types = &self.checker.types;
+            let types = &self.checked.types;
             heap_types.push(match (types.head(ty), types.effect(ty)) {
                 (_, Some((inputs, outputs))) => {
                     HeapType::Closure(Signature { params: self.flatten(&inputs), results: self.flatten(&outputs) })
@@ -96,7 +96,7 @@ impl<'a> Layouts<'a> {
     }
 
     fn work_out(&mut self, ty: Ty) -> Layout {
-        let scalar = match self.checker.types.head(ty).expect("checked code has concrete types") {
+        let scalar = match self.checked.types.head(ty).expect("checked code has concrete types") {
             Head::I8 => Type::I8,
             Head::I16 => Type::I16,
             Head::I32 => Type::I32,
@@ -115,7 +115,7 @@ impl<'a> Layouts<'a> {
                 return Layout { scalars: Vec::new(), form: Form::Simple };
             }
             Head::Data(id) => {
-                let data = &self.checker.definitions[id];
+                let data = &self.checked.definitions[id];
                 return match data.kind {
                     DataKind::Struct => self.lay_out_struct(ty),
                     DataKind::Union => self.lay_out_union(ty),
@@ -131,7 +131,7 @@ impl<'a> Layouts<'a> {
     }
 
     fn payloads(&mut self, ty: Ty) -> Vec<Record> {
-        self.checker.variant_fields(ty).iter().map(|fields| self.flatten(fields)).collect()
+        self.checked.variant_fields(ty).iter().map(|fields| self.flatten(fields)).collect()
     }
 
     fn lay_out_struct(&mut self, ty: Ty) -> Layout {
@@ -160,13 +160,13 @@ impl<'a> Layouts<'a> {
     /// Whether `ty` is among its own parts, not counting what is behind an array, a pointer or a lambda.
     fn holds_itself(&self, ty: Ty) -> bool {
         let mut seen = FxHashSet::default();
-        let mut waiting = self.checker.variant_fields(ty).concat();
+        let mut waiting = self.checked.variant_fields(ty).concat();
         while let Some(part) = waiting.pop() {
             if part == ty {
                 return true;
             }
             if seen.insert(part) {
-                waiting.extend(self.checker.variant_fields(part).concat());
+                waiting.extend(self.checked.variant_fields(part).concat());
             }
         }
         false

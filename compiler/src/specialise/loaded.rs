@@ -10,7 +10,7 @@ impl Lowering<'_, '_> {
     /// Calls the immortal closure at `address`, whose last parameter is `site` if there is one.
     pub(super) fn call_loaded(&mut self, address: usize, application: &Application, site: Option<Value>) -> Operands {
         let inputs: Vec<Ty> = application.inputs.iter().copied().chain(site.map(|_| Ty::I64)).collect();
-        let effect = self.specialiser.checker.types.function(&inputs, &application.outputs);
+        let effect = self.specialiser.checked.types.function(&inputs, &application.outputs);
         let (address, ty) = (self.word(address), self.specialiser.layouts.of(effect).scalars[0]);
         let mut args = vec![self.emit_one(runtime("closure_at"), &[address], ty)];
         args.extend(self.values(application.args.iter().flatten()).into_iter().chain(site));

@@ -20,8 +20,8 @@ mod silent;
 use rustc_hash::FxHashMap;
 
 use crate::check::definitions::FunctionId;
-use crate::check::typed::{self, Var};
-use crate::check::{Checker, InstanceId, ModuleId};
+use crate::check::typed::{self, RoutineId, Var};
+use crate::check::{CheckedProgram, InstanceId, ModuleId};
 use crate::ir;
 use layout::Layouts;
 use positions::Positions;
@@ -34,34 +34,34 @@ pub(crate) struct Options {
 }
 
 /// The checker must have reported no errors.
-pub(crate) fn specialise(checker: &Checker, entries: &[InstanceId], options: Options) -> ir::Program {
-    run(checker, entries, options, None).0
+pub(crate) fn specialise(checked: &CheckedProgram, entries: &[InstanceId], options: Options) -> ir::Program {
+    run(checked, entries, options, None).0
 }
 
 /// The same for one of many programs in this process. It calls the instances that are `loaded` through the closures
 /// at those addresses, and its positions number files as the checker does. Also gives the function of each other instance.
 pub(crate) fn specialise_for_process(
-    checker: &Checker,
+    checked: &CheckedProgram,
     entries: &[InstanceId],
     options: Options,
     loaded: &FxHashMap<InstanceId, usize>,
 ) -> (ir::Program, FxHashMap<InstanceId, ir::FunctionId>) {
-    run(checker, entries, options, Some(loaded))
+    run(checked, entries, options, Some(loaded))
 }
 
 fn run(
-    checker: &Checker,
+    checked: &CheckedProgram,
     entries: &[InstanceId],
     options: Options,
     loaded: Option<&FxHashMap<InstanceId, usize>>,
 ) -> (ir::Program, FxHashMap<InstanceId, ir::FunctionId>) {
     let mut specialiser = Specialiser {
-        checker,
+        checked,
         options,
         loaded,
         program: ir::Program::default(),
-        layouts: Layouts::new(checker),
-        positions: Positions::new(&checker.sources, loaded.is_none()),
+        layouts: Layouts::new(checked),
+        positions: Positions::new(&checked.sources, loaded.is_none()),
         functions: FxHashMap::default(),
         externs: FxHashMap::default(),
         free_vars: FxHashMap::default(),
@@ -80,7 +80,7 @@ fn run(
 }
 
 struct Specialiser<'a> {
-    checker: &'a Checker,
+    checked: &'a CheckedProgram,
     options: Options,
     /// `None` for a program that stands alone.
     loaded: Option<&'a FxHashMap<InstanceId, usize>>,
@@ -89,8 +89,8 @@ struct Specialiser<'a> {
     positions: Positions<'a>,
     functions: FxHashMap<InstanceId, ir::FunctionId>,
     externs: FxHashMap<FunctionId, ir::ExternId>,
-    /// For each lambda, by its index among the routines.
-    free_vars: FxHashMap<(InstanceId, u32), Vec<Var>>,
+    /// For each lambda.
+    free_vars: FxHashMap<(InstanceId, RoutineId), Vec<Var>>,
     waiting: Vec<Job>,
 }
 
@@ -98,30 +98,35 @@ struct Specialiser<'a> {
 struct Job {
     id: ir::FunctionId,
     instance: InstanceId,
-    routine: u32,
+    routine: RoutineId,
     /// What a lambda uses from around it. The values are the maker's: only constants can be used as they are.
     captures: Vec<(Var, Vec<Operand>)>,
 }
 
 impl<'a> Specialiser<'a> {
     fn body(&self, instance: InstanceId) -> &'a typed::Body {
-        self.checker.instance(instance).body().expect("a program without errors has all its bodies")
+        self.checked.instance(instance).body().expect("a program without errors has all its bodies")
     }
 
     fn takes_site(&self, instance: InstanceId) -> bool {
-        self.checker.definitions[self.checker.instance(instance).function].module == ModuleId::LIBRARY
+        self.checked.definitions[self.checked.instance(instance).function].module == ModuleId::LIBRARY
     }
 
     fn function_for(&mut self, instance: InstanceId) -> ir::FunctionId {
         if let Some(&id) = self.functions.get(&instance) {
             return id;
         }
-        let id = self.schedule(instance, 0, Vec::new());
+        let id = self.schedule(instance, RoutineId::OWN, Vec::new());
         self.functions.insert(instance, id);
         id
     }
 
-    fn schedule(&mut self, instance: InstanceId, routine: u32, captures: Vec<(Var, Vec<Operand>)>) -> ir::FunctionId {
+    fn schedule(
+        &mut self,
+        instance: InstanceId,
+        routine: RoutineId,
+        captures: Vec<(Var, Vec<Operand>)>,
+    ) -> ir::FunctionId {
         let id = self.program.functions.push(ir::Function::default());
         self.waiting.push(Job { id, instance, routine, captures });
         id
@@ -129,9 +134,9 @@ impl<'a> Specialiser<'a> {
 
     fn extern_for(&mut self, id: FunctionId) -> ir::ExternId {
         *self.externs.entry(id).or_insert_with(|| {
-            let function = &self.checker.definitions[id];
+            let function = &self.checked.definitions[id];
             // What a pointer points at makes no difference, and may be a type variable.
-            let mut scalar = |&ty| match self.checker.types.head(ty) {
+            let mut scalar = |&ty| match self.checked.types.head(ty) {
                 Some(crate::check::types::Head::Pointer) => ir::Type::Pointer,
                 _ => self.layouts.of(ty).scalars[0],
             };

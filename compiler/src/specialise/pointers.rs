@@ -7,7 +7,7 @@ use crate::ir::{Constant, Op, Type, Value};
 impl Lowering<'_, '_> {
     /// The type behind the last argument.
     pub(super) fn pointee(&self, application: &Application) -> Ty {
-        self.specialiser.checker.types.arguments(application.inputs[application.inputs.len() - 1])[0]
+        self.specialiser.checked.types.arguments(application.inputs[application.inputs.len() - 1])[0]
     }
 
     pub(super) fn allocate(&mut self, application: &Application) -> Operands {

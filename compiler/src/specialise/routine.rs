@@ -6,7 +6,7 @@ use stackc_runtime::abi::site;
 
 use super::{Job, Specialiser};
 use crate::check::InstanceId;
-use crate::check::typed::{self, Callee, Exit, Step, Var};
+use crate::check::typed::{self, Callee, Exit, RoutineId, Step, Var};
 use crate::check::types::Ty;
 use crate::ir::{self, Constant, Edge, Inst, Op, Position, Terminator, Type, Value, Values};
 use crate::syntax::tree::Literal;
@@ -53,10 +53,10 @@ pub(super) fn lower(
     Job { instance, routine: index, captures, .. }: Job,
 ) -> ir::Function {
     let body = specialiser.body(instance);
-    let routine = &body.routines[index as usize];
-    let name = specialiser.checker.instance_name(instance);
+    let routine = &body.routines[index];
+    let name = specialiser.checked.instance_name(instance);
     let mut function = ir::Function {
-        name: if index == 0 { name } else { format!("{name}::lambda{index}") },
+        name: if index == RoutineId::OWN { name } else { format!("{name}::lambda{}", index.as_u32()) },
         position: specialiser.positions.of(routine.span),
         results: specialiser.layouts.flatten(&routine.outputs),
         ..ir::Function::default()
@@ -83,7 +83,7 @@ pub(super) fn lower(
         frame.vars.insert(var, operands.into_iter().zip(&layout.scalars).map(receive).collect());
     }
     // A lambda captures the site, so there it comes before the inputs.
-    lowering.site = (takes_site && index > 0).then(|| lowering.add_param(Type::I64));
+    lowering.site = (takes_site && index != RoutineId::OWN).then(|| lowering.add_param(Type::I64));
     for id in order {
         lowering.block = blocks[&id];
         let block = body.block(id);
@@ -177,7 +177,7 @@ impl<'a> Lowering<'_, 'a> {
         let scalars = match &step.op {
             typed::Op::Literal(literal) => self.literal(literal, application.outputs[0]),
             typed::Op::TypeValue => Operands::new(),
-            typed::Op::Call(callee) => match frame.body.callees[*callee as usize] {
+            typed::Op::Call(callee) => match frame.body.callees[*callee] {
                 Callee::Instance(instance) => self.call(instance, &application, frame.depth),
                 Callee::Unknown => unreachable!("the checker links every call that can run"),
                 Callee::Answer(answer) => [Operand::Constant(Constant::Integer(answer.into()), Type::Bool)].into(),
@@ -229,7 +229,7 @@ impl<'a> Lowering<'_, 'a> {
     fn call(&mut self, instance: InstanceId, application: &Application, depth: usize) -> Operands {
         let is_library = self.specialiser.takes_site(instance);
         let body = self.specialiser.body(instance);
-        let entry = body.block(body.routines[0].entry);
+        let entry = body.block(body.routines[RoutineId::OWN].entry);
         let is_small =
             body.routines.len() == 1 && entry.steps.len() <= MOST_EXPANDED_STEPS && depth < MOST_EXPANSION_DEPTH;
         if let (Exit::Return(results), true) = (&entry.exit, is_library && is_small) {
@@ -249,7 +249,7 @@ impl<'a> Lowering<'_, 'a> {
         self.apply(Op::Call(id), application, site)
     }
 
-    fn lambda(&mut self, frame: &Frame, routine: u32, ty: Ty) -> Operands {
+    fn lambda(&mut self, frame: &Frame, routine: RoutineId, ty: Ty) -> Operands {
         let free = self.specialiser.free_vars(self.instance, routine);
         let captures: Vec<(Var, Vec<Operand>)> = free.into_iter().map(|var| (var, frame.vars[&var].to_vec())).collect();
         let operands = captures.iter().flat_map(|capture| &capture.1);

@@ -8,8 +8,8 @@ use super::recorder::Moment;
 use super::sample::Sample;
 use super::type_info::{Catalogue, TypeInfo, TypeInfoId};
 use super::values::Summary;
-use crate::check::Checker;
-use crate::check::probes::{Point, PointKind, Routine, Seen};
+use crate::check::CheckedProgram;
+use crate::check::probes::{Point, PointKind, Probes, Routine, Seen};
 use crate::check::types::Ty;
 use crate::source::{FileId, SourceMap, Span};
 use crate::syntax::Name;
@@ -38,16 +38,15 @@ pub(super) struct Item<'a> {
 
 impl Subject {
     /// Takes the probes of a program that was checked without errors. `main` is its top-level code.
-    pub(crate) fn take(checker: &mut Checker, main: Span) -> Subject {
-        let probes = checker.take_probes();
+    pub(crate) fn new(checked: &CheckedProgram, probes: Probes, main: Span) -> Subject {
         let mut sources = SourceMap::default();
-        for file in checker.sources.files() {
+        for file in checked.sources.files() {
             sources.add(file.name.clone(), file.text.clone(), file.kind);
         }
         let seen = probes.points.iter().flat_map(|point| point.stack.iter().chain(point.names.iter().map(|it| &it.1)));
         let types = seen.filter_map(|seen| if let Seen::Type(ty) = *seen { Some(ty) } else { None });
-        let type_names = types.map(|ty| (ty, checker.show_type(ty, &[]))).collect();
-        let mut catalogue = Catalogue::new(checker);
+        let type_names = types.map(|ty| (ty, checked.show_type(ty, &[]))).collect();
+        let mut catalogue = Catalogue::new(checked);
         let slots = probes.routines.iter().map(|routine| catalogue.number(&routine.slots)).collect();
         let (points, routines, infos) = (probes.points, probes.routines, catalogue.finish());
         Subject { sources, root: main.file, points, routines, infos, slots, type_names }

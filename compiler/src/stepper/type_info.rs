@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::check::definitions::Data;
 use crate::check::types::{Head, Ty};
-use crate::check::{Checker, ModuleId};
+use crate::check::{CheckedProgram, ModuleId};
 use crate::codegen::layout::Layout;
 use crate::specialise::layout::{Form, Layouts};
 use crate::syntax::Name;
@@ -56,14 +56,14 @@ pub(super) struct Variant {
 
 /// Gives each type an index when it is met, and describes them all at the end, since types can be recursive.
 pub(super) struct Catalogue<'a> {
-    checker: &'a Checker,
+    checked: &'a CheckedProgram,
     layouts: Layouts<'a>,
     types: IndexSet<Ty, FxBuildHasher>,
 }
 
 impl<'a> Catalogue<'a> {
-    pub(super) fn new(checker: &'a Checker) -> Catalogue<'a> {
-        Catalogue { checker, layouts: Layouts::new(checker), types: IndexSet::default() }
+    pub(super) fn new(checked: &'a CheckedProgram) -> Catalogue<'a> {
+        Catalogue { checked, layouts: Layouts::new(checked), types: IndexSet::default() }
     }
 
     pub(super) fn number(&mut self, types: &[Ty]) -> Vec<TypeInfoId> {
@@ -75,7 +75,7 @@ impl<'a> Catalogue<'a> {
         while let Some(&ty) = self.types.get_index(infos.len()) {
             let scalars = &self.layouts.of(ty).scalars;
             infos.push(TypeInfo {
-                type_name: self.checker.show_type(ty, &[]),
+                type_name: self.checked.show_type(ty, &[]),
                 width: scalars.len(),
                 is_word: matches!(scalars[..], [only] if !only.is_counted()),
                 kind: self.kind_of(ty),
@@ -85,8 +85,8 @@ impl<'a> Catalogue<'a> {
     }
 
     fn kind_of(&mut self, ty: Ty) -> Kind {
-        let checker = self.checker;
-        match checker.types.head(ty).expect("checked code has concrete types") {
+        let checked = self.checked;
+        match checked.types.head(ty).expect("checked code has concrete types") {
             Head::I8 | Head::I16 | Head::I32 | Head::I64 => Kind::Signed,
             Head::U8 | Head::U16 | Head::U32 | Head::U64 => Kind::Unsigned,
             Head::F32 => Kind::F32,
@@ -99,15 +99,15 @@ impl<'a> Catalogue<'a> {
             Head::Function(_) => Kind::Lambda,
             Head::Type | Head::TokenString | Head::TypeTuple | Head::Any => Kind::Nothing,
             Head::Array => {
-                let element = checker.types.arguments(ty);
+                let element = checked.types.arguments(ty);
                 Kind::Array(self.number(&element)[0], Layout::record(&self.layouts.flatten(&element)))
             }
-            Head::Data(id) => self.kind_of_data(ty, &checker.definitions[id]),
+            Head::Data(id) => self.kind_of_data(ty, &checked.definitions[id]),
         }
     }
 
     fn kind_of_data(&mut self, ty: Ty, data: &Data) -> Kind {
-        let payloads = self.checker.variant_fields(ty);
+        let payloads = self.checked.variant_fields(ty);
         let names = data.variants.iter().map(|variant| variant.name.name.clone());
         let variants: Vec<Variant> =
             names.clone().zip(&payloads).map(|(name, types)| Variant { name, payload: self.number(types) }).collect();

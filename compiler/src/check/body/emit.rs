@@ -3,43 +3,35 @@
 use super::Machine;
 use super::stack::Slot;
 use crate::check::intrinsics::Intrinsic;
-use crate::check::typed::{Block, BlockId, Callee, Exit, Op, Step, Var, Vars};
+use crate::check::typed::{Block, BlockId, Callee, CalleeId, Exit, Op, Step, Var, Vars};
 use crate::check::types::Ty;
 use crate::source::Span;
 use crate::syntax::tree::Literal;
 
 impl Machine<'_> {
     pub(super) fn new_block(&mut self) -> BlockId {
-        self.body.blocks.push(Block::default());
-        BlockId(self.body.blocks.len() as u32 - 1)
+        self.body.blocks.push(Block::default())
     }
 
     pub(super) fn new_var(&mut self, ty: Ty) -> Var {
-        self.body.var_types.push(ty);
-        Var(self.body.var_types.len() as u32 - 1)
+        self.body.var_types.push(ty)
     }
 
     pub(super) fn add_param(&mut self, block: BlockId, ty: Ty) -> Var {
         let var = self.new_var(ty);
-        self.body.blocks[block.0 as usize].params.push(var);
+        self.body.blocks[block].params.push(var);
         var
     }
 
     /// A place in the list of callees, to be filled once the types are known.
-    pub(super) fn new_callee(&mut self) -> u32 {
-        self.body.callees.push(Callee::Unknown);
-        self.body.callees.len() as u32 - 1
+    pub(super) fn new_callee(&mut self) -> CalleeId {
+        self.body.callees.push(Callee::Unknown)
     }
 
     pub(super) fn emit(&mut self, op: Op, args: &[Var], results: &[Ty], span: Span) -> Vars {
         let results: Vars = results.iter().map(|&ty| self.new_var(ty)).collect();
         if let Some(block) = self.block {
-            self.body.blocks[block.0 as usize].steps.push(Step {
-                op,
-                args: args.into(),
-                results: results.clone(),
-                span,
-            });
+            self.body.blocks[block].steps.push(Step { op, args: args.into(), results: results.clone(), span });
         }
         results
     }
@@ -61,7 +53,7 @@ impl Machine<'_> {
     /// Ends the current block.
     pub(super) fn leave(&mut self, exit: Exit) {
         if let Some(block) = self.block.take() {
-            self.body.blocks[block.0 as usize].exit = exit;
+            self.body.blocks[block].exit = exit;
         }
     }
 

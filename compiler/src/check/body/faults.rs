@@ -27,7 +27,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn warn(&mut self, warning: Diagnostic) {
-        if !self.checker.sources.is_library(warning.primary.span) || self.instance.is_none() {
+        if !self.checker.program.sources.is_library(warning.primary.span) || self.instance.is_none() {
             self.diagnostics.push(warning);
         }
     }

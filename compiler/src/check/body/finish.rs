@@ -65,7 +65,8 @@ impl Machine<'_> {
 
     /// `types` as they turned out, if they are concrete. Open variables take their defaults, if `may_fall_back`.
     pub(super) fn settled(&self, types: &[Ty], may_fall_back: bool) -> Option<Vec<Ty>> {
-        // A number's type, too, may have been left open by a fault, or depend on the instance.
+        // Not even a number gets its default then: a fault may have left its type open, or it may depend on the
+        // instance.
         if !may_fall_back && !self.infer.open_vars(types).is_empty() {
             return None;
         }
@@ -76,10 +77,10 @@ impl Machine<'_> {
     fn complete_body(&mut self) {
         let mut resolved = FxHashMap::default();
         let mut resolve = |ty: &mut Ty| *ty = *resolved.entry(*ty).or_insert_with(|| self.infer.resolve_finally(*ty));
-        self.body.var_types.iter_mut().for_each(&mut resolve);
-        self.body.routines.iter_mut().flat_map(|routine| &mut routine.outputs).for_each(&mut resolve);
+        self.body.var_types.values_mut().for_each(&mut resolve);
+        self.body.routines.values_mut().flat_map(|routine| &mut routine.outputs).for_each(&mut resolve);
 
-        for block in &mut self.body.blocks {
+        for block in self.body.blocks.values_mut() {
             for var in block.steps.iter_mut().flat_map(|step| &mut step.args).chain(block.exit.vars_mut()) {
                 *var = self.flow.original(*var);
             }
@@ -96,7 +97,7 @@ impl Machine<'_> {
                 uses.extend(block.params.iter().chain(block.exit.vars()).map(|&var| (body.type_of(var), routine.span)));
                 for step in &block.steps {
                     let is_unlinked =
-                        matches!(step.op, Op::Call(callee) if matches!(body.callees[callee as usize], Callee::Unknown));
+                        matches!(step.op, Op::Call(callee) if matches!(body.callees[callee], Callee::Unknown));
                     let types = step.args.iter().chain(&step.results).map(|&var| body.type_of(var));
                     uses.extend(types.chain(is_unlinked.then_some(Ty::ERROR)).map(|ty| (ty, step.span)));
                 }
@@ -104,8 +105,8 @@ impl Machine<'_> {
         }
         for (ty, span) in uses {
             let outcome = match self.types.is_concrete(ty) {
-                true => self.checker.check_shape(ty, span),
-                false => Err((!self.checker.has_errors()).then(|| errors::types::not_inferred(span).into())),
+                true => self.checker.check_representable(ty, span),
+                false => Err((!self.checker.program.has_errors()).then(|| errors::types::not_inferred(span).into())),
             };
             if let Err(fault) = outcome {
                 self.diagnostics.extend(fault.map(|fault| *fault));

@@ -31,15 +31,15 @@ pub(super) struct Measurement {
 
 /// Runs `code` in the scope of `function`. Also gives the constants that it uses whose code is not known.
 pub(crate) fn measure(checker: &mut Checker, function: FunctionId, code: &[Tree]) -> (Yield, Vec<ConstId>) {
-    let reported = checker.diagnostics.len();
+    let reported = checker.program.diagnostics.len();
     let mut machine = Machine::new(checker, function, None);
     machine.measurement = Some(Measurement::default());
     let found = machine.run_measured(code);
     let (diagnostics, measurement) = (machine.diagnostics, machine.measurement.unwrap_or_default());
     // Any other fault is found again when the constant is checked.
-    checker.diagnostics.truncate(reported);
+    checker.program.diagnostics.truncate(reported);
     if checker.fuel == 0 {
-        checker.diagnostics.extend(diagnostics.into_iter().rfind(|fault| fault.is_error()));
+        checker.program.diagnostics.extend(diagnostics.into_iter().rfind(|fault| fault.is_error()));
     }
     (found, measurement.unknown_consts)
 }

@@ -85,7 +85,7 @@ struct Machine<'a> {
     params: Vec<Param>,
     /// What the function's parameters stand for.
     arguments: Vec<Ty>,
-    is_draft: bool,
+
     /// Set when the code only runs to have its values counted.
     measurement: Option<Measurement>,
 
@@ -116,11 +116,11 @@ struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     fn new(checker: &'a mut Checker, function: FunctionId, instance: Option<InstanceId>) -> Machine<'a> {
-        let types = checker.types.clone();
+        let types = checker.program.types.clone();
         let mut infer = Inference::new(types.clone());
-        let definition = &checker.definitions[function];
+        let definition = &checker.program.definitions[function];
         let params = definition.scheme.params.clone();
-        let given = instance.map(|id| &checker.instance(id).arguments);
+        let given = instance.map(|id| &checker.program.instance(id).arguments);
         let argument = |(index, param): (usize, &Param)| match (given.map(|given| given[index]), param.kind) {
             (Some(Ty::ANY), _) | (None, ParamKind::Output) => infer.fresh(VarKind::General),
             (Some(ty), _) => ty,
@@ -137,7 +137,7 @@ impl<'a> Machine<'a> {
         }
         Machine {
             scope: Scope::of(definition, &arguments, &types, None),
-            is_draft: checker.options.draft,
+
             checker,
             types,
             infer,
@@ -158,7 +158,7 @@ impl<'a> Machine<'a> {
             obligations: Obligations::default(),
             decisions: DecisionLog::default(),
             recorder: Recorder::default(),
-            body: typed::Body { var_types: vec![Ty::ERROR], ..typed::Body::default() },
+            body: typed::Body { var_types: [Ty::ERROR].into_iter().collect(), ..typed::Body::default() },
             ties: Vec::new(),
             diagnostics: Vec::new(),
             blamed: FxHashSet::default(),

@@ -8,8 +8,8 @@ use std::rc::Rc;
 use super::decisions::{DecisionLog, Decisions, Mode};
 use super::flow::Flow;
 use super::{Checked, Machine};
-use crate::check::definitions::{FunctionId, GenericCheck, Role};
-use crate::check::scope::ModuleId;
+use crate::check::definitions::{FunctionId, GenericCheck};
+
 use crate::check::{Checker, InstanceId, errors};
 use crate::diagnostics::Diagnostic;
 use crate::syntax::tree::Group;
@@ -22,8 +22,6 @@ enum Reading {
     EagerLambdas,
     /// And an instance decides everything for itself. It may then mean something else than its generic body does.
     Independent,
-    /// The standard reading, as under `--draft`.
-    Draft,
 }
 
 /// One body to check: an instance of `function`, or without one its code with opaque variables.
@@ -42,7 +40,7 @@ pub(crate) fn check(
     code: &Rc<Group>,
     instance: Option<InstanceId>,
 ) -> Checked {
-    let decisions = match &checker.definitions[function].generic_check {
+    let decisions = match &checker.program.definitions[function].generic_check {
         _ if instance.is_none() => None,
         GenericCheck::Passed { decisions, .. } => Some(decisions.clone()),
         // The generic check itself has asked for this instance. A second one will not: it finds the instance running.
@@ -52,23 +50,16 @@ pub(crate) fn check(
         }
         GenericCheck::Pending | GenericCheck::Failed => None,
     };
-    let task = Task { function, code, instance, decisions };
-    let mut checked = task.check(checker);
-    if let Some(fault) = checked.diagnostics.iter_mut().find(|fault| fault.is_error())
-        && task.is_sound_as_draft(checker)
-    {
-        fault.help.push(errors::stack::DRAFT_HELP.into());
-    }
-    checked
+    Task { function, code, instance, decisions }.check(checker)
 }
 
 impl Task<'_> {
     fn check(&self, checker: &mut Checker) -> Checked {
-        let reported = checker.diagnostics.len();
+        let reported = checker.program.diagnostics.len();
         let standard = self.run(checker, Reading::Standard);
         let (has_deferred, has_replayed) = (standard.flow.has_deferred_lambdas(), standard.decisions.has_replayed);
-        let is_hopeless =
-            standard.checker.fuel == 0 || standard.checker.diagnostics[reported..].iter().any(Diagnostic::is_error);
+        let is_hopeless = standard.checker.fuel == 0
+            || standard.checker.program.diagnostics[reported..].iter().any(Diagnostic::is_error);
         let may_retry = (has_deferred || has_replayed) && !is_hopeless;
         let Some(fault) = standard.faults().next().filter(|_| may_retry).cloned() else { return standard.commit() };
         let fault_count = standard.faults().count();
@@ -97,21 +88,10 @@ impl Task<'_> {
         Checked { departure: Some(errors::instances::departure(fault)), ..independent.commit() }
     }
 
-    /// Whether this is the first check of a program's method that `--draft` would accept.
-    fn is_sound_as_draft(&self, checker: &mut Checker) -> bool {
-        let definition = &checker.definitions[self.function];
-        let is_own_method = matches!(definition.role, Role::Method(_)) && definition.module != ModuleId::LIBRARY;
-        let is_first_check = self.instance.is_none() || definition.scheme.params.is_empty();
-        is_own_method
-            && is_first_check
-            && !checker.options.draft
-            && Task { instance: None, decisions: None, ..*self }.run(checker, Reading::Draft).is_sound
-    }
-
     /// The machine at the end of the code, with nothing committed.
     fn run<'c>(&self, checker: &'c mut Checker, reading: Reading) -> Machine<'c> {
         let mut machine = Machine::new(checker, self.function, self.instance);
-        machine.is_draft |= reading == Reading::Draft;
+
         machine.flow = Flow::new(matches!(reading, Reading::EagerLambdas | Reading::Independent));
         machine.decisions = DecisionLog::new(match &self.decisions {
             Some(decisions) if reading != Reading::Independent => Mode::Replay(decisions.clone()),

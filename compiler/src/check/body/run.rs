@@ -95,9 +95,10 @@ impl Machine<'_> {
             TreeKind::Block(code) => self.push(Slot::new(SlotKind::Block(quote(code)), span)),
             TreeKind::Tuple(code) => self.push(Slot::new(SlotKind::Tuple(quote(code)), span)),
             TreeKind::Label(_) | TreeKind::NumberLabel(_) => {
-                return Err(
-                    self.report_at(span, errors::names::label_in_code(span, self.checker.sources.text(tree.span)))
-                );
+                return Err(self.report_at(
+                    span,
+                    errors::names::label_in_code(span, self.checker.program.sources.text(tree.span)),
+                ));
             }
             TreeKind::Error => return Err(self.give_up()),
         }
@@ -113,7 +114,7 @@ impl Machine<'_> {
         if let Some(&(_, ty)) = self.scope.type_names.iter().find(|entry| entry.0 == name) {
             return self.type_variable(&at, word, ty);
         }
-        let found = self.checker.scopes.find(self.scope.module, &Namespace::ALL, &name);
+        let found = self.checker.program.scopes.find(self.scope.module, &Namespace::ALL, &name);
         let Some(binding) = found.filter(|binding| !self.variant_hides(word, binding)) else {
             return if word.qualifiers.is_empty() {
                 self.push_placeholder(&at).unwrap_or_else(|| Err(self.unknown_word(&at, &name)))
@@ -122,14 +123,14 @@ impl Machine<'_> {
             };
         };
         if self.in_program() {
-            self.checker.observations.refer(self.checker.options, word.name.span, binding);
+            self.checker.program.observations.refer(self.checker.program.options, word.name.span, binding);
         }
         self.apply(&at, binding.meaning.clone(), Some(word))
     }
 
     /// Runs the library's word `name` on behalf of `at`.
     pub(super) fn run_standard(&mut self, at: &Use, name: &str) -> Outcome {
-        match self.checker.standard(Namespace::Word, name) {
+        match self.checker.program.standard(Namespace::Word, name) {
             Meaning::Faulty => Err(self.unknown_word(at, name)),
             meaning => self.apply(at, meaning, None),
         }

@@ -13,7 +13,7 @@ use crate::check::errors::traits::{self, Gaps, MissingBound};
 use crate::check::infer::Inference;
 use crate::check::traits::Verdict;
 use crate::check::types::{Head, Ty, TyKind};
-use crate::check::{Checker, scope};
+use crate::check::{CheckedProgram, Checker, scope};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 
@@ -51,14 +51,14 @@ pub(super) fn check(checker: &mut Checker, promises: &[Promise]) {
         }
         // Only the first impl of a trait for one form of type can be an error: later ones may merely add to it.
         if seen.insert(key(promise))
-            && let Some(error) = Audit::new(checker, promise, Rigour::Outright).run()
+            && let Some(error) = Audit::new(&checker.program, promise, Rigour::Outright).run()
         {
             faulty.insert(key(promise));
-            checker.diagnostics.push(error);
-        } else if let Some(warning) = Audit::new(checker, promise, Rigour::Exact).run()
+            checker.program.diagnostics.push(error);
+        } else if let Some(warning) = Audit::new(&checker.program, promise, Rigour::Exact).run()
             && warned.insert(warning.message.clone())
         {
-            checker.diagnostics.push(warning);
+            checker.program.diagnostics.push(warning);
         }
     }
 }
@@ -72,7 +72,7 @@ enum Rigour {
 
 /// The search for what one impl lacks.
 struct Audit<'a> {
-    checker: &'a Checker,
+    program: &'a CheckedProgram,
     promise: &'a Promise,
     rigour: Rigour,
     infer: Inference,
@@ -80,20 +80,20 @@ struct Audit<'a> {
 }
 
 impl<'a> Audit<'a> {
-    fn new(checker: &'a Checker, promise: &'a Promise, rigour: Rigour) -> Audit<'a> {
-        let mut infer = Inference::new(checker.types.clone());
+    fn new(program: &'a CheckedProgram, promise: &'a Promise, rigour: Rigour) -> Audit<'a> {
+        let mut infer = Inference::new(program.types.clone());
         let params = promise.header.params.iter().enumerate();
-        infer.assumptions = params.map(|(index, param)| (checker.types.param(index), param.bounds.clone())).collect();
-        let mut audit = Audit { checker, promise, rigour, infer, gaps: Gaps::default() };
+        infer.assumptions = params.map(|(index, param)| (program.types.param(index), param.bounds.clone())).collect();
+        let mut audit = Audit { program, promise, rigour, infer, gaps: Gaps::default() };
         audit.assume_well_formed(promise.header.target);
         audit
     }
 
     /// If `Box` is declared as `Box<T:Number>`, an impl for `Box<T>` need not say so again.
     fn assume_well_formed(&mut self, ty: Ty) {
-        let TyKind::Known(head, arguments) = self.checker.types.kind(ty) else { return };
+        let TyKind::Known(head, arguments) = self.program.types.kind(ty) else { return };
         if let Head::Data(id) = head {
-            for (param, &argument) in self.checker.definitions[id].params.iter().zip(arguments.iter()) {
+            for (param, &argument) in self.program.definitions[id].params.iter().zip(arguments.iter()) {
                 let bounds = param.bounds.iter().map(|bound| Bound { id: bound.id, arguments: Vec::new() });
                 self.infer.assumptions.push((argument, bounds.collect()));
             }
@@ -102,30 +102,30 @@ impl<'a> Audit<'a> {
     }
 
     fn run(mut self) -> Option<Diagnostic> {
-        let Audit { checker, promise, rigour, .. } = self;
+        let Audit { program, promise, rigour, .. } = self;
         let mut met = FxHashSet::default();
-        for bound in checker.obligations(promise.header.target, &promise.bound()) {
+        for bound in program.solver().elaborate(promise.header.target, &promise.bound()) {
             // Where a trait is inherited with several lists of arguments, the impl's methods are for the first.
             let is_first = met.insert(bound.id);
             if is_first && promise.implements(bound.id) {
                 self.check_methods(&bound);
-            } else if (is_first || rigour == Rigour::Exact) && !checker.is_composite(bound.id) {
+            } else if (is_first || rigour == Rigour::Exact) && !program.solver().is_composite(bound.id) {
                 self.check_parent(&bound);
             }
         }
         if self.gaps.methods.is_empty() && self.gaps.parents.is_empty() {
             return None;
         }
-        let target = (promise.target_span, checker.sources.text(promise.target_span));
+        let target = (promise.target_span, program.sources.text(promise.target_span));
         let report = if rigour == Rigour::Outright { traits::incomplete_impl } else { traits::partial_impl };
         Some(report(promise.span, target, &self.show(&promise.bound()), &self.gaps))
     }
 
     fn check_methods(&mut self, bound: &Bound) {
-        let Audit { checker, promise, rigour, .. } = *self;
+        let Audit { program, promise, rigour, .. } = *self;
         let target = promise.header.target;
-        for &method in checker.definitions[bound.id].methods.iter().filter(|method| !promise.methods.contains(method)) {
-            let overloads = checker.overloads_on(&self.infer, method, target);
+        for &method in program.definitions[bound.id].methods.iter().filter(|method| !promise.methods.contains(method)) {
+            let overloads = program.solver().overloads_on(&self.infer, method, target);
             let mut refusals = Vec::new();
             let is_covered = overloads.into_iter().any(|id| {
                 let verdict = self.covers(id);
@@ -133,22 +133,23 @@ impl<'a> Audit<'a> {
                 self.accepts(verdict)
             });
             if is_covered
-                && (rigour == Rigour::Outright || checker.has_method_for(&mut self.infer, target, bound, method))
+                && (rigour == Rigour::Outright
+                    || program.solver().has_method_for(&mut self.infer, target, bound, method))
             {
                 continue;
             }
             refusals.into_iter().filter(|_| !is_covered).for_each(|verdict| self.note_bound(verdict));
-            let definition = &checker.definitions[method];
-            self.gaps.methods.push((definition.name.name.to_string(), checker.show_scheme(&definition.scheme)));
+            let definition = &program.definitions[method];
+            self.gaps.methods.push((definition.name.name.to_string(), program.show_scheme(&definition.scheme)));
         }
     }
 
     /// The parent's own impl is checked for its methods.
     fn check_parent(&mut self, bound: &Bound) {
         let target = self.promise.header.target;
-        let verdict = self.checker.satisfies(&self.infer, target, bound.id);
+        let verdict = self.program.solver().satisfies(&self.infer, target, bound.id);
         let holds = self.accepts(verdict)
-            && (self.rigour == Rigour::Outright || self.checker.has_arguments(&mut self.infer, target, bound));
+            && (self.rigour == Rigour::Outright || self.program.solver().has_arguments(&mut self.infer, target, bound));
         if !holds {
             self.note_bound(verdict);
             self.gaps.parents.push(self.show(bound));
@@ -157,17 +158,17 @@ impl<'a> Audit<'a> {
 
     /// Whether the impl from which the overload comes is for all of this impl's types.
     fn covers(&mut self, id: FunctionId) -> Verdict {
-        let (checker, target) = (self.checker, self.promise.header.target);
-        let function = &checker.definitions[id];
+        let (program, target) = (self.program, self.promise.header.target);
+        let function = &program.definitions[id];
         self.infer.trial(|infer| {
             let arguments = infer.fresh_list(function.scheme.params.len());
-            let covered = function.overload().map(|overload| checker.types.substitute(overload.target, &arguments));
+            let covered = function.overload().map(|overload| program.types.substitute(overload.target, &arguments));
             if !covered.is_some_and(|covered| infer.unify(covered, target)) {
                 return Verdict::No;
             }
             let params = function.scheme.params.iter().zip(arguments);
             let bounds = params.flat_map(|(param, ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
-            Verdict::all(bounds.map(|(ty, id)| checker.satisfies(infer, ty, id)))
+            Verdict::all(bounds.map(|(ty, id)| program.solver().satisfies(infer, ty, id)))
         })
     }
 
@@ -183,8 +184,8 @@ impl<'a> Audit<'a> {
     fn note_bound(&mut self, verdict: Verdict) {
         if let Verdict::Needs(opaque, id) = verdict
             && opaque != self.promise.header.target
-            && let TyKind::Param(index) = self.checker.types.kind(opaque)
-            && let needed = &self.checker.definitions[id].name.name
+            && let TyKind::Param(index) = self.program.types.kind(opaque)
+            && let needed = &self.program.definitions[id].name.name
             && !scope::is_private(needed)
         {
             let variable = self.promise.header.params[index as usize].name.name.to_string();
@@ -193,8 +194,8 @@ impl<'a> Audit<'a> {
     }
 
     fn show(&self, bound: &Bound) -> String {
-        let arguments = if self.checker.gives_arguments(bound) { bound.arguments.as_slice() } else { &[] };
-        let arguments = self.checker.show_types(arguments, &self.promise.header.params);
-        with_arguments(&self.checker.definitions[bound.id].name.name, &arguments)
+        let arguments = if self.program.solver().gives_arguments(bound) { bound.arguments.as_slice() } else { &[] };
+        let arguments = self.program.show_types(arguments, &self.promise.header.params);
+        with_arguments(&self.program.definitions[bound.id].name.name, &arguments)
     }
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Collector;
 use crate::check::body::{self, Yield};
-use crate::check::definitions::{ConstId, FunctionId, Role, Scheme};
+use crate::check::definitions::{ConstId, FunctionId, Role, Scheme, truncate};
 use crate::check::errors::comptime;
 use crate::check::{Checker, limits};
 use crate::source::Span;
@@ -41,7 +41,9 @@ impl Collector<'_> {
         let mut computed = Vec::new();
         for (id, source) in std::mem::take(&mut self.consts) {
             match source.value {
-                ConstValue::Tree(ref tree) => self.checker.definitions[id].code = Some(group(vec![tree.clone()])),
+                ConstValue::Tree(ref tree) => {
+                    self.checker.program.definitions[id].code = Some(group(vec![tree.clone()]))
+                }
                 ConstValue::EndsAt(end) => computed.push((id, end.min(code.len()))),
             }
         }
@@ -50,8 +52,13 @@ impl Collector<'_> {
         }
         self.checker.refuel();
         let name = Ident { name: "const".into(), span: Span::default() };
-        let function =
-            self.checker.add_code(name, self.module, self.checker.code_of(self.module), Scheme::default(), Role::Const);
+        let function = self.checker.add_code(
+            name,
+            self.module,
+            self.checker.program.code_of(self.module),
+            Scheme::default(),
+            Role::Const,
+        );
         let mut search = Search {
             checker: self.checker,
             function,
@@ -65,7 +72,7 @@ impl Collector<'_> {
         computed.iter().for_each(|&(id, end)| search.ending_at.entry(end).or_default().push(id));
         computed.iter().for_each(|&(id, _)| _ = search.find(id));
         let rest = search.rest();
-        self.checker.definitions.functions.pop();
+        truncate(&mut self.checker.program.definitions.functions, function);
         rest
     }
 }
@@ -82,13 +89,13 @@ impl Search<'_> {
             Ok(run) => {
                 run.iter().for_each(|&index| self.is_taken[index] = true);
                 let trees = run.iter().map(|&index| self.code[index].clone()).collect();
-                self.checker.definitions[id].code = Some(group(trees));
+                self.checker.program.definitions[id].code = Some(group(trees));
             }
             Err(culprit) => {
-                let name = &self.checker.definitions[id].name;
+                let name = &self.checker.program.definitions[id].name;
                 self.failures.insert(end, name.span);
                 if self.checker.fuel > 0 {
-                    self.checker.diagnostics.push(comptime::const_without_value(name, culprit));
+                    self.checker.program.diagnostics.push(comptime::const_without_value(name, culprit));
                 }
             }
         }
@@ -145,7 +152,7 @@ impl Search<'_> {
     fn rest(&self) -> Vec<Tree> {
         let mut rest = Vec::new();
         for index in 0..=self.code.len() {
-            // Whatever the value was, it is still in the code.
+            // The code of a constant without a value is still here. An error tree keeps it from causing more faults.
             rest.extend(self.failures.get(&index).map(|&span| Tree { kind: TreeKind::Error, span }));
             rest.extend(self.code.get(index).filter(|_| !self.is_taken[index]).cloned());
         }

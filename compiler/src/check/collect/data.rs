@@ -12,7 +12,7 @@ impl Collector<'_> {
     /// Finds each type's parameters, which other definitions need before the fields can be read.
     pub(super) fn count_data_params(&mut self) {
         for (id, source) in self.data.clone() {
-            self.checker.definitions[id].params = self.read_fields(id, source, true).0;
+            self.checker.program.definitions[id].params = self.read_fields(id, source, true).0;
         }
     }
 
@@ -24,18 +24,18 @@ impl Collector<'_> {
             };
             self.report_repeats(variants.iter().map(|variant| &variant.name));
             self.report_repeats(variants.iter().flat_map(|variant| &variant.field_names));
-            let data = &mut self.checker.definitions[id];
+            let data = &mut self.checker.program.definitions[id];
             (data.params, data.variants) = (params, variants.into());
         }
         if self.is_library() {
             return;
         }
         for (id, _) in self.data.clone() {
-            let data = &self.checker.definitions[id];
+            let data = &self.checker.program.definitions[id];
             let (span, sample) =
-                (data.name.span, self.checker.types.known(Head::Data(id), &vec![Ty::I64; data.params.len()]));
-            if let Err(fault) = self.checker.check_shape(sample, span) {
-                self.checker.diagnostics.extend(fault.map(|fault| *fault));
+                (data.name.span, self.checker.program.types.known(Head::Data(id), &vec![Ty::I64; data.params.len()]));
+            if let Err(fault) = self.checker.check_representable(sample, span) {
+                self.checker.program.diagnostics.extend(fault.map(|fault| *fault));
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Collector;
-use crate::check::Checker;
+use crate::check::CheckedProgram;
 use crate::check::builtins::Builtin;
 use crate::check::definitions::{
     Body, Const, Data, DataKind, Function, GenericCheck, Meaning, Method, Role, Scheme, Trait, TraitId,
@@ -55,13 +55,15 @@ impl<'a> Collector<'a> {
             ImportSource::Library => ModuleId::LIBRARY,
             ImportSource::Module(index) => loaded[index],
         };
-        let source = self.checker.scopes.module(from);
-        let taken =
-            import.only.as_ref().map(|only| (only, self.checker.scopes.find_here(from, &Namespace::ALL, &only.name)));
+        let source = self.checker.program.scopes.module(from);
+        let taken = import
+            .only
+            .as_ref()
+            .map(|only| (only, self.checker.program.scopes.find_here(from, &Namespace::ALL, &only.name)));
         let is_wanted = |name: &str, binding: &Binding| match (taken, &binding.meaning) {
             (None, _) => true,
             (Some((_, Some(found))), &Meaning::Method(id)) if found.meaning != binding.meaning => {
-                found.meaning == Meaning::Trait(self.checker.definitions[id].owner)
+                found.meaning == Meaning::Trait(self.checker.program.definitions[id].owner)
             }
             (Some((only, _)), _) => name.split("::").next() == Some(&only.name),
         };
@@ -70,15 +72,17 @@ impl<'a> Collector<'a> {
         let wanted: Vec<_> = wanted.map(|(key, binding)| (key.clone(), binding.clone())).collect();
         let is_whole = source.is_whole;
         match taken {
-            Some((only, Some(binding))) => self.checker.observations.refer(self.checker.options, only.span, binding),
+            Some((only, Some(binding))) => {
+                self.checker.program.observations.refer(self.checker.program.options, only.span, binding)
+            }
             Some((only, None)) => {
                 let fault = names::not_in_module(only, source.names.keys().map(|(_, name)| name.as_str()));
-                self.checker.diagnostics.extend(is_whole.then_some(fault));
+                self.checker.program.diagnostics.extend(is_whole.then_some(fault));
                 self.declare_faulty(only);
             }
             None => {}
         }
-        self.checker.scopes.module_mut(self.module).is_whole &= is_whole;
+        self.checker.program.scopes.module_mut(self.module).is_whole &= is_whole;
         for ((namespace, name), binding) in wanted {
             self.enter(namespace, &Ident { name, span: import.span }, binding);
         }
@@ -101,8 +105,8 @@ impl<'a> Collector<'a> {
                 ItemKind::Enum(data) => self.declare_data(&item.kind, DataKind::Enum, describe(&data.head.name, None)),
                 ItemKind::Trait(source) => self.declare_trait(source, describe(&source.head.name, None)),
                 ItemKind::Const(source) => {
-                    let id = Const { name: source.name.clone(), module: self.module, code: None };
-                    let id = id.add_to(&mut self.checker.definitions);
+                    let constant = Const { name: source.name.clone(), module: self.module, code: None };
+                    let id = self.checker.program.definitions.consts.push(constant);
                     self.consts.push((id, source));
                     self.bind(Namespace::Word, describe(&source.name, None), Meaning::Const(id));
                 }
@@ -120,9 +124,9 @@ impl<'a> Collector<'a> {
     }
 
     fn declare_faulty(&mut self, name: &Ident) {
-        if self.checker.scopes.find_here(self.module, &Namespace::ALL, &name.name).is_none() {
+        if self.checker.program.scopes.find_here(self.module, &Namespace::ALL, &name.name).is_none() {
             let binding = Binding { meaning: Meaning::Faulty, span: Some(name.span), effect: None, doc: None };
-            let names = &mut self.checker.scopes.module_mut(self.module).names;
+            let names = &mut self.checker.program.scopes.module_mut(self.module).names;
             names.extend(Namespace::ALL.map(|namespace| ((namespace, name.name.clone()), binding.clone())));
         }
     }
@@ -141,15 +145,15 @@ impl<'a> Collector<'a> {
             is_inline: false,
             generic_check: GenericCheck::Pending,
         };
-        let id = function.add_to(&mut self.checker.definitions);
+        let id = self.checker.program.definitions.functions.push(function);
         self.functions.push((id, source));
-        if let Some(owner) = self.checker.standard_operator_owner(&name.name).filter(|_| !self.is_library()) {
+        if let Some(owner) = self.checker.program.standard_operator_owner(&name.name).filter(|_| !self.is_library()) {
             return self.report(names::function_named_as_operator(name, owner, None));
         }
         if !matches!(source.body, FunctionBody::Inline(_)) {
             return self.bind(Namespace::Word, description, Meaning::Function(id));
         }
-        match self.checker.scopes.module_mut(self.module).names.get_mut(&(Namespace::Word, name.name.clone())) {
+        match self.checker.program.scopes.module_mut(self.module).names.get_mut(&(Namespace::Word, name.name.clone())) {
             Some(Binding { meaning: Meaning::Inline(earlier), .. }) => *earlier = [&earlier[..], &[id]].concat().into(),
             _ => self.bind(Namespace::Word, description, Meaning::Inline([id].into())),
         }
@@ -158,16 +162,16 @@ impl<'a> Collector<'a> {
     fn declare_data(&mut self, source: &'a ItemKind, kind: DataKind, description: Description) {
         let data =
             Data { name: description.name.clone(), module: self.module, params: Vec::new(), kind, variants: [].into() };
-        let id = data.add_to(&mut self.checker.definitions);
+        let id = self.checker.program.definitions.data.push(data);
         self.data.push((id, source));
         self.bind(Namespace::Type, description, Meaning::Type(Head::Data(id)));
     }
 
-    /// The library's union of the same name, if `source` says nothing else.
+    /// The library's union of the same name, if `source` only restates it.
     fn restated_union(&self, source: &ast::Union) -> Option<Meaning> {
-        let standard = self.checker.standard(Namespace::Type, &source.head.name.name);
+        let standard = self.checker.program.standard(Namespace::Type, &source.head.name.name);
         let Meaning::Type(Head::Data(id)) = standard else { return None };
-        let data = &self.checker.definitions[id];
+        let data = &self.checker.program.definitions[id];
         let name_of = |written: &'_ TypeExpr| match &written.kind {
             TypeExprKind::Named(name, arguments) if arguments.is_empty() => Some(name.name.clone()),
             _ => None,
@@ -179,7 +183,7 @@ impl<'a> Collector<'a> {
         }
         let param_of = |written: &TypeExpr| {
             let name = name_of(written)?;
-            params.iter().position(|param| *param == name).map(|index| self.checker.types.param(index))
+            params.iter().position(|param| *param == name).map(|index| self.checker.program.types.param(index))
         };
         let is_same = |(name, payload): &(Ident, Vec<TypeExpr>)| {
             let fields = data.variant_named(&name.name).map(|index| &data.variants[index].fields);
@@ -202,13 +206,13 @@ impl<'a> Collector<'a> {
             methods: Vec::new(),
             impls: Vec::new(),
         };
-        let owner = definition.add_to(&mut self.checker.definitions);
+        let owner = self.checker.program.definitions.traits.push(definition);
         self.traits.push((owner, source));
         self.bind(Namespace::Trait, description, Meaning::Trait(owner));
         for declared in &source.methods {
             let method = Method { name: declared.name.clone(), owner, scheme: Rc::default(), overloads: Vec::new() };
-            let id = method.add_to(&mut self.checker.definitions);
-            self.checker.definitions[owner].methods.push(id);
+            let id = self.checker.program.definitions.methods.push(method);
+            self.checker.program.definitions[owner].methods.push(id);
             let description =
                 Description { name: &declared.name, effect: Some(declared.signature.span), doc: &declared.doc };
             self.bind(Namespace::Word, description, Meaning::Method(id));
@@ -217,8 +221,8 @@ impl<'a> Collector<'a> {
 
     fn restated_trait(&self, source: &ast::Trait) -> Option<TraitId> {
         let name = source.head.name.name.as_str();
-        let Meaning::Trait(id) = self.checker.standard(Namespace::Trait, name) else { return None };
-        let definitions = &self.checker.definitions;
+        let Meaning::Trait(id) = self.checker.program.standard(Namespace::Trait, name) else { return None };
+        let definitions = &self.checker.program.definitions;
         let has =
             |name: &Ident| definitions[id].methods.iter().any(|&method| definitions[method].name.name == name.name);
         let is_subset = source.methods.iter().all(|method| has(&method.name));
@@ -229,11 +233,11 @@ impl<'a> Collector<'a> {
         let Description { name, effect, doc } = description;
         let binding = Binding { meaning, span: Some(name.span), effect, doc: doc.clone() };
         if !self.is_library() {
-            self.checker.observations.define(self.checker.options, &binding);
+            self.checker.program.observations.define(self.checker.program.options, &binding);
         }
-        let names = &mut self.checker.scopes.module_mut(self.module).names;
+        let names = &mut self.checker.program.scopes.module_mut(self.module).names;
         match names.get_mut(&(namespace, name.name.clone())) {
-            // The library only documents what the compiler supplies.
+            // The compiler supplies this name. The library's definition only adds its documentation.
             Some(supplied @ Binding { span: None, .. }) => {
                 *supplied = Binding { meaning: supplied.meaning.clone(), ..binding }
             }
@@ -242,11 +246,13 @@ impl<'a> Collector<'a> {
     }
 
     fn enter(&mut self, namespace: Namespace, name: &Ident, binding: Binding) {
-        let is_standard_trait = |meaning: &Meaning| matches!(*meaning, Meaning::Trait(id) if self.checker.definitions[id].module == ModuleId::LIBRARY);
-        let rivals =
-            if self.is_library() || is_standard_trait(&binding.meaning) { &[namespace][..] } else { &Namespace::ALL };
-        let Some(earlier) = self.checker.scopes.find_here(self.module, rivals, &name.name) else {
-            self.checker.scopes.module_mut(self.module).names.insert((namespace, name.name.clone()), binding);
+        let is_standard_trait = match binding.meaning {
+            Meaning::Trait(id) => self.checker.program.definitions[id].module == ModuleId::LIBRARY,
+            _ => false,
+        };
+        let rivals = if self.is_library() || is_standard_trait { &[namespace][..] } else { &Namespace::ALL };
+        let Some(earlier) = self.checker.program.scopes.find_here(self.module, rivals, &name.name) else {
+            self.checker.program.scopes.module_mut(self.module).names.insert((namespace, name.name.clone()), binding);
             return;
         };
         let fault = match (&earlier.meaning, &binding.meaning) {
@@ -254,7 +260,7 @@ impl<'a> Collector<'a> {
             (Meaning::Faulty | Meaning::Builtin(_), _) | (_, Meaning::Faulty) => return,
             (&Meaning::Method(method), &Meaning::Function(function))
             | (&Meaning::Function(function), &Meaning::Method(method)) => {
-                let definitions = &self.checker.definitions;
+                let definitions = &self.checker.program.definitions;
                 let owner = &definitions[definitions[method].owner].name.name;
                 names::function_named_as_operator(
                     &definitions[function].name,
@@ -268,11 +274,11 @@ impl<'a> Collector<'a> {
     }
 }
 
-impl Checker {
+impl CheckedProgram {
     pub(in crate::check) fn standard_operator_owner(&self, name: &str) -> Option<&'static str> {
         let definitions = &self.definitions;
         let methods =
-            definitions.methods.iter().take_while(|method| definitions[method.owner].module == ModuleId::LIBRARY);
+            definitions.methods.values().take_while(|method| definitions[method.owner].module == ModuleId::LIBRARY);
         let owner = methods
             .filter(|method| method.name.name == name)
             .map(|method| &definitions[method.owner].name.name)

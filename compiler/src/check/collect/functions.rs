@@ -23,7 +23,7 @@ impl Collector<'_> {
                     Body::Faulty
                 }),
             };
-            let function = &mut self.checker.definitions[id];
+            let function = &mut self.checker.program.definitions[id];
             if !matches!(source.body, FunctionBody::Code(_)) {
                 function.generic_check = GenericCheck::trivial(scheme.params.len());
             }
@@ -35,12 +35,14 @@ impl Collector<'_> {
     fn extern_body(&mut self, source: &ast::Function, scheme: &Scheme) -> Body {
         let crosses = |ty: Ty| {
             ty == Ty::ERROR
-                || self.checker.types.head(ty).is_some_and(|head| head.is_primitive() || head == Head::Pointer)
+                || self.checker.program.types.head(ty).is_some_and(|head| head.is_primitive() || head == Head::Pointer)
         };
         let inputs = scheme.inputs.iter().zip(&source.signature.inputs).filter(|&(&ty, _)| ty != Ty::STRING);
         let mut written = inputs.chain(scheme.outputs.iter().zip(&source.signature.outputs));
         let fault = match (written.find(|&(&ty, _)| !crosses(ty)), source.signature.outputs.get(1)) {
-            (Some((&ty, written)), _) => types::not_a_c_type(written.span, &self.checker.show_type(ty, &scheme.params)),
+            (Some((&ty, written)), _) => {
+                types::not_a_c_type(written.span, &self.checker.program.show_type(ty, &scheme.params))
+            }
             (None, Some(second)) => types::second_c_result(second.span),
             (None, None) => return Body::Extern,
         };

@@ -22,7 +22,7 @@ impl Collector<'_> {
         for item in items {
             let ItemKind::Impl(source) = &item.kind else { continue };
             let Some(mut promise) = self.read_header(source) else { continue };
-            self.checker.definitions[promise.id].impls.push(promise.header.clone());
+            self.checker.program.definitions[promise.id].impls.push(promise.header.clone());
             for method in &source.methods {
                 promise.is_whole &= self.define_method(&mut promise, method).is_some();
             }
@@ -37,19 +37,20 @@ impl Collector<'_> {
         else {
             return None;
         };
-        let is = |namespace, name: &Ident| self.checker.scopes.find(self.module, &[namespace], &name.name).is_some();
-        // `String` names a trait too, so there the methods decide.
+        let is =
+            |namespace, name: &Ident| self.checker.program.scopes.find(self.module, &[namespace], &name.name).is_some();
+        // Is the impl written the wrong way round? `String` is both a type and a trait, so for it the methods tell.
         let is_targets = |method: &ast::Method| {
-            let found = self.checker.scopes.find(self.module, &[Namespace::Word], &method.name.name);
+            let found = self.checker.program.scopes.find(self.module, &[Namespace::Word], &method.name.name);
             let Some(&Meaning::Method(id)) = found.map(|binding| &binding.meaning) else { return false };
-            let owner = &self.checker.definitions[self.checker.definitions[id].owner].name.name;
+            let owner = &self.checker.program.definitions[self.checker.program.definitions[id].owner].name.name;
             *owner == target_name.name && *owner != trait_name.name
         };
         let starts_with_type = !is(Namespace::Trait, trait_name)
             || is(Namespace::Type, trait_name) && source.methods.iter().any(is_targets);
         if starts_with_type && is(Namespace::Trait, target_name) {
-            let [first, second] =
-                [&source.implemented, &source.target].map(|part| (part.span, self.checker.sources.text(part.span)));
+            let [first, second] = [&source.implemented, &source.target]
+                .map(|part| (part.span, self.checker.program.sources.text(part.span)));
             self.report(traits::impl_reversed(first, second));
             return None;
         }
@@ -65,20 +66,25 @@ impl Collector<'_> {
         let implemented = resolver.bound(&source.implemented)?;
         let mut params = resolver.params;
         for (index, param) in params.iter_mut().enumerate() {
-            // The target itself stays opaque in the methods. Arguments left out of it are theirs to tie.
-            if target == self.checker.types.param(index) && param.kind == ParamKind::Input {
+            // A target that is a trait becomes `Self`, which no method may tie to another type. They may still tie a
+            // target's left-out arguments.
+            if target == self.checker.program.types.param(index) && param.kind == ParamKind::Input {
                 (param.name.name, param.kind) = ("Self".into(), ParamKind::Named);
             }
         }
-        let definition = &self.checker.definitions[implemented.id];
-        if self.checker.types.contents(target).errors {
+        let definition = &self.checker.program.definitions[implemented.id];
+        if self.checker.program.types.contents(target).errors {
             return None;
         }
         if !self.is_library()
             && definition.module == ModuleId::LIBRARY
             && SEALED_TRAITS.contains(&definition.name.name.as_str())
         {
-            let holds = self.checker.satisfies(&Inference::new(self.checker.types.clone()), target, implemented.id);
+            let holds = self.checker.program.solver().satisfies(
+                &Inference::new(self.checker.program.types.clone()),
+                target,
+                implemented.id,
+            );
             if holds != Verdict::Yes || !source.methods.is_empty() {
                 self.report(traits::sealed(trait_name));
             }
@@ -103,15 +109,16 @@ impl Collector<'_> {
         self.refer_to_method(method, &source.name);
         let header = promise.header.clone();
         let target = header.target;
-        let trait_params = self.checker.definitions[owner.id].params.iter().map(|param| param.name.name.clone());
+        let trait_params =
+            self.checker.program.definitions[owner.id].params.iter().map(|param| param.name.name.clone());
         let aliases: Vec<(Name, Ty)> = trait_params.zip([target].into_iter().chain(owner.arguments.clone())).collect();
         let mut resolver = self.resolver();
         (resolver.params, resolver.aliases) = (header.params.clone(), aliases.clone());
         let first_bound = usize::from(header.params.first().is_some_and(|param| param.name.name == "Self"));
         let mut scheme = resolver.scheme(&source.signature, &source.bounds, first_bound);
-        let declared = self.checker.definitions[method].scheme.clone();
+        let declared = self.checker.program.definitions[method].scheme.clone();
         if (scheme.inputs.len(), scheme.outputs.len()) != (declared.inputs.len(), declared.outputs.len()) {
-            let shown = self.checker.show_scheme(&declared);
+            let shown = self.checker.program.show_scheme(&declared);
             self.report(traits::method_arity(&source.name, source.signature.span, &shown, &declared));
             return None;
         }
@@ -135,26 +142,26 @@ impl Collector<'_> {
 
     /// A method of the implemented trait or of one that it inherits.
     fn find_method(&mut self, promise: &Promise, name: &Ident) -> Option<(Bound, MethodId)> {
-        let definitions = &self.checker.definitions;
-        let owners = self.checker.with_ancestors(&promise.bound());
+        let definitions = &self.checker.program.definitions;
+        let owners = self.checker.program.solver().with_ancestors(&promise.bound());
         let methods =
             || owners.iter().flat_map(|owner| definitions[owner.id].methods.iter().map(move |&method| (owner, method)));
         if let Some((owner, method)) = methods().find(|&(_, method)| definitions[method].name.name == name.name) {
             return Some((owner.clone(), method));
         }
         let known = methods().map(|(_, method)| definitions[method].name.name.as_str());
-        let elsewhere = definitions.methods.iter().rfind(|method| method.name.name == name.name);
+        let elsewhere = definitions.methods.values().rfind(|method| method.name.name == name.name);
         let elsewhere = elsewhere.map(|method| definitions[method.owner].name.name.as_str());
         self.report(traits::not_a_method(name, &definitions[promise.id].name.name, known.collect(), elsewhere));
         None
     }
 
     fn refer_to_method(&mut self, method: MethodId, name: &Ident) {
-        let module = self.checker.definitions[self.checker.definitions[method].owner].module;
+        let module = self.checker.program.definitions[self.checker.program.definitions[method].owner].module;
         if let Some(binding) =
-            self.checker.scopes.find_here(module, &[Namespace::Word], &name.name).filter(|_| !self.is_library())
+            self.checker.program.scopes.find_here(module, &[Namespace::Word], &name.name).filter(|_| !self.is_library())
         {
-            self.checker.observations.refer(self.checker.options, name.span, binding);
+            self.checker.program.observations.refer(self.checker.program.options, name.span, binding);
         }
     }
 
@@ -164,14 +171,14 @@ impl Collector<'_> {
             promise.parents.push(owner.id);
             let Impl { ref params, target, module, .. } = *promise.header;
             let header = Impl { params: params.clone(), target, arguments: owner.arguments, module };
-            self.checker.definitions[owner.id].impls.push(Rc::new(header));
+            self.checker.program.definitions[owner.id].impls.push(Rc::new(header));
         }
     }
 
     /// Drops the bounds of the target's parameters that the method's own types do not mention, as nothing can
     /// determine those.
     fn tie_target(&self, header: &Impl, scheme: &mut Scheme) {
-        let types = &self.checker.types;
+        let types = &self.checker.program.types;
         for index in 0..header.params.len() {
             if !scheme.inputs.iter().chain(&scheme.outputs).any(|&ty| types.mentions(ty, types.param(index))) {
                 scheme.params[index].bounds.clear();
@@ -181,15 +188,15 @@ impl Collector<'_> {
 
     /// Whether an empty body for `target` asks for the library's own operation.
     fn has_native(&self, method: MethodId, target: Ty) -> bool {
-        let owner = self.checker.definitions[method].owner;
+        let owner = self.checker.program.definitions[method].owner;
         !self.is_library()
-            && self.checker.definitions[owner].module == ModuleId::LIBRARY
-            && self.checker.types.head(target).is_some_and(|head| head.is_primitive() || target == Ty::STRING)
+            && self.checker.program.definitions[owner].module == ModuleId::LIBRARY
+            && self.checker.program.types.head(target).is_some_and(|head| head.is_primitive() || target == Ty::STRING)
     }
 
     /// Whether `ty` is what the trait's `wanted` comes to for this target.
     fn conforms(&self, wanted: Ty, declared: &Scheme, ty: Ty, scheme: &Scheme, target: Ty) -> bool {
-        match (self.checker.types.kind(wanted), self.checker.types.kind(ty)) {
+        match (self.checker.program.types.kind(wanted), self.checker.program.types.kind(ty)) {
             (TyKind::Param(0), _) => ty == target,
             (TyKind::Param(wanted), TyKind::Param(index)) => {
                 let (wanted, param) = (&declared.params[wanted as usize], &scheme.params[index as usize]);
@@ -204,19 +211,19 @@ impl Collector<'_> {
     }
 
     fn add_overload(&mut self, method: MethodId, id: FunctionId) {
-        let twin = if self.is_library() { None } else { self.checker.find_twin(method, id) };
-        let overloads = &mut self.checker.definitions[method].overloads;
+        let twin = if self.is_library() { None } else { self.checker.program.solver().find_twin(method, id) };
+        let overloads = &mut self.checker.program.definitions[method].overloads;
         let Some(position) = twin else { return overloads.push(id) };
         let earlier = overloads[position];
-        let earlier = &self.checker.definitions[earlier];
-        if self.checker.scopes.is_of_earlier_entry(earlier.module) {
-            self.checker.definitions[method].overloads[position] = id;
+        let earlier = &self.checker.program.definitions[earlier];
+        if self.checker.program.scopes.is_of_earlier_entry(earlier.module) {
+            self.checker.program.definitions[method].overloads[position] = id;
         } else {
-            let function = &self.checker.definitions[id];
+            let function = &self.checker.program.definitions[id];
             self.report(traits::implemented_twice(
                 &function.name,
                 earlier.name.span,
-                &self.checker.show_scheme(&function.scheme),
+                &self.checker.program.show_scheme(&function.scheme),
             ));
         }
     }

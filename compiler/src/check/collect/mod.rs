@@ -37,26 +37,29 @@ pub(super) fn library(checker: &mut Checker, source: &ast::Module) {
     for (namespace, name, meaning) in words.chain(types) {
         module.names.insert((namespace, name.into()), Binding { meaning, span: None, effect: None, doc: None });
     }
-    let id = checker.scopes.add(module);
+    let id = checker.program.scopes.add(module);
     collect(checker, id, source, &[]);
 }
 
 pub(super) fn program(checker: &mut Checker, sources: &[ast::Module], outer: ModuleId) -> ModuleId {
-    checker.scopes.start_batch();
+    checker.program.scopes.start_batch();
     let mut loaded = Vec::new();
     let mut promises = Vec::new();
     for (index, source) in sources.iter().enumerate() {
         let is_root = index + 1 == sources.len();
         let outer = Some(if is_root { outer } else { ModuleId::LIBRARY });
-        let id = checker.scopes.add(Module { outer, is_whole: source.is_whole, ..Module::default() });
+        let id = checker.program.scopes.add(Module { outer, is_whole: source.is_whole, ..Module::default() });
         promises.extend(collect(checker, id, source, &loaded));
-        if !is_root && let Some(code) = checker.scopes.module_mut(id).code.take() {
-            checker.diagnostics.extend(super::errors::names::code_in_import(&code.trees).filter(|_| source.is_whole));
+        if !is_root && let Some(code) = checker.program.scopes.module_mut(id).code.take() {
+            checker
+                .program
+                .diagnostics
+                .extend(super::errors::names::code_in_import(&code.trees).filter(|_| source.is_whole));
         }
         loaded.push(id);
     }
     if !promises.is_empty() {
-        checker.instances.forget();
+        checker.queue.forget();
     }
     if sources.iter().all(|source| source.is_whole) {
         complete::check(checker, &promises);
@@ -83,16 +86,16 @@ fn collect(
     collector.define_functions();
     let promises = collector.define_impls(&source.items);
     if !promises.is_empty() {
-        collector.checker.trait_cache.take();
+        collector.checker.program.solver_cache.take();
     }
     let trees = collector.define_consts(&source.code);
-    checker.scopes.module_mut(module).code = Some(Rc::new(Group { trees, span: source.span, is_whole: true }));
+    checker.program.scopes.module_mut(module).code = Some(Rc::new(Group { trees, span: source.span, is_whole: true }));
     promises
 }
 
 impl Collector<'_> {
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.checker.diagnostics.push(diagnostic);
+        self.checker.program.diagnostics.push(diagnostic);
     }
 
     fn is_library(&self) -> bool {

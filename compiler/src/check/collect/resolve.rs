@@ -21,7 +21,8 @@ pub(crate) struct Resolver<'a> {
     pub(crate) unnamed: ParamKind,
     /// The type whose fields are being read. It may name itself without arguments; no other type may.
     pub(crate) defining: Option<DataId>,
-    /// Only gather parameters: other definitions' parameters are not known yet, and faults are left for later.
+    /// Set in the first pass, which only gathers parameters. Those of other definitions are not known yet, and faults
+    /// are left to the second pass.
     pub(crate) is_survey: bool,
     has_faulty_bound: bool,
 }
@@ -49,7 +50,7 @@ impl<'a> Resolver<'a> {
 
     pub(crate) fn add_param(&mut self, name: Ident, bounds: Vec<Bound>, kind: ParamKind) -> Ty {
         self.params.push(Param { name, bounds, kind });
-        self.checker.types.param(self.params.len() - 1)
+        self.checker.program.types.param(self.params.len() - 1)
     }
 
     /// Brings in what `<…>` declares. A bound may mention a later parameter.
@@ -83,9 +84,10 @@ impl<'a> Resolver<'a> {
             param.bounds.extend(common.iter().cloned());
         }
         if self.has_faulty_bound {
-            // Nothing is known of what the variables allow, so no use of them can be faulted.
+            // With a bound missing, sound uses of the variables would look faulty. So they become the error type.
             let unknown = vec![Ty::ERROR; self.params.len()];
-            [inputs, outputs] = [inputs, outputs].map(|types| self.checker.types.substitute_all(&types, &unknown));
+            [inputs, outputs] =
+                [inputs, outputs].map(|types| self.checker.program.types.substitute_all(&types, &unknown));
         }
         let input_spans = signature.inputs.iter().map(|input| input.span).collect();
         Scheme { params: self.params, inputs, outputs, span: signature.span, input_spans }
@@ -101,7 +103,7 @@ impl<'a> Resolver<'a> {
             TypeExprKind::Function(signature) => self.function(signature),
             TypeExprKind::Named(name, arguments) => self.named(name, arguments, written.span),
         };
-        if self.checker.types.contents(ty).size > limits::TYPE_SIZE {
+        if self.checker.program.types.contents(ty).size > limits::TYPE_SIZE {
             return self.fail(crate::check::errors::limits::type_too_large(written.span));
         }
         ty
@@ -109,7 +111,7 @@ impl<'a> Resolver<'a> {
 
     pub(crate) fn function(&mut self, signature: &Signature) -> Ty {
         let (inputs, outputs) = (self.types(&signature.inputs), self.types(&signature.outputs));
-        self.checker.types.function(&inputs, &outputs)
+        self.checker.program.types.function(&inputs, &outputs)
     }
 
     pub(crate) fn bounds(&mut self, written: &[TypeExpr]) -> Vec<Bound> {
@@ -122,7 +124,7 @@ impl<'a> Resolver<'a> {
         let (name, arguments) = match &written.kind {
             TypeExprKind::Named(name, arguments) => (name, arguments),
             TypeExprKind::Function(_) => {
-                self.report(traits::not_a_trait(written.span, self.checker.sources.text(written.span)));
+                self.report(traits::not_a_trait(written.span, self.checker.program.sources.text(written.span)));
                 return None;
             }
             TypeExprKind::Error => return None,
@@ -143,8 +145,8 @@ impl<'a> Resolver<'a> {
         let meaning = self.look_up(&[Namespace::Type, Namespace::Trait], name)?;
         match meaning {
             // `String` is the type even where the program restates the trait.
-            Meaning::Trait(id) if self.checker.definitions[id].module == ModuleId::LIBRARY => Some(
-                Some(self.checker.standard(Namespace::Type, &name.name))
+            Meaning::Trait(id) if self.checker.program.definitions[id].module == ModuleId::LIBRARY => Some(
+                Some(self.checker.program.standard(Namespace::Type, &name.name))
                     .filter(|ty| *ty != Meaning::Faulty)
                     .unwrap_or(meaning),
             ),
@@ -155,12 +157,12 @@ impl<'a> Resolver<'a> {
 
     fn named(&mut self, name: &Ident, arguments: &[TypeExpr], span: Span) -> Ty {
         if let Some(index) = self.named_param(&name.name) {
-            let param = self.checker.types.param(index);
+            let param = self.checker.program.types.param(index);
             // A trait's `Self<T>` is `Self`: only an impl knows which arguments it has.
             return if name.name == "Self" { param } else { self.without_arguments(param, name, arguments, span) };
         }
         if let Some(&(_, ty)) = self.aliases.iter().find(|(alias, _)| *alias == name.name) {
-            return match self.checker.types.head(ty) {
+            return match self.checker.program.types.head(ty) {
                 Some(head) if !arguments.is_empty() => self.apply(head, name, arguments, span),
                 _ => ty,
             };
@@ -193,7 +195,7 @@ impl<'a> Resolver<'a> {
             return Ty::ERROR;
         }
         let params = match head {
-            Head::Data(id) => self.checker.definitions[id].params.clone(),
+            Head::Data(id) => self.checker.program.definitions[id].params.clone(),
             _ => {
                 let arity = BUILT_IN.iter().find(|entry| entry.0 == head).map_or(arguments.len(), |entry| entry.2);
                 vec![
@@ -203,7 +205,7 @@ impl<'a> Resolver<'a> {
             }
         };
         if written.is_empty() && self.defining.is_some_and(|id| head == Head::Data(id)) {
-            arguments = (0..params.len()).map(|index| self.checker.types.param(index)).collect();
+            arguments = (0..params.len()).map(|index| self.checker.program.types.param(index)).collect();
         } else if written.is_empty() && self.defining.is_none() {
             for param in &params {
                 let bounds = param.bounds.iter().map(|bound| Bound { id: bound.id, arguments: Vec::new() }).collect();
@@ -212,13 +214,13 @@ impl<'a> Resolver<'a> {
         } else if arguments.len() != params.len() {
             return self.fail(types::argument_count(span, &name.name, &params, arguments.len()));
         }
-        self.checker.types.known(head, &arguments)
+        self.checker.program.types.known(head, &arguments)
     }
 
     fn apply_trait(&mut self, id: TraitId, written: &[TypeExpr], span: Span) -> Bound {
         let mut arguments = self.types(written);
-        let definition = &self.checker.definitions[id];
-        // Without even `Self`, the trait has yet to be read.
+        let definition = &self.checker.program.definitions[id];
+        // A trait that has no parameters, not even `Self`, has not been defined yet. Its arguments cannot be counted.
         if let Some((_, params)) = definition.params.split_first()
             && !arguments.is_empty()
             && arguments.len() != params.len()
@@ -234,18 +236,19 @@ impl<'a> Resolver<'a> {
     }
 
     fn look_up(&mut self, namespaces: &[Namespace], name: &Ident) -> Option<Meaning> {
-        let binding = self.checker.scopes.find(self.module, namespaces, &name.name)?;
+        let binding = self.checker.program.scopes.find(self.module, namespaces, &name.name)?;
         if self.module != ModuleId::LIBRARY {
-            self.checker.observations.refer(self.checker.options, name.span, binding);
+            self.checker.program.observations.refer(self.checker.program.options, name.span, binding);
         }
         Some(binding.meaning.clone())
     }
 
     fn report_unknown(&mut self, name: &Ident, namespaces: &[Namespace]) {
-        if self.is_survey || !self.checker.scopes.module(self.module).is_whole {
+        if self.is_survey || !self.checker.program.scopes.module(self.module).is_whole {
             return;
         }
-        let visible = self.checker.scopes.visible(self.module).filter(|(namespace, ..)| namespaces.contains(namespace));
+        let visible =
+            self.checker.program.scopes.visible(self.module).filter(|(namespace, ..)| namespaces.contains(namespace));
         let known =
             visible.map(|(_, name, _)| name.as_str()).chain(self.params.iter().map(|param| param.name.name.as_str()));
         self.report(types::unknown_type(name, namespaces == [Namespace::Trait], known));
@@ -258,7 +261,7 @@ impl<'a> Resolver<'a> {
 
     fn report(&mut self, diagnostic: Diagnostic) {
         if !self.is_survey {
-            self.checker.diagnostics.push(diagnostic);
+            self.checker.program.diagnostics.push(diagnostic);
         }
     }
 }

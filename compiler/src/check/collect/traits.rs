@@ -21,7 +21,7 @@ impl<'a> Collector<'a> {
         for item in items {
             let ItemKind::Inherit(inherit) = &item.kind else { continue };
             let name = &inherit.head.name;
-            let found = self.checker.scopes.find_here(self.module, &[Namespace::Trait], &name.name);
+            let found = self.checker.program.scopes.find_here(self.module, &[Namespace::Trait], &name.name);
             match found.map(|binding| &binding.meaning) {
                 Some(Meaning::Trait(id)) if let Some((source, slot)) = waiting.get_mut(id) => {
                     if let Some(earlier) = slot.replace(inherit) {
@@ -32,7 +32,7 @@ impl<'a> Collector<'a> {
                 }
                 // A standard trait keeps its parents when it is restated.
                 Some(_) => drop(self.resolver().bounds(&inherit.parents)),
-                None if self.checker.scopes.module(self.module).is_whole => {
+                None if self.checker.program.scopes.module(self.module).is_whole => {
                     self.report(traits::inher_without_trait(name))
                 }
                 None => {}
@@ -43,7 +43,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Whether order matters between the two, and `first` is the earlier.
+    /// Whether `first` is earlier than `second` in one of the program's files. In the library, order does not matter.
     pub(super) fn comes_before(&self, first: Span, second: Span) -> bool {
         !self.is_library() && first.file == second.file && first.start < second.start
     }
@@ -52,12 +52,12 @@ impl<'a> Collector<'a> {
         let Some((source, inherit)) = waiting.remove(&id) else { return };
         let written = inherit.map_or(&[][..], |inherit| &inherit.parents);
         let declared = [&source.head.parameters[..], inherit.map_or(&[], |inherit| &inherit.head.parameters)];
-        self.checker.definitions[id].declares_params = declared.iter().any(|params| !params.is_empty());
+        self.checker.program.definitions[id].declares_params = declared.iter().any(|params| !params.is_empty());
         let mut params = self.own_params(source, declared.into_iter().find(|params| !params.is_empty()).unwrap_or(&[]));
         let mut parents = Vec::new();
         for parent in written {
             if let TypeExprKind::Named(name, _) = &parent.kind
-                && let Some(binding) = self.checker.scopes.find(self.module, &[Namespace::Trait], &name.name)
+                && let Some(binding) = self.checker.program.scopes.find(self.module, &[Namespace::Trait], &name.name)
                 && let Meaning::Trait(parent) = binding.meaning
             {
                 self.define_trait(parent, waiting);
@@ -67,12 +67,12 @@ impl<'a> Collector<'a> {
             let bound = resolver.bound(parent);
             params = resolver.params;
             match bound {
-                // A trait without even `Self` is being defined further up.
-                Some(bound) if self.checker.definitions[bound.id].params.is_empty() => {
+                // A parent that has no parameters yet, not even `Self`, is still being defined: this is a cycle.
+                Some(bound) if self.checker.program.definitions[bound.id].params.is_empty() => {
                     self.report(traits::inheritance_cycle(
                         parent.span,
                         &source.head.name,
-                        &self.checker.definitions[bound.id].name,
+                        &self.checker.program.definitions[bound.id].name,
                     ));
                 }
                 Some(bound) if bound.arguments.is_empty() => {
@@ -81,7 +81,7 @@ impl<'a> Collector<'a> {
                 bound => parents.extend(bound),
             }
         }
-        let definition = &mut self.checker.definitions[id];
+        let definition = &mut self.checker.program.definitions[id];
         (definition.params, definition.parents) = (params, parents);
     }
 
@@ -102,7 +102,7 @@ impl<'a> Collector<'a> {
 
     /// Gives a parent that is named without arguments those of the child.
     fn pass_params(&mut self, child: TraitId, parent: TraitId, params: &mut Vec<Param>, span: Span) -> Bound {
-        let (child, definition) = (&self.checker.definitions[child], &self.checker.definitions[parent]);
+        let (child, definition) = (&self.checker.program.definitions[child], &self.checker.program.definitions[parent]);
         let is_missing = definition.declares_params && params.len() == 1 && definition.module == self.module;
         let fault = (is_missing && !self.is_library()).then(|| traits::parent_needs_arguments(span, child, definition));
         let mut arguments = Vec::new();
@@ -114,19 +114,21 @@ impl<'a> Collector<'a> {
                     params.push(Param { bounds: Vec::new(), ..inherited.clone() });
                     params.len() - 1
                 });
-            arguments.push(self.checker.types.param(index));
+            arguments.push(self.checker.program.types.param(index));
         }
-        self.checker.diagnostics.extend(fault);
+        self.checker.program.diagnostics.extend(fault);
         Bound { id: parent, arguments }
     }
 
     pub(super) fn define_methods(&mut self) {
         for (id, source) in self.traits.clone() {
-            for (method, declared) in self.checker.definitions[id].methods.clone().into_iter().zip(&source.methods) {
-                let params = self.checker.definitions[id].params.clone();
+            for (method, declared) in
+                self.checker.program.definitions[id].methods.clone().into_iter().zip(&source.methods)
+            {
+                let params = self.checker.program.definitions[id].params.clone();
                 let mut resolver = Resolver::new(self.checker, self.module);
                 resolver.params = params;
-                self.checker.definitions[method].scheme = Rc::new(resolver.scheme(&declared.signature, &[], 0));
+                self.checker.program.definitions[method].scheme = Rc::new(resolver.scheme(&declared.signature, &[], 0));
             }
         }
     }

@@ -1,7 +1,6 @@
 //! What can be said of an operator while the types of its operands are partly open.
 
-use super::Operands;
-use crate::check::Checker;
+use super::{Operands, Solver};
 use crate::check::definitions::FunctionId;
 use crate::check::infer::{Inference, VarKind};
 use crate::check::types::{Ty, TyKind};
@@ -19,9 +18,9 @@ pub(crate) enum Choice {
     Unclear(Vec<FunctionId>),
 }
 
-impl Checker {
+impl Solver<'_> {
     /// The types that stand where the trait declares `Self`.
-    pub(in crate::check) fn subjects(&self, infer: &Inference, operands: &Operands) -> Vec<Ty> {
+    pub(crate) fn subjects(&self, infer: &Inference, operands: &Operands) -> Vec<Ty> {
         let scheme = &self.definitions[operands.method].scheme;
         let mut found = Vec::new();
         for (&declared, &ty) in
@@ -44,20 +43,22 @@ impl Checker {
         }
     }
 
-    pub(in crate::check) fn choose(&self, infer: &mut Inference, operands: &Operands) -> Choice {
-        let Some(key) = self.outline(infer, operands).map(|types| (operands.method, types, operands.in_library)) else {
+    pub(crate) fn choose(&self, infer: &mut Inference, operands: &Operands) -> Choice {
+        let Some(key) = self.canonicalise(infer, operands).map(|types| (operands.method, types, operands.in_library))
+        else {
             return self.choose_anew(infer, operands);
         };
-        if let Some(known) = self.trait_cache.borrow().chosen.get(&key) {
+        if let Some(known) = self.cache.borrow().chosen.get(&key) {
             return known.clone();
         }
         let choice = self.choose_anew(infer, operands);
-        self.trait_cache.borrow_mut().chosen.insert(key, choice.clone());
+        self.cache.borrow_mut().chosen.insert(key, choice.clone());
         choice
     }
 
-    /// The operands with each open variable reduced to its kind and first position, if nothing else is open.
-    fn outline(&self, infer: &Inference, operands: &Operands) -> Option<Vec<Ty>> {
+    /// The operands in a form that is the same in every body, as a key for the cache: a variable becomes its kind and
+    /// its first position. `None` if a variable lies within another type, or is opaque.
+    fn canonicalise(&self, infer: &Inference, operands: &Operands) -> Option<Vec<Ty>> {
         let types: Vec<Ty> = operands.inputs.iter().chain(&operands.outputs).map(|&ty| infer.resolve(ty)).collect();
         let reduce = |&ty: &Ty| {
             let kind = match infer.open(ty) {
@@ -88,7 +89,7 @@ impl Checker {
             }
             _ => {}
         }
-        // Numbers are taken at their default types, where that leaves any impl.
+        // Open numbers are taken to have their default types, unless no impl would fit those.
         let likely = infer.trial(|infer| {
             infer.apply_defaults(&operands.inputs, |kind| kind != VarKind::General);
             self.viable(infer, operands)

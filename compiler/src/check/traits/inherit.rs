@@ -2,28 +2,28 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Operands, Verdict};
+use super::{Operands, Solver, Verdict};
 use crate::check::definitions::{Bound, Impl, MethodId, TraitId};
 use crate::check::infer::Inference;
+use crate::check::limits;
 use crate::check::types::Ty;
-use crate::check::{Checker, limits};
 
 /// How often one trait is followed with different arguments. Each generation could otherwise double the number.
 const MOST_VARIANTS: usize = 64;
 
-impl Checker {
+impl Solver<'_> {
     /// `bound` and all that it inherits, each trait once, with arguments as far as they are known.
-    pub(in crate::check) fn with_ancestors(&self, bound: &Bound) -> Vec<Bound> {
+    pub(crate) fn with_ancestors(&self, bound: &Bound) -> Vec<Bound> {
         let mut seen = FxHashSet::default();
         self.inherited(None, bound, |parent| seen.insert(parent.id))
     }
 
-    pub(in crate::check) fn ancestors(&self, id: TraitId) -> impl Iterator<Item = TraitId> + use<> {
+    pub(crate) fn ancestors(&self, id: TraitId) -> impl Iterator<Item = TraitId> + use<> {
         self.with_ancestors(&Bound { id, arguments: Vec::new() }).into_iter().map(|bound| bound.id)
     }
 
     /// All that `subject` must have if it has `bound`: a trait comes once for each list of arguments.
-    pub(in crate::check) fn obligations(&self, subject: Ty, bound: &Bound) -> Vec<Bound> {
+    pub(crate) fn elaborate(&self, subject: Ty, bound: &Bound) -> Vec<Bound> {
         let mut seen: FxHashMap<TraitId, Vec<Vec<Ty>>> = FxHashMap::default();
         self.inherited(Some(subject), bound, |parent| {
             let variants = seen.entry(parent.id).or_default();
@@ -43,7 +43,7 @@ impl Checker {
             let mut known = [&[subject.unwrap_or(Ty::ERROR)], child.arguments.as_slice()].concat();
             known.resize(known.len().max(definition.params.len()), Ty::ERROR);
             for parent in &definition.parents {
-                let mut parent = parent.substitute(&self.types, &known);
+                let mut parent = parent.substitute(self.types, &known);
                 if child.arguments.is_empty() && parent.arguments.iter().any(|&ty| self.types.contents(ty).errors) {
                     parent.arguments.clear();
                 }
@@ -56,7 +56,7 @@ impl Checker {
     }
 
     /// Whether `ty`, which has the trait of `bound`, has it with those arguments.
-    pub(in crate::check) fn has_arguments(&self, infer: &mut Inference, ty: Ty, bound: &Bound) -> bool {
+    pub(crate) fn has_arguments(&self, infer: &mut Inference, ty: Ty, bound: &Bound) -> bool {
         let methods = &self.definitions[bound.id].methods;
         if !self.gives_arguments(bound) || self.is_assumed(infer, ty, bound) {
             true
@@ -69,13 +69,7 @@ impl Checker {
     }
 
     /// Whether `method` has an overload with the effect that the arguments of `bound` give it, if they bear on that.
-    pub(in crate::check) fn has_method_for(
-        &self,
-        infer: &mut Inference,
-        ty: Ty,
-        bound: &Bound,
-        method: MethodId,
-    ) -> bool {
+    pub(crate) fn has_method_for(&self, infer: &mut Inference, ty: Ty, bound: &Bound, method: MethodId) -> bool {
         if !self.gives_arguments(bound) || !self.shows_arguments(method, bound) {
             return true;
         }
@@ -90,7 +84,7 @@ impl Checker {
     }
 
     /// Whether `bound` has arguments, and they are fit to be compared and shown.
-    pub(in crate::check) fn gives_arguments(&self, bound: &Bound) -> bool {
+    pub(crate) fn gives_arguments(&self, bound: &Bound) -> bool {
         let mut contents = bound.arguments.iter().map(|&ty| self.types.contents(ty));
         !bound.arguments.is_empty() && contents.all(|contents| !contents.errors && contents.size <= limits::TYPE_SIZE)
     }
@@ -102,7 +96,7 @@ impl Checker {
     }
 
     fn is_assumed(&self, infer: &Inference, ty: Ty, wanted: &Bound) -> bool {
-        let mut assumed = super::satisfy::bounds_on(infer, ty).flat_map(|bound| self.obligations(ty, bound));
+        let mut assumed = super::satisfy::bounds_on(infer, ty).flat_map(|bound| self.elaborate(ty, bound));
         assumed.any(|bound| bound.id == wanted.id && (bound == *wanted || !self.gives_arguments(&bound)))
     }
 

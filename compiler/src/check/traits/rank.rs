@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use indexmap::IndexMap;
 
-use crate::check::Checker;
+use super::Solver;
 use crate::check::definitions::{Bound, Function, FunctionId, Param, TraitId};
 use crate::check::scope::ModuleId;
 use crate::check::types::{Ty, TyKind};
@@ -33,9 +33,9 @@ const PARTS: [fn(&Function) -> &[Ty]; 3] = [
     |function| function.overload().map_or(&[], |overload| std::slice::from_ref(&overload.target)),
 ];
 
-impl Checker {
+impl Solver<'_> {
     /// The overloads that no other one beats. More than one is a tie.
-    pub(in crate::check) fn most_specific(&self, overloads: &[FunctionId]) -> Vec<FunctionId> {
+    pub(crate) fn most_specific(&self, overloads: &[FunctionId]) -> Vec<FunctionId> {
         if overloads.len() < 2 {
             return overloads.to_vec();
         }
@@ -74,11 +74,19 @@ impl Checker {
     }
 
     /// Whether only their results can tell the overloads apart.
-    pub(in crate::check) fn differ_by_result(&self, first: FunctionId, second: FunctionId) -> bool {
+    pub(crate) fn differ_by_result(&self, first: FunctionId, second: FunctionId) -> bool {
         let [first, second] = [first, second].map(|id| &self.definitions[id].scheme);
         self.compare_all(Patterns(&first.inputs, &first.params), Patterns(&second.inputs, &second.params))
             == Some(Ordering::Equal)
-            && self.show_types(&first.outputs, &[]) != self.show_types(&second.outputs, &[])
+            && !first.outputs.iter().zip(&second.outputs).all(|(&a, &b)| self.are_alike(a, b))
+    }
+
+    /// Whether the types are the same, if all parameters count as one.
+    fn are_alike(&self, a: Ty, b: Ty) -> bool {
+        let (left, right) = (self.types.arguments(a), self.types.arguments(b));
+        self.types.head(a) == self.types.head(b)
+            && left.len() == right.len()
+            && left.iter().zip(right.iter()).all(|(&a, &b)| self.are_alike(a, b))
     }
 
     pub(super) fn signature(&self, id: FunctionId) -> Signature {

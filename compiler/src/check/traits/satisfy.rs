@@ -8,9 +8,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Solver;
 use super::horn::{self, Rule, Verdicts};
-use crate::check::Checker;
-use crate::check::definitions::{Bound, DataKind, Impl, TraitId};
+use crate::check::definitions::{Bound, DataId, DataKind, Impl, TraitId};
 use crate::check::infer::{Inference, VarKind};
 use crate::check::scope::ModuleId;
 use crate::check::types::{Head, Ty, TyKind};
@@ -53,19 +53,19 @@ pub(super) type Memo = Rc<RefCell<Verdicts>>;
 
 /// One question, with all those that it leads to.
 struct Query<'a> {
-    checker: &'a Checker,
+    solver: Solver<'a>,
     infer: &'a Inference,
     /// For types that are no [`Subject`], such as `Array<T>`.
     memos: FxHashMap<Ty, Memo>,
 }
 
-impl Checker {
-    pub(in crate::check) fn satisfies(&self, infer: &Inference, ty: Ty, id: TraitId) -> Verdict {
-        Query { checker: self, infer, memos: FxHashMap::default() }.judge(infer.resolve(ty), id)
+impl Solver<'_> {
+    pub(crate) fn satisfies(&self, infer: &Inference, ty: Ty, id: TraitId) -> Verdict {
+        Query { solver: *self, infer, memos: FxHashMap::default() }.judge(infer.resolve(ty), id)
     }
 
     /// Whether every type that has all of `bounds` has the trait `id`.
-    pub(in crate::check) fn implies(&self, bounds: &[Bound], id: TraitId) -> bool {
+    pub(crate) fn implies(&self, bounds: &[Bound], id: TraitId) -> bool {
         let mut infer = Inference::new(self.types.clone());
         let opaque = self.types.param(0);
         infer.assumptions.push((opaque, bounds.to_vec()));
@@ -73,13 +73,13 @@ impl Checker {
     }
 
     /// All that a generic check assumes of the opaque type `ty`, inherited traits included.
-    pub(in crate::check) fn assumed_of(&self, infer: &Inference, ty: Ty) -> Vec<Bound> {
-        bounds_on(infer, ty).flat_map(|bound| self.obligations(ty, bound)).collect()
+    pub(crate) fn assumed_of(&self, infer: &Inference, ty: Ty) -> Vec<Bound> {
+        bounds_on(infer, ty).flat_map(|bound| self.elaborate(ty, bound)).collect()
     }
 
     /// Whether the trait only combines its parents, so that it needs no impl. The library's impls, which come first,
     /// limit a trait to their types.
-    pub(in crate::check) fn is_composite(&self, id: TraitId) -> bool {
+    pub(crate) fn is_composite(&self, id: TraitId) -> bool {
         let definition = &self.definitions[id];
         definition.methods.is_empty()
             && !definition.parents.is_empty()
@@ -88,12 +88,12 @@ impl Checker {
 
     fn has_by_nature(&self, ty: Ty, id: TraitId) -> bool {
         let definition = &self.definitions[id];
-        let is_enum = |data| self.definitions.data[data as usize].kind == DataKind::Enum;
+        let is_enum = |data: DataId| self.definitions[data].kind == DataKind::Enum;
         definition.module == ModuleId::LIBRARY
             && match (definition.name.name.as_str(), self.types.head(ty)) {
                 ("Stackable", _) | ("_Function", Some(Head::Function(_))) => true,
-                ("_Enum", Some(Head::Data(data))) => is_enum(data.0),
-                ("_Record", Some(Head::Data(data))) => !is_enum(data.0),
+                ("_Enum", Some(Head::Data(data))) => is_enum(data),
+                ("_Record", Some(Head::Data(data))) => !is_enum(data),
                 _ => false,
             }
     }
@@ -137,13 +137,13 @@ impl Query<'_> {
             }
             _ if self.infer.is_opaque(ty) => {
                 let memo = self.kept_memo(Subject::Opaque(bounds_on(self.infer, ty).map(|bound| bound.id).collect()));
-                match self.settle(&mut memo.borrow_mut(), self.checker.types.param(0), id) {
+                match self.settle(&mut memo.borrow_mut(), self.solver.types.param(0), id) {
                     Verdict::Yes => Verdict::Yes,
                     _ => Verdict::Needs(ty, id),
                 }
             }
             _ => {
-                let memo = if self.checker.types.is_concrete(ty) {
+                let memo = if self.solver.types.is_concrete(ty) {
                     self.kept_memo(Subject::Concrete(ty))
                 } else {
                     self.memos.entry(ty).or_default().clone()
@@ -156,10 +156,10 @@ impl Query<'_> {
     fn kept_memo(&self, subject: Subject) -> Memo {
         let assume = |subject: &Subject| {
             let bounds = if let Subject::Opaque(bounds) = subject { bounds.as_slice() } else { &[] };
-            let assumed = bounds.iter().flat_map(|&id| self.checker.ancestors(id));
+            let assumed = bounds.iter().flat_map(|&id| self.solver.ancestors(id));
             Rc::new(RefCell::new(assumed.map(|id| (id, Verdict::Yes)).collect()))
         };
-        self.checker.trait_cache.borrow_mut().satisfied.entry(subject).or_insert_with_key(assume).clone()
+        self.solver.cache.borrow_mut().satisfied.entry(subject).or_insert_with_key(assume).clone()
     }
 
     /// Judges `goal`, and every other trait of `ty` on which that depends.
@@ -184,16 +184,16 @@ impl Query<'_> {
 
     /// The ways in which `ty` could have the trait, or just one if that is certain.
     fn rules_for(&mut self, verdicts: &Verdicts, ty: Ty, id: TraitId) -> Vec<Rule> {
-        let checker = self.checker;
+        let solver = self.solver;
         let given = |premises| Rule { conclusion: id, premises, proviso: Verdict::Yes };
-        if checker.has_by_nature(ty, id) {
+        if solver.has_by_nature(ty, id) {
             return vec![given(Vec::new())];
         }
         let mut rules = Vec::new();
-        if checker.is_composite(id) {
-            rules.push(given(checker.definitions[id].parents.iter().map(|parent| parent.id).collect()));
+        if solver.is_composite(id) {
+            rules.push(given(solver.definitions[id].parents.iter().map(|parent| parent.id).collect()));
         }
-        for header in checker.impls_for(self.infer, id, ty) {
+        for header in solver.impls_for(self.infer, id, ty) {
             let rule = self.rule_of(header, ty, id);
             let holds = |premise| verdicts.get(premise) == Some(&Verdict::Yes);
             match rule.proviso {
@@ -207,7 +207,7 @@ impl Query<'_> {
 
     fn rule_of(&mut self, header: &Impl, ty: Ty, conclusion: TraitId) -> Rule {
         let mut arguments = vec![None; header.params.len()];
-        let mut proviso = self.checker.match_target(self.infer, header.target, ty, &mut arguments);
+        let mut proviso = self.solver.match_target(self.infer, header.target, ty, &mut arguments);
         let mut premises = Vec::new();
         for (param, argument) in header.params.iter().zip(arguments) {
             for bound in &param.bounds {

@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Verdict;
-use crate::check::Checker;
+use super::{Solver, Verdict};
 use crate::check::definitions::{FunctionId, MethodId, ParamKind, TraitId};
 use crate::check::infer::{Inference, VarKind};
 use crate::check::scope::ModuleId;
@@ -32,11 +31,11 @@ impl Operands {
     }
 }
 
-impl Checker {
+impl Solver<'_> {
     /// The impl for operands whose types are concrete.
-    pub(in crate::check) fn select(&self, operands: &Operands) -> Selection {
+    pub(crate) fn select(&self, operands: &Operands) -> Selection {
         let key = (operands.method, operands.all(), operands.in_library);
-        if let Some(known) = self.trait_cache.borrow().selected.get(&key) {
+        if let Some(known) = self.cache.borrow().selected.get(&key) {
             return known.clone();
         }
         let mut infer = Inference::new(self.types.clone());
@@ -48,12 +47,12 @@ impl Checker {
             }
             tied => Selection::Ambiguous(tied.to_vec()),
         };
-        self.trait_cache.borrow_mut().selected.insert(key, selection.clone());
+        self.cache.borrow_mut().selected.insert(key, selection.clone());
         selection
     }
 
     /// The overloads that may fit, whatever the open types turn out to be.
-    pub(in crate::check) fn viable(&self, infer: &mut Inference, operands: &Operands) -> Vec<FunctionId> {
+    pub(crate) fn viable(&self, infer: &mut Inference, operands: &Operands) -> Vec<FunctionId> {
         let overloads = self.overloads_for(infer, operands).into_iter();
         let mut judged: Vec<_> =
             overloads.map(|id| (id, infer.trial(|infer| self.judge_overload(infer, id, operands)))).collect();
@@ -78,7 +77,7 @@ impl Checker {
     }
 
     /// Whether the program has its own impl of the operator for `ty`.
-    pub(in crate::check) fn has_own(&self, method: MethodId, ty: Ty) -> bool {
+    pub(crate) fn has_own(&self, method: MethodId, ty: Ty) -> bool {
         let scheme = &self.definitions[method].scheme;
         let [inputs, outputs] = [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &[ty]));
         let selection = self.select(&Operands { method, inputs, outputs, in_library: true });
@@ -111,7 +110,7 @@ impl Checker {
     }
 
     /// Makes an integer literal an integer for good, or a float, if only those have the trait.
-    pub(in crate::check) fn narrow_literal(&self, infer: &mut Inference, ty: Ty, id: TraitId) {
+    pub(crate) fn narrow_literal(&self, infer: &mut Inference, ty: Ty, id: TraitId) {
         if !matches!(infer.open(ty), Some((_, VarKind::Literal))) {
             return;
         }
@@ -127,12 +126,7 @@ impl Checker {
     }
 
     /// Unifies an overload's signature with the operands, and gives its type arguments.
-    pub(in crate::check) fn match_overload(
-        &self,
-        infer: &mut Inference,
-        id: FunctionId,
-        operands: &Operands,
-    ) -> Option<Vec<Ty>> {
+    pub(crate) fn match_overload(&self, infer: &mut Inference, id: FunctionId, operands: &Operands) -> Option<Vec<Ty>> {
         let scheme = &self.definitions[id].scheme;
         let clashes =
             |(&pattern, &ty): (&Ty, &Ty)| self.types.head(pattern).zip(infer.head(ty)).is_some_and(|(a, b)| a != b);

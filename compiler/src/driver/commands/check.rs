@@ -43,7 +43,7 @@ impl Check {
             let (path, contents) = disk.read_root(&root)?;
             let analysis = Analysis::new(disk, path, &contents, self.check.draft);
             terminal::print(analysis.listing())?;
-            reporter.judge(&analysis.checker, self.check)
+            reporter.judge(&analysis.checked, self.check)
         };
         if self.watch {
             root.expect_file("--watch")?;

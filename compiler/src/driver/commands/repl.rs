@@ -12,7 +12,6 @@ use crate::driver::options::{CheckOptions, CodeOptions, LinkOptions};
 use crate::driver::repl;
 use crate::driver::report::Reporter;
 use crate::live::Workspace;
-use crate::source::SourceMap;
 
 /// Run code a line at a time, and see the stack after each
 #[derive(Args)]
@@ -33,7 +32,7 @@ impl Repl {
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
         c_code::link_and_load(&self.link, None)?;
         let options = check::Options { draft: self.check.draft, ..check::Options::default() };
-        let session = in_process::start(Checker::new(SourceMap::default(), options), self.code)?;
+        let session = in_process::start(Checker::new(options), self.code)?;
         repl::run(Workspace::new(session), &self.files, reporter)
     }
 }

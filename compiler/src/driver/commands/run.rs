@@ -61,7 +61,7 @@ impl Run {
         }
         if self.jit {
             let checked = reporter.checked(&Disk::default(), &root, self.check)?;
-            c_code::link_and_load(&self.target.link, Some(&checked.checker))?;
+            c_code::link_and_load(&self.target.link, Some(checked.program()))?;
             return in_process::run(checked, self.code, arguments, reporter);
         }
         let builder = Builder::new(self.code, &self.target)?;

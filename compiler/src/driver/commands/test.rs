@@ -110,18 +110,18 @@ impl Test {
     fn test_file(&self, disk: &Disk, file: &Path, tally: &mut Tally, reporter: Reporter) -> Result<(), Failure> {
         let mut checker = reporter.checked(disk, &Root::named(file), self.check)?.checker;
         let mut tests = checker.tests();
-        let place = |span: Span| (disk.identity(checker.sources.file(span.file).name.as_ref()), span.start);
+        let place = |span: Span| (disk.identity(checker.program().sources.file(span.file).name.as_ref()), span.start);
         tests.retain(|(name, _)| tally.seen.insert(place(name.span)));
         tally.filtered_out += tests.extract_if(.., |(name, _)| !name.name.contains(&self.filter)).count();
         let (names, instances): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
-        c_code::link_and_load(&self.link, Some(&checker))?;
+        c_code::link_and_load(&self.link, Some(checker.program()))?;
         let session = in_process::start(checker, self.code)?;
         let codes = session.compile(&instances).map_err(|error| in_process::not_loaded(error, &session, reporter))?;
         for (name, code) in names.iter().zip(&codes) {
             let outcome = session.run(code);
             terminal::print(stackc_runtime::host::take_line_end())?;
             *if outcome.is_ok() { &mut tally.passed } else { &mut tally.failed } += 1;
-            let file = session.checker().sources.file(name.span.file).name.clone();
+            let file = session.checked().sources.file(name.span.file).name.clone();
             let reason = outcome.as_ref().err().map(|stop| explain(stop, name, &session)).unwrap_or_default();
             show(outcome.is_ok(), &format!("{file}: {}{reason}", name.name), reporter)?;
         }
@@ -161,7 +161,7 @@ fn may_have_tests(disk: &Disk, path: &Path) -> bool {
 
 /// Why a test failed, on lines of its own.
 fn explain(stop: &Stop, name: &Ident, session: &Session) -> String {
-    let start = || format!("  at {}", session.checker().sources.describe(name.span));
+    let start = || format!("  at {}", session.checked().sources.describe(name.span));
     let report = match stop {
         Stop::Failed(failure) if failure.position().is_some() => session.report(failure),
         Stop::Failed(failure) => session.report(failure) + &start(),

@@ -15,7 +15,7 @@ use std::{env, ptr};
 use serde::{Deserialize, Serialize};
 
 use super::c_code::CCode;
-use crate::check::{self, Checker};
+use crate::check::{self, CheckedProgram};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::driver::disk::Disk;
 use crate::driver::failure::{Failure, reason};
@@ -54,7 +54,7 @@ struct Imports {
 }
 
 /// Why a build for `target` cannot have run-time `eval`, if it cannot.
-pub(crate) fn refusal(checker: &Checker, target: Target, is_static: bool) -> Option<Diagnostic> {
+pub(crate) fn refusal(checked: &CheckedProgram, target: Target, is_static: bool) -> Option<Diagnostic> {
     let (message, help) = if !target.is_host() {
         (
             format!("run-time `eval` is not available when building for {target}"),
@@ -67,22 +67,22 @@ pub(crate) fn refusal(checker: &Checker, target: Target, is_static: bool) -> Opt
     } else {
         return None;
     };
-    let request = checker.eval_requests.iter().find(|request| checker.types.is_concrete(request.effect))?;
+    let request = checked.eval_requests.iter().find(|request| checked.types.is_concrete(request.effect))?;
     let fault = Diagnostic::new(Code::Error(801), request.span, message).here("this text is known only at run time");
     Some(fault.note("such an executable is a copy of this stackc, which carries the program").help(help))
 }
 
 /// The contents of the executable for a sound program.
 pub(crate) fn build(checked: &Checked, options: CodeOptions, c_code: Option<CCode>) -> Result<Vec<u8>, Failure> {
-    let Checked { checker, root, .. } = checked;
-    let root = checker.sources.file(checker.code_of(*root).span.file);
+    let (root, checked) = (&checked.root, checked.program());
+    let root = checked.sources.file(checked.code_of(*root).span.file);
     let recorder = Recorder::default();
     syntax::load_bytes(&recorder, root.name.as_ref(), root.text.as_bytes(), &mut SourceMap::default(), &mut Vec::new());
     let cargo = Cargo {
         name: root.name.clone(),
         text: root.text.to_string(),
         imports: recorder.imports.into_inner(),
-        is_draft: checker.options.draft,
+        is_draft: checked.options.draft,
         is_optimised: options.level == Level::Speed,
         overflow_checks: options.overflow_checks,
         c_code,
@@ -114,8 +114,8 @@ pub(crate) fn run(cargo_start: u64, arguments: &[OsString], reporter: Reporter) 
     let options = check::Options { draft: cargo.is_draft, ..check::Options::default() };
     let checked = pipeline::check(&cargo.imports, cargo.name.as_ref(), cargo.text.as_bytes(), options);
     // Only an import that changed during the build can bring an error.
-    if checked.checker.has_errors() {
-        reporter.diagnostics(&checked.checker.sources, &checked.checker.diagnostics);
+    if checked.program().has_errors() {
+        reporter.diagnostics(&checked.program().sources, &checked.program().diagnostics);
         return Err(Failure::REPORTED);
     }
     let level = if cargo.is_optimised { Level::Speed } else { Level::None };

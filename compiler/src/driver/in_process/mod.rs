@@ -44,8 +44,8 @@ pub(crate) fn set_arguments(arguments: &[OsString]) {
 
 /// Reports how a program ended as its executable would, and gives the exit status.
 pub(crate) fn conclude(outcome: Result<(), Stop>, session: &Session) -> ExitCode {
-    let checker = session.checker();
-    exit_code(run::conclude(outcome, checker.sources.files().iter().map(|file| file.name.as_str())))
+    let checked = session.checked();
+    exit_code(run::conclude(outcome, checked.sources.files().iter().map(|file| file.name.as_str())))
 }
 
 /// A process keeps the low eight bits of its status.
@@ -57,12 +57,12 @@ pub(crate) fn exit_code(status: i32) -> ExitCode {
 pub(crate) fn not_loaded(error: live::Error, session: &Session, reporter: Reporter) -> Failure {
     match error {
         live::Error::MissingExtern(fault) => {
-            let checker = session.checker();
-            let name = checker.externs().find(|name| name.span == fault.primary.span);
+            let checked = session.checked();
+            let name = checked.externs().find(|name| name.span == fault.primary.span);
             if let Some(reason) = name.and_then(|name| c_code::why_left_out(&name.name)) {
                 return Failure::new(reason);
             }
-            reporter.diagnostics(&checker.sources, &[*fault]);
+            reporter.diagnostics(&checked.sources, &[*fault]);
             Failure::REPORTED
         }
         live::Error::Codegen(error) => error.into(),

@@ -61,7 +61,7 @@ fn gather(workspace: &mut Workspace) -> BTreeMap<Uri, Publication> {
     let roots = workspace.documents().filter(|open| !library::is_copy(&open.path)).map(|open| open.uri.clone());
     for uri in roots.collect::<Vec<_>>() {
         let Ok(program) = workspace.program(&uri) else { continue };
-        for diagnostic in in_order(&program.checker.diagnostics).into_iter().take(MOST_PUBLISHED) {
+        for diagnostic in in_order(&program.checked.diagnostics).into_iter().take(MOST_PUBLISHED) {
             let Some(place) = workspace.location(&program, diagnostic.primary.span) else { continue };
             let listed =
                 &mut files.entry(place.uri).or_insert_with_key(|uri| Publication::empty(uri, None)).diagnostics;
@@ -75,7 +75,7 @@ fn gather(workspace: &mut Workspace) -> BTreeMap<Uri, Publication> {
 }
 
 pub(super) fn to_protocol(workspace: &Workspace, program: &Program, diagnostic: &Diagnostic) -> Value {
-    let (sources, client, code) = (&program.checker.sources, &workspace.client, diagnostic.code.to_string());
+    let (sources, client, code) = (&program.checked.sources, &workspace.client, diagnostic.code.to_string());
     let mut converted = json!({
         "range": program.range(sources.as_written(diagnostic.primary.span)),
         "severity": if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING },

@@ -65,7 +65,7 @@ pub(super) fn quick_fixes(workspace: &mut Workspace, params: About<CodeActions>)
             json!({ "title": title, "command": APPLY_FIX, "arguments": [edit] })
         }
     };
-    Ok(in_order(&program.checker.diagnostics).into_iter().filter(applies).map(action).collect())
+    Ok(in_order(&program.checked.diagnostics).into_iter().filter(applies).map(action).collect())
 }
 
 /// The edit that carries out a command of [`quick_fixes`].

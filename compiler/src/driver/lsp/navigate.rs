@@ -60,7 +60,7 @@ pub(super) fn rename(workspace: &mut Workspace, params: About<Rename>) -> Answer
             Refusal::new("the file that defines this is open under two names, with different texts: close one of them")
         })?;
         let spans = program.occurrences(definition);
-        if spans.iter().any(|&span| program.checker.sources.as_written(span) != span) {
+        if spans.iter().any(|&span| program.checked.sources.as_written(span) != span) {
             return Err(Refusal::new("the name also stands in text that is given to `eval`"));
         }
         let root = &program.root().path;
@@ -78,7 +78,7 @@ pub(super) fn rename(workspace: &mut Workspace, params: About<Rename>) -> Answer
 
 fn renamable(program: &Program, offset: u32) -> Answer<(Span, Span)> {
     match program.name_at(offset) {
-        Some((_, definition)) if program.checker.sources.is_library(definition) => {
+        Some((_, definition)) if program.checked.sources.is_library(definition) => {
             Err(Refusal::new("this name belongs to the standard library"))
         }
         found => found.ok_or_else(|| Refusal::new("there is no name to rename here")),
@@ -88,7 +88,7 @@ fn renamable(program: &Program, offset: u32) -> Answer<(Span, Span)> {
 /// The files of `program` with `name` in place of each of `spans`, which are in order.
 fn with_name(program: &Program, spans: &[Span], name: &str) -> Drafts {
     let draft = |spans: &[Span]| {
-        let mut text = program.checker.sources.file(spans[0].file).text.to_string();
+        let mut text = program.checked.sources.file(spans[0].file).text.to_string();
         spans.iter().rev().for_each(|span| text.replace_range(span.range(), name));
         Some((program.origin(spans[0].file)?.identity.clone(), text))
     };
@@ -98,7 +98,7 @@ fn with_name(program: &Program, spans: &[Span], name: &str) -> Drafts {
 /// `first`, and every other program that loads the file of `definition` and may use the name. Each comes with its own
 /// span for the definition, or with none if it has another text for that file.
 fn programs_with(workspace: &Workspace, first: Rc<Program>, definition: Span) -> Vec<(Rc<Program>, Option<Span>)> {
-    let (name, home) = (first.checker.sources.text(definition), first.checker.sources.file(definition.file));
+    let (name, home) = (first.checked.sources.text(definition), first.checked.sources.file(definition.file));
     let home_identity = first.origin(definition.file).map(|origin| &origin.identity);
     let may_use_it = |path: &PathBuf| {
         let bytes = Overlay::new(workspace, &Drafts::new()).read(path).unwrap_or_default();
@@ -111,10 +111,10 @@ fn programs_with(workspace: &Workspace, first: Rc<Program>, definition: Span) ->
         let program = workspace.analyse(&path, &Drafts::new()).ok()?;
         let is_home = |&file: &FileId| match program.origin(file) {
             Some(origin) => Some(&origin.identity) == home_identity,
-            None => program.checker.sources.file(file).name == home.name,
+            None => program.checked.sources.file(file).name == home.name,
         };
-        let file = (0..program.checker.sources.files().len() as u32).map(FileId).find(is_home)?;
-        let span = (program.checker.sources.file(file).text == home.text).then_some(Span { file, ..definition });
+        let file = (0..program.checked.sources.files().len() as u32).map(FileId).find(is_home)?;
+        let span = (program.checked.sources.file(file).text == home.text).then_some(Span { file, ..definition });
         Some((Rc::new(program), span))
     };
     let others = roots(workspace).into_iter().filter(|path| *path != first.root().path);

@@ -52,12 +52,12 @@ impl Program {
 
     /// `None` for the library's files, and for text that is given to `eval`.
     pub(super) fn origin(&self, file: FileId) -> Option<&Origin> {
-        let name = &self.checker.sources.file(file).name;
+        let name = &self.checked.sources.file(file).name;
         self.origins.iter().find(|origin| origin.path.to_string_lossy() == *name)
     }
 
     pub(super) fn range(&self, span: Span) -> Range {
-        convert::range(&self.checker.sources, span)
+        convert::range(&self.checked.sources, span)
     }
 }
 

@@ -46,7 +46,7 @@ pub(super) fn symbols(workspace: &mut Workspace, params: About) -> Answer<Vec<Va
     let node = |symbol: &Symbol, children: Vec<Value>| {
         json!({
             "name": symbol.name.name.as_str(),
-            "detail": symbol.detail.map_or("", |span| program.checker.sources.text(span)),
+            "detail": symbol.detail.map_or("", |span| program.checked.sources.text(span)),
             "kind": kind(symbol),
             "range": program.range(symbol.span),
             "selectionRange": program.range(symbol.name.span),

@@ -171,8 +171,8 @@ impl Workspace {
 
     /// A span in text that is given to `eval` is placed at that `eval`.
     pub(super) fn location(&self, program: &Program, span: Span) -> Option<Location> {
-        let span = program.checker.sources.as_written(span);
-        let file = program.checker.sources.file(span.file);
+        let span = program.checked.sources.as_written(span);
+        let file = program.checked.sources.file(span.file);
         let uri = if file.kind == FileKind::Library {
             Uri::from_path(&library::copy_of(file)?)?
         } else {

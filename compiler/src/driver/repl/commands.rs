@@ -97,12 +97,12 @@ impl Repl {
     /// A word has the effect that it declares. Other code has the effect that it would have on the stack as it is.
     fn show_type(&mut self, code: &str) -> Result<(), Failure> {
         if let Some(effect) = self.binding(code).and_then(|binding| binding.effect) {
-            return terminal::print(format!("{}\n", self.workspace.session().checker().sources.text(effect)));
+            return terminal::print(format!("{}\n", self.workspace.session().checked().sources.text(effect)));
         }
         let entry = self.check("<type>".as_ref(), code.as_bytes(), false).ok_or(Failure::REPORTED)?;
-        let checker = self.workspace.session().checker();
-        let effect = self.workspace.effect_of(&entry, &checker.types);
-        terminal::print(format!("{}\n", checker.show_type(effect, &[])))
+        let checked = self.workspace.session().checked();
+        let effect = self.workspace.effect_of(&entry, &checked.types);
+        terminal::print(format!("{}\n", checked.show_type(effect, &[])))
     }
 
     fn show_doc(&mut self, word: &str) -> Result<(), Failure> {
@@ -110,21 +110,21 @@ impl Repl {
         if let Some(value) = self.workspace.names().get(word) {
             return terminal::print(format!("{word} names a value of the type {}\n", self.workspace.type_name(value)));
         }
-        let checker = self.workspace.session().checker();
-        let is_own = |binding: &Binding| binding.span.is_some_and(|span| !checker.sources.is_library(span));
+        let checked = self.workspace.session().checked();
+        let is_own = |binding: &Binding| binding.span.is_some_and(|span| !checked.sources.is_library(span));
         let Some(Binding { effect, doc, span, .. }) = self.binding(word).filter(is_own) else {
             return terminal::print(commands::explain_word(self.reference.get_or_init(Reference::load), word)?);
         };
-        let effect = effect.map_or(String::new(), |span| format!(" {}", checker.sources.text(span)));
-        let place = span.map(|span| format!("Defined at {}.", checker.sources.describe(span)));
+        let effect = effect.map_or(String::new(), |span| format!(" {}", checked.sources.text(span)));
+        let place = span.map(|span| format!("Defined at {}.", checked.sources.describe(span)));
         let lines = doc.iter().flat_map(|doc| doc.lines()).chain(place.as_deref());
         terminal::print(format!("{word}{effect}\n{}", lines.map(|line| format!("  {line}\n")).collect::<String>()))
     }
 
     /// The definition that `word` means, unless it is a name from `let`.
     fn binding(&self, word: &str) -> Option<Binding> {
-        let checker = self.workspace.session().checker();
-        let found = checker.scopes.find(self.workspace.scope(), &Namespace::ALL, &Name::new(word));
+        let checked = self.workspace.session().checked();
+        let found = checked.scopes.find(self.workspace.scope(), &Namespace::ALL, &Name::new(word));
         found.filter(|_| !self.workspace.names().contains_key(word)).cloned()
     }
 }

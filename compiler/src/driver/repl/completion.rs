@@ -19,14 +19,14 @@ pub(super) struct Completions(Vec<Name>);
 
 impl Completions {
     pub(super) fn of(workspace: &Workspace) -> Completions {
-        let checker = workspace.session().checker();
+        let checked = workspace.session().checked();
         let mut words: Vec<Name> = workspace.names().keys().cloned().collect();
-        for (_, name, binding) in checker.scopes.visible(workspace.scope()) {
+        for (_, name, binding) in checked.scopes.visible(workspace.scope()) {
             words.push(name.clone());
             if let Meaning::Type(Head::Data(id)) = binding.meaning
-                && checker.definitions[id].kind != DataKind::Struct
+                && checked.definitions[id].kind != DataKind::Struct
             {
-                let variants = checker.definitions[id].variants.iter();
+                let variants = checked.definitions[id].variants.iter();
                 words.extend(variants.map(|variant| format!("{name}::{}", variant.name.name).into()));
             }
         }

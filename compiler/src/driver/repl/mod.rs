@@ -121,7 +121,7 @@ impl Repl {
     /// Shows the entry's diagnostics, and gives it if it is sound.
     fn check(&self, path: &Path, text: &[u8], will_run: bool) -> Option<CheckedEntry> {
         let (entry, diagnostics) = self.workspace.check(&Disk::default(), path, text, will_run);
-        self.reporter.diagnostics(&self.workspace.session().checker().sources, &diagnostics);
+        self.reporter.diagnostics(&self.workspace.session().checked().sources, &diagnostics);
         entry
     }
 

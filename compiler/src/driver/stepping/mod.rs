@@ -54,10 +54,11 @@ impl Instrumented {
         let (path, contents) = disk.read_root(root)?;
         let options = check::Options { draft: check.draft, probe: true, ..Default::default() };
         let Checked { mut checker, root, main } = pipeline::check(&disk, path, &contents, options);
-        reporter.judge(&checker, check)?;
-        let top_level = checker.code_of(root);
-        let subject = Subject::take(&mut checker, top_level.span);
-        c_code::link_and_load(link, Some(&checker))?;
+        reporter.judge(checker.program(), check)?;
+        let top_level = checker.program().code_of(root);
+        let probes = checker.take_probes();
+        let subject = Subject::new(checker.program(), probes, top_level.span);
+        c_code::link_and_load(link, Some(checker.program()))?;
         in_process::set_arguments(arguments);
         let session = in_process::start(checker, code)?;
         let code = session.compile(&[main]).map_err(|error| in_process::not_loaded(error, &session, reporter))?[0];
@@ -89,7 +90,7 @@ impl Instrumented {
             && io::stdout().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         let mut user: Box<dyn User> = if is_capable && !settings.is_plain {
-            let calls_c = self.session.checker().externs().next().is_some();
+            let calls_c = self.session.checked().externs().next().is_some();
             Box::new(full_screen::FullScreen::open(reporter.colours(&io::stdout()), calls_c).map_err(|error| {
                 Failure::new(format!("cannot take over the terminal: {}", reason(&error))).help("try `--plain`")
             })?)

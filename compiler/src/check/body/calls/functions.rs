@@ -19,7 +19,7 @@ impl Machine<'_> {
         if id != self.function && self.in_program() {
             self.checker.used.insert(id);
         }
-        let function = &self.checker.definitions[id];
+        let function = &self.checker.program.definitions[id];
         let (scheme, body, is_library) =
             (function.scheme.clone(), function.body.clone(), function.module == ModuleId::LIBRARY);
         let arguments = self.infer.fresh_list(scheme.params.len());
@@ -57,10 +57,11 @@ impl Machine<'_> {
     }
 
     pub(super) fn has_own(&self, operator: &str, ty: Ty) -> bool {
-        matches!(self.checker.standard(Namespace::Word, operator), Meaning::Method(id) if self.checker.has_own(id, ty))
+        let program = &self.checker.program;
+        matches!(program.standard(Namespace::Word, operator), Meaning::Method(id) if program.solver().has_own(id, ty))
     }
 
-    /// Reads the `<…>` of `word` as the named ones of `params`.
+    /// Unifies the types in the `<…>` of `word` with the `arguments` of the named `params`.
     pub(crate) fn apply_written_arguments(&mut self, at: &Use, word: &Word, params: &[Param], arguments: &[Ty]) {
         let last = Word { qualifiers: Vec::new(), name: word.name.clone(), arguments: word.arguments.clone() };
         let TypeExprKind::Named(name, written) = syntax::parse_type(&last, &mut self.diagnostics).kind else {
@@ -84,7 +85,7 @@ impl Machine<'_> {
         }
     }
 
-    /// Has the outputs that only the callee's body can tell worked out, once its inputs are known.
+    /// If some outputs are written as a trait, registers the obligation that infers them from the callee's body.
     pub(crate) fn infer_outputs(&mut self, at: &Use, function: FunctionId, arguments: &[Ty]) {
         if !arguments.is_empty() && self.measurement.is_none() && !self.checker.given_by_body(function).is_empty() {
             self.register(at, Obligation::Outputs { function, arguments: arguments.to_vec() });
@@ -102,7 +103,7 @@ impl Machine<'_> {
         }
     }
 
-    /// Requires the bounds of `scheme` of `arguments`. `operands` are top first, and only used in diagnostics.
+    /// Requires `arguments` to meet the bounds of `scheme`. `operands` are top first, and only used in diagnostics.
     pub(crate) fn require_bounds(&mut self, at: &Use, scheme: &Scheme, arguments: &[Ty], operands: &[Slot]) {
         for (index, param) in scheme.params.iter().enumerate().filter(|(_, param)| param.kind != ParamKind::Output) {
             let holds_it = |ty: &Ty| self.types.mentions(*ty, self.types.param(index));
@@ -125,12 +126,12 @@ impl Machine<'_> {
     fn with_implied_arguments(&self, bound: &Bound, scheme: &Scheme) -> Bound {
         let is_undetermined =
             |index: usize| !scheme.inputs.iter().any(|&ty| self.types.mentions(ty, self.types.param(index)));
-        let implied = self.checker.definitions[bound.id].params.iter().skip(1).map(|wanted| {
+        let implied = self.checker.program.definitions[bound.id].params.iter().skip(1).map(|wanted| {
             let index = scheme.params.iter().position(|param| param.name.name == wanted.name.name)?;
             is_undetermined(index).then(|| self.types.param(index))
         });
-        let is_own = self.checker.definitions[bound.id].module != ModuleId::LIBRARY
-            || !self.checker.sources.is_library(scheme.span);
+        let is_own = self.checker.program.definitions[bound.id].module != ModuleId::LIBRARY
+            || !self.checker.program.sources.is_library(scheme.span);
         match implied.collect() {
             Some(arguments) if bound.arguments.is_empty() && is_own => Bound { id: bound.id, arguments },
             _ => bound.clone(),

@@ -33,7 +33,7 @@ impl Machine<'_> {
         if overloads.len() > 1 {
             self.decisions.record(place, || Decision::Form(id));
         }
-        let function = &self.checker.definitions[id];
+        let function = &self.checker.program.definitions[id];
         let (scheme, Body::Code(code)) = (function.scheme.clone(), function.body.clone()) else {
             return Err(self.give_up());
         };
@@ -63,7 +63,7 @@ impl Machine<'_> {
         let top_first: Vec<Slot> = slots.iter().rev().cloned().collect();
         self.require_bounds(at, &scheme, &arguments, &top_first);
         self.push_all(slots);
-        let scope = Scope::of(&self.checker.definitions[id], &arguments, &self.types, Some(site));
+        let scope = Scope::of(&self.checker.program.definitions[id], &arguments, &self.types, Some(site));
         self.run_in(&code, Scope { expansion: place, ..scope });
         let is_plain = scheme.inputs.iter().chain(&scheme.outputs).all(|&ty| ty != Ty::ANY && ty != Ty::TOKEN_STRING);
         if is_plain && self.block.is_some() && !self.stacks.is_unknown(self.stack) {
@@ -85,11 +85,11 @@ impl Machine<'_> {
 
     fn choose_inline(&mut self, at: &Use, overloads: &[FunctionId]) -> Outcome<FunctionId> {
         let schemes: Vec<Rc<Scheme>> =
-            overloads.iter().map(|&id| self.checker.definitions[id].scheme.clone()).collect();
+            overloads.iter().map(|&id| self.checker.program.definitions[id].scheme.clone()).collect();
         let fewest = schemes.iter().map(|scheme| scheme.inputs.len()).min().unwrap_or(0);
         let most = schemes.iter().map(|scheme| scheme.inputs.len()).max().unwrap_or(0);
         let Some((operands, _)) = self.split_off(self.stack, fewest) else {
-            return Err(self.underflow(at, fewest, Some(self.checker.show_scheme(&schemes[0]))));
+            return Err(self.underflow(at, fewest, Some(self.checker.program.show_scheme(&schemes[0]))));
         };
         // If an operand is faulty, there is no telling which form is meant, nor how many values it takes.
         if fewest != most && (operands.iter().any(|slot| self.is_error(slot)) || self.stack == Stack::UNKNOWN) {
@@ -108,7 +108,7 @@ impl Machine<'_> {
         if found.iter().any(|slot| self.is_error(slot)) {
             return Err(self.give_up());
         }
-        let effects: Vec<String> = schemes.iter().map(|scheme| self.checker.show_scheme(scheme)).collect();
+        let effects: Vec<String> = schemes.iter().map(|scheme| self.checker.program.show_scheme(scheme)).collect();
         let found: Vec<_> = found.iter().map(|slot| self.shown(slot)).collect();
         let wants_block = schemes.iter().all(|scheme| scheme.inputs.last().is_some_and(|&ty| self.takes_code(ty)));
         let following = self.following.as_ref().filter(|_| wants_block && self.scope.site.is_none());
@@ -116,7 +116,7 @@ impl Machine<'_> {
     }
 
     fn fits_form(&mut self, id: FunctionId) -> bool {
-        self.fits_inline(&self.checker.definitions[id].scheme.clone(), Leniency::Unknown)
+        self.fits_inline(&self.checker.program.definitions[id].scheme.clone(), Leniency::Unknown)
     }
 
     fn fits_inline(&mut self, scheme: &Scheme, leniency: Leniency) -> bool {
@@ -145,7 +145,7 @@ impl Machine<'_> {
                 return false;
             }
         }
-        let (checker, types) = (&*self.checker, &self.types);
+        let (solver, types) = (self.checker.program.solver(), &self.types);
         self.infer.rigid = leniency < Leniency::Abstract;
         let fits = self.infer.trial(|infer| {
             let arguments = infer.fresh_list(scheme.params.len());
@@ -155,7 +155,7 @@ impl Machine<'_> {
                 .zip(&arguments)
                 .flat_map(|(param, &ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
             pairs.iter().all(|&(declared, ty)| infer.unify(types.substitute(declared, &arguments), ty))
-                && bounds.all(|(ty, id)| checker.satisfies(infer, ty, id) != Verdict::No)
+                && bounds.all(|(ty, id)| solver.satisfies(infer, ty, id) != Verdict::No)
         });
         self.infer.rigid = false;
         fits

@@ -5,7 +5,7 @@ use crate::check::body::Machine;
 use crate::check::definitions::{Body, FunctionId};
 use crate::check::errors::Use;
 use crate::check::instances::Caller;
-use crate::check::typed::Callee;
+use crate::check::typed::{Callee, CalleeId};
 use crate::check::types::Ty;
 
 impl Machine<'_> {
@@ -26,13 +26,13 @@ impl Machine<'_> {
     }
 
     /// Fills in the instance that a call goes to.
-    fn link(&mut self, at: &Use, function: FunctionId, arguments: &[Ty], callee: u32) {
+    fn link(&mut self, at: &Use, function: FunctionId, arguments: &[Ty], callee: CalleeId) {
         if self.instance.is_none() || self.blamed.contains(&at.span) {
             return;
         }
-        let definition = &self.checker.definitions[function];
+        let definition = &self.checker.program.definitions[function];
         let outputs = self.types.substitute_all(&definition.scheme.outputs, arguments);
-        self.body.callees[callee as usize] = if let Body::HasOwn(operator) = definition.body {
+        self.body.callees[callee] = if let Body::HasOwn(operator) = definition.body {
             Callee::Answer(self.has_own(operator, arguments[0]))
         } else {
             let caller = Caller { instance: self.instance, span: at.span };

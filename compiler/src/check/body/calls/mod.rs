@@ -7,13 +7,14 @@ mod operators;
 
 use crate::check::definitions::FunctionId;
 use crate::check::errors::Use;
+use crate::check::typed::CalleeId;
 use crate::check::types::Ty;
 
 pub(crate) struct Call {
     pub(super) at: Use,
     pub(super) function: FunctionId,
     pub(super) arguments: Vec<Ty>,
-    pub(super) callee: u32,
+    pub(super) callee: CalleeId,
 }
 
 #[derive(Default)]

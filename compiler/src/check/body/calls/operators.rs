@@ -10,12 +10,12 @@ use crate::check::errors::{self, Use};
 use crate::check::infer::{Inference, VarKind};
 use crate::check::scope::{ModuleId, Namespace};
 use crate::check::traits::{Choice, Operands};
-use crate::check::typed::{Op, Var, Vars};
+use crate::check::typed::{CalleeId, Op, Var, Vars};
 use crate::check::types::Ty;
 
 impl Machine<'_> {
     pub(crate) fn operator(&mut self, at: &Use, method: MethodId) -> Outcome {
-        let definitions = &self.checker.definitions;
+        let definitions = &self.checker.program.definitions;
         let (name, scheme) = (definitions[method].name.name.clone(), definitions[method].scheme.clone());
         let standard =
             if definitions[definitions[method].owner].module == ModuleId::LIBRARY { name.as_str() } else { "" };
@@ -33,7 +33,7 @@ impl Machine<'_> {
             _ => {}
         }
         let Some((slots, beneath)) = self.split_off(self.stack, scheme.inputs.len()) else {
-            return Err(self.underflow(at, scheme.inputs.len(), Some(self.checker.show_scheme(&scheme))));
+            return Err(self.underflow(at, scheme.inputs.len(), Some(self.checker.program.show_scheme(&scheme))));
         };
         self.stack = beneath;
         let outputs = match (subject, target) {
@@ -64,7 +64,7 @@ impl Machine<'_> {
     /// Whether `str` pushed the top value. In `3.14 str as`, that leaves `as` nothing to do.
     fn follows_str(&self) -> bool {
         let top = self.stacks.peek(self.stack).next();
-        top.is_some_and(|slot| slot.var().is_some() && self.checker.sources.text(slot.origin) == "str")
+        top.is_some_and(|slot| slot.var().is_some() && self.checker.program.sources.text(slot.origin) == "str")
     }
 
     /// Leaves a value of the type `Type` for `as`, and gives the type if it is known.
@@ -94,10 +94,10 @@ impl Machine<'_> {
         self.apply_standard_test(at, "==", slots, Purpose::Call)
     }
 
-    fn apply_standard_test(&mut self, at: &Use, name: &str, slots: &[Slot], purpose: fn(u32) -> Purpose) -> Var {
-        match self.checker.standard(Namespace::Word, name) {
+    fn apply_standard_test(&mut self, at: &Use, name: &str, slots: &[Slot], purpose: fn(CalleeId) -> Purpose) -> Var {
+        match self.checker.program.standard(Namespace::Word, name) {
             Meaning::Method(method) => self.apply_operator(at, method, slots, &[Ty::BOOL], Some(purpose))[0],
-            _ => Slot::ERROR_VAR,
+            _ => Var::ERROR,
         }
     }
 
@@ -107,10 +107,11 @@ impl Machine<'_> {
         method: MethodId,
         slots: &[Slot],
         outputs: &[Ty],
-        test: Option<fn(u32) -> Purpose>,
+        test: Option<fn(CalleeId) -> Purpose>,
     ) -> Vars {
-        let declared = self.checker.definitions[method].scheme.clone();
-        // A block becomes a lambda only once the impl has said which.
+        let declared = self.checker.program.definitions[method].scheme.clone();
+        // A block stays a block for now, with a variable for its type. It becomes a lambda once the impl has given that
+        // type.
         let mut slots = slots.to_vec();
         let mut inputs = Vec::new();
         for (slot, &wanted) in slots.iter_mut().zip(&declared.inputs) {
@@ -153,9 +154,9 @@ impl Machine<'_> {
         }
         let kept: Vec<Ty> = kept.iter().map(|&ty| self.instantiate(ty)).collect();
         // An impl may have other types than its trait declares, and then there is nothing to keep.
-        let checker = &*self.checker;
+        let solver = self.checker.program.solver();
         let fits = |infer: &mut Inference| {
-            infer.unify_all(&types, &kept) && !matches!(checker.choose(infer, operands), Choice::None)
+            infer.unify_all(&types, &kept) && !matches!(solver.choose(infer, operands), Choice::None)
         };
         if self.infer.trial(fits) {
             self.infer.unify_all(&types, &kept);
@@ -164,15 +165,15 @@ impl Machine<'_> {
 
     /// Learns the arguments of `bound` from the methods that `ty` has for it.
     pub(super) fn infer_trait_arguments(&mut self, at: &Use, ty: Ty, bound: &Bound) {
-        if bound.arguments.is_empty() && self.checker.definitions[bound.id].module == ModuleId::LIBRARY {
+        if bound.arguments.is_empty() && self.checker.program.definitions[bound.id].module == ModuleId::LIBRARY {
             return;
         }
         let types = self.types.clone();
         let is_usable =
             |bound: &Bound| !bound.arguments.is_empty() && !bound.arguments.iter().any(|&ty| types.contents(ty).errors);
-        for ancestor in self.checker.with_ancestors(bound).into_iter().filter(is_usable) {
-            for method in self.checker.definitions[ancestor.id].methods.clone() {
-                let scheme = self.checker.definitions[method].scheme.clone();
+        for ancestor in self.checker.program.solver().with_ancestors(bound).into_iter().filter(is_usable) {
+            for method in self.checker.program.definitions[ancestor.id].methods.clone() {
+                let scheme = self.checker.program.definitions[method].scheme.clone();
                 let mut arguments = [&[ty], ancestor.arguments.as_slice()].concat();
                 let mentions = |index| {
                     scheme

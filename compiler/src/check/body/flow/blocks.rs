@@ -5,7 +5,7 @@ use crate::check::body::stack::{Slot, SlotKind, Stack};
 use crate::check::body::{Machine, Outcome};
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
-use crate::check::typed::Op;
+use crate::check::typed::{Op, Var};
 use crate::check::types::{Head, Ty};
 
 impl Machine<'_> {
@@ -95,7 +95,7 @@ impl Machine<'_> {
         }
         // After a fault in the block, its declared effect stands in for what it does.
         let (slots, rest) =
-            results.unwrap_or_else(|| (vec![Slot::value(Slot::ERROR_VAR, code.origin); outputs.len()], beneath));
+            results.unwrap_or_else(|| (vec![Slot::value(Var::ERROR, code.origin); outputs.len()], beneath));
         self.stack = rest;
         self.push_all(slots);
         Ok(())

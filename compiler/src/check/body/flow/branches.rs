@@ -105,14 +105,16 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// The program's function that the block at `span` calls last, if that in turn ends in `panic` or `exit`.
+    /// For a hint: the function that the block at `span` ends with, if that function ends in `panic` or `exit`.
     fn endless_last_call(&self, span: Span) -> Option<Name> {
-        let name = Name::new(self.checker.sources.text(span).trim_end_matches('}').split_whitespace().next_back()?);
-        let Meaning::Function(id) = self.checker.scopes.find(self.scope.module, &[Namespace::Word], &name)?.meaning
+        let name =
+            Name::new(self.checker.program.sources.text(span).trim_end_matches('}').split_whitespace().next_back()?);
+        let Meaning::Function(id) =
+            self.checker.program.scopes.find(self.scope.module, &[Namespace::Word], &name)?.meaning
         else {
             return None;
         };
-        let Body::Code(code) = &self.checker.definitions[id].body else { return None };
+        let Body::Code(code) = &self.checker.program.definitions[id].body else { return None };
         matches!(code.trees.last()?.plain_word()?.as_str(), "panic" | "exit").then_some(name)
     }
 
@@ -149,7 +151,7 @@ impl Machine<'_> {
                 continue;
             }
             for (args, slot) in args.iter_mut().zip(&row) {
-                args.push(slot.var().unwrap_or(Slot::ERROR_VAR));
+                args.push(slot.var().unwrap_or(Var::ERROR));
             }
             let ty = if row.iter().any(|slot| self.is_error(slot)) { Ty::ERROR } else { self.type_of(&row[0]) };
             slots.push(Slot::value(self.add_param(target, ty), row[0].origin));

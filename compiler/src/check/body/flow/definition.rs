@@ -15,7 +15,7 @@ use crate::syntax::tree::Group;
 
 impl Machine<'_> {
     pub(crate) fn run_definition(&mut self, code: &Rc<Group>) {
-        let definition = &self.checker.definitions[self.function];
+        let definition = &self.checker.program.definitions[self.function];
         let (name, role, scheme) = (definition.name.clone(), definition.role.clone(), definition.scheme.clone());
         let [inputs, outputs] =
             [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &self.arguments));
@@ -69,7 +69,7 @@ impl Machine<'_> {
     }
 
     pub(crate) fn has_hidden_values(&self) -> bool {
-        matches!(&self.checker.definitions[self.function].role, Role::Entry(context) if context.hides_values)
+        matches!(&self.checker.program.definitions[self.function].role, Role::Entry(context) if context.hides_values)
     }
 
     /// Starts a REPL entry from what earlier ones left. The values of `context` are on the stack.

@@ -14,7 +14,7 @@ use crate::check::definitions::ConstId;
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
 use crate::check::infer::VarKind;
-use crate::check::typed::{Op, Var};
+use crate::check::typed::{Op, RoutineId, Var};
 use crate::check::types::Ty;
 use crate::source::Span;
 
@@ -23,12 +23,11 @@ use crate::source::Span;
 pub(crate) struct Lambda {
     block: Rc<Quotation>,
     ty: Ty,
-    /// Its index among the body's routines.
-    routine: usize,
+    routine: RoutineId,
     kind: Kind,
     /// The tuple that declares its effect.
     signature: Option<Span>,
-    /// The constants that it stands in, which it may not use.
+    /// The constants whose code it is part of. To use one of them would be a cycle.
     open_consts: Vec<ConstId>,
 }
 
@@ -77,7 +76,7 @@ impl Machine<'_> {
         } else {
             self.defer(lambda, span);
         }
-        self.emit(Op::Lambda(routine as u32), &[], &[ty], span)[0]
+        self.emit(Op::Lambda(routine), &[], &[ty], span)[0]
     }
 
     /// The type that a lambda's input has, when the lambda is called on `given`.
@@ -116,7 +115,8 @@ impl Machine<'_> {
         }
     }
 
-    /// Code is about to be read by the type `ty`. If that is unknown, a deferred body may tell it.
+    /// To be called where the meaning of code depends on `ty`. If that is unknown, checks the deferred lambdas that may
+    /// determine it.
     pub(crate) fn require_type(&mut self, ty: Ty) {
         for (index, _) in self.deferred_on(ty) {
             self.force_lambda(index, None);
@@ -143,7 +143,7 @@ impl Machine<'_> {
         Lambda { block, ty, routine: self.new_routine(span), kind, signature, open_consts }
     }
 
-    /// Whether there is nothing more to wait for, before a body of the type `ty` is checked.
+    /// Whether a lambda of the type `ty` can be checked now: its inputs are known, or `ty` is no function at all.
     fn knows_inputs(&self, ty: Ty) -> bool {
         match self.types.effect(self.infer.shallow(ty)) {
             Some((inputs, _)) => !inputs.iter().any(|&input| self.infer.is_unknown(input)),
@@ -208,7 +208,7 @@ impl Machine<'_> {
         let is_known = self.end_routine(&Use::new("lambda".into(), span), index, span);
         if inputs.is_none() {
             // They were found top first.
-            self.body.blocks[entry.0 as usize].params.reverse();
+            self.body.blocks[entry].params.reverse();
         }
         (self.flow.routine, self.scope, self.block, self.stack) = (routine, scope, outer_block, outer_stack);
         let routine = &self.body.routines[index];

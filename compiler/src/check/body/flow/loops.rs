@@ -113,7 +113,7 @@ impl Machine<'_> {
         self.require_code(at, &body)?;
         let (ty, origin) = (self.infer.fresh(VarKind::General), first.origin);
         let bounds = self.pass(at, &[first, last], &[ty, ty], &[], None);
-        if let Meaning::Trait(size) = self.checker.standard(Namespace::Trait, "Size") {
+        if let Meaning::Trait(size) = self.checker.program.standard(Namespace::Trait, "Size") {
             self.require_bound(at, ty, size, Some(origin));
         }
         let is_entered = self.emit_intrinsic(Intrinsic::Le, &bounds, Ty::BOOL, at.span);
@@ -253,7 +253,7 @@ impl Machine<'_> {
         if let Some(counter) = &counter {
             exits.extend(counter.bypass.map(|block| (block, carried.iter().map(|(outer, _)| outer.clone()).collect())));
             if let (Some(last), Some(_)) = (counter.last, self.block) {
-                // Testing before the step lets the counter reach the greatest value of its type.
+                // The counter is tested before it is incremented, so `last` may be the greatest value of its type.
                 let has_more = self.emit_intrinsic(Intrinsic::Ne, &[counter.current, last], Ty::BOOL, span);
                 let [more, done] = self.branch(has_more);
                 exits.push((done, again.clone()));
@@ -263,13 +263,13 @@ impl Machine<'_> {
             let one = self.emit_integer(1, ty, span);
             next_args.push(self.emit_intrinsic(Intrinsic::WrappingAdd, &[counter.current, one], ty, span));
         }
-        let var = |slot: &Slot| slot.var().unwrap_or(Slot::ERROR_VAR);
+        let var = |slot: &Slot| slot.var().unwrap_or(Var::ERROR);
         params.extend(varying.iter().map(|&position| var(&carried[position].1)));
         first_args.extend(varying.iter().map(|&position| var(&carried[position].0)));
         next_args.extend(varying.iter().map(|&position| var(&again[position])));
         self.leave(Exit::Jump(header, next_args));
-        self.body.blocks[entry.0 as usize].exit = Exit::Jump(header, first_args);
-        self.body.blocks[header.0 as usize].params = params;
+        self.body.blocks[entry].exit = Exit::Jump(header, first_args);
+        self.body.blocks[header].params = params;
 
         let invariant = carried.iter().enumerate().filter(|&(position, _)| is_invariant(position));
         let invariant: FxHashMap<Var, &Slot> =

@@ -6,7 +6,7 @@ use crate::check::body::stack::{Slot, Stack};
 use crate::check::body::{Machine, Outcome};
 use crate::check::errors::stack::{Edge, Ending};
 use crate::check::errors::{self, Use};
-use crate::check::typed::{self, BlockId, Exit, Vars};
+use crate::check::typed::{self, BlockId, Exit, RoutineId, Vars};
 use crate::check::types::{Head, Ty};
 use crate::source::Span;
 use crate::syntax::tree::Group;
@@ -14,7 +14,7 @@ use crate::syntax::tree::Group;
 /// The routine whose code is running.
 #[derive(Default)]
 pub(crate) struct Routine {
-    /// What it must leave. If that is not declared, the paths that end it are gathered instead.
+    /// Its declared outputs. Without them, the paths that end it are kept in `endings` and joined.
     outputs: Option<Vec<Ty>>,
     endings: Vec<Path>,
     inputs: Vars,
@@ -23,7 +23,7 @@ pub(crate) struct Routine {
     pub(super) kind: Kind,
     /// The stack after each of its outermost trees.
     trail: Vec<(Span, Stack)>,
-    /// What stands between the running code and the routine, innermost last.
+    /// The loops and barriers around the running code, innermost last.
     pub(super) frames: Vec<Frame>,
 }
 
@@ -42,7 +42,7 @@ pub(super) enum Kind {
 
 pub(super) enum Frame {
     Loop(LoopId),
-    /// A library word that runs a block, and must not be left.
+    /// A library word that is running a block. `break` and `return` cannot get past it.
     Barrier(Use),
     /// A list or a constant, which has a stack of its own.
     Apart(Use),
@@ -96,15 +96,14 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Makes room for a routine in the typed body, and gives its index.
-    pub(super) fn new_routine(&mut self, span: Span) -> usize {
+    /// Makes room for a routine in the typed body.
+    pub(super) fn new_routine(&mut self, span: Span) -> RoutineId {
         let entry = self.new_block();
-        self.body.routines.push(typed::Routine { entry, outputs: Vec::new(), span });
-        self.body.routines.len() - 1
+        self.body.routines.push(typed::Routine { entry, outputs: Vec::new(), span })
     }
 
     /// Puts `inputs` on an empty stack. `places` says where each is written; the rest get `origin`.
-    pub(super) fn start_routine(&mut self, index: usize, inputs: &[Ty], places: &[Span], origin: Span) -> BlockId {
+    pub(super) fn start_routine(&mut self, index: RoutineId, inputs: &[Ty], places: &[Span], origin: Span) -> BlockId {
         let entry = self.body.routines[index].entry;
         self.body.routines[index].outputs = self.flow.routine.outputs.clone().unwrap_or_default();
         (self.block, self.stack) = (Some(entry), Stack::EMPTY);
@@ -124,7 +123,7 @@ impl Machine<'_> {
     }
 
     /// Says whether the routine's effect is known.
-    pub(super) fn end_routine(&mut self, at: &Use, index: usize, span: Span) -> bool {
+    pub(super) fn end_routine(&mut self, at: &Use, index: RoutineId, span: Span) -> bool {
         self.end_path_of_routine(at, Ending::Body(self.blame(span)));
         let endings = std::mem::take(&mut self.flow.routine.endings);
         if endings.is_empty() {
@@ -170,7 +169,9 @@ impl Machine<'_> {
         let extra = all.len().saturating_sub(outputs.len());
         let are_untouched = extra <= self.flow.routine.inputs.len()
             && all[..extra].iter().zip(&self.flow.routine.inputs).all(|(slot, &var)| slot.var() == Some(var));
-        if all.len() == outputs.len() || extra > 0 && are_untouched && self.is_draft && self.in_program() {
+        if all.len() == outputs.len()
+            || extra > 0 && are_untouched && self.checker.program.options.draft && self.in_program()
+        {
             let vars: Vars = all[extra..].iter().zip(outputs).map(|(slot, &ty)| self.var_of(slot, Some(ty))).collect();
             let types: Vec<Ty> = vars.iter().map(|&var| self.body.type_of(var)).collect();
             if self.infer.unify_all(&types, outputs) {
@@ -179,7 +180,7 @@ impl Machine<'_> {
         }
         let mismatch = errors::stack::Mismatch {
             name: matches!(self.flow.routine.kind, Kind::Function)
-                .then_some(&self.checker.definitions[self.function].name.name),
+                .then_some(&self.checker.program.definitions[self.function].name.name),
             signature: self.flow.routine.signature,
             ending,
             expected: self.show_all(outputs),

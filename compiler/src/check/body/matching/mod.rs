@@ -53,7 +53,7 @@ impl Machine<'_> {
     }
 
     fn run_arms(&mut self, at: &Use, subject: &Slot, arms: &[Arm], block: &Rc<Quotation>) -> Outcome {
-        let (var, ty) = (subject.var().unwrap_or(Slot::ERROR_VAR), self.type_of(subject));
+        let (var, ty) = (subject.var().unwrap_or(Var::ERROR), self.type_of(subject));
         let patterns: Vec<_> = arms.iter().map(|arm| self.read_pattern(&arm.pattern, (ty, subject.origin))).collect();
         let Ok(patterns) = patterns.into_iter().collect::<Outcome<Vec<Pattern>>>() else {
             return Err(self.run_faulty_arms(arms, block));
@@ -87,7 +87,7 @@ impl Machine<'_> {
                 PatternKind::Named { payload: Some(inner), .. } => {
                     inner.iter().for_each(|inner| bind_all(machine, inner))
                 }
-                PatternKind::Named { name, .. } => machine.bind(name, Slot::value(Slot::ERROR_VAR, name.span)),
+                PatternKind::Named { name, .. } => machine.bind(name, Slot::value(Var::ERROR, name.span)),
                 PatternKind::Wildcard | PatternKind::Literal(_) => {}
             }
         }
@@ -108,7 +108,7 @@ impl Machine<'_> {
             if self.has_errors(self.type_of(&subject)) {
                 continue;
             }
-            let Some(coverage) = coverage::analyse(&self.checker.definitions, &self.infer, &patterns) else {
+            let Some(coverage) = coverage::analyse(&self.checker.program.definitions, &self.infer, &patterns) else {
                 self.report(&at, errors::limits::match_too_complex(at.span));
                 continue;
             };
@@ -149,7 +149,8 @@ impl Machine<'_> {
     }
 
     fn switch(&mut self, at: &Use, mut subject: Var, cases: Vec<(i128, BlockId)>, default: BlockId) {
-        if matches!(self.infer.head(self.body.type_of(subject)), Some(Head::Data(id)) if self.checker.definitions[id].kind == DataKind::Union)
+        if let Some(Head::Data(id)) = self.infer.head(self.body.type_of(subject))
+            && self.checker.program.definitions[id].kind == DataKind::Union
         {
             subject = self.emit(Op::Tag, &[subject], &[Ty::U32], at.span)[0];
         }
@@ -166,7 +167,7 @@ impl Machine<'_> {
             Pattern::Literal(Literal::Bool(value), ..) => Some(value.into()),
             Pattern::Literal(Literal::Char(value), ..) => Some(u32::from(value).into()),
             Pattern::Variant { data, index, .. } => {
-                let data = &self.checker.definitions[data];
+                let data = &self.checker.program.definitions[data];
                 (data.kind != DataKind::Struct).then(|| data.variants[index].value.into())
             }
             _ => None,

@@ -14,7 +14,7 @@ use crate::syntax::tree::{Literal, Tree, TreeKind};
 pub(super) enum Pattern {
     /// Matches everything, and binds it if there is a name.
     Any(Option<Ident>),
-    /// Matches everything and pushes it: a field of a bare variant.
+    /// Matches everything and pushes it. Each field of a variant that is written without `( )` has this.
     Pushed(Span),
     Literal(Literal, Ty, Span),
     Variant {
@@ -64,17 +64,17 @@ impl Machine<'_> {
 
     /// The value of the constant `name`, if that is capitalised and a single literal.
     fn constant_literal(&mut self, name: &Ident) -> Option<Literal> {
-        let binding = self.checker.scopes.find(self.scope.module, &[Namespace::Word], &name.name)?;
+        let binding = self.checker.program.scopes.find(self.scope.module, &[Namespace::Word], &name.name)?;
         let Meaning::Const(id) = binding.meaning else { return None };
         let [Tree { kind: TreeKind::Literal(literal), .. }] =
-            self.checker.definitions[id].code.as_ref()?.trees.as_slice()
+            self.checker.program.definitions[id].code.as_ref()?.trees.as_slice()
         else {
             return None;
         };
         if !is_capitalised(name) {
             return None;
         }
-        self.checker.observations.refer(self.checker.options, name.span, binding);
+        self.checker.program.observations.refer(self.checker.program.options, name.span, binding);
         Some(literal.clone())
     }
 
@@ -90,24 +90,26 @@ impl Machine<'_> {
         if let Some(qualifier) = qualifier {
             return match self.data_named(qualifier)? {
                 Some(id) => Ok(Some(id)),
-                None if !self.checker.scopes.module(self.scope.module).is_whole => Err(self.give_up()),
+                None if !self.checker.program.scopes.module(self.scope.module).is_whole => Err(self.give_up()),
                 None => {
                     let types = self.types_with(|data| data.kind != DataKind::Struct);
-                    let known = types.iter().map(|&id| self.checker.definitions[id].name.name.as_str());
+                    let known = types.iter().map(|&id| self.checker.program.definitions[id].name.name.as_str());
                     Err(self.report_at(qualifier.span, errors::types::unknown_type(qualifier, false, known)))
                 }
             };
         }
         let has_it =
             |data: &crate::check::definitions::Data| data.variants.iter().any(|variant| variant.name.name == name.name);
-        if own.is_some_and(|id| has_it(&self.checker.definitions[id])) {
+        if own.is_some_and(|id| has_it(&self.checker.program.definitions[id])) {
             return Ok(own);
         }
         if is_bare && !is_capitalised(name) {
             return Ok(None);
         }
-        match (own.filter(|&id| self.checker.definitions[id].kind != DataKind::Struct), self.types_with(has_it).first())
-        {
+        match (
+            own.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct),
+            self.types_with(has_it).first(),
+        ) {
             _ if self.has_errors(ty) && own.is_none() => Err(self.give_up()),
             (Some(id), _) | (None, Some(&id)) => Ok(Some(id)),
             (None, None) => Err(self.report_at(name.span, errors::matching::not_a_variant(name, &self.show(ty)))),
@@ -122,10 +124,10 @@ impl Machine<'_> {
         span: Span,
         subject: (Ty, Span),
     ) -> Outcome<Pattern> {
-        let is_struct = self.checker.definitions[data].kind == DataKind::Struct;
+        let is_struct = self.checker.program.definitions[data].kind == DataKind::Struct;
         let index = if is_struct { 0 } else { self.find_variant(data, name)? };
-        let definition = &self.checker.definitions[data];
-        if self.in_program() && self.checker.sources.is_library(definition.name.span) && is_struct {
+        let definition = &self.checker.program.definitions[data];
+        if self.in_program() && self.checker.program.sources.is_library(definition.name.span) && is_struct {
             let at = errors::Use::new(name.name.clone(), span);
             return Err(self.report(&at, errors::names::private_constructor(&at)));
         }

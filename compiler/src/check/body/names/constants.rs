@@ -7,19 +7,20 @@ use crate::check::body::stack::Slot;
 use crate::check::body::{Machine, Outcome};
 use crate::check::definitions::ConstId;
 use crate::check::errors::{self, Use};
+use crate::check::typed::Var;
 use crate::syntax::tree::TreeKind;
 
 impl Machine<'_> {
     /// A constant's code runs anew at each use, so its numbers can take another type each time.
     pub(crate) fn constant(&mut self, at: &Use, id: ConstId) -> Outcome {
-        let definition = &self.checker.definitions[id];
+        let definition = &self.checker.program.definitions[id];
         let (name, module, code) = (definition.name.clone(), definition.module, definition.code.clone());
         let code = code.filter(|_| !self.names.cyclic_consts.contains(&id));
         if let Some(measurement) = self.measurement.as_mut().filter(|_| code.is_none()) {
             measurement.unknown_consts.push(id);
             return self.push_placeholder(at).unwrap_or(Ok(()));
         }
-        let mut value = Slot::value(Slot::ERROR_VAR, at.span);
+        let mut value = Slot::value(Var::ERROR, at.span);
         if self.names.open_consts.contains(&id) {
             self.names.cyclic_consts.push(id);
             self.report(at, errors::comptime::const_cycle(&name, at.span));
@@ -42,7 +43,7 @@ impl Machine<'_> {
     /// Marks the constants that depend on themselves as faulty, so that other bodies do not report them again.
     pub(crate) fn disable_cyclic_consts(&mut self) {
         for &id in &self.names.cyclic_consts {
-            self.checker.definitions[id].code = None;
+            self.checker.program.definitions[id].code = None;
         }
     }
 }

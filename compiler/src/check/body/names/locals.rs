@@ -10,6 +10,7 @@ use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
 use crate::check::observe::Referent;
 use crate::check::scope;
+use crate::check::typed::Var;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
 use crate::syntax::{self, Name};
@@ -36,12 +37,12 @@ impl Machine<'_> {
         let SlotKind::Block(block) = &operand.kind else { return Err(self.not_known(at, Wanted::Names, &operand)) };
         let names = syntax::parse_names(&block.code, &mut self.diagnostics);
         let Some(names) = names else {
-            // They may still be meant as names, and using them is no further fault.
+            // Whatever looks like a name is still bound, so that its uses cause no more errors.
             for tree in &block.code.trees {
                 if let Some(name) =
                     tree.plain_word().filter(|name| !Builtin::named(name).is_some_and(Builtin::is_reserved))
                 {
-                    self.bind(&Ident { name: name.clone(), span: tree.span }, Slot::value(Slot::ERROR_VAR, tree.span));
+                    self.bind(&Ident { name: name.clone(), span: tree.span }, Slot::value(Var::ERROR, tree.span));
                 }
             }
             self.is_sound = false;
@@ -49,10 +50,7 @@ impl Machine<'_> {
         };
         let slots = self.take(at, names.len());
         for (index, name) in names.iter().enumerate() {
-            self.bind(
-                name,
-                slots.as_ref().map_or(Slot::value(Slot::ERROR_VAR, name.span), |slots| slots[index].clone()),
-            );
+            self.bind(name, slots.as_ref().map_or(Slot::value(Var::ERROR, name.span), |slots| slots[index].clone()));
         }
         slots.map(drop)
     }
@@ -82,11 +80,11 @@ impl Machine<'_> {
         let Some(&index) = self.scope.locals.get(name) else { return false };
         let local = &mut self.names.locals[index];
         local.is_used = true;
-        if self.checker.options.observe {
+        if self.checker.program.options.observe {
             local.uses.push(span);
         }
         let mut slot =
-            if self.flow.is_dead() && !local.is_dead { Slot::value(Slot::ERROR_VAR, span) } else { local.slot.clone() };
+            if self.flow.is_dead() && !local.is_dead { Slot::value(Var::ERROR, span) } else { local.slot.clone() };
         if self.scope.site.is_none() && !slot.is_block() {
             slot.origin = span;
         }
@@ -115,11 +113,11 @@ impl Machine<'_> {
             if self.is_sound && !scope::is_private(&local.name.name) && settled.insert(local.name.span) {
                 self.warn(errors::names::unused_name(&local.name, local.hides));
             }
-            if self.checker.options.observe {
+            if self.checker.program.options.observe {
                 let (name, definition) = (local.name.name.clone(), local.name.span);
                 let referent = Referent::Local { name, definition, scope, shown_type: self.shown(&local.slot).ty };
                 for &span in local.uses.iter().chain([&definition]) {
-                    self.checker.observations.references.entry(span).or_insert_with(|| referent.clone());
+                    self.checker.program.observations.references.entry(span).or_insert_with(|| referent.clone());
                 }
             }
         }

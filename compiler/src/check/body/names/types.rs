@@ -32,7 +32,8 @@ impl Machine<'_> {
     pub(crate) fn type_word(&mut self, at: &Use, head: Head, word: &Word) -> Outcome {
         match head {
             Head::Data(id)
-                if self.checker.definitions[id].kind == DataKind::Struct && !self.is_followed_by(&TYPE_TAKERS) =>
+                if self.checker.program.definitions[id].kind == DataKind::Struct
+                    && !self.is_followed_by(&TYPE_TAKERS) =>
             {
                 let written = word.arguments.is_some().then(|| self.named_type(word, &self.scope.clone()));
                 self.construct(at, id, 0, written)
@@ -44,7 +45,7 @@ impl Machine<'_> {
     pub(crate) fn trait_word(&mut self, at: &Use, word: &Word) -> Outcome {
         // `String` is the type even where the program restates the trait.
         if matches!(
-            self.checker.standard(Namespace::Type, &word.name.name),
+            self.checker.program.standard(Namespace::Type, &word.name.name),
             Meaning::Type(Head::String | Head::Identifier)
         ) {
             return self.push_type(at, word);
@@ -71,7 +72,7 @@ impl Machine<'_> {
 
     /// Reads types that are written in code. Variables that `scope` does not know are left to inference.
     pub(crate) fn resolve_types(&mut self, scope: &Scope, read: impl FnOnce(&mut Resolver) -> Vec<Ty>) -> Vec<Ty> {
-        let reported = self.checker.diagnostics.len();
+        let reported = self.checker.program.diagnostics.len();
         let types = self.types.clone();
         let mut resolver = Resolver::new(self.checker, scope.module);
         // The resolver knows no inference variables, so a parameter stands in for each type in scope. A type with
@@ -94,7 +95,7 @@ impl Machine<'_> {
         let resolved = read(&mut resolver);
         let unknown = resolver.params.len() - known.len();
         known.extend(self.infer.fresh_list(unknown));
-        self.diagnostics.extend(self.checker.diagnostics.drain(reported..));
+        self.diagnostics.extend(self.checker.program.diagnostics.drain(reported..));
         self.is_sound &= resolved.iter().all(|&ty| !types.contents(ty).errors);
         types.substitute_all(&resolved, &known)
     }

@@ -10,12 +10,12 @@ use crate::syntax::tree::{Tree, TreeKind};
 impl Machine<'_> {
     pub(crate) fn unknown_word(&mut self, at: &Use, name: &str) -> Lost {
         let module = self.scope.module;
-        if !self.checker.scopes.module(module).is_whole {
+        if !self.checker.program.scopes.module(module).is_whole {
             return self.give_up();
         }
         let fault = if let Some(owner) = self.types_with(|data| data.variant_named(name).is_some()).first() {
-            errors::names::bare_variant(at.span, name, &self.checker.definitions[*owner].name.name)
-        } else if self.diagnostics.len() + self.checker.diagnostics.len() > errors::MOST_SUGGESTIONS {
+            errors::names::bare_variant(at.span, name, &self.checker.program.definitions[*owner].name.name)
+        } else if self.diagnostics.len() + self.checker.program.diagnostics.len() > errors::MOST_SUGGESTIONS {
             errors::names::unknown_word(at.span, name, [].into_iter())
         } else if let Some(local) =
             self.names.locals.values().rfind(|local| local.name.name == name && local.scope.is_some())
@@ -24,7 +24,7 @@ impl Machine<'_> {
         } else if let Some(bound) = self.top_level_binding(name) {
             errors::names::top_level_name(at.span, name, bound)
         } else {
-            let globals = self.checker.scopes.visible(module).map(|(_, name, _)| name.as_str());
+            let globals = self.checker.program.scopes.visible(module).map(|(_, name, _)| name.as_str());
             errors::names::unknown_word(at.span, name, self.scope.locals.keys().map(Name::as_str).chain(globals))
         };
         self.report(at, fault)
@@ -33,11 +33,13 @@ impl Machine<'_> {
     /// Where the module's top-level code binds `name`, if the running code is in a function.
     fn top_level_binding(&self, name: &str) -> Option<Span> {
         let is = |tree: &Tree, wanted: &str| tree.plain_word().is_some_and(|word| word == wanted);
-        let code = self.checker.code_of(self.scope.module);
+        let code = self.checker.program.code_of(self.scope.module);
         let bound = code.trees.windows(2).find_map(|pair| match &pair[0].kind {
             TreeKind::Block(names) if is(&pair[1], "let") => names.trees.iter().find(|tree| is(tree, name)),
             _ => None,
         });
-        bound.map(|tree| tree.span).filter(|_| !matches!(self.checker.definitions[self.function].role, Role::Main))
+        bound
+            .map(|tree| tree.span)
+            .filter(|_| !matches!(self.checker.program.definitions[self.function].role, Role::Main))
     }
 }

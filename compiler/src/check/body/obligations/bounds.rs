@@ -38,8 +38,8 @@ impl Machine<'_> {
 
     /// Says whether the question is settled.
     pub(super) fn check_bound(&mut self, &BoundObligation { ref at, ty, id, origin }: &BoundObligation) -> bool {
-        self.checker.narrow_literal(&mut self.infer, ty, id);
-        match self.checker.satisfies(&self.infer, ty, id) {
+        self.checker.program.solver().narrow_literal(&mut self.infer, ty, id);
+        match self.checker.program.solver().satisfies(&self.infer, ty, id) {
             Verdict::Maybe => return false,
             Verdict::Yes => {}
             Verdict::Needs(opaque, needed) => self.warn_of_missing_bound(at, opaque, needed),
@@ -57,8 +57,8 @@ impl Machine<'_> {
         let (Some(id), TyKind::Param(index)) = (id, self.types.kind(self.infer.resolve_finally(opaque))) else {
             return;
         };
-        let function = &self.checker.definitions[self.function];
-        let (param, needed) = (&self.params[index as usize], &self.checker.definitions[id].name.name);
+        let function = &self.checker.program.definitions[self.function];
+        let (param, needed) = (&self.params[index as usize], &self.checker.program.definitions[id].name.name);
         let owner = match function.overload() {
             Some(_) => errors::traits::Owner::Method,
             None => errors::traits::Owner::Function(&function.name.name),
@@ -75,9 +75,10 @@ impl Machine<'_> {
         ));
     }
 
-    /// `id`, or if that is private to the library, the widest trait that a program can name and that gives it.
+    /// The trait to name in a message: `id`, or if that is private to the library, the widest public trait that implies
+    /// it.
     fn public_trait(&self, id: TraitId) -> Option<TraitId> {
-        let definitions = &self.checker.definitions;
+        let definitions = &self.checker.program.definitions;
         let is_public = |id: &TraitId| {
             definitions[*id].module != ModuleId::LIBRARY || !scope::is_private(&definitions[*id].name.name)
         };
@@ -86,23 +87,28 @@ impl Machine<'_> {
             .filter_map(|header| header.params.first()?.bounds.first())
             .filter(|bound| is_public(&bound.id))
             .collect();
-        let widest = givers.iter().min_by_key(|bound| self.checker.with_ancestors(bound).len()).map(|bound| bound.id);
+        let widest = givers
+            .iter()
+            .min_by_key(|bound| self.checker.program.solver().with_ancestors(bound).len())
+            .map(|bound| bound.id);
         Some(id).filter(is_public).or(widest)
     }
 
     /// Describes how `ty` fails to have the trait `id`.
     pub(super) fn lack(&self, ty: Ty, id: TraitId, origin: Option<Span>) -> Lack {
-        let definitions = &self.checker.definitions;
+        let definitions = &self.checker.program.definitions;
         let concrete = self.infer.resolve_finally(ty);
         let name = |id: TraitId| definitions[id].name.name.to_string();
         let is_missing = |&id: &TraitId| {
-            !self.checker.is_composite(id) && self.checker.satisfies(&self.infer, concrete, id) == Verdict::No
+            !self.checker.program.solver().is_composite(id)
+                && self.checker.program.solver().satisfies(&self.infer, concrete, id) == Verdict::No
         };
         let public = self.public_trait(id);
-        let is_own_type = matches!(self.types.head(concrete), Some(Head::Data(data)) if definitions[data].module != ModuleId::LIBRARY);
+        let head = self.types.head(concrete);
+        let is_own_type = matches!(head, Some(Head::Data(data)) if definitions[data].module != ModuleId::LIBRARY);
         let targets = definitions[id].impls.iter().filter(|header| self.types.head(header.target).is_some());
         let mut implemented_for: Vec<String> =
-            targets.map(|header| self.checker.show_type(header.target, &header.params)).collect();
+            targets.map(|header| self.checker.program.show_type(header.target, &header.params)).collect();
         implemented_for.retain(|name| !scope::is_private(name));
         implemented_for.dedup();
         if public.is_some() && definitions[id].module == ModuleId::LIBRARY {
@@ -113,9 +119,9 @@ impl Machine<'_> {
             origin,
             name: public.map(name),
             missing_parents: public
-                .filter(|&id| self.checker.is_composite(id))
+                .filter(|&id| self.checker.program.solver().is_composite(id))
                 .into_iter()
-                .flat_map(|id| self.checker.ancestors(id))
+                .flat_map(|id| self.checker.program.solver().ancestors(id))
                 .filter(is_missing)
                 .map(name)
                 .collect(),

@@ -20,7 +20,7 @@ impl Machine<'_> {
         }
         for index in 0..self.obligations.bounds.len() {
             let BoundObligation { ty, id, .. } = self.obligations.bounds[index];
-            self.checker.narrow_literal(&mut self.infer, ty, id);
+            self.checker.program.solver().narrow_literal(&mut self.infer, ty, id);
         }
         self.fall_back_in_order();
         self.fall_back_bounded_types();
@@ -55,14 +55,14 @@ impl Machine<'_> {
         for index in 0..self.obligations.bounds.len() {
             let BoundObligation { ty, id, .. } = self.obligations.bounds[index];
             if self.infer.is_unknown(ty) {
-                let targets = self.checker.definitions[id]
+                let targets = self.checker.program.definitions[id]
                     .impls
                     .iter()
                     .map(|header| header.target)
                     .filter(|&ty| self.types.is_concrete(ty));
                 let mut candidates = [Ty::I64, Ty::F64, Ty::STRING].into_iter().chain(targets);
                 if let Some(candidate) =
-                    candidates.find(|&ty| self.checker.satisfies(&self.infer, ty, id) == Verdict::Yes)
+                    candidates.find(|&ty| self.checker.program.solver().satisfies(&self.infer, ty, id) == Verdict::Yes)
                 {
                     self.infer.unify(ty, candidate);
                 }
@@ -80,7 +80,7 @@ impl Machine<'_> {
         let (at, Operation { operands, .. }) = self.obligations.operations[index].clone();
         if has_unknown(self, &operands.inputs) {
             if !self.assume_if_viable(&operands, true)
-                && let Some(&first) = self.checker.viable(&mut self.infer, &operands).first()
+                && let Some(&first) = self.checker.program.solver().viable(&mut self.infer, &operands).first()
             {
                 self.use_overload(&at, first, &operands);
             }
@@ -88,7 +88,8 @@ impl Machine<'_> {
         }
         let unknown: Vec<Ty> = operands.outputs.iter().copied().filter(|&ty| self.infer.is_unknown(ty)).collect();
         if !unknown.is_empty() && self.best_impls(&operands).len() > 1 {
-            // The operator that takes the result may tell, as in `weigh 2.0 +`.
+            // Several impls differ in their result. The operator that takes the result may decide, as `+` does in
+            // `weigh 2.0 +`.
             let takes_it = |later: &Operands| later.inputs.iter().any(|ty| unknown.contains(ty));
             let mut later = self.obligations.operations[index + 1..].iter().map(|(_, operation)| &operation.operands);
             if let Some(later) = later.find(|later| takes_it(later)).cloned() {
@@ -106,26 +107,26 @@ impl Machine<'_> {
     }
 
     fn best_impls(&mut self, operands: &Operands) -> Vec<FunctionId> {
-        self.checker.most_specific(&self.checker.viable(&mut self.infer, operands))
+        self.checker.program.solver().most_specific(&self.checker.program.solver().viable(&mut self.infer, operands))
     }
 
     /// Gives one type to the inputs that the trait declares as `Self`, and if `may_default` an `i64` to those still
     /// unknown. Does nothing unless an impl fits the result.
     fn assume_if_viable(&mut self, operands: &Operands, may_default: bool) -> bool {
-        let checker = &*self.checker;
-        let mut alike = checker.subjects(&self.infer, operands);
+        let solver = self.checker.program.solver();
+        let mut alike = solver.subjects(&self.infer, operands);
         alike.retain(|ty| operands.inputs.contains(ty));
         let assume = |infer: &mut Inference| {
             alike.windows(2).for_each(|pair| _ = infer.unify(pair[0], pair[1]));
             if may_default {
                 infer.apply_defaults(&operands.inputs, |kind| kind == VarKind::General);
             }
-            !checker.viable(infer, operands).is_empty()
+            !solver.viable(infer, operands).is_empty()
         };
         self.infer.trial(assume) && assume(&mut self.infer)
     }
 
-    /// Settles an obligation that no more knowledge will come for.
+    /// Meets an obligation that is still waiting, by giving its open types their defaults.
     fn force(&mut self, index: ObligationId, at: &Use, obligation: &Obligation) {
         let open = match obligation {
             Obligation::Operation(operation) => self.obligations.operations[*operation].1.operands.all(),

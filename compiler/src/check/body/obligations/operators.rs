@@ -9,6 +9,7 @@ use crate::check::errors::Use;
 use crate::check::infer::VarKind;
 use crate::check::scope::ModuleId;
 use crate::check::traits::{Choice, Operands, Verdict};
+use crate::check::typed::CalleeId;
 use crate::check::types::{Head, Ty};
 use crate::source::Span;
 
@@ -22,11 +23,10 @@ pub(crate) struct Operation {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
-    /// With its place among the callees.
-    Call(u32),
+    Call(CalleeId),
     /// `truthy`, called for `if` or `while`.
-    Condition(u32),
-    /// Nothing is called: the impl only tells the arguments of a trait.
+    Condition(CalleeId),
+    /// Nothing is called. The impl is only consulted to infer the arguments of a bound.
     Inquiry,
 }
 
@@ -42,16 +42,16 @@ impl Machine<'_> {
             self.poison(&operands.all());
             return Progress::Done;
         }
-        let subjects = self.checker.subjects(&self.infer, operands);
+        let subjects = self.checker.program.solver().subjects(&self.infer, operands);
         let opaque = subjects.iter().copied().find(|&ty| self.infer.is_opaque(ty));
         let mut choice = Choice::None;
         if opaque.is_none() || subjects.iter().any(|&ty| self.infer.head(ty).is_some()) {
             self.infer.rigid = true;
-            choice = self.checker.choose(&mut self.infer, operands);
+            choice = self.checker.program.solver().choose(&mut self.infer, operands);
             self.infer.rigid = false;
         }
         if matches!(choice, Choice::None) && opaque.is_none() && self.instance.is_none() {
-            choice = self.checker.choose(&mut self.infer, operands);
+            choice = self.checker.program.solver().choose(&mut self.infer, operands);
         }
         let fits = match (choice, opaque) {
             (Choice::None, Some(subject)) => self.assume_operator(at, operands, subject),
@@ -76,21 +76,24 @@ impl Machine<'_> {
 
     /// Gives the operands the types that the trait declares, and returns the trait's arguments.
     pub(super) fn apply_declared(&mut self, operands: &Operands) -> Option<Vec<Ty>> {
-        let scheme = self.checker.definitions[operands.method].scheme.clone();
+        let scheme = self.checker.program.definitions[operands.method].scheme.clone();
         let arguments = self.infer.fresh_list(scheme.params.len());
         let declared = self.types.substitute_all(&[scheme.inputs.as_slice(), &scheme.outputs].concat(), &arguments);
         self.infer.unify_all(&declared, &operands.all()).then_some(arguments)
     }
 
     pub(super) fn use_overload(&mut self, at: &Use, id: FunctionId, operands: &Operands) -> bool {
-        let Some(arguments) = self.checker.match_overload(&mut self.infer, id, operands) else { return false };
+        let Some(arguments) = self.checker.program.solver().match_overload(&mut self.infer, id, operands) else {
+            return false;
+        };
         self.apply_ties(id, &arguments);
-        let scheme = self.checker.definitions[id].scheme.clone();
+        let scheme = self.checker.program.definitions[id].scheme.clone();
         for (param, &ty) in scheme.params.iter().zip(&arguments).filter(|(param, _)| param.kind != ParamKind::Output) {
             for bound in &param.bounds {
-                self.checker.narrow_literal(&mut self.infer, ty, bound.id);
+                self.checker.program.solver().narrow_literal(&mut self.infer, ty, bound.id);
                 if self.instance.is_none()
-                    && let Verdict::Needs(opaque, needed) = self.checker.satisfies(&self.infer, ty, bound.id)
+                    && let Verdict::Needs(opaque, needed) =
+                        self.checker.program.solver().satisfies(&self.infer, ty, bound.id)
                 {
                     self.warn_of_missing_bound(at, opaque, needed);
                 }
@@ -102,7 +105,7 @@ impl Machine<'_> {
 
     fn apply_common_outputs(&mut self, operands: &Operands, viable: &[FunctionId]) {
         for (position, &output) in operands.outputs.iter().enumerate() {
-            let mut declared = viable.iter().map(|&id| self.checker.definitions[id].scheme.outputs[position]);
+            let mut declared = viable.iter().map(|&id| self.checker.program.definitions[id].scheme.outputs[position]);
             let first =
                 declared.next().filter(|&first| self.types.is_concrete(first) && declared.all(|other| other == first));
             if let Some(common) = first {
@@ -113,7 +116,7 @@ impl Machine<'_> {
 
     /// Keeps the result of arithmetic on integers from becoming a float. Any impl of the program counts as arithmetic.
     fn pin_arithmetic(&mut self, operands: &Operands) {
-        let definitions = &self.checker.definitions;
+        let definitions = &self.checker.program.definitions;
         let method = &definitions[operands.method];
         let is_own =
             |ty: Ty| matches!(self.infer.head(ty), Some(Head::Data(id)) if definitions[id].module != ModuleId::LIBRARY);
@@ -126,9 +129,9 @@ impl Machine<'_> {
         }
     }
 
-    /// Types an operator on the opaque type `subject` by its trait alone.
+    /// Gives an operator on the opaque type `subject` the types that its trait declares, and says whether they fit.
     fn assume_operator(&mut self, at: &Use, operands: &Operands, subject: Ty) -> bool {
-        let definitions = &self.checker.definitions;
+        let definitions = &self.checker.program.definitions;
         let method = &definitions[operands.method];
         let (scheme, owner) = (method.scheme.clone(), method.owner);
         let overloads = || method.overloads.iter().filter_map(|&id| Some((id, definitions[id].overload()?)));
@@ -145,11 +148,17 @@ impl Machine<'_> {
             *argument = given;
         }
         let inputs = self.types.substitute_all(&scheme.inputs, &arguments);
-        let has_known_rival =
-            self.checker.subjects(&self.infer, operands).iter().any(|&ty| self.infer.head(ty).is_some());
+        let has_known_rival = self
+            .checker
+            .program
+            .solver()
+            .subjects(&self.infer, operands)
+            .iter()
+            .any(|&ty| self.infer.head(ty).is_some());
         let may_be_mixed = others.iter().any(|&id| self.could_fit(id, operands));
         if (may_be_mixed && has_known_rival) || !self.infer.unify_all(&inputs, &operands.inputs) {
-            // The program has impls for operands of two types, such as `(Self i64)`. Only an instance can tell if one fits.
+            // The program has impls for operands of two types, such as `(Self i64)`. Only an instance can tell if one
+            // fits.
             return may_be_mixed;
         }
         for (&declared, &ty) in scheme.outputs.iter().zip(&operands.outputs) {
@@ -173,8 +182,8 @@ impl Machine<'_> {
     /// The arguments that the bounds of `subject` give to the operator's trait. Empty if several bounds fit the
     /// operands, as `Into<f64>` and `Into<i64>` do: the use of the result then decides.
     fn assumed_arguments(&mut self, operands: &Operands, subject: Ty) -> Vec<Ty> {
-        let method = &self.checker.definitions[operands.method];
-        let mut bounds = self.checker.assumed_of(&self.infer, subject);
+        let method = &self.checker.program.definitions[operands.method];
+        let mut bounds = self.checker.program.solver().assumed_of(&self.infer, subject);
         bounds.retain(|bound| bound.id == method.owner && !bound.arguments.is_empty());
         let Some(first) = bounds.first().cloned() else { return Vec::new() };
         let declared = [method.scheme.inputs.as_slice(), &method.scheme.outputs].concat();
@@ -194,14 +203,14 @@ impl Machine<'_> {
 
     /// Whether the overload fits the operands for some choice of their opaque types.
     fn could_fit(&mut self, id: FunctionId, operands: &Operands) -> bool {
-        let checker = &*self.checker;
+        let solver = self.checker.program.solver();
         self.infer.trial(|infer| {
             let inputs = operands
                 .inputs
                 .iter()
                 .map(|&ty| if infer.is_opaque(ty) { infer.fresh(VarKind::General) } else { ty })
                 .collect();
-            checker.match_overload(infer, id, &Operands { inputs, ..operands.clone() }).is_some()
+            solver.match_overload(infer, id, &Operands { inputs, ..operands.clone() }).is_some()
         })
     }
 }

@@ -25,7 +25,7 @@ impl Machine<'_> {
             return Progress::Waiting(given);
         }
         self.infer.apply_defaults(&given, |_| true);
-        let scheme = self.checker.definitions[function].scheme.clone();
+        let scheme = self.checker.program.definitions[function].scheme.clone();
         let outputs = self.types.substitute_all(&scheme.outputs, arguments);
         let concrete: Vec<Ty> = arguments.iter().map(|&ty| self.infer.resolve_finally(ty)).collect();
         if concrete.iter().any(|&ty| self.types.contents(ty).params) {
@@ -33,7 +33,8 @@ impl Machine<'_> {
         }
         let inputs = scheme.params.iter().zip(&concrete).filter(|(param, _)| param.kind != ParamKind::Output);
         let mut bounds = inputs.flat_map(|(param, &ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
-        let is_allowed = bounds.all(|(ty, id)| self.checker.satisfies(&self.infer, ty, id) == Verdict::Yes);
+        let is_allowed =
+            bounds.all(|(ty, id)| self.checker.program.solver().satisfies(&self.infer, ty, id) == Verdict::Yes);
         if !is_allowed || given.iter().any(|&ty| self.has_errors(ty)) || self.blamed.contains(&at.span) {
             self.poison(&outputs);
             return Progress::Done;
@@ -41,7 +42,7 @@ impl Machine<'_> {
         let instance = self.checker.request(function, &concrete, Caller { instance: self.instance, span: at.span });
         match self.checker.outputs_of(instance) {
             Outputs::Known(found) if !self.infer.unify_all(&outputs, &found) => {
-                let name = self.checker.instance_name(instance);
+                let name = self.checker.program.instance_name(instance);
                 self.report(
                     at,
                     errors::types::output_not_inferred(

@@ -24,11 +24,11 @@ impl Machine<'_> {
             return;
         };
         let operands = Operands { inputs, outputs, ..operation.operands };
-        match self.checker.select(&operands) {
+        match self.checker.program.solver().select(&operands) {
             Selection::None => self.report_no_impl(at, &Operation { operands, ..operation.clone() }),
             Selection::Ambiguous(tied) => drop(self.report_ambiguity(at, &operands, &tied)),
             Selection::One(id, arguments) => {
-                let function = &self.checker.definitions[id];
+                let function = &self.checker.program.definitions[id];
                 let is_for_everything = function.scheme.inputs.first() == Some(&self.types.param(0))
                     && function.scheme.params[0].bounds.is_empty();
                 if matches!(operation.purpose, Purpose::Condition(_))
@@ -44,10 +44,13 @@ impl Machine<'_> {
 
     pub(super) fn report_ambiguity(&mut self, at: &Use, operands: &Operands, tied: &[FunctionId]) -> Lost {
         let describe = |&id: &FunctionId| {
-            let function = &self.checker.definitions[id];
-            (Some(function.name.span).filter(|&span| !self.checker.sources.is_library(span)), self.show_overload(id))
+            let function = &self.checker.program.definitions[id];
+            (
+                Some(function.name.span).filter(|&span| !self.checker.program.sources.is_library(span)),
+                self.show_overload(id),
+            )
         };
-        let by_result = self.checker.differ_by_result(tied[0], tied[1]);
+        let by_result = self.checker.program.solver().differ_by_result(tied[0], tied[1]);
         let fault =
             errors::traits::tie(at, &self.show_all(&operands.inputs), tied.iter().map(describe).collect(), by_result);
         self.poison(&operands.outputs);
@@ -56,7 +59,7 @@ impl Machine<'_> {
 
     pub(super) fn report_no_impl(&mut self, at: &Use, operation: &Operation) {
         let operands = &operation.operands;
-        let method = &self.checker.definitions[operands.method];
+        let method = &self.checker.program.definitions[operands.method];
         let (name, owner, overloads) = (method.name.name.clone(), method.owner, method.overloads.clone());
         let found: Vec<Shown> = operands
             .inputs
@@ -64,9 +67,9 @@ impl Machine<'_> {
             .zip(&operation.origins)
             .map(|(&ty, &origin)| Shown { ty: self.show(ty), origin })
             .collect();
-        let subjects = self.checker.subjects(&self.infer, operands);
+        let subjects = self.checker.program.solver().subjects(&self.infer, operands);
         let lacks = |&ty: &Ty| {
-            self.checker.satisfies(&self.infer, self.infer.resolve_finally(ty), owner) == Verdict::No
+            self.checker.program.solver().satisfies(&self.infer, self.infer.resolve_finally(ty), owner) == Verdict::No
                 && !self.infer.is_unknown(ty)
         };
         let lacking = subjects.first().copied().filter(lacks);
@@ -74,9 +77,10 @@ impl Machine<'_> {
         if let [.., second, top] = swapped.inputs.as_mut_slice() {
             std::mem::swap(second, top);
         }
-        let is_reversed = found.len() > 1 && !self.checker.viable(&mut self.infer, &swapped).is_empty();
+        let is_reversed =
+            found.len() > 1 && !self.checker.program.solver().viable(&mut self.infer, &swapped).is_empty();
         let fault = match lacking {
-            _ if name == "as" && self.checker.definitions[owner].module == ModuleId::LIBRARY => {
+            _ if name == "as" && self.checker.program.definitions[owner].module == ModuleId::LIBRARY => {
                 errors::traits::no_conversion(at, &found[0], &self.show(operands.outputs[0]))
             }
             Some(ty) if !is_reversed => {
@@ -87,7 +91,7 @@ impl Machine<'_> {
             _ => {
                 let subject = subjects.first().and_then(|&ty| self.infer.head(self.infer.resolve_finally(ty)));
                 let is_near = |&&id: &&FunctionId| {
-                    let function = &self.checker.definitions[id];
+                    let function = &self.checker.program.definitions[id];
                     function
                         .overload()
                         .and_then(|overload| self.types.head(overload.target))
@@ -95,11 +99,11 @@ impl Machine<'_> {
                 };
                 let mut forms: Vec<String> =
                     overloads.iter().filter(is_near).map(|&id| self.show_overload(id)).collect();
-                let declared = &self.checker.definitions[operands.method].scheme;
+                let declared = &self.checker.program.definitions[operands.method].scheme;
                 let wants_alike =
                     forms.len() <= 1 && declared.inputs == [self.types.param(0); 2] && found[0].ty != found[1].ty;
                 if forms.is_empty() {
-                    forms.push(self.checker.show_scheme(declared));
+                    forms.push(self.checker.program.show_scheme(declared));
                 }
                 let is_integer_result = operands.inputs.iter().any(|&ty| self.is_integer_result(ty));
                 errors::traits::no_overload(
@@ -119,16 +123,16 @@ impl Machine<'_> {
         self.report(at, fault);
     }
 
-    /// An overload's effect, with a bounded `Self` under the name of its bound.
+    /// An overload's effect. In an impl for a trait, `Self` is shown as that trait.
     fn show_overload(&self, id: FunctionId) -> String {
-        let mut scheme = (*self.checker.definitions[id].scheme).clone();
-        let target = self.checker.definitions[id].overload().map(|overload| self.types.kind(overload.target));
+        let mut scheme = (*self.checker.program.definitions[id].scheme).clone();
+        let target = self.checker.program.definitions[id].overload().map(|overload| self.types.kind(overload.target));
         if let Some(TyKind::Param(index)) = target
             && let Some(bound) = scheme.params[index as usize].bounds.first()
-            && !scope::is_private(&self.checker.definitions[bound.id].name.name)
+            && !scope::is_private(&self.checker.program.definitions[bound.id].name.name)
         {
-            scheme.params[index as usize].name = self.checker.definitions[bound.id].name.clone();
+            scheme.params[index as usize].name = self.checker.program.definitions[bound.id].name.clone();
         }
-        self.checker.show_scheme(&scheme)
+        self.checker.program.show_scheme(&scheme)
     }
 }

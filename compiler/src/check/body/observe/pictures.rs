@@ -15,7 +15,7 @@ const MOST_CODE: usize = 40;
 
 impl Machine<'_> {
     pub(crate) fn show(&self, ty: Ty) -> String {
-        self.checker.show_type(self.presumed(ty), &self.params)
+        self.checker.program.show_type(self.presumed(ty), &self.params)
     }
 
     pub(crate) fn show_all(&self, types: &[Ty]) -> Vec<String> {
@@ -46,7 +46,7 @@ impl Machine<'_> {
         let Some(((_, start), steps)) = trail.split_first().filter(|(_, steps)| !steps.is_empty()) else {
             return Vec::new();
         };
-        let file = self.checker.sources.file(steps[0].0.file);
+        let file = self.checker.program.sources.file(steps[0].0.file);
         let share_line = |a: &(Span, Stack), b: &(Span, Stack)| {
             a.0.file == b.0.file && file.line_of(a.0.end) == file.line_of(b.0.start)
         };
@@ -59,7 +59,7 @@ impl Machine<'_> {
         };
         let describe = |row: &&[(Span, Stack)]| {
             let (last, stack) = row[row.len() - 1];
-            (abridge(self.checker.sources.text(row[0].0.to(last))), self.picture(stack))
+            (abridge(self.checker.program.sources.text(row[0].0.to(last))), self.picture(stack))
         };
         std::iter::once(first).chain(rows[hidden..].iter().map(describe)).collect()
     }

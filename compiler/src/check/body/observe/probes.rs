@@ -12,7 +12,7 @@ use crate::check::body::names::LocalId;
 use crate::check::body::stack::{Slot, SlotKind, Stack};
 use crate::check::definitions::Role;
 use crate::check::probes::{Nesting, Point, PointKind, Probe, Routine, Seen};
-use crate::check::typed::{Block, BlockId, Exit, Op, Step, Var, Vars};
+use crate::check::typed::{Block, BlockId, Exit, Op, RoutineId, Step, Var, Vars};
 use crate::source::Span;
 use crate::syntax::Name;
 use crate::syntax::tree::{Group, Tree, TreeKind};
@@ -66,7 +66,7 @@ impl Machine<'_> {
         }
         let Span { file, start, end } = code.span;
         let last = code.trees.last().map_or(start, |tree| tree.span.end);
-        match self.checker.sources.text(code.span).chars().next_back().filter(|_| last < end) {
+        match self.checker.program.sources.text(code.span).chars().next_back().filter(|_| last < end) {
             Some(']') => {}
             Some('}') => self.mark(PointKind::End, Span { file, start: end - 1, end }),
             _ => self.mark(PointKind::End, Span { file, start: last, end: last }),
@@ -74,9 +74,10 @@ impl Machine<'_> {
     }
 
     fn is_probing(&self) -> bool {
-        // The instance of a constant is only there to judge its purity.
-        let will_run = self.instance.is_some() && !matches!(self.checker.definitions[self.function].role, Role::Const);
-        let is_wanted = self.checker.options.probe && will_run;
+        // The instance of a constant never runs: it is only checked to judge its purity.
+        let will_run =
+            self.instance.is_some() && !matches!(self.checker.program.definitions[self.function].role, Role::Const);
+        let is_wanted = self.checker.program.options.probe && will_run;
         is_wanted && self.in_program() && self.scope.site.is_none() && !self.recorder.marks.is_in_literal
     }
 
@@ -89,15 +90,15 @@ impl Machine<'_> {
     /// Turns the marks of a complete body into points, and adds the probes that those rely on.
     pub(crate) fn place_probes(&mut self) {
         let Some(instance) = self.instance.filter(|_| !self.recorder.marks.list.is_empty()) else { return };
-        let name = self.checker.definitions[self.function].name.name.clone();
-        let title = self.checker.instance_name(instance);
-        for index in 0..self.body.routines.len() {
+        let name = self.checker.program.definitions[self.function].name.name.clone();
+        let title = self.checker.program.instance_name(instance);
+        for index in self.body.routines.keys() {
             let blocks = self.body.reachable(&self.body.routines[index]);
             let shown = self.describe_points(&blocks);
             self.report_values(&blocks, &shown, self.body.routines[index].span);
             self.checker.probes.routines.push(Routine {
-                name: (index == 0).then(|| name.clone()),
-                title: if index == 0 { title.clone() } else { format!("lambda in {title}") },
+                name: (index == RoutineId::OWN).then(|| name.clone()),
+                title: if index == RoutineId::OWN { title.clone() } else { format!("lambda in {title}") },
                 slots: shown.iter().map(|&var| self.body.type_of(var)).collect(),
             });
         }
@@ -108,7 +109,7 @@ impl Machine<'_> {
         // A lambda can see more names than it captures. Showing the others would make it capture them, so it does not.
         let mut at_hand = FxHashSet::<Var>::default();
         for id in blocks {
-            let block = &mut self.body.blocks[id.0 as usize];
+            let block = &mut self.body.blocks[*id];
             at_hand.extend(block.params.iter().chain(block.exit.vars()));
             for step in &mut block.steps {
                 at_hand.extend(step.args.iter().chain(&step.results));
@@ -159,7 +160,7 @@ impl Machine<'_> {
         let report = |&var: &Var| shown.get_index_of(&var).map(|slot| step(Probe::Value(slot as u32), &[var]));
         let mut made = FxHashSet::<Var>::default();
         for id in blocks {
-            let Block { params, steps, exit } = &mut self.body.blocks[id.0 as usize];
+            let Block { params, steps, exit } = &mut self.body.blocks[*id];
             made.extend(params.iter());
             for old in std::mem::replace(steps, params.iter().filter_map(report).collect()) {
                 let results = old.results.clone();
@@ -171,7 +172,7 @@ impl Machine<'_> {
         }
         let enter = step(Probe::Enter(self.checker.probes.routines.len() as u32), &[]);
         let captured = shown.iter().filter(|var| !made.contains(var)).filter_map(report);
-        self.body.blocks[blocks[0].0 as usize].steps.splice(..0, std::iter::once(enter).chain(captured));
+        self.body.blocks[blocks[0]].steps.splice(..0, std::iter::once(enter).chain(captured));
     }
 }
 

@@ -23,14 +23,18 @@ type Drawn = FxHashMap<Top, Rc<SeenStack>>;
 
 impl Machine<'_> {
     pub(crate) fn snapshot(&mut self, span: Span, before: Stack) {
-        if self.checker.options.observe && self.in_program() && self.scope.site.is_none() && !self.flow.is_dead() {
+        if self.checker.program.options.observe
+            && self.in_program()
+            && self.scope.site.is_none()
+            && !self.flow.is_dead()
+        {
             self.recorder.snapshots.push(Snapshot(span, before, self.block.map(|_| self.stack)));
         }
     }
 
     pub(crate) fn record_snapshots(&mut self) {
         let mut drawn = Drawn::default();
-        // A word mostly finds the stack that the last one left.
+        // The stack before a word is usually the one after the last word, so the last snapshot is reused.
         let mut last = (Stack::UNKNOWN, None);
         let mut see = |machine: &Self, stack| {
             if last.0 != stack {
@@ -39,9 +43,9 @@ impl Machine<'_> {
             last.1.clone()
         };
         for Snapshot(span, before, after) in std::mem::take(&mut self.recorder.snapshots) {
-            if !self.checker.observations.stacks.contains_key(&span) {
+            if !self.checker.program.observations.stacks.contains_key(&span) {
                 let change = StackChange { before: see(self, before), after: after.and_then(|after| see(self, after)) };
-                self.checker.observations.stacks.insert(span, change);
+                self.checker.program.observations.stacks.insert(span, change);
             }
         }
     }

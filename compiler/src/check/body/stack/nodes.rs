@@ -10,7 +10,7 @@ use super::slot::Slot;
 use crate::check::body::Machine;
 use crate::check::body::flow::LoopId;
 use crate::check::infer::VarKind;
-use crate::check::typed::BlockId;
+use crate::check::typed::{BlockId, Var};
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,7 +131,7 @@ impl Machine<'_> {
         let (slot, below) = match self.stacks.list[stack].top.clone() {
             Top::Floor => {
                 self.stacks.has_hit_floor |= stack != Stack::EMPTY && stack != Stack::UNKNOWN;
-                return (stack == Stack::UNKNOWN).then(|| (Slot::value(Slot::ERROR_VAR, self.scope.span), stack));
+                return (stack == Stack::UNKNOWN).then(|| (Slot::value(Var::ERROR, self.scope.span), stack));
             }
             Top::Slot(slot, below) => return Some((slot, below)),
             Top::Input(entry, span, called_on) => {
@@ -143,7 +143,8 @@ impl Machine<'_> {
                 let slot = Slot::value(self.add_param(entry, ty), span);
                 (slot, self.stacks.add(Top::Input(entry, span, rest), self.stacks.depth(stack) - 1, Floor::Open))
             }
-            // A path that left by `return` can outlast its loop, which did not touch this value.
+            // A path that left the loop by `return` is looked at after the loop has ended. It is too late to carry the
+            // value, and there is no need, as the loop never touched it.
             Top::Carried(outer, loop_index) if self.flow.has_ended(loop_index) => self.split(outer)?,
             Top::Carried(outer, loop_index) => {
                 let (slot, below) = self.split(outer)?;

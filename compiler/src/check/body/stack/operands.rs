@@ -18,7 +18,7 @@ pub(crate) struct Coerced {
 
 impl Coerced {
     pub(crate) fn vars(&self) -> Vars {
-        self.values.iter().map(|value| value.as_ref().and_then(Slot::var).unwrap_or(Slot::ERROR_VAR)).collect()
+        self.values.iter().map(|value| value.as_ref().and_then(Slot::var).unwrap_or(Var::ERROR)).collect()
     }
 }
 
@@ -32,7 +32,8 @@ impl Machine<'_> {
         declared: Option<Span>,
     ) -> Outcome<Vars> {
         let Some((slots, beneath)) = self.split_off(self.stack, inputs.len()) else {
-            let effect = declared.map(|span| self.checker.sources.text(span)).filter(|text| text.starts_with('('));
+            let effect =
+                declared.map(|span| self.checker.program.sources.text(span)).filter(|text| text.starts_with('('));
             let effect = effect.map_or_else(|| self.show(self.types.function(inputs, outputs)), str::to_owned);
             return Err(self.underflow(at, inputs.len(), Some(effect)));
         };
@@ -80,21 +81,21 @@ impl Machine<'_> {
         let var = match &slot.kind {
             SlotKind::Value(..) => return Slot { expected: None, ..slot.clone() },
             SlotKind::Type(_) if wanted == Some(Ty::TYPE) => self.emit(Op::TypeValue, &[], &[Ty::TYPE], slot.origin)[0],
-            _ if wanted == Some(Ty::ERROR) => Slot::ERROR_VAR,
+            _ if wanted == Some(Ty::ERROR) => Var::ERROR,
             SlotKind::Block(block) if wanted != Some(Ty::TOKEN_STRING) => {
                 let effect = wanted.filter(|&ty| matches!(self.types.head(ty), Some(Head::Function(_))));
                 self.lambda(block, effect.map(|effect| (effect, None)), slot.origin, false)
             }
             _ => {
                 self.report_at(slot.origin, errors::comptime::not_a_value(&self.shown(slot)));
-                Slot::ERROR_VAR
+                Var::ERROR
             }
         };
         Slot::value(var, slot.origin)
     }
 
     pub(crate) fn var_of(&mut self, slot: &Slot, wanted: Option<Ty>) -> Var {
-        self.materialise(slot, wanted).var().unwrap_or(Slot::ERROR_VAR)
+        self.materialise(slot, wanted).var().unwrap_or(Var::ERROR)
     }
 
     fn takes_block(&self, ty: Ty) -> bool {
@@ -122,7 +123,7 @@ impl Machine<'_> {
             index,
             is_reversed,
             is_integer_result: self.is_integer_result(self.type_of(&slots[index])) && !is_literal,
-            declared: declared.filter(|&span| !self.checker.sources.is_library(span)),
+            declared: declared.filter(|&span| !self.checker.program.sources.is_library(span)),
         };
         self.report(at, errors::stack::wrong_operand(at, &operand));
     }

@@ -6,6 +6,7 @@ use crate::check::body::{Machine, Outcome};
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
 use crate::check::limits;
+use crate::check::typed::Var;
 use crate::syntax::tree::Literal;
 
 impl Machine<'_> {
@@ -17,10 +18,11 @@ impl Machine<'_> {
 
     pub(crate) fn pick(&mut self, at: &Use) -> Outcome {
         let [operand] = self.take_exactly(at)?;
-        let first = i64::from(self.is_draft && self.in_program());
+        let first = i64::from(self.checker.program.options.draft && self.in_program());
         let index = self.count(at, &operand, first)? - first as usize;
         if !self.reaches(index + 1) {
-            let literal = self.checker.sources.text(operand.origin).parse::<u32>().is_ok().then_some(operand.origin);
+            let literal =
+                self.checker.program.sources.text(operand.origin).parse::<u32>().is_ok().then_some(operand.origin);
             let fault = errors::stack::pick_too_deep(at, index, first as usize, literal, &self.picture(self.stack));
             return Err(self.report(at, fault));
         }
@@ -51,7 +53,7 @@ impl Machine<'_> {
             Floor::Closed if !self.has_hidden_values() => self
                 .push_literal(&Literal::Integer { value: self.stacks.depth(self.stack).into(), suffix: None }, at.span),
             Floor::Closed | Floor::Open => return Err(self.report(at, errors::types::effect_not_inferred(at))),
-            Floor::Unknown => self.push(Slot::value(Slot::ERROR_VAR, at.span)),
+            Floor::Unknown => self.push(Slot::value(Var::ERROR, at.span)),
         }
         Ok(())
     }

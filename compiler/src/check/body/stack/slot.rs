@@ -48,9 +48,6 @@ pub(crate) struct Quotation {
 }
 
 impl Slot {
-    /// The one variable of type [`Ty::ERROR`].
-    pub(crate) const ERROR_VAR: Var = Var(0);
-
     pub(crate) fn new(kind: SlotKind, origin: Span) -> Slot {
         Slot { kind, origin, expected: None }
     }

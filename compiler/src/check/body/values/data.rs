@@ -20,12 +20,12 @@ impl Machine<'_> {
             [owner] => self.data_named(owner)?,
             _ => None,
         };
-        let Some(id) = owner.filter(|&id| self.checker.definitions[id].kind != DataKind::Struct) else {
+        let Some(id) = owner.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct) else {
             return Err(self.unknown_word(at, &scope::full_name(word)));
         };
         let index = self.find_variant(id, &word.name)?;
         let written = word.arguments.as_ref().map(|_| {
-            let params = self.checker.definitions[id].params.clone();
+            let params = self.checker.program.definitions[id].params.clone();
             let arguments = self.infer.fresh_list(params.len());
             self.apply_written_arguments(at, word, &params, &arguments);
             self.types.known(Head::Data(id), &arguments)
@@ -36,10 +36,10 @@ impl Machine<'_> {
     /// Whether `word` is a variant of the program's own type, although the library has a word such as `Set::insert`.
     pub(crate) fn variant_hides(&self, word: &Word, binding: &Binding) -> bool {
         let ([owner], &Meaning::Function(id)) = (word.qualifiers.as_slice(), &binding.meaning) else { return false };
-        let definitions = &self.checker.definitions;
-        let owner = self.checker.scopes.find(self.scope.module, &[Namespace::Type], &owner.name);
-        definitions[id].module == ModuleId::LIBRARY
-            && matches!(owner.map(|owner| &owner.meaning), Some(&Meaning::Type(Head::Data(data))) if definitions[data].variant_named(&word.name.name).is_some())
+        let definitions = &self.checker.program.definitions;
+        let owner = self.checker.program.scopes.find(self.scope.module, &[Namespace::Type], &owner.name);
+        let Some(&Meaning::Type(Head::Data(data))) = owner.map(|owner| &owner.meaning) else { return false };
+        definitions[id].module == ModuleId::LIBRARY && definitions[data].variant_named(&word.name.name).is_some()
     }
 
     /// The struct, union or enum that `name` stands for.
@@ -47,11 +47,12 @@ impl Machine<'_> {
         let head = match self.scope.type_names.iter().find(|entry| entry.0 == name.name) {
             Some(&(_, ty)) => self.infer.head(ty),
             None => {
-                let Some(binding) = self.checker.scopes.find(self.scope.module, &[Namespace::Type], &name.name) else {
+                let Some(binding) = self.checker.program.scopes.find(self.scope.module, &[Namespace::Type], &name.name)
+                else {
                     return Ok(None);
                 };
                 if self.in_program() {
-                    self.checker.observations.refer(self.checker.options, name.span, binding);
+                    self.checker.program.observations.refer(self.checker.program.options, name.span, binding);
                 }
                 let Meaning::Type(head) = binding.meaning else { return Err(self.give_up()) };
                 Some(head)
@@ -61,27 +62,28 @@ impl Machine<'_> {
     }
 
     pub(crate) fn find_variant(&mut self, id: DataId, name: &Ident) -> Outcome<usize> {
-        let data = &self.checker.definitions[id];
+        let data = &self.checker.program.definitions[id];
         let Some(index) = data.variant_named(&name.name) else {
             let known = data.variants.iter().map(|variant| variant.name.name.as_str()).collect();
             let span = self.blame(name.span);
             return Err(self.report_at(span, errors::names::unknown_variant(span, &name.name, &data.name.name, known)));
         };
-        if self.checker.options.observe {
+        if self.checker.program.options.observe {
             let variant = &data.variants[index];
             let own = self.types.known(
                 Head::Data(id),
                 &(0..data.params.len()).map(|index| self.types.param(index)).collect::<Vec<_>>(),
             );
-            let shown_type = self.checker.show_type(self.types.function(&variant.fields, &[own]), &data.params);
+            let shown_type = self.checker.program.show_type(self.types.function(&variant.fields, &[own]), &data.params);
             self.refer_to_member(name.span, variant.name.span, shown_type);
         }
         Ok(index)
     }
 
     pub(super) fn refer_to_member(&mut self, span: Span, definition: Span, shown_type: String) {
-        for span in [span, definition].into_iter().filter(|&span| !self.checker.sources.is_library(span)) {
+        for span in [span, definition].into_iter().filter(|&span| !self.checker.program.sources.is_library(span)) {
             self.checker
+                .program
                 .observations
                 .references
                 .entry(span)
@@ -91,18 +93,18 @@ impl Machine<'_> {
 
     /// The types that the running code can name and that pass `test`, nearest first.
     pub(crate) fn types_with(&self, test: impl Fn(&Data) -> bool) -> Vec<DataId> {
-        let visible = self.checker.scopes.visible(self.scope.module);
+        let visible = self.checker.program.scopes.visible(self.scope.module);
         let ids = visible.filter_map(
             |(_, _, binding)| if let Meaning::Type(Head::Data(id)) = binding.meaning { Some(id) } else { None },
         );
-        let mut found: Vec<DataId> = ids.filter(|&id| test(&self.checker.definitions[id])).collect();
+        let mut found: Vec<DataId> = ids.filter(|&id| test(&self.checker.program.definitions[id])).collect();
         found.dedup();
         found
     }
 
     /// Builds the variant `index` from the stack. `written` is the type, if the code spells it out.
     pub(crate) fn construct(&mut self, at: &Use, id: DataId, index: usize, written: Option<Ty>) -> Outcome {
-        let data = &self.checker.definitions[id];
+        let data = &self.checker.program.definitions[id];
         let variant = &data.variants[index];
         if data.module == ModuleId::LIBRARY
             && self.in_program()

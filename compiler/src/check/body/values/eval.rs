@@ -10,7 +10,7 @@ use crate::check::definitions::Meaning;
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
 use crate::check::scope::Namespace;
-use crate::check::typed::{Exit, Op};
+use crate::check::typed::{Exit, Op, Var};
 use crate::check::types::{Head, Ty};
 use crate::syntax;
 
@@ -53,8 +53,8 @@ impl Machine<'_> {
     /// Known text as a block.
     fn read_text(&mut self, at: &Use, text: String, slot: &Slot) -> Outcome<Slot> {
         self.spend(text.len() / 4 + 16, at.span)?;
-        let file = self.checker.sources.add_evaluated(text, at.span);
-        let code = syntax::read_trees(&self.checker.sources, file, &mut self.diagnostics);
+        let file = self.checker.program.sources.add_evaluated(text, at.span);
+        let code = syntax::read_trees(&self.checker.program.sources, file, &mut self.diagnostics);
         let scope = Scope { expansion: self.decisions.next_place(), ..self.scope.clone() };
         Ok(Slot::new(SlotKind::Block(Rc::new(Quotation { code, scope })), slot.origin))
     }
@@ -70,14 +70,14 @@ impl Machine<'_> {
         };
         let effect = self.effect_of(tuple);
         let (inputs, outputs) = self.types.effect(effect).unwrap_or_default();
-        let (&[output], Meaning::Type(result)) = (outputs.as_slice(), self.checker.standard(Namespace::Type, "Result"))
+        let (&[output], Meaning::Type(result)) =
+            (outputs.as_slice(), self.checker.program.standard(Namespace::Type, "Result"))
         else {
             return Err(self.report(at, errors::comptime::try_eval_outputs(top.origin, outputs.len())));
         };
         let [text] = self.take_exactly(at)?;
         let [attempt, outcome] = [effect, output].map(|ty| self.types.known(result, &[ty, Ty::STRING]));
-        let attempt =
-            self.compile_at_run_time(at, text, effect, "_try_compile", attempt)?.var().unwrap_or(Slot::ERROR_VAR);
+        let attempt = self.compile_at_run_time(at, text, effect, "_try_compile", attempt)?.var().unwrap_or(Var::ERROR);
         let mut args = self.take_operands(at, &inputs, &outputs, Some(top.origin))?;
 
         let subject = self.emit(Op::Tag, &[attempt], &[Ty::U32], at.span)[0];
@@ -98,8 +98,12 @@ impl Machine<'_> {
     /// Calls the library's `word`, which takes the text and the number of this request, and gives a `result`.
     fn compile_at_run_time(&mut self, at: &Use, text: Slot, effect: Ty, word: &str, result: Ty) -> Outcome<Slot> {
         let text = self.pass(at, &[text], &[Ty::STRING], &[], None)[0];
-        let index = self.checker.eval_requests.len();
-        self.checker.eval_requests.push(EvalRequest { module: self.scope.module, effect: Ty::ERROR, span: at.span });
+        let index = self.checker.program.eval_requests.len();
+        self.checker.program.eval_requests.push(EvalRequest {
+            module: self.scope.module,
+            effect: Ty::ERROR,
+            span: at.span,
+        });
         self.values.evals.push((index, effect));
         self.push(Slot::value(text, at.span));
         self.push_i64(index as i64, at.span);
@@ -111,7 +115,7 @@ impl Machine<'_> {
     /// Gives the body's requests for run-time `eval` their final effects.
     pub(crate) fn complete_eval_requests(&mut self) {
         for &(index, effect) in &self.values.evals {
-            self.checker.eval_requests[index].effect = self.infer.resolve_finally(effect);
+            self.checker.program.eval_requests[index].effect = self.infer.resolve_finally(effect);
         }
     }
 }

@@ -52,12 +52,12 @@ impl Machine<'_> {
         if self.types.head(owner) == Some(Head::Pointer) {
             owner = self.infer.shallow(self.types.arguments(owner)[0]);
         }
-        let is_programs = !self.checker.sources.is_library(name.span);
+        let is_programs = !self.checker.program.sources.is_library(name.span);
         let fault = match self.types.head(owner) {
             _ if self.infer.is_unknown(owner) => return Progress::Waiting(vec![owner]),
             _ if owner == Ty::ERROR => None,
-            Some(Head::Data(id)) if self.checker.definitions[id].kind == DataKind::Struct => {
-                let data = &self.checker.definitions[id];
+            Some(Head::Data(id)) if self.checker.program.definitions[id].kind == DataKind::Struct => {
+                let data = &self.checker.program.definitions[id];
                 let is_visible = |field: &Ident| {
                     !(is_programs && data.module == ModuleId::LIBRARY && scope::is_private(&field.name))
                 };
@@ -65,7 +65,7 @@ impl Machine<'_> {
                     Some(index) => {
                         let declared =
                             self.types.substitute(data.variants[0].fields[index], &self.types.arguments(owner));
-                        if self.checker.options.observe {
+                        if self.checker.program.options.observe {
                             self.refer_to_member(name.span, data.field_names()[index].span, self.show(declared));
                         }
                         if self.infer.unify(ty, declared) {
@@ -102,10 +102,10 @@ impl Machine<'_> {
         Progress::Done
     }
 
-    /// Takes an unknown `subject` for the only struct that has the field.
+    /// If only one struct has the field, makes the unknown type `subject` that struct.
     pub(crate) fn fall_back_to_struct(&mut self, subject: Ty, name: &Ident) {
         if let [id] = *self.types_with(|data| data.field_names().iter().any(|field| field.name == name.name)) {
-            let arguments = self.infer.fresh_list(self.checker.definitions[id].params.len());
+            let arguments = self.infer.fresh_list(self.checker.program.definitions[id].params.len());
             let ty = self.types.known(Head::Data(id), &arguments);
             let _ = self.infer.unify(subject, ty) || self.infer.unify(subject, self.types.known(Head::Pointer, &[ty]));
         }

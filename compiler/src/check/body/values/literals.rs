@@ -13,7 +13,7 @@ use crate::check::types::{BUILT_IN, Head, Ty, TyKind};
 use crate::source::Span;
 use crate::syntax::tree::{Literal, Word};
 
-/// A number as written, to be held against its type once that is known.
+/// A number literal, whose range is checked once its type is known.
 pub(crate) struct Number {
     literal: Literal,
     ty: Ty,
@@ -75,7 +75,7 @@ impl Machine<'_> {
     /// Checks that each number fits the type that it turned out to have.
     pub(crate) fn check_numbers(&mut self) {
         for Number { literal, ty, span } in std::mem::take(&mut self.values.numbers) {
-            // After a fault, an open type might have become another.
+            // Without the fault, the number might have been given another type.
             if !self.is_sound && self.infer.open(ty).is_some() {
                 continue;
             }
@@ -93,7 +93,9 @@ impl Machine<'_> {
                 (TyKind::Known(..), Literal::Float { wide, .. }) if wide.is_infinite() => {
                     errors::types::float_out_of_range(span, "f64")
                 }
-                (TyKind::Param(_), _) if !is_open && self.checker.assumed_of(&self.infer, ty).is_empty() => {
+                (TyKind::Param(_), _)
+                    if !is_open && self.checker.program.solver().assumed_of(&self.infer, ty).is_empty() =>
+                {
                     errors::types::number_for_variable(span, &self.show(ty))
                 }
                 _ => continue,

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::thread_locals::{PADDING, padding_bytes};
 use super::{CCode, TABLE};
-use crate::check::Checker;
+use crate::check::CheckedProgram;
 use crate::codegen;
 use crate::driver::executable::{existing, temporary_folder};
 use crate::driver::failure::Failure;
@@ -23,12 +23,12 @@ use crate::link::{self, Job, Linker, Product, Target};
 /// After this many failed links, the search for the functions at fault gives up on all that are still suspect.
 const MOST_FAILURES: usize = 40;
 
-pub(super) fn link(options: &LinkOptions, checker: Option<&Checker>) -> Result<CCode, Failure> {
+pub(super) fn link(options: &LinkOptions, checked: Option<&CheckedProgram>) -> Result<CCode, Failure> {
     let target = Target::host().ok_or_else(super::unsupported)?;
     // Text that is evaluated at run time can declare functions too.
-    let is_open_ended = checker.is_none_or(|checker| !checker.eval_requests.is_empty());
+    let is_open_ended = checked.is_none_or(|checked| !checked.eval_requests.is_empty());
     let linking = Linking::new(target, options, is_open_ended)?;
-    let declared = checker.into_iter().flat_map(Checker::externs).map(|name| vec![name.name.to_string()]);
+    let declared = checked.into_iter().flat_map(CheckedProgram::externs).map(|name| vec![name.name.to_string()]);
     let definitions = inputs::definitions(options, is_open_ended.then_some(&linking.linker));
     let offered = definitions.iter().filter(|_| is_open_ended).flat_map(|input| match input.kind {
         Kind::Object => input.functions.iter().map(|name| vec![name.clone()]).collect(),

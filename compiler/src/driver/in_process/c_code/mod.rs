@@ -17,7 +17,7 @@ use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use crate::check::Checker;
+use crate::check::CheckedProgram;
 use crate::driver::failure::Failure;
 use crate::driver::options::LinkOptions;
 
@@ -43,18 +43,18 @@ pub(crate) struct CCode {
 
 /// Links for the program in `checker`, unless `options` name no code. Without a program, any function may be wanted.
 #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
-pub(crate) fn link(options: &LinkOptions, checker: Option<&Checker>) -> Result<Option<CCode>, Failure> {
+pub(crate) fn link(options: &LinkOptions, checked: Option<&CheckedProgram>) -> Result<Option<CCode>, Failure> {
     if options.objects.is_empty() && options.libraries.is_empty() {
         return Ok(None);
     }
     #[cfg(target_os = "linux")]
-    return linking::link(options, checker).map(Some);
+    return linking::link(options, checked).map(Some);
     #[cfg(not(target_os = "linux"))]
     Err(unsupported())
 }
 
-pub(crate) fn link_and_load(options: &LinkOptions, checker: Option<&Checker>) -> Result<(), Failure> {
-    link(options, checker)?.map_or(Ok(()), CCode::load)
+pub(crate) fn link_and_load(options: &LinkOptions, checked: Option<&CheckedProgram>) -> Result<(), Failure> {
+    link(options, checked)?.map_or(Ok(()), CCode::load)
 }
 
 /// Why the loaded code lacks a function that its inputs define.
