@@ -22,6 +22,9 @@ use crate::source::Span;
 pub(super) enum Decision {
     /// Which definition of an inline word is meant.
     Form(FunctionId),
+    /// Only how many operands it takes. The rest depends on a type that the generic check cannot know, such as that of
+    /// an `ArrayOf`'s elements.
+    Arity(usize),
     /// The inputs and outputs of an operator, which choose among its impls. A variable stands for any type.
     Operands(Rc<[Ty]>),
     /// A bare name in a pattern is no variant.

@@ -1,5 +1,6 @@
 //! Uses of functions, inline words and operators.
 
+mod forms;
 mod functions;
 mod inline;
 mod link;

@@ -54,7 +54,9 @@ impl Machine<'_> {
 
     fn run_arms(&mut self, at: &Use, subject: &Slot, arms: &[Arm], block: &Rc<Quotation>) -> Outcome {
         let (var, ty) = (subject.var().unwrap_or(Var::ERROR), self.type_of(subject));
-        let patterns: Vec<_> = arms.iter().map(|arm| self.read_pattern(&arm.pattern, (ty, subject.origin))).collect();
+        let column = || arms.iter().map(|arm| &arm.pattern).collect();
+        let patterns: Vec<_> =
+            arms.iter().map(|arm| self.read_pattern(&arm.pattern, &column, (ty, subject.origin))).collect();
         let Ok(patterns) = patterns.into_iter().collect::<Outcome<Vec<Pattern>>>() else {
             return Err(self.run_faulty_arms(arms, block));
         };

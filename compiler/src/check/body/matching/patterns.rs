@@ -2,7 +2,7 @@
 
 use crate::check::body::decisions::Decision;
 use crate::check::body::{Machine, Outcome};
-use crate::check::definitions::{DataId, DataKind, Meaning};
+use crate::check::definitions::{Data, DataId, DataKind, Meaning};
 use crate::check::errors::{self, Shown};
 use crate::check::infer::VarKind;
 use crate::check::scope::Namespace;
@@ -24,8 +24,16 @@ pub(super) enum Pattern {
     },
 }
 
+/// The patterns that all the arms have for one part of the subject. They are found only if they are needed.
+pub(super) type Column<'a, 'p> = &'a dyn Fn() -> Vec<&'p ast::Pattern>;
+
 impl Machine<'_> {
-    pub(super) fn read_pattern(&mut self, written: &ast::Pattern, subject: (Ty, Span)) -> Outcome<Pattern> {
+    pub(super) fn read_pattern(
+        &mut self,
+        written: &ast::Pattern,
+        column: Column,
+        subject: (Ty, Span),
+    ) -> Outcome<Pattern> {
         match &written.kind {
             PatternKind::Wildcard => Ok(Pattern::Any(None)),
             PatternKind::Literal(literal) => self.literal_pattern(literal, written.span, subject),
@@ -42,9 +50,9 @@ impl Machine<'_> {
                 };
                 let pattern = match (is_bare && own.is_none()).then(|| self.constant_literal(name)).flatten() {
                     Some(literal) => self.literal_pattern(&literal, written.span, subject),
-                    None => match self.pattern_owner(qualifier.as_ref(), name, is_bare, own, subject.0)? {
+                    None => match self.pattern_owner(qualifier.as_ref(), name, is_bare, column, own, subject.0)? {
                         Some(data) => {
-                            return self.variant_pattern(data, name, payload.as_deref(), written.span, subject);
+                            return self.variant_pattern(data, name, payload.as_deref(), column, written.span, subject);
                         }
                         None => Ok(Pattern::Any(Some(name.clone()))),
                     },
@@ -84,6 +92,7 @@ impl Machine<'_> {
         qualifier: Option<&Ident>,
         name: &Ident,
         is_bare: bool,
+        column: Column,
         own: Option<DataId>,
         ty: Ty,
     ) -> Outcome<Option<DataId>> {
@@ -98,22 +107,36 @@ impl Machine<'_> {
                 }
             };
         }
-        let has_it =
-            |data: &crate::check::definitions::Data| data.variants.iter().any(|variant| variant.name.name == name.name);
-        if own.is_some_and(|id| has_it(&self.checker.program.definitions[id])) {
+        if own.is_some_and(|id| has_variant(&self.checker.program.definitions[id], name)) {
             return Ok(own);
         }
         if is_bare && !is_capitalised(name) {
             return Ok(None);
         }
-        match (
-            own.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct),
-            self.types_with(has_it).first(),
-        ) {
-            _ if self.has_errors(ty) && own.is_none() => Err(self.give_up()),
-            (Some(id), _) | (None, Some(&id)) => Ok(Some(id)),
-            (None, None) => Err(self.report_at(name.span, errors::matching::not_a_variant(name, &self.show(ty)))),
+        if self.has_errors(ty) && own.is_none() {
+            return Err(self.give_up());
         }
+        let own = own.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct);
+        match own.or_else(|| self.likeliest_owner(name, column)) {
+            None => Err(self.report_at(name.span, errors::matching::not_a_variant(name, &self.show(ty)))),
+            owner => Ok(owner),
+        }
+    }
+
+    /// Of the types with the variant `name`, the nearest of those that fit the most patterns in `column`.
+    fn likeliest_owner(&self, name: &Ident, column: Column) -> Option<DataId> {
+        let column = column();
+        let fits = |data: &Data, pattern: &ast::Pattern| match &pattern.kind {
+            PatternKind::Named { qualifier: Some(owner), .. } => owner.name == data.name.name,
+            PatternKind::Named { name, payload, .. } => {
+                (payload.is_some() || is_capitalised(name)) && has_variant(data, name)
+            }
+            PatternKind::Wildcard | PatternKind::Literal(_) => false,
+        };
+        let misfits = |&id: &DataId| {
+            column.iter().filter(|pattern| !fits(&self.checker.program.definitions[id], pattern)).count()
+        };
+        self.types_with(|data| has_variant(data, name)).into_iter().min_by_key(misfits)
     }
 
     fn variant_pattern(
@@ -121,6 +144,7 @@ impl Machine<'_> {
         data: DataId,
         name: &Ident,
         payload: Option<&[ast::Pattern]>,
+        column: Column,
         span: Span,
         subject: (Ty, Span),
     ) -> Outcome<Pattern> {
@@ -143,8 +167,11 @@ impl Machine<'_> {
                 ));
             }
             Some(written) => {
-                let read = |(written, ty)| Ok((self.read_pattern(written, (ty, name.span))?, ty));
-                written.iter().zip(types).map(read).collect::<Outcome<_>>()?
+                let read = |(position, (written, ty))| {
+                    let column = || column().into_iter().filter_map(|other| field_of(other, name, position)).collect();
+                    Ok((self.read_pattern(written, &column, (ty, name.span))?, ty))
+                };
+                written.iter().zip(types).enumerate().map(read).collect::<Outcome<_>>()?
             }
         };
         Ok(Pattern::Variant { data, index, fields })
@@ -156,6 +183,19 @@ impl Machine<'_> {
         }
         let subject = Shown { ty: self.show(subject), origin };
         Err(self.report_at(span, errors::matching::wrong_pattern(span, &self.show(ty), &subject)))
+    }
+}
+
+/// A struct counts as having one variant, of its own name.
+fn has_variant(data: &Data, name: &Ident) -> bool {
+    data.variants.iter().any(|variant| variant.name.name == name.name)
+}
+
+/// What `pattern` has for a field of `variant`, if it is for that variant.
+fn field_of<'p>(pattern: &'p ast::Pattern, variant: &Ident, position: usize) -> Option<&'p ast::Pattern> {
+    match &pattern.kind {
+        PatternKind::Named { name, payload: Some(fields), .. } if name.name == variant.name => fields.get(position),
+        _ => None,
     }
 }
 
