@@ -182,6 +182,10 @@ impl Checker {
         let computed: Vec<FunctionId> = consts.filter_map(|id| self.check_const(id)).collect();
         functions.clone().for_each(|id| self.check_definition(id));
         self.check_waiting();
+        // Judging purity checks each constant a second time, which must not count against the program's limit.
+        if self.fuel > 0 {
+            self.refuel();
+        }
         computed.into_iter().for_each(|constant| self.check_purity(constant));
         self.suggest_draft(functions);
         self.unchecked = self.program.definitions.next_ids();

@@ -42,14 +42,7 @@ impl Machine<'_> {
         self.run_outermost(code);
         match role {
             Role::Entry(_) => self.export_locals(inherited),
-            Role::Const => {
-                if self.block.take().is_some()
-                    && !self.stacks.is_unknown(self.stack)
-                    && self.stacks.depth(self.stack) != 1
-                {
-                    self.report(&at, errors::comptime::const_without_value(&name, None));
-                }
-            }
+            Role::Const => self.end_constant(&at, &name),
             Role::Main | Role::Test if self.block.is_some() && self.stack != Stack::EMPTY && self.is_sound_so_far() => {
                 let left = self.picture(self.stack);
                 self.warn(match code.trees.last().filter(|_| matches!(role, Role::Test)) {
@@ -60,6 +53,13 @@ impl Machine<'_> {
             _ => {}
         }
         self.end_routine(&at, index, code.span);
+    }
+
+    /// A constant must leave one value. That may be a block, so it is not returned.
+    fn end_constant(&mut self, at: &Use, name: &Ident) {
+        if self.block.take().is_some() && !self.stacks.is_unknown(self.stack) && self.stacks.depth(self.stack) != 1 {
+            self.report(at, errors::comptime::const_without_value(name, None));
+        }
     }
 
     /// Whether the code that has run is sound, with the bodies of its lambdas.
