@@ -6,7 +6,7 @@ use std::{env, fs};
 use tempfile::TempDir;
 
 use super::failure::Failure;
-use super::in_process::{c_code, carrier};
+use super::live_io::{c_code, carrier};
 use super::options::{CodeOptions, Cpu, TargetOptions};
 use super::output::{self, Mode};
 use super::pipeline::{self, Checked};

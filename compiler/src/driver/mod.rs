@@ -8,8 +8,8 @@ mod commands;
 mod disk;
 mod executable;
 mod failure;
-mod in_process;
 mod launch;
+mod live_io;
 mod lsp;
 mod memory;
 mod options;
@@ -18,7 +18,7 @@ mod pass_tools;
 pub(crate) mod pipeline;
 mod repl;
 mod report;
-mod stepping;
+mod stepper_io;
 mod terminal;
 mod toolchain;
 pub(crate) mod walk;
@@ -30,7 +30,7 @@ use std::{env, panic, thread};
 
 use cli::Cli;
 use failure::{Failure, reason};
-use in_process::carrier;
+use live_io::carrier;
 use report::Reporter;
 
 /// Runs `stackc` with the arguments of this process.

@@ -5,7 +5,7 @@ use std::fmt;
 use stackc_runtime::run::Stop;
 
 use crate::diagnostics::{self, Style};
-use crate::live::{self, Session};
+use crate::live::{self, JitSession};
 use crate::source::{FileId, SourceMap};
 
 /// Why source was not compiled, or a call gave no result. The [`Program`](crate::Program) can still be used.
@@ -55,14 +55,14 @@ pub struct Position {
 }
 
 impl Error {
-    pub(super) fn not_loaded(error: live::Error, session: &Session) -> Error {
+    pub(super) fn not_loaded(error: live::Error, session: &JitSession) -> Error {
         match error {
             live::Error::MissingExtern(fault) => Error::Compile(Diagnostic::all(&[*fault], &session.checked().sources)),
             live::Error::Codegen(error) => Error::Internal(error.to_string()),
         }
     }
 
-    pub(super) fn stopped(stop: Stop, session: &Session) -> Error {
+    pub(super) fn stopped(stop: Stop, session: &JitSession) -> Error {
         let position = |(file, line, column)| Position {
             file: session.checked().sources.file(FileId(file)).name.clone(),
             line,

@@ -19,7 +19,7 @@ pub use values::{Value, Values};
 
 use crate::check::types::Ty;
 use crate::check::{self, CheckedProgram, Checker, ModuleId};
-use crate::live::{self, Code, HostWord, Session};
+use crate::live::{self, Code, HostWord, JitSession};
 use crate::passes::Level;
 use crate::source::FileId;
 use crate::syntax::NoFiles;
@@ -48,7 +48,7 @@ struct Effect {
 /// A program stays on the thread that compiled it. Other threads may have their own, but they take turns to run.
 /// Machine code is never freed, so compile once and call often.
 pub struct Program {
-    session: Session,
+    session: JitSession,
     root: ModuleId,
     main: Code,
     warnings: Vec<Diagnostic>,
@@ -131,7 +131,7 @@ impl Compiler {
             if checker.program().has_errors() {
                 return Err(Error::Compile(diagnostics));
             }
-            let session = Session::new(checker, live::Options { level: Level::Speed, overflow_checks: false })
+            let session = JitSession::new(checker, live::Options { level: Level::Speed, overflow_checks: false })
                 .map_err(|error| Error::Internal(error.to_string()))?
                 .with_words(self.words.values().map(|word| word.code.clone()).collect());
             let main = session.compile(&[main]).map_err(|error| Error::not_loaded(error, &session))?[0];
@@ -226,7 +226,7 @@ impl fmt::Debug for Program {
 
 /// The host's own stack may be too small for the compiler, and the host should outlive a bug in it.
 fn sheltered<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    Session::sheltered(work).unwrap_or_else(|what| Err(Error::Internal(format!("the compiler {what}"))))
+    JitSession::sheltered(work).unwrap_or_else(|what| Err(Error::Internal(format!("the compiler {what}"))))
 }
 
 /// Whether `name` is one plain word, and so can never be taken for other code.

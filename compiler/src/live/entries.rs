@@ -1,4 +1,4 @@
-//! Checks a REPL entry against the values of a workspace.
+//! Checks a REPL entry against the values that the REPL holds.
 //!
 //! An entry is first checked against only the top of the stack and the names that it mentions, so that its cost does
 //! not grow with the session. If that fails, it is checked again against everything.
@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::workspace::{Value, Workspace};
+use super::repl_state::{ReplState, Value};
 use crate::check::fragments::{Carried, Context, Entry, Output};
 use crate::check::types::{Ty, Types};
 use crate::diagnostics::Diagnostic;
@@ -34,9 +34,9 @@ enum Reach {
     Everything,
 }
 
-impl Workspace {
+impl ReplState {
     /// Checks an entry, whose name in messages is `path`. With `will_run` its definitions are kept, and it must be
-    /// given to [`Workspace::run`] next.
+    /// given to [`ReplState::run`] next.
     pub(crate) fn check(
         &self,
         files: &dyn Files,

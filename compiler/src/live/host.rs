@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use stackc_runtime::heap::Text;
 use stackc_runtime::host::Host;
 
-use super::session::{Code, Error, Purpose, Session};
+use super::session::{Code, Error, JitSession, Purpose};
 use crate::check::types::Ty;
 use crate::check::{EvalRequest, InstanceId, ModuleId};
 use crate::diagnostics::{self, Diagnostic, Style};
@@ -36,7 +36,7 @@ pub(crate) fn evaluates_text(program: &Program) -> bool {
     insts.any(|inst| matches!(inst.op, Op::CallRuntime(entry) if entry.describe().name == "compile_text"))
 }
 
-impl Session {
+impl JitSession {
     /// Checks `text` in the scope of `module` as a function of the type `effect`. Messages call it `name`.
     pub(crate) fn check_text(
         &self,
@@ -70,7 +70,7 @@ impl Session {
     }
 }
 
-impl Host for Session {
+impl Host for JitSession {
     fn compile(&self, text: &str, request: usize) -> Result<usize, Text> {
         let EvalRequest { module, effect, .. } = self.checked().eval_requests[request];
         let known = || {
@@ -83,7 +83,7 @@ impl Host for Session {
                 self.texts.borrow_mut().entry((module, effect)).or_default().insert(text.into(), outcome.clone());
                 outcome
             };
-            Session::sheltered(compile).unwrap_or_else(|what| Err(format!("error: the compiler {what}")))
+            JitSession::sheltered(compile).unwrap_or_else(|what| Err(format!("error: the compiler {what}")))
         });
         outcome.map_err(|diagnostics| diagnostics.as_str().into())
     }
@@ -94,7 +94,7 @@ impl Host for Session {
 
     fn call(&self, word: usize) -> Result<(), Text> {
         let HostWord { name, body } = &self.words[word];
-        let outcome = Session::sheltered(|| body(self.slots.take()));
+        let outcome = JitSession::sheltered(|| body(self.slots.take()));
         let results = outcome.unwrap_or_else(|what| Err(format!("the Rust word `{name}` {what}")));
         let mut results = results.map_err(|message| Text::from(message.as_str()))?;
         results.reverse();

@@ -21,7 +21,7 @@ pub(crate) struct Options {
     pub(crate) overflow_checks: bool,
 }
 
-pub(crate) struct Session {
+pub(crate) struct JitSession {
     /// It is never borrowed while code runs, since that code may call `eval`.
     checker: RefCell<Checker>,
     options: Options,
@@ -61,11 +61,11 @@ pub(super) enum Purpose {
     Closure,
 }
 
-impl Session {
+impl JitSession {
     /// `checker` has no errors. Its warnings are dropped.
-    pub(crate) fn new(mut checker: Checker, options: Options) -> Result<Session, codegen::Error> {
+    pub(crate) fn new(mut checker: Checker, options: Options) -> Result<JitSession, codegen::Error> {
         checker.take_diagnostics();
-        Ok(Session {
+        Ok(JitSession {
             checker: RefCell::new(checker),
             options,
             jit: Jit::new(options.level)?,
@@ -78,8 +78,8 @@ impl Session {
     }
 
     /// `words` are in the order in which the checker was told of them.
-    pub(crate) fn with_words(self, words: Vec<HostWord>) -> Session {
-        Session { words, ..self }
+    pub(crate) fn with_words(self, words: Vec<HostWord>) -> JitSession {
+        JitSession { words, ..self }
     }
 
     pub(crate) fn checked(&self) -> Ref<'_, CheckedProgram> {

@@ -2,7 +2,7 @@
 //!
 //! The checker places the [probes](crate::check::probes), and the code runs in this process. The [`recorder`] turns
 //! what they report into moments: a point of the source, with the values there and the calls that led to it. The
-//! [`Tracer`] writes each as a line. The [`Debugger`] keeps the latest and stops at some, and a [`Session`] joins it to
+//! [`Tracer`] writes each as a line. The [`Debugger`] keeps the latest and stops at some, and a [`DebugSession`] joins it to
 //! the running program and to a [`User`]. [`views`] draws it all, but only the driver touches the terminal.
 
 mod breakpoints;
@@ -20,6 +20,6 @@ pub(crate) mod views;
 
 pub(crate) use commands::{Command, Motion};
 pub(crate) use debugger::{Debugger, Status};
-pub(crate) use session::{Answer, Session, User};
+pub(crate) use session::{Answer, DebugSession, User};
 pub(crate) use subject::Subject;
 pub(crate) use tracer::Tracer;

@@ -43,7 +43,7 @@ pub(crate) enum Answer {
     NotYet,
 }
 
-pub(crate) struct Session<'a>(RefCell<State<'a>>);
+pub(crate) struct DebugSession<'a>(RefCell<State<'a>>);
 
 struct State<'a> {
     debugger: Debugger<'a>,
@@ -57,11 +57,15 @@ struct State<'a> {
     course: Course,
 }
 
-impl<'a> Session<'a> {
+impl<'a> DebugSession<'a> {
     /// # Safety
     /// It will observe only the code of the debugger's subject.
-    pub(crate) unsafe fn new(debugger: Debugger<'a>, user: &'a mut dyn User, input: Option<&'a [u8]>) -> Session<'a> {
-        Session(RefCell::new(State {
+    pub(crate) unsafe fn new(
+        debugger: Debugger<'a>,
+        user: &'a mut dyn User,
+        input: Option<&'a [u8]>,
+    ) -> DebugSession<'a> {
+        DebugSession(RefCell::new(State {
             recorder: Recorder::new(debugger.subject),
             debugger,
             user,
@@ -128,7 +132,7 @@ impl State<'_> {
     }
 }
 
-impl Observer for Session<'_> {
+impl Observer for DebugSession<'_> {
     fn observe(&self, event: Event) -> Result<(), Stop> {
         let state = &mut *self.0.borrow_mut();
         // SAFETY: the caller of `new` has promised that the events come from the subject.
@@ -148,7 +152,7 @@ impl Observer for Session<'_> {
     }
 }
 
-impl Console for Session<'_> {
+impl Console for DebugSession<'_> {
     fn write(&self, channel: Channel, bytes: &[u8]) {
         let state = &mut *self.0.borrow_mut();
         state.debugger.transcript.push(bytes);

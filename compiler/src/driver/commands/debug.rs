@@ -10,7 +10,7 @@ use crate::driver::disk::Root;
 use crate::driver::failure::Failure;
 use crate::driver::options::{CheckOptions, CodeOptions, LinkOptions};
 use crate::driver::report::Reporter;
-use crate::driver::stepping::{Instrumented, Settings};
+use crate::driver::stepper_io::{Instrumented, Settings};
 
 /// Step through a program, and watch its stack
 #[derive(Args)]

@@ -7,11 +7,11 @@ use clap::Args;
 
 use crate::check::{self, Checker};
 use crate::driver::failure::Failure;
-use crate::driver::in_process::{self, c_code};
+use crate::driver::live_io::{self, c_code};
 use crate::driver::options::{CheckOptions, CodeOptions, LinkOptions};
 use crate::driver::repl;
 use crate::driver::report::Reporter;
-use crate::live::Workspace;
+use crate::live::ReplState;
 
 /// Run code a line at a time, and see the stack after each
 #[derive(Args)]
@@ -32,7 +32,7 @@ impl Repl {
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
         c_code::link_and_load(&self.link, None)?;
         let options = check::Options { draft: self.check.draft, ..check::Options::default() };
-        let session = in_process::start(Checker::new(options), self.code)?;
-        repl::run(Workspace::new(session), &self.files, reporter)
+        let session = live_io::start(Checker::new(options), self.code)?;
+        repl::run(ReplState::new(session), &self.files, reporter)
     }
 }

@@ -9,11 +9,11 @@ use clap::{Args, ValueHint};
 use crate::driver::disk::{Disk, Root};
 use crate::driver::executable::Builder;
 use crate::driver::failure::Failure;
-use crate::driver::in_process::{self, c_code};
 use crate::driver::launch;
+use crate::driver::live_io::{self, c_code};
 use crate::driver::options::{CheckOptions, CodeOptions, TargetOptions};
 use crate::driver::report::Reporter;
-use crate::driver::stepping::Instrumented;
+use crate::driver::stepper_io::Instrumented;
 use crate::driver::watch::{self, Running};
 
 /// Compile a program and run it
@@ -62,7 +62,7 @@ impl Run {
         if self.jit {
             let checked = reporter.checked(&Disk::default(), &root, self.check)?;
             c_code::link_and_load(&self.target.link, Some(checked.program()))?;
-            return in_process::run(checked, self.code, arguments, reporter);
+            return live_io::run(checked, self.code, arguments, reporter);
         }
         let builder = Builder::new(self.code, &self.target)?;
         let build = |disk: &Disk| {

@@ -10,12 +10,12 @@ use stackc_runtime::run::Stop;
 
 use crate::driver::disk::{Disk, Root};
 use crate::driver::failure::Failure;
-use crate::driver::in_process::{self, c_code};
+use crate::driver::live_io::{self, c_code};
 use crate::driver::options::{CheckOptions, CodeOptions, LinkOptions};
 use crate::driver::report::Reporter;
 use crate::driver::watch::{self, Running};
 use crate::driver::{launch, terminal};
-use crate::live::Session;
+use crate::live::JitSession;
 use crate::source::{SourceMap, Span};
 use crate::syntax::ast::Ident;
 use crate::syntax::lexer::{Lexer, Token};
@@ -115,8 +115,8 @@ impl Test {
         tally.filtered_out += tests.extract_if(.., |(name, _)| !name.name.contains(&self.filter)).count();
         let (names, instances): (Vec<_>, Vec<_>) = tests.into_iter().unzip();
         c_code::link_and_load(&self.link, Some(checker.program()))?;
-        let session = in_process::start(checker, self.code)?;
-        let codes = session.compile(&instances).map_err(|error| in_process::not_loaded(error, &session, reporter))?;
+        let session = live_io::start(checker, self.code)?;
+        let codes = session.compile(&instances).map_err(|error| live_io::not_loaded(error, &session, reporter))?;
         for (name, code) in names.iter().zip(&codes) {
             let outcome = session.run(code);
             terminal::print(stackc_runtime::host::take_line_end())?;
@@ -160,7 +160,7 @@ fn may_have_tests(disk: &Disk, path: &Path) -> bool {
 }
 
 /// Why a test failed, on lines of its own.
-fn explain(stop: &Stop, name: &Ident, session: &Session) -> String {
+fn explain(stop: &Stop, name: &Ident, session: &JitSession) -> String {
     let start = || format!("  at {}", session.checked().sources.describe(name.span));
     let report = match stop {
         Stop::Failed(failure) if failure.position().is_some() => session.report(failure),

@@ -76,8 +76,8 @@ impl Repl {
     }
 
     fn clear(&mut self, _: &str) -> Result<(), Failure> {
-        self.workspace.clear();
-        self.workspace.tidy();
+        self.state.clear();
+        self.state.tidy();
         self.show_stack(0)
     }
 
@@ -89,28 +89,28 @@ impl Repl {
 
     fn show_names(&mut self, _: &str) -> Result<(), Failure> {
         let line = |(name, value): (&Name, &std::rc::Rc<_>)| {
-            format!("{name} = {}\n", picture::value(&self.workspace, value, self.has_colour()))
+            format!("{name} = {}\n", picture::value(&self.state, value, self.has_colour()))
         };
-        terminal::print(interrupt::allow(|| self.workspace.names().iter().map(line).collect::<String>()))
+        terminal::print(interrupt::allow(|| self.state.names().iter().map(line).collect::<String>()))
     }
 
     /// A word has the effect that it declares. Other code has the effect that it would have on the stack as it is.
     fn show_type(&mut self, code: &str) -> Result<(), Failure> {
         if let Some(effect) = self.binding(code).and_then(|binding| binding.effect) {
-            return terminal::print(format!("{}\n", self.workspace.session().checked().sources.text(effect)));
+            return terminal::print(format!("{}\n", self.state.session().checked().sources.text(effect)));
         }
         let entry = self.check("<type>".as_ref(), code.as_bytes(), false).ok_or(Failure::REPORTED)?;
-        let checked = self.workspace.session().checked();
-        let effect = self.workspace.effect_of(&entry, &checked.types);
+        let checked = self.state.session().checked();
+        let effect = self.state.effect_of(&entry, &checked.types);
         terminal::print(format!("{}\n", checked.show_type(effect, &[])))
     }
 
     fn show_doc(&mut self, word: &str) -> Result<(), Failure> {
         let word = word.strip_prefix("::").unwrap_or(word);
-        if let Some(value) = self.workspace.names().get(word) {
-            return terminal::print(format!("{word} names a value of the type {}\n", self.workspace.type_name(value)));
+        if let Some(value) = self.state.names().get(word) {
+            return terminal::print(format!("{word} names a value of the type {}\n", self.state.type_name(value)));
         }
-        let checked = self.workspace.session().checked();
+        let checked = self.state.session().checked();
         let is_own = |binding: &Binding| binding.span.is_some_and(|span| !checked.sources.is_library(span));
         let Some(Binding { effect, doc, span, .. }) = self.binding(word).filter(is_own) else {
             return terminal::print(commands::explain_word(self.reference.get_or_init(Reference::load), word)?);
@@ -123,8 +123,8 @@ impl Repl {
 
     /// The definition that `word` means, unless it is a name from `let`.
     fn binding(&self, word: &str) -> Option<Binding> {
-        let checked = self.workspace.session().checked();
-        let found = checked.scopes.find(self.workspace.scope(), &Namespace::ALL, &Name::new(word));
-        found.filter(|_| !self.workspace.names().contains_key(word)).cloned()
+        let checked = self.state.session().checked();
+        let found = checked.scopes.find(self.state.scope(), &Namespace::ALL, &Name::new(word));
+        found.filter(|_| !self.state.names().contains_key(word)).cloned()
     }
 }

@@ -11,17 +11,17 @@ use rustyline::{Context, Helper};
 use super::commands::{self, COMMANDS};
 use crate::check::definitions::{DataKind, Meaning};
 use crate::check::types::Head;
-use crate::live::Workspace;
+use crate::live::ReplState;
 use crate::syntax::Name;
 
 /// Every word that an entry could use.
 pub(super) struct Completions(Vec<Name>);
 
 impl Completions {
-    pub(super) fn of(workspace: &Workspace) -> Completions {
-        let checked = workspace.session().checked();
-        let mut words: Vec<Name> = workspace.names().keys().cloned().collect();
-        for (_, name, binding) in checked.scopes.visible(workspace.scope()) {
+    pub(super) fn of(state: &ReplState) -> Completions {
+        let checked = state.session().checked();
+        let mut words: Vec<Name> = state.names().keys().cloned().collect();
+        for (_, name, binding) in checked.scopes.visible(state.scope()) {
             words.push(name.clone());
             if let Meaning::Type(Head::Data(id)) = binding.meaning
                 && checked.definitions[id].kind != DataKind::Struct

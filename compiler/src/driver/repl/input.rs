@@ -12,7 +12,7 @@ use stackc_runtime::run::{self, Stop};
 use super::completion::Completions;
 use crate::driver::failure::Failure;
 use crate::driver::terminal;
-use crate::live::Workspace;
+use crate::live::ReplState;
 
 const HISTORY_ENTRIES: usize = 5_000;
 
@@ -48,10 +48,10 @@ impl Input {
         Ok(Input::Terminal { editor: editor.into(), history })
     }
 
-    pub(super) fn read(&mut self, continues: bool, workspace: &Workspace) -> Line {
+    pub(super) fn read(&mut self, continues: bool, state: &ReplState) -> Line {
         match self {
             Input::Terminal { editor, .. } => {
-                editor.set_helper(Some(Completions::of(workspace)));
+                editor.set_helper(Some(Completions::of(state)));
                 match editor.readline(if continues { "| " } else { "> " }) {
                     Ok(line) => Line::Text(line),
                     Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => Line::Cancelled,

@@ -1,4 +1,4 @@
-//! The REPL: gathers lines into entries, has a [`Workspace`] run each, and shows the stack.
+//! The REPL: gathers lines into entries, has a [`ReplState`] run each, and shows the stack.
 
 mod commands;
 mod completion;
@@ -18,14 +18,14 @@ use stackc_runtime::run::{self, Stop};
 use super::disk::{Disk, Root};
 use super::failure::Failure;
 use super::report::Reporter;
-use super::{in_process, terminal};
-use crate::live::{CheckedEntry, Fault, Workspace};
+use super::{live_io, terminal};
+use crate::live::{CheckedEntry, Fault, ReplState};
 use crate::reference::Reference;
 use entry::Progress;
 use input::{Input, Line};
 
 struct Repl {
-    workspace: Workspace,
+    state: ReplState,
     reporter: Reporter,
     /// How many entries have been typed.
     count: usize,
@@ -35,8 +35,8 @@ struct Repl {
 }
 
 /// Loads `files`, and goes on until the input ends or an entry exits.
-pub(super) fn run(workspace: Workspace, files: &[PathBuf], reporter: Reporter) -> Result<ExitCode, Failure> {
-    let mut repl = Repl { workspace, reporter, count: 0, reference: OnceCell::new(), status: None };
+pub(super) fn run(state: ReplState, files: &[PathBuf], reporter: Reporter) -> Result<ExitCode, Failure> {
+    let mut repl = Repl { state, reporter, count: 0, reference: OnceCell::new(), status: None };
     interrupt::listen()?;
     let mut input = Input::open()?;
     for file in files {
@@ -48,7 +48,7 @@ pub(super) fn run(workspace: Workspace, files: &[PathBuf], reporter: Reporter) -
             return Ok(status);
         }
         let is_open = entry::progress(&text) == Progress::Open;
-        match input.read(!text.is_empty(), &repl.workspace) {
+        match input.read(!text.is_empty(), &repl.state) {
             Line::Text(line) if !is_open && commands::is_command(&line) => {
                 repl.submit(&mut text, &mut input)?;
                 input.remember(&line);
@@ -96,14 +96,14 @@ impl Repl {
 
     /// Fails only if the stack cannot be written.
     fn enter(&mut self, path: &Path, text: &[u8]) -> Result<(), Failure> {
-        let outcome = self.check(path, text, true).map(|entry| interrupt::allow(|| self.workspace.run(entry)));
-        self.workspace.tidy();
+        let outcome = self.check(path, text, true).map(|entry| interrupt::allow(|| self.state.run(entry)));
+        self.state.tidy();
         terminal::print(host::take_line_end())?;
-        let session = self.workspace.session();
+        let session = self.state.session();
         match outcome {
             None | Some(Ok(())) => {}
             Some(Err(Fault::NotLoaded(error))) => {
-                self.reporter.failure(&in_process::not_loaded(error, session, self.reporter));
+                self.reporter.failure(&live_io::not_loaded(error, session, self.reporter));
             }
             Some(Err(Fault::Stopped(Stop::Failed(failure)))) => {
                 // A terminal has echoed `^C`.
@@ -111,7 +111,7 @@ impl Repl {
                 terminal::eprint(format!("{}{}", if is_after_echo { "\n" } else { "" }, session.report(&failure)));
             }
             Some(Err(Fault::Stopped(Stop::Exited(status)))) => {
-                self.status = Some(in_process::exit_code(status));
+                self.status = Some(live_io::exit_code(status));
                 return Ok(());
             }
         }
@@ -120,14 +120,14 @@ impl Repl {
 
     /// Shows the entry's diagnostics, and gives it if it is sound.
     fn check(&self, path: &Path, text: &[u8], will_run: bool) -> Option<CheckedEntry> {
-        let (entry, diagnostics) = self.workspace.check(&Disk::default(), path, text, will_run);
-        self.reporter.diagnostics(&self.workspace.session().checked().sources, &diagnostics);
+        let (entry, diagnostics) = self.state.check(&Disk::default(), path, text, will_run);
+        self.reporter.diagnostics(&self.state.session().checked().sources, &diagnostics);
         entry
     }
 
     /// Shows no more than the top `most` values.
     fn show_stack(&self, most: usize) -> Result<(), Failure> {
-        terminal::print(interrupt::allow(|| picture::stack(&self.workspace, most, self.has_colour())))
+        terminal::print(interrupt::allow(|| picture::stack(&self.state, most, self.has_colour())))
     }
 
     fn has_colour(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::live::{Value, Workspace};
+use crate::live::{ReplState, Value};
 
 /// How much of the stack is shown after an entry.
 pub(super) const MOST_VALUES: usize = 20;
@@ -11,12 +11,12 @@ pub(super) const MOST_VALUES: usize = 20;
 const WIDTH: usize = 80;
 
 /// `( 1:i64 "a":String )`, with the top last.
-pub(super) fn stack(workspace: &Workspace, most: usize, has_colour: bool) -> String {
-    let hidden = workspace.stack().len().saturating_sub(most);
-    let values = &workspace.stack()[hidden..];
+pub(super) fn stack(state: &ReplState, most: usize, has_colour: bool) -> String {
+    let hidden = state.stack().len().saturating_sub(most);
+    let values = &state.stack()[hidden..];
     let draw = |has_colour| -> Vec<String> {
         let beneath = (hidden > 0).then(|| format!("…{hidden} more"));
-        beneath.into_iter().chain(values.iter().map(|each| value(workspace, each, has_colour))).collect()
+        beneath.into_iter().chain(values.iter().map(|each| value(state, each, has_colour))).collect()
     };
     let width: usize = draw(false).iter().map(|part| part.width() + 1).sum();
     let parts = draw(has_colour);
@@ -27,7 +27,7 @@ pub(super) fn stack(workspace: &Workspace, most: usize, has_colour: bool) -> Str
     }
 }
 
-pub(super) fn value(workspace: &Workspace, value: &Value, has_colour: bool) -> String {
-    let (shown, ty) = (workspace.show(value), workspace.type_name(value));
+pub(super) fn value(state: &ReplState, value: &Value, has_colour: bool) -> String {
+    let (shown, ty) = (state.show(value), state.type_name(value));
     if has_colour { format!("{shown}\x1b[36m:{ty}\x1b[0m") } else { format!("{shown}:{ty}") }
 }

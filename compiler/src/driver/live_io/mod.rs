@@ -1,4 +1,4 @@
-//! Runs programs inside stackc, with no executable in between.
+//! The half of [`live`] that touches the system: it runs programs inside stackc, with no executable in between.
 
 pub(super) mod c_code;
 pub(super) mod carrier;
@@ -13,9 +13,9 @@ use super::options::CodeOptions;
 use super::pipeline::Checked;
 use super::report::Reporter;
 use crate::check::Checker;
-use crate::live::{self, Session};
+use crate::live::{self, JitSession};
 
-/// Runs a sound program as its executable would run, and gives the exit status.
+/// Runs a program that has no errors as its executable would run, and gives the exit status.
 pub(crate) fn run(
     checked: Checked,
     options: CodeOptions,
@@ -28,11 +28,14 @@ pub(crate) fn run(
     Ok(conclude(session.run(&code[0]), &session))
 }
 
-pub(crate) fn start(checker: Checker, CodeOptions { level, overflow_checks }: CodeOptions) -> Result<Session, Failure> {
-    Ok(Session::new(checker, live::Options { level, overflow_checks })?)
+pub(crate) fn start(
+    checker: Checker,
+    CodeOptions { level, overflow_checks }: CodeOptions,
+) -> Result<JitSession, Failure> {
+    Ok(JitSession::new(checker, live::Options { level, overflow_checks })?)
 }
 
-/// Sets what `args` gives.
+/// Sets the command line that the program's `args` gives.
 pub(crate) fn set_arguments(arguments: &[OsString]) {
     let with_name = std::iter::once(OsStr::new("stackc")).chain(arguments.iter().map(OsString::as_os_str));
     // A command line has no zero bytes.
@@ -43,7 +46,7 @@ pub(crate) fn set_arguments(arguments: &[OsString]) {
 }
 
 /// Reports how a program ended as its executable would, and gives the exit status.
-pub(crate) fn conclude(outcome: Result<(), Stop>, session: &Session) -> ExitCode {
+pub(crate) fn conclude(outcome: Result<(), Stop>, session: &JitSession) -> ExitCode {
     let checked = session.checked();
     exit_code(run::conclude(outcome, checked.sources.files().iter().map(|file| file.name.as_str())))
 }
@@ -54,7 +57,7 @@ pub(crate) fn exit_code(status: i32) -> ExitCode {
 }
 
 /// Shows the diagnostic, if `error` has one.
-pub(crate) fn not_loaded(error: live::Error, session: &Session, reporter: Reporter) -> Failure {
+pub(crate) fn not_loaded(error: live::Error, session: &JitSession, reporter: Reporter) -> Failure {
     match error {
         live::Error::MissingExtern(fault) => {
             let checked = session.checked();

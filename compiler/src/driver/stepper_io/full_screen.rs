@@ -17,7 +17,7 @@ const REFRESH: Duration = Duration::from_millis(100);
 pub(super) struct FullScreen {
     tty: Tty,
     screen: Screen,
-    /// When the screen was last drawn, or the program was let go.
+    /// When the screen was last drawn, or the program was last resumed.
     drawn: Instant,
     steps: u32,
     #[cfg(unix)]
@@ -93,7 +93,7 @@ impl FullScreen {
         typed
     }
 
-    /// `command` is what the typed text is appended to.
+    /// Reads a line at `prompt`, and parses `command` followed by that line.
     fn type_command(&mut self, debugger: &Debugger, prompt: &'static str, command: &str) -> Option<Command> {
         let Typed::Line(line) = self.type_line(debugger, prompt) else { return None };
         match format!("{command}{line}").trim() {
@@ -150,7 +150,7 @@ impl User for FullScreen {
     }
 
     fn interrupts(&mut self, debugger: &Debugger) -> bool {
-        // Reading the clock would take longer than most steps.
+        // The clock is read only now and then, since that takes longer than most steps.
         self.steps = self.steps.wrapping_add(1);
         if self.steps.is_multiple_of(64) && self.drawn.elapsed() > REFRESH {
             self.draw(debugger);

@@ -16,7 +16,7 @@ static IS_HALTED: AtomicBool = AtomicBool::new(false);
 pub(super) struct Plain {
     /// Whether the last command may have changed what is in view.
     has_moved: bool,
-    /// What an empty line stands for.
+    /// The command that an empty line repeats.
     repeated: Command,
     /// Whether the program has left a line of its output unfinished.
     is_within_line: bool,

@@ -13,7 +13,7 @@ use stackc_runtime::heap::Text;
 use stackc_runtime::run::Stop;
 
 use super::entries::CheckedEntry;
-use super::session::{Code, Error, Session};
+use super::session::{Code, Error, JitSession};
 use crate::check::ModuleId;
 use crate::check::fragments::{Carried, Entry, Output};
 use crate::check::types::Ty;
@@ -29,8 +29,8 @@ const DROP: &str = "drop";
 /// How many characters of a value are kept for display.
 const LONGEST_SHOWN: usize = 400;
 
-pub(crate) struct Workspace {
-    session: Session,
+pub(crate) struct ReplState {
+    session: JitSession,
     scope: ModuleId,
     stack: Vec<Rc<Value>>,
     names: IndexMap<Name, Rc<Value>>,
@@ -53,13 +53,13 @@ pub(crate) enum Fault {
     Stopped(Stop),
 }
 
-impl Workspace {
-    pub(crate) fn new(session: Session) -> Workspace {
+impl ReplState {
+    pub(crate) fn new(session: JitSession) -> ReplState {
         let (stack, names, discarded, helpers) = Default::default();
-        Workspace { session, scope: ModuleId::LIBRARY, stack, names, discarded, helpers }
+        ReplState { session, scope: ModuleId::LIBRARY, stack, names, discarded, helpers }
     }
 
-    pub(crate) fn session(&self) -> &Session {
+    pub(crate) fn session(&self) -> &JitSession {
         &self.session
     }
 

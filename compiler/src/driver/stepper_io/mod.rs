@@ -1,4 +1,5 @@
-//! Runs an instrumented program in this process, under the tracer or the debugger.
+//! The half of [`stepper`](crate::stepper) that touches the terminal: it runs an instrumented program in this process,
+//! under the tracer or the debugger.
 
 #[cfg(unix)]
 mod c_streams;
@@ -18,11 +19,11 @@ use stackc_runtime::run::{Failure as RunFailure, Stop};
 
 use super::disk::{Disk, Root};
 use super::failure::{Failure, reason};
-use super::in_process::{self, c_code};
+use super::live_io::{self, c_code};
 use super::options::{CheckOptions, CodeOptions, LinkOptions};
 use super::pipeline::{self, Checked};
 use super::report::Reporter;
-use crate::stepper::{Debugger, Session, Status, Subject, Tracer, User};
+use crate::stepper::{DebugSession, Debugger, Status, Subject, Tracer, User};
 use crate::{check, live};
 
 /// What a shell reports for a process that Ctrl-C has ended.
@@ -30,7 +31,7 @@ const INTERRUPTED_STATUS: i32 = 130;
 
 pub(super) struct Instrumented {
     subject: Subject,
-    session: live::Session,
+    session: live::JitSession,
     code: live::Code,
     has_code: bool,
 }
@@ -59,9 +60,9 @@ impl Instrumented {
         let probes = checker.take_probes();
         let subject = Subject::new(checker.program(), probes, top_level.span);
         c_code::link_and_load(link, Some(checker.program()))?;
-        in_process::set_arguments(arguments);
-        let session = in_process::start(checker, code)?;
-        let code = session.compile(&[main]).map_err(|error| in_process::not_loaded(error, &session, reporter))?[0];
+        live_io::set_arguments(arguments);
+        let session = live_io::start(checker, code)?;
+        let code = session.compile(&[main]).map_err(|error| live_io::not_loaded(error, &session, reporter))?[0];
         Ok(Instrumented { subject, session, code, has_code: !top_level.trees.is_empty() })
     }
 
@@ -72,7 +73,7 @@ impl Instrumented {
         // SAFETY: as above.
         let outcome = unsafe { with_observer(&tracer, || self.session.run(&self.code)) };
         tracer.finish();
-        in_process::conclude(outcome, &self.session)
+        live_io::conclude(outcome, &self.session)
     }
 
     /// Gives the program's status if the user quits after it has ended, and otherwise success.
@@ -98,7 +99,7 @@ impl Instrumented {
             Box::new(plain::Plain::new())
         };
         // SAFETY: the code is the subject's.
-        let session = unsafe { Session::new(debugger, &mut *user, settings.input.as_deref()) };
+        let session = unsafe { DebugSession::new(debugger, &mut *user, settings.input.as_deref()) };
         // SAFETY: only this thread uses the runtime, and each run ends before the next.
         let run = || unsafe { with_console(&session, || with_observer(&session, || self.session.run(&self.code))) };
         let ending = session.conduct(|| match run() {
@@ -106,7 +107,7 @@ impl Instrumented {
             Err(Stop::Exited(status)) => Status::Exited(status),
             Err(Stop::Failed(failure)) => Status::Failed(failure.to_string()),
         });
-        Ok(in_process::exit_code(match ending {
+        Ok(live_io::exit_code(match ending {
             Some(Status::Exited(status)) => status,
             Some(Status::Failed(_)) => RunFailure::STATUS,
             _ => 0,

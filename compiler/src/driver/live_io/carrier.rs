@@ -29,8 +29,9 @@ use crate::syntax::{self, Files};
 
 const TAG_BYTES: usize = 24;
 
-/// A tag to find this by, and then where in the file the [`Cargo`] starts: 0 in stackc itself.
-/// A mark at the end of the file would not do, since a copy that had lost its end would take itself for stackc.
+/// A tag that a build searches for in its copy of stackc, and then eight bytes that it overwrites with the offset of
+/// the [`Cargo`]. They are 0 in stackc itself. They are not kept at the end of the file, since an executable that
+/// `strip` had cut short would then behave as stackc.
 static MARK: [u8; TAG_BYTES + 8] = *b"stackc \xf7\x9a\x01 carries from:\0\0\0\0\0\0\0\0";
 
 #[derive(Serialize, Deserialize)]
@@ -44,7 +45,7 @@ struct Cargo {
     c_code: Option<CCode>,
 }
 
-/// Every answer that loading the program got from the file system.
+/// What the file system answered while the program was loaded, so that the executable can load it without files.
 #[derive(Default, Serialize, Deserialize)]
 struct Imports {
     contents: BTreeMap<String, Vec<u8>>,
@@ -155,7 +156,7 @@ impl Files for Imports {
 struct Recorder {
     disk: Disk,
     imports: RefCell<Imports>,
-    /// By the file's identity on disk, which would tell where it was built.
+    /// The first path used for each file. It stands in for the file's real path, which would reveal the build's folder.
     first_paths: RefCell<BTreeMap<PathBuf, String>>,
 }
 

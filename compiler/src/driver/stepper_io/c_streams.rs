@@ -5,14 +5,14 @@ use std::io::{self, Read, Seek};
 use std::os::fd::{AsFd, AsRawFd, OwnedFd, RawFd};
 use std::sync::{Mutex, PoisonError};
 
-/// Each standard stream that has been diverted, and where it led.
+/// Each standard stream that has been redirected, with a copy of its original descriptor.
 static DIVERTED: Mutex<Vec<(RawFd, OwnedFd)>> = Mutex::new(Vec::new());
 
 /// A file that standard output and standard error lead to. Unlike a pipe, it cannot fill up and block the program.
 pub(super) struct Collector(File);
 
 impl Collector {
-    /// Also gives where standard output led.
+    /// Redirects the standard streams. Also gives the original standard output, for the debugger's screen.
     pub(super) fn divert() -> io::Result<(Collector, File)> {
         let (file, nothing) = (tempfile::tempfile()?, File::open("/dev/null")?);
         let screen = io::stdout().as_fd().try_clone_to_owned()?;
@@ -41,7 +41,7 @@ impl Collector {
     }
 }
 
-/// Leads the streams back, if they were diverted.
+/// Restores the standard streams, if they were redirected.
 pub(super) fn release() {
     for (stream, earlier) in DIVERTED.lock().unwrap_or_else(PoisonError::into_inner).drain(..) {
         lead(stream, &earlier);

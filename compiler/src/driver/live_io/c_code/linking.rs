@@ -73,7 +73,7 @@ impl<'a> Linking<'a> {
         })
     }
 
-    /// The names in one of `groups` stand or fall together. Of two groups that clash, the earlier is kept.
+    /// Each of `groups` is linked whole or left out whole. Of two groups that clash, the earlier is kept.
     fn link(&self, mut groups: Vec<Vec<String>>) -> Result<CCode, Failure> {
         let mut seen = BTreeSet::from(["main".to_owned()]);
         groups.iter_mut().for_each(|group| group.retain(|name| seen.insert(name.clone())));

@@ -16,7 +16,8 @@ const ADVICE: &str = "the program has crashed; `stackc run --trace` shows its la
 /// The terminal, and its settings from before.
 static EARLIER: OnceLock<(File, libc::termios)> = OnceLock::new();
 
-/// To be called before the terminal is changed. The runtime's handler comes later, and hands on what is no overflow.
+/// Saves the terminal's settings, so call it before they are changed. The runtime installs its own signal handler
+/// later, which passes on to ours every fault but a stack overflow.
 pub(super) fn prepare() {
     let Ok(terminal) = File::options().write(true).open("/dev/tty") else { return };
     // SAFETY: all zeros is valid for both structs, and the handler calls only what a handler may.

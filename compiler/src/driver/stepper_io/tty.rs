@@ -102,7 +102,8 @@ impl Drop for Tty {
     }
 }
 
-/// A program stops only between its own words. One that is deep in a long word can only be ended, from here.
+/// Passes on keys from a thread of its own. A program pauses only between words, so if it is stuck within one, a second
+/// Ctrl-C ends stackc from here.
 fn forward_events(sender: &Sender<Event>) {
     while let Ok(event) = event::read() {
         let is_ctrl_c = event.as_key_press_event().is_some_and(is_interrupt);
@@ -136,7 +137,7 @@ pub(super) fn is_interrupt(key: KeyEvent) -> bool {
     key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL)
 }
 
-/// Every look can be told apart without colours.
+/// The colours are extra: without them, the attributes still mark the current word and errors.
 fn style_of(look: Look) -> (Attribute, Option<Color>) {
     match look {
         Look::Plain => (Attribute::NormalIntensity, None),
