@@ -118,7 +118,7 @@ pub(crate) enum ParamKind {
     Output,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bound {
     pub(crate) id: TraitId,
     /// Empty if they are left open.
@@ -177,8 +177,8 @@ pub(crate) struct Overload {
     pub(crate) aliases: Vec<(Name, Ty)>,
     /// Whether the inputs are the ones that the trait declares.
     pub(crate) declared_inputs: bool,
-    /// Whether the outputs follow from the trait's declaration alone.
-    pub(crate) declared_outputs: bool,
+    /// For each output, whether it follows from the trait's declaration alone.
+    pub(crate) declared_outputs: Vec<bool>,
 }
 
 /// The one check of a generic body with its variables opaque.
@@ -269,6 +269,11 @@ impl Param {
 }
 
 impl Bound {
+    /// The trait with any arguments.
+    pub(crate) fn open(id: TraitId) -> Bound {
+        Bound { id, arguments: Vec::new() }
+    }
+
     pub(crate) fn substitute(&self, types: &Types, arguments: &[Ty]) -> Bound {
         Bound { id: self.id, arguments: types.substitute_all(&self.arguments, arguments) }
     }

@@ -17,3 +17,6 @@ pub(super) const WORDS_PER_BYTE: u64 = 50;
 pub(super) const KNOWN_TEXT: usize = 1 << 20;
 /// Steps in deciding whether one `match` is exhaustive.
 pub(super) const PATTERN_STEPS: u64 = 2_000_000;
+
+/// How many impls deep the arguments of a bound are inferred. Impls for traits may lead in a circle.
+pub(super) const BOUND_DEPTH: u8 = 8;

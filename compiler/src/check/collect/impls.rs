@@ -127,11 +127,9 @@ impl Collector<'_> {
         if source.body.trees.is_empty() && self.has_native(method, target) {
             return Some(());
         }
-        let conform = |declared_types: &[Ty], types: &[Ty]| {
-            declared_types.iter().zip(types).all(|(&wanted, &ty)| self.conforms(wanted, &declared, ty, &scheme, target))
-        };
-        let (declared_inputs, declared_outputs) =
-            (conform(&declared.inputs, &scheme.inputs), conform(&declared.outputs, &scheme.outputs));
+        let conforms = |(&wanted, &ty): (&Ty, &Ty)| self.conforms(wanted, &declared, ty, &scheme, target);
+        let declared_inputs = declared.inputs.iter().zip(&scheme.inputs).all(conforms);
+        let declared_outputs = declared.outputs.iter().zip(&scheme.outputs).map(conforms).collect();
         let overload = Overload { method, target, aliases, declared_inputs, declared_outputs };
         let role = Role::Method(Rc::new(overload));
         let id = self.checker.add_code(source.name.clone(), self.module, source.body.clone(), scheme, role);

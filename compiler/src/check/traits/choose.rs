@@ -78,7 +78,9 @@ impl Solver<'_> {
         let viable = self.viable(infer, operands);
         let has_subject = self.subjects(infer, operands).iter().any(|&ty| !infer.is_unknown(ty));
         let conforms = |&id: &FunctionId| {
-            self.definitions[id].overload().is_some_and(|own| own.declared_inputs && own.declared_outputs)
+            self.definitions[id]
+                .overload()
+                .is_some_and(|own| own.declared_inputs && !own.declared_outputs.contains(&false))
         };
         match *viable.as_slice() {
             [] => return Choice::None,

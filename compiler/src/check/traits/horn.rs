@@ -10,15 +10,15 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::Verdict;
-use crate::check::definitions::TraitId;
+use crate::check::definitions::Bound;
 
 /// The verdicts on one type.
-pub(super) type Verdicts = FxHashMap<TraitId, Verdict>;
+pub(super) type Verdicts = FxHashMap<Bound, Verdict>;
 
 pub(super) struct Rule {
-    pub(super) conclusion: TraitId,
+    pub(super) conclusion: Bound,
     /// Other traits of the same type.
-    pub(super) premises: Vec<TraitId>,
+    pub(super) premises: Vec<Bound>,
     /// The verdict on all else that the rule asks for.
     pub(super) proviso: Verdict,
 }
@@ -28,11 +28,11 @@ pub(super) fn solve(rules: &[Rule], verdicts: &mut Verdicts) {
     let verdict_of = |rule: &Rule, verdicts: &Verdicts| {
         Verdict::all(std::iter::once(rule.proviso).chain(rule.premises.iter().map(|premise| verdicts[premise])))
     };
-    let mut waiting_for: FxHashMap<TraitId, Vec<usize>> = FxHashMap::default();
+    let mut waiting_for: FxHashMap<&Bound, Vec<usize>> = FxHashMap::default();
     let mut unsettled = vec![0; rules.len()];
     let mut ready = BinaryHeap::new();
     for (index, rule) in rules.iter().enumerate() {
-        for &premise in rule.premises.iter().filter(|premise| !verdicts.contains_key(premise)) {
+        for premise in rule.premises.iter().filter(|premise| !verdicts.contains_key(premise)) {
             waiting_for.entry(premise).or_default().push(index);
             unsettled[index] += 1;
         }
@@ -45,7 +45,7 @@ pub(super) fn solve(rules: &[Rule], verdicts: &mut Verdicts) {
         if verdicts.contains_key(&rule.conclusion) {
             continue;
         }
-        verdicts.insert(rule.conclusion, verdict_of(rule, verdicts));
+        verdicts.insert(rule.conclusion.clone(), verdict_of(rule, verdicts));
         for index in waiting_for.remove(&rule.conclusion).unwrap_or_default() {
             unsettled[index] -= 1;
             if unsettled[index] == 0 {

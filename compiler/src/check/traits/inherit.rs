@@ -19,7 +19,7 @@ impl Solver<'_> {
     }
 
     pub(crate) fn ancestors(&self, id: TraitId) -> impl Iterator<Item = TraitId> + use<> {
-        self.with_ancestors(&Bound { id, arguments: Vec::new() }).into_iter().map(|bound| bound.id)
+        self.with_ancestors(&Bound::open(id)).into_iter().map(|bound| bound.id)
     }
 
     /// All that `subject` must have if it has `bound`: a trait comes once for each list of arguments.
@@ -73,14 +73,20 @@ impl Solver<'_> {
         if !self.gives_arguments(bound) || !self.shows_arguments(method, bound) {
             return true;
         }
-        let scheme = &self.definitions[method].scheme;
         infer.trial(|infer| {
-            let mut arguments = [&[ty], bound.arguments.as_slice()].concat();
-            arguments.extend(infer.fresh_list(scheme.params.len().saturating_sub(arguments.len())));
-            let [inputs, outputs] =
-                [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
-            self.has_overload(infer, &Operands { method, inputs, outputs, in_library: false })
+            let operands = self.operands_for(infer, ty, bound, method);
+            self.has_overload(infer, &operands)
         })
+    }
+
+    /// A use of `method` on `ty`, with the effect that the arguments of `bound` give it.
+    pub(crate) fn operands_for(&self, infer: &mut Inference, ty: Ty, bound: &Bound, method: MethodId) -> Operands {
+        let scheme = &self.definitions[method].scheme;
+        let mut arguments = [&[ty], bound.arguments.as_slice()].concat();
+        arguments.extend(infer.fresh_list(scheme.params.len().saturating_sub(arguments.len())));
+        let [inputs, outputs] =
+            [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
+        Operands { method, inputs, outputs, in_library: false }
     }
 
     /// Whether `bound` has arguments, and they are fit to be compared and shown.
@@ -89,7 +95,8 @@ impl Solver<'_> {
         !bound.arguments.is_empty() && contents.all(|contents| !contents.errors && contents.size <= limits::TYPE_SIZE)
     }
 
-    fn shows_arguments(&self, method: MethodId, bound: &Bound) -> bool {
+    /// Whether the effect of `method` mentions an argument of its trait.
+    pub(crate) fn shows_arguments(&self, method: MethodId, bound: &Bound) -> bool {
         let scheme = &self.definitions[method].scheme;
         let mut types = scheme.inputs.iter().chain(&scheme.outputs);
         types.any(|&ty| (1..=bound.arguments.len()).any(|index| self.types.mentions(ty, self.types.param(index))))

@@ -42,7 +42,7 @@ impl<'a> Solver<'a> {
 #[derive(Default)]
 pub(super) struct Cache {
     indexes: candidates::Indexes,
-    satisfied: FxHashMap<satisfy::Subject, satisfy::Memo>,
+    satisfied: FxHashMap<(satisfy::Subject, satisfy::Arguments), satisfy::Memo>,
     selected: FxHashMap<(MethodId, Vec<Ty>, bool), Selection>,
     chosen: FxHashMap<(MethodId, Vec<Ty>, bool), Choice>,
 }

@@ -15,7 +15,7 @@ struct Patterns<'a>(&'a [Ty], &'a [Param]);
 
 /// An overload's types and the bounds of their parameters, written alike however the parameters were named.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Signature(Vec<Ty>, Vec<Vec<TraitId>>);
+pub(super) struct Signature(Vec<Ty>, Vec<Vec<Bound>>);
 
 /// As much of one name in a type as bears on its rank.
 #[derive(PartialEq, Eq, Hash)]
@@ -94,7 +94,16 @@ impl Solver<'_> {
         let mut params = Vec::new();
         let types = function.scheme.inputs.iter().chain(&function.scheme.outputs);
         let types = types.map(|&ty| self.renumber(ty, &mut params)).collect();
-        Signature(types, params.into_iter().map(|index| bounding_traits(function, index)).collect())
+        // The arguments of a bound may bring in further parameters.
+        let mut bounds = Vec::new();
+        while let Some(&index) = params.get(bounds.len()) {
+            let renumbered = function.scheme.params[index as usize].bounds.iter().map(|bound| {
+                let arguments = bound.arguments.iter().map(|&ty| self.renumber(ty, &mut params));
+                Bound { id: bound.id, arguments: arguments.collect() }
+            });
+            bounds.push(renumbered.collect());
+        }
+        Signature(types, bounds)
     }
 
     /// `ty` with its parameters numbered in the order in which they appear.

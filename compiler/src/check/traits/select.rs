@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
+use super::satisfy::Arguments;
 use super::{Solver, Verdict};
 use crate::check::definitions::{FunctionId, MethodId, ParamKind, TraitId};
 use crate::check::infer::{Inference, VarKind};
+use crate::check::limits;
 use crate::check::scope::ModuleId;
 use crate::check::types::{Head, Ty};
 
@@ -43,7 +45,10 @@ impl Solver<'_> {
             [] => Selection::None,
             &[id] => {
                 let arguments = self.match_overload(&mut infer, id, operands).unwrap_or_default();
-                Selection::One(id, arguments.iter().map(|&ty| infer.resolve_finally(ty)).collect())
+                match self.infer_from_bounds(&mut infer, id, &arguments, 0) {
+                    Ok(()) => Selection::One(id, arguments.iter().map(|&ty| infer.resolve_finally(ty)).collect()),
+                    Err(tied) => Selection::Ambiguous(tied),
+                }
             }
             tied => Selection::Ambiguous(tied.to_vec()),
         };
@@ -51,11 +56,43 @@ impl Solver<'_> {
         selection
     }
 
+    /// Finds the arguments of an overload that only its bounds mention, such as `U` in `Array<T:Into<U>>`. The error has
+    /// the impls for a bound, if several fit it.
+    fn infer_from_bounds(
+        &self,
+        infer: &mut Inference,
+        id: FunctionId,
+        arguments: &[Ty],
+        depth: u8,
+    ) -> Result<(), Vec<FunctionId>> {
+        for (param, &ty) in self.definitions[id].scheme.params.iter().zip(arguments) {
+            for bound in param.bounds.iter().map(|bound| bound.substitute(self.types, arguments)) {
+                for &method in &self.definitions[bound.id].methods {
+                    let is_open = !infer.open_vars(&bound.arguments).is_empty() && infer.open_vars(&[ty]).is_empty();
+                    if !is_open || !self.shows_arguments(method, &bound) || depth >= limits::BOUND_DEPTH {
+                        continue;
+                    }
+                    let operands = self.operands_for(infer, ty, &bound, method);
+                    match *self.most_specific(&self.viable(infer, &operands)) {
+                        [] => {}
+                        [only] => {
+                            let inner = self.match_overload(infer, only, &operands).unwrap_or_default();
+                            self.infer_from_bounds(infer, only, &inner, depth + 1)?;
+                        }
+                        ref tied => return Err(tied.to_vec()),
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// The overloads that may fit, whatever the open types turn out to be.
     pub(crate) fn viable(&self, infer: &mut Inference, operands: &Operands) -> Vec<FunctionId> {
         let overloads = self.overloads_for(infer, operands).into_iter();
-        let mut judged: Vec<_> =
-            overloads.map(|id| (id, infer.trial(|infer| self.judge_overload(infer, id, operands)))).collect();
+        let mut judged: Vec<_> = overloads
+            .map(|id| (id, infer.trial(|infer| self.judge_overload(infer, id, operands, Arguments::Ignored))))
+            .collect();
         judged.retain(|&(_, verdict)| verdict != Verdict::No);
         let mut prefer = |wanted: &dyn Fn(&(FunctionId, Verdict)) -> bool| {
             if judged.iter().any(wanted) {
@@ -66,13 +103,23 @@ impl Solver<'_> {
         if self.library_keeps_its_own(infer, operands) {
             prefer(&|&(id, _)| self.definitions[id].module == ModuleId::LIBRARY);
         }
-        judged.into_iter().map(|(id, _)| id).collect()
+        let viable: Vec<FunctionId> = judged.into_iter().map(|(id, _)| id).collect();
+        if viable.len() < 2 {
+            return viable;
+        }
+        let mut fits_exactly = |&id: &FunctionId| {
+            let verdict = infer.trial(|infer| self.judge_overload(infer, id, operands, Arguments::Compared));
+            matches!(verdict, Verdict::Yes | Verdict::Maybe)
+        };
+        let exact: Vec<FunctionId> = viable.iter().copied().filter(&mut fits_exactly).collect();
+        if exact.is_empty() { viable } else { exact }
     }
 
     /// Whether some overload may fit without any bound that is not assumed.
     pub(super) fn has_overload(&self, infer: &mut Inference, operands: &Operands) -> bool {
         self.overloads_for(infer, operands).into_iter().any(|id| {
-            matches!(infer.trial(|infer| self.judge_overload(infer, id, operands)), Verdict::Yes | Verdict::Maybe)
+            let verdict = infer.trial(|infer| self.judge_overload(infer, id, operands, Arguments::Compared));
+            matches!(verdict, Verdict::Yes | Verdict::Maybe)
         })
     }
 
@@ -96,17 +143,19 @@ impl Solver<'_> {
             }
     }
 
-    fn judge_overload(&self, infer: &mut Inference, id: FunctionId, operands: &Operands) -> Verdict {
+    fn judge_overload(&self, infer: &mut Inference, id: FunctionId, operands: &Operands, how: Arguments) -> Verdict {
         let Some(arguments) = self.match_overload(infer, id, operands) else { return Verdict::No };
-        let params = self.definitions[id].scheme.params.iter().zip(arguments);
-        let bounds = params
+        let params = self.definitions[id].scheme.params.iter().zip(&arguments);
+        let bounds: Vec<_> = params
             .filter(|(param, _)| param.kind != ParamKind::Output)
-            .flat_map(|(param, ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
-        let bounds: Vec<_> = bounds.collect();
+            .flat_map(|(param, &ty)| param.bounds.iter().map(move |bound| (ty, bound)))
+            .collect();
         for &(ty, bound) in &bounds {
-            self.narrow_literal(infer, ty, bound);
+            self.narrow_literal(infer, ty, bound.id);
         }
-        Verdict::all(bounds.into_iter().map(|(ty, bound)| self.satisfies(infer, ty, bound)))
+        Verdict::all(
+            bounds.iter().map(|&(ty, bound)| self.meets(infer, ty, &bound.substitute(self.types, &arguments), how)),
+        )
     }
 
     /// Makes an integer literal an integer for good, or a float, if only those have the trait.

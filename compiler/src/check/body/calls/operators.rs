@@ -163,35 +163,11 @@ impl Machine<'_> {
         }
     }
 
-    /// Learns the arguments of `bound` from the methods that `ty` has for it.
+    /// Learns the arguments of a function's `bound` from the methods that `ty` has for it.
     pub(super) fn infer_trait_arguments(&mut self, at: &Use, ty: Ty, bound: &Bound) {
-        if bound.arguments.is_empty() && self.checker.program.definitions[bound.id].module == ModuleId::LIBRARY {
-            return;
-        }
-        let types = self.types.clone();
-        let is_usable =
-            |bound: &Bound| !bound.arguments.is_empty() && !bound.arguments.iter().any(|&ty| types.contents(ty).errors);
-        for ancestor in self.checker.program.solver().with_ancestors(bound).into_iter().filter(is_usable) {
-            for method in self.checker.program.definitions[ancestor.id].methods.clone() {
-                let scheme = self.checker.program.definitions[method].scheme.clone();
-                let mut arguments = [&[ty], ancestor.arguments.as_slice()].concat();
-                let mentions = |index| {
-                    scheme
-                        .inputs
-                        .iter()
-                        .chain(&scheme.outputs)
-                        .any(|&ty| self.types.mentions(ty, self.types.param(index)))
-                };
-                if (1..arguments.len()).any(mentions) {
-                    arguments.extend(self.infer.fresh_list(scheme.params.len().saturating_sub(arguments.len())));
-                    let [inputs, outputs] =
-                        [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
-                    let origins = inputs.iter().map(|_| at.span).collect();
-                    let operands = Operands { method, inputs, outputs, in_library: false };
-                    self.keep_operands(&operands);
-                    self.require_operation(at, Operation { operands, origins, purpose: Purpose::Inquiry });
-                }
-            }
+        for operands in self.inquiries(ty, bound) {
+            self.keep_operands(&operands);
+            self.inquire(at, operands, 0);
         }
     }
 }

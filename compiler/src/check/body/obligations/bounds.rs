@@ -51,9 +51,7 @@ impl Machine<'_> {
     /// Warns once for each type and trait.
     pub(super) fn warn_of_missing_bound(&mut self, at: &Use, opaque: Ty, needed: TraitId) {
         let id = self.public_trait(needed);
-        self.infer
-            .assumptions
-            .push((opaque, [needed].into_iter().chain(id).map(|id| Bound { id, arguments: Vec::new() }).collect()));
+        self.infer.assumptions.push((opaque, [needed].into_iter().chain(id).map(Bound::open).collect()));
         let (Some(id), TyKind::Param(index)) = (id, self.types.kind(self.infer.resolve_finally(opaque))) else {
             return;
         };

@@ -1,7 +1,6 @@
 //! Fallback: picks the types that nothing determines, such that the code has a meaning.
 
 use super::bounds::BoundObligation;
-use super::operators::Operation;
 use super::{Obligation, ObligationId};
 use crate::check::body::Machine;
 use crate::check::definitions::FunctionId;
@@ -77,12 +76,13 @@ impl Machine<'_> {
         if !operands.inputs.iter().chain(&operands.outputs).any(|&ty| has_unknown(self, &[ty])) {
             return;
         }
-        let (at, Operation { operands, .. }) = self.obligations.operations[index].clone();
+        let (at, operation) = self.obligations.operations[index].clone();
+        let operands = operation.operands.clone();
         if has_unknown(self, &operands.inputs) {
             if !self.assume_if_viable(&operands, true)
                 && let Some(&first) = self.checker.program.solver().viable(&mut self.infer, &operands).first()
             {
-                self.use_overload(&at, first, &operands);
+                self.use_overload(&at, first, &operation);
             }
             self.retry_obligations();
         }
@@ -99,7 +99,7 @@ impl Machine<'_> {
         }
         if unknown.iter().any(|&ty| self.infer.is_unknown(ty)) {
             match *self.best_impls(&operands) {
-                [only] => _ = self.use_overload(&at, only, &operands),
+                [only] => _ = self.use_overload(&at, only, &operation),
                 [] => {}
                 ref tied => _ = self.report_ambiguity(&at, &operands, tied),
             }

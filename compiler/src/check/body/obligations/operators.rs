@@ -4,9 +4,10 @@
 
 use super::{Obligation, Progress};
 use crate::check::body::Machine;
-use crate::check::definitions::{FunctionId, ParamKind};
+use crate::check::definitions::{Bound, FunctionId, ParamKind};
 use crate::check::errors::Use;
 use crate::check::infer::VarKind;
+use crate::check::limits;
 use crate::check::scope::ModuleId;
 use crate::check::traits::{Choice, Operands, Verdict};
 use crate::check::typed::CalleeId;
@@ -26,14 +27,34 @@ pub(crate) enum Purpose {
     Call(CalleeId),
     /// `truthy`, called for `if` or `while`.
     Condition(CalleeId),
-    /// Nothing is called. The impl is only consulted to infer the arguments of a bound.
-    Inquiry,
+    /// Nothing is called. The impl is only consulted to infer the arguments of a bound, which is this many impls deep.
+    Inquiry(u8),
 }
 
 impl Machine<'_> {
     pub(crate) fn require_operation(&mut self, at: &Use, operation: Operation) {
         self.obligations.operations.push((at.clone(), operation));
         self.register(at, Obligation::Operation(self.obligations.operations.len() - 1));
+    }
+
+    /// The uses of methods whose types show the arguments with which `ty` has `bound` and its ancestors.
+    pub(crate) fn inquiries(&mut self, ty: Ty, bound: &Bound) -> Vec<Operands> {
+        let (solver, definitions) = (self.checker.program.solver(), &self.checker.program.definitions);
+        if bound.arguments.is_empty() && definitions[bound.id].module == ModuleId::LIBRARY {
+            return Vec::new();
+        }
+        let mut found = Vec::new();
+        for ancestor in solver.with_ancestors(bound).iter().filter(|ancestor| solver.gives_arguments(ancestor)) {
+            let methods =
+                definitions[ancestor.id].methods.iter().filter(|&&method| solver.shows_arguments(method, ancestor));
+            found.extend(methods.map(|&method| solver.operands_for(&mut self.infer, ty, ancestor, method)));
+        }
+        found
+    }
+
+    pub(crate) fn inquire(&mut self, at: &Use, operands: Operands, depth: u8) {
+        let origins = operands.inputs.iter().map(|_| at.span).collect();
+        self.require_operation(at, Operation { operands, origins, purpose: Purpose::Inquiry(depth) });
     }
 
     pub(super) fn type_operation(&mut self, at: &Use, operation: &Operation) -> Progress {
@@ -44,6 +65,9 @@ impl Machine<'_> {
         }
         let subjects = self.checker.program.solver().subjects(&self.infer, operands);
         let opaque = subjects.iter().copied().find(|&ty| self.infer.is_opaque(ty));
+        if self.may_give_opaque_type(operands, &subjects) {
+            return Progress::Waiting(operands.all());
+        }
         let mut choice = Choice::None;
         if opaque.is_none() || subjects.iter().any(|&ty| self.infer.head(ty).is_some()) {
             self.infer.rigid = true;
@@ -54,10 +78,10 @@ impl Machine<'_> {
             choice = self.checker.program.solver().choose(&mut self.infer, operands);
         }
         let fits = match (choice, opaque) {
-            (Choice::None, Some(subject)) => self.assume_operator(at, operands, subject),
+            (Choice::None, Some(subject)) => self.assume_operator(at, operation, subject),
             (Choice::None, None) => false,
             (Choice::Declared, _) => self.apply_declared(operands).is_some(),
-            (Choice::Overload(id), _) => self.use_overload(at, id, operands),
+            (Choice::Overload(id), _) => self.use_overload(at, id, operation),
             (Choice::Ambiguous(tied), _) => {
                 self.report_ambiguity(at, operands, &tied);
                 true
@@ -74,6 +98,15 @@ impl Machine<'_> {
         Progress::Done
     }
 
+    /// Whether only the result of an operator can tell what `Self` is, and a bound says that it may be an opaque type.
+    fn may_give_opaque_type(&self, operands: &Operands, subjects: &[Ty]) -> bool {
+        let (solver, method) = (self.checker.program.solver(), &self.checker.program.definitions[operands.method]);
+        let mut assumed = self.infer.assumptions.iter().flat_map(|(_, bounds)| bounds);
+        subjects.iter().any(|&ty| self.infer.is_unknown(ty))
+            && !method.scheme.inputs.iter().any(|&ty| self.types.mentions(ty, self.types.param(0)))
+            && assumed.any(|bound| solver.ancestors(bound.id).any(|id| id == method.owner))
+    }
+
     /// Gives the operands the types that the trait declares, and returns the trait's arguments.
     pub(super) fn apply_declared(&mut self, operands: &Operands) -> Option<Vec<Ty>> {
         let scheme = self.checker.program.definitions[operands.method].scheme.clone();
@@ -82,8 +115,9 @@ impl Machine<'_> {
         self.infer.unify_all(&declared, &operands.all()).then_some(arguments)
     }
 
-    pub(super) fn use_overload(&mut self, at: &Use, id: FunctionId, operands: &Operands) -> bool {
-        let Some(arguments) = self.checker.program.solver().match_overload(&mut self.infer, id, operands) else {
+    pub(super) fn use_overload(&mut self, at: &Use, id: FunctionId, operation: &Operation) -> bool {
+        let Some(arguments) = self.checker.program.solver().match_overload(&mut self.infer, id, &operation.operands)
+        else {
             return false;
         };
         self.apply_ties(id, &arguments);
@@ -97,10 +131,20 @@ impl Machine<'_> {
                 {
                     self.warn_of_missing_bound(at, opaque, needed);
                 }
+                self.infer_open_arguments(at, ty, &bound.substitute(&self.types, &arguments), operation);
             }
         }
         self.infer_outputs(at, id, &arguments);
         true
+    }
+
+    /// Infers what is still unknown in an impl's `bound` on `ty`, such as `U` in `Array<T:Into<U>>`.
+    fn infer_open_arguments(&mut self, at: &Use, ty: Ty, bound: &Bound, operation: &Operation) {
+        let depth = if let Purpose::Inquiry(depth) = operation.purpose { depth + 1 } else { 0 };
+        let is_open = self.infer.open_vars(&bound.arguments).iter().any(|&(_, kind)| kind == VarKind::General);
+        if is_open && depth < limits::BOUND_DEPTH {
+            self.inquiries(ty, bound).into_iter().for_each(|operands| self.inquire(at, operands, depth));
+        }
     }
 
     fn apply_common_outputs(&mut self, operands: &Operands, viable: &[FunctionId]) {
@@ -130,12 +174,14 @@ impl Machine<'_> {
     }
 
     /// Gives an operator on the opaque type `subject` the types that its trait declares, and says whether they fit.
-    fn assume_operator(&mut self, at: &Use, operands: &Operands, subject: Ty) -> bool {
+    fn assume_operator(&mut self, at: &Use, operation: &Operation, subject: Ty) -> bool {
+        let operands = &operation.operands;
         let definitions = &self.checker.program.definitions;
         let method = &definitions[operands.method];
         let (scheme, owner) = (method.scheme.clone(), method.owner);
         let overloads = || method.overloads.iter().filter_map(|&id| Some((id, definitions[id].overload()?)));
-        let outputs_vary = overloads().any(|(_, overload)| overload.declared_inputs && !overload.declared_outputs);
+        let varies = |index: usize| overloads().any(|(_, own)| own.declared_inputs && !own.declared_outputs[index]);
+        let outputs_vary: Vec<bool> = (0..scheme.outputs.len()).map(varies).collect();
         let others: Vec<FunctionId> = overloads()
             .filter(|&(id, overload)| !overload.declared_inputs && definitions[id].module != ModuleId::LIBRARY)
             .map(|(id, _)| id)
@@ -161,13 +207,24 @@ impl Machine<'_> {
             // fits.
             return may_be_mixed;
         }
-        for (&declared, &ty) in scheme.outputs.iter().zip(&operands.outputs) {
+        for ((&declared, &ty), varies) in scheme.outputs.iter().zip(&operands.outputs).zip(outputs_vary) {
             let is_trait_argument =
                 (1..arguments.len()).any(|index| self.types.mentions(declared, self.types.param(index)));
-            if (is_trait_argument || !outputs_vary)
-                && !self.infer.unify(self.types.substitute(declared, &arguments), ty)
-            {
+            if (is_trait_argument || !varies) && !self.infer.unify(self.types.substitute(declared, &arguments), ty) {
                 return false;
+            }
+        }
+        // With no bound of this trait, its arguments can only come from an impl for a trait that `subject` does have.
+        let solver = self.checker.program.solver();
+        if self.checker.program.definitions[owner].params.len() > 1
+            && solver.assumed_of(&self.infer, subject).iter().all(|bound| bound.id != owner)
+            && solver.satisfies(&self.infer, subject, owner) == Verdict::Yes
+        {
+            self.infer.rigid = true;
+            let best = solver.most_specific(&solver.viable(&mut self.infer, operands));
+            self.infer.rigid = false;
+            if let [only] = *best {
+                self.use_overload(at, only, operation);
             }
         }
         self.require_bound(at, subject, owner, None);

@@ -51,8 +51,14 @@ impl Machine<'_> {
             )
         };
         let by_result = self.checker.program.solver().differ_by_result(tied[0], tied[1]);
-        let fault =
-            errors::traits::tie(at, &self.show_all(&operands.inputs), tied.iter().map(describe).collect(), by_result);
+        // The tie may be among the impls for a bound of the word at fault.
+        let method = Use::new(self.checker.program.definitions[tied[0]].name.name.clone(), at.span);
+        let fault = errors::traits::tie(
+            &method,
+            &self.show_all(&operands.inputs),
+            tied.iter().map(describe).collect(),
+            by_result,
+        );
         self.poison(&operands.outputs);
         self.report(at, fault)
     }
