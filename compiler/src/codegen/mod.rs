@@ -22,7 +22,9 @@ use std::path::Path;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
 
-pub(crate) use jit::{CFunction, Callable, Jit, exit_stand_in, find_c_functions_with, interrupt, resume};
+pub(crate) use jit::{
+    CFunction, Callable, Jit, exit_stand_ins, find_c_functions_with, interrupt, resume, set_last_report,
+};
 pub(crate) use object::{address_table, assembly, clif, object, thread_local};
 
 use crate::ir::Program;

@@ -25,8 +25,10 @@ pub(crate) fn trials() -> Vec<Trial> {
     let mut trials = trials![
         output_is_in_order_inside_stackc,
         the_tests_go_on_after_c_exits,
+        a_test_that_ends_the_process_is_named_and_fails,
         output_stays_buffered_where_order_allows,
         a_failure_comes_after_what_c_wrote,
+        a_failed_write_of_what_c_buffered_is_an_error,
     ];
     for machine in MACHINES.iter().filter(|machine| !machine.target.contains("darwin")) {
         let name = format!("{}c_output::{}", if machine.host { "" } else { "cross::" }, machine.target);
@@ -69,6 +71,35 @@ fn the_tests_go_on_after_c_exits() {
     }
 }
 
+fn a_test_that_ends_the_process_is_named_and_fails() {
+    let sandbox = Sandbox::with_main("");
+    let endings = r#"
+        #include <err.h>
+        #include <pthread.h>
+        #include <stdlib.h>
+        #include <sys/wait.h>
+        #include <unistd.h>
+        void in_library(int status) { errx(status, "done"); }
+        void at_once(int status) { _exit(status); }
+        static void *leave(void *unused) { exit(0); }
+        void on_thread(int unused) { pthread_t it; pthread_create(&it, 0, leave, 0); pthread_join(it, 0); }
+        int in_child(void) { int status; if (!fork()) _exit(7); wait(&status); return WEXITSTATUS(status); }
+    "#;
+    sandbox.write("endings.c", endings);
+    run(sandbox.command(Machine::host().linker.as_ref().unwrap()).args(["-c", "endings.c"]), "").succeeds();
+    for name in ["in_library", "at_once", "on_thread", "_Exit", "quick_exit"] {
+        let tests = format!(
+            r#"(i32 --) ::{name} extern (-- i32) ::in_child extern
+            {{ in_child 7 assert_eq }} "a" test {{ 0 {name} }} "b" test {{ }} "c" test"#
+        );
+        sandbox.write("main.stk", &tests);
+        let outcome = sandbox.stackc(&["test", "--link", "endings.o", "main.stk"]);
+        outcome.ends_with(1, &[]);
+        let is_named = outcome.stdout.contains("FAILED  main.stk: b\n        error: C code ended the process");
+        assert!(is_named && outcome.stdout.ends_with("\n1 passed, 1 failed\n"), "{name}: {outcome:?}");
+    }
+}
+
 /// Linux counts the writes of a process: there is one for all that Stack prints, and one for all that C does.
 fn output_stays_buffered_where_order_allows() {
     let sandbox = Sandbox::with_main(
@@ -95,4 +126,13 @@ fn a_failure_comes_after_what_c_wrote() {
     sandbox.stackc(&["build", "main.stk"]).succeeds();
     let outcome = run(sandbox.command("sh").args(["-c", "./main 2>&1"]), "");
     assert!(outcome.stdout.starts_with("a\nb\nc\nerror: d\n"), "{}", outcome.stdout);
+}
+
+fn a_failed_write_of_what_c_buffered_is_an_error() {
+    let sandbox = Sandbox::with_main(r#"(String -- i32) ::puts extern "a" puts drop"#);
+    sandbox.stackc(&["build", "main.stk"]).succeeds();
+    for command in [&["./main"][..], &[STACKC, "run", "--jit", "main.stk"]] {
+        let outcome = run(sandbox.command("sh").args(["-c", "exec \"$@\" >/dev/full", "sh"]).args(command), "");
+        outcome.ends_with(70, &["cannot write to standard output: No space left"]);
+    }
 }

@@ -115,8 +115,9 @@ impl Output {
     }
 
     fn flush(&mut self) {
-        os::flush_c_output();
         let length = core::mem::take(&mut self.length);
+        // Where C wrote is not known.
+        stop_if_failed(os::flush_c_output(), 0);
         if length > 0 {
             send(&self.buffer[..length], self.site);
         }
@@ -127,7 +128,11 @@ fn send(bytes: &[u8], site: i64) {
     if let Some(&last) = bytes.last() {
         IS_LINE_OPEN.set(last != b'\n');
     }
-    match Stream::OUTPUT.write_all(bytes) {
+    stop_if_failed(Stream::OUTPUT.write_all(bytes), site);
+}
+
+fn stop_if_failed(written: Result<(), os::Error>, site: i64) {
+    match written {
         Ok(()) => {}
         Err(os::Error::ClosedPipe) => stop(Stop::Exited(CLOSED_PIPE_STATUS)),
         Err(error) => fail(site, format_args!("cannot write to standard output: {error}")),

@@ -7,6 +7,7 @@ use super::{Access, Error, Stream};
 use crate::heap::Array;
 
 const EINTR: c_int = 4;
+const EBADF: c_int = 9;
 const EPIPE: c_int = 32;
 const EAGAIN: c_int = if cfg!(target_os = "macos") { 35 } else { 11 };
 
@@ -61,16 +62,23 @@ pub(super) fn last_error() -> Error {
 /// The standard streams carry exact bytes as they are.
 pub(crate) fn prepare_stream(_stream: Stream) {}
 
-/// Sends what C has written through stdio. A fault is left for C to find.
-pub(crate) fn flush_c_output() {
+/// Sends what C has written through stdio.
+pub(crate) fn flush_c_output() -> Result<(), Error> {
     // SAFETY: this is the C library's own stream.
     unsafe {
         // Unlike `fflush`, this takes no lock.
         #[cfg(target_os = "linux")]
         if __fpending(stdout) == 0 {
-            return;
+            return Ok(());
         }
-        fflush(stdout);
+        if fflush(stdout) == 0 {
+            return Ok(());
+        }
+    }
+    match last_error() {
+        // This may only mean that C has closed the stream, with nothing left in it.
+        Error::Code(EBADF) if cfg!(target_os = "macos") => Ok(()),
+        error => Err(error),
     }
 }
 

@@ -76,10 +76,10 @@ pub(crate) fn prepare_stream(stream: Stream) {
     }
 }
 
-/// Sends what C has written through stdio. A fault is left for C to find.
-pub(crate) fn flush_c_output() {
+/// Sends what C has written through stdio.
+pub(crate) fn flush_c_output() -> Result<(), Error> {
     // SAFETY: this is what C's `stdout` stands for.
-    unsafe { fflush(__acrt_iob_func(1)) };
+    if unsafe { fflush(__acrt_iob_func(1)) } == 0 { Ok(()) } else { Err(last_error()) }
 }
 
 pub(super) fn read_some(descriptor: c_int, room: &mut [MaybeUninit<u8>]) -> Result<usize, Error> {

@@ -1,14 +1,13 @@
 //! Finds the C functions that loaded code calls.
 
 use std::borrow::Cow;
-use std::ffi::c_int;
-use std::sync::{Mutex, OnceLock, PoisonError};
-use std::{process, ptr};
+use std::ptr;
+use std::sync::{Mutex, PoisonError};
 
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Linkage, Module};
-use stackc_runtime::run::{self, Stop};
 
+use super::exit_stand_ins;
 use crate::codegen::Error;
 use crate::ir::Program;
 
@@ -27,29 +26,18 @@ pub(crate) fn find_c_functions_with(finder: impl Fn(&str) -> Option<CFunction> +
     *FINDER.lock().unwrap_or_else(PoisonError::into_inner) = Some(Box::new(finder));
 }
 
-/// The address of a stand-in for C's `exit`. Like Stack's `exit`, it ends the run and not the process that hosts it.
-pub(crate) fn exit_stand_in() -> usize {
-    static HOST: OnceLock<u32> = OnceLock::new();
-    extern "C" fn exit(status: c_int) -> ! {
-        // Another thread has no run to end, and the child of a `fork` must not go on as a second host.
-        if HOST.get() == Some(&process::id()) && run::is_within_run() {
-            run::stop(Stop::Exited(status));
-        }
-        process::exit(status)
-    }
-    HOST.get_or_init(process::id);
-    (exit as *const ()).expose_provenance()
-}
-
 /// A module in which every C function of `program` is known, and the program as it must be to call them.
 pub(super) fn resolve(mut builder: JITBuilder, program: &Program) -> Result<(JITModule, Cow<'_, Program>), Error> {
     let missing = |name: &String| Error::MissingExtern(name.clone());
     let mut resolved = Cow::Borrowed(program);
-    builder.symbol("exit", ptr::with_exposed_provenance(exit_stand_in()));
+    let stand_ins = exit_stand_ins();
+    for stand_in in &stand_ins {
+        builder.symbols(stand_in.names.iter().map(|&name| (name, ptr::with_exposed_provenance(stand_in.replacement))));
+    }
     if let Some(finder) = &*FINDER.lock().unwrap_or_else(PoisonError::into_inner) {
         for (id, function) in &program.externs {
             let found = finder(&function.symbol).ok_or_else(|| missing(&function.symbol))?;
-            if found.is_users || function.symbol != "exit" {
+            if found.is_users || !stand_ins.iter().any(|it| it.names.contains(&function.symbol.as_str())) {
                 builder.symbol(&function.symbol, ptr::with_exposed_provenance(found.address));
             }
             if found.is_users && function.is_silent {

@@ -1,6 +1,7 @@
 //! Compiles programs into this process.
 
 mod c_functions;
+mod exits;
 mod memory;
 
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -11,7 +12,8 @@ use super::symbol::{Routine, Static};
 use super::{Error, Unit, isa};
 use crate::ir::Program;
 use crate::passes::Level;
-pub(crate) use c_functions::{CFunction, exit_stand_in, find_c_functions_with};
+pub(crate) use c_functions::{CFunction, find_c_functions_with};
+pub(crate) use exits::{exit_stand_ins, set_last_report};
 pub(crate) use memory::{interrupt, resume};
 
 /// An entry of a program, to be called within `stackc_runtime::run::run`.

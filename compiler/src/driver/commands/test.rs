@@ -8,6 +8,7 @@ use clap::{Args, ValueHint};
 use rustc_hash::FxHashSet;
 use stackc_runtime::run::Stop;
 
+use crate::codegen;
 use crate::driver::disk::{Disk, Root};
 use crate::driver::failure::Failure;
 use crate::driver::live_io::{self, c_code};
@@ -50,6 +51,29 @@ struct Tally {
     seen: FxHashSet<(PathBuf, u32)>,
 }
 
+impl Tally {
+    fn summary(&self, also_failed: usize) -> String {
+        let (passed, failed, filtered_out) = (self.passed, self.failed + also_failed, self.filtered_out);
+        let gap = if passed + failed > 0 { "\n" } else { "" };
+        let filtered =
+            if filtered_out > 0 { format!("{filtered_out} left out by the filter\n") } else { String::new() };
+        format!("{gap}{filtered}{passed} passed, {failed} failed\n")
+    }
+
+    /// Makes `subject` the last failure, should C code end the process from now on.
+    fn blame_an_ending_on(&self, subject: &str, reporter: Reporter) {
+        let text = format!("{subject}\n        error: C code ended the process, so no more tests can run");
+        codegen::set_last_report(Some(format!("\n{}{}", result_line(false, &text, reporter), self.summary(1))));
+    }
+}
+
+/// However the tests end, even by a panic, stackc's own exit is not to be blamed on C.
+impl Drop for Tally {
+    fn drop(&mut self) {
+        codegen::set_last_report(None);
+    }
+}
+
 impl Test {
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
         if self.watch {
@@ -60,18 +84,16 @@ impl Test {
         let files = self.files(&disk)?;
         let mut tally = Tally::default();
         for file in files {
+            // Constructors run when C code is loaded, and its threads outlast the test that started them.
+            tally.blame_an_ending_on(&file.display().to_string(), reporter);
             if let Err(failure) = self.test_file(&disk, &file, &mut tally, reporter) {
                 reporter.failure(&failure);
                 tally.failed += 1;
                 show(false, &format!("{}: its tests could not be run", file.display()), reporter)?;
             }
         }
-        let Tally { passed, failed, filtered_out, .. } = tally;
-        let gap = if passed + failed > 0 { "\n" } else { "" };
-        let filtered =
-            if filtered_out > 0 { format!("{filtered_out} left out by the filter\n") } else { String::new() };
-        terminal::print(format!("{gap}{filtered}{passed} passed, {failed} failed\n"))?;
-        Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        terminal::print(tally.summary(0))?;
+        Ok(if tally.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 
     /// The tests run in another process, so that a change to a file can stop a test that is stuck in a loop.
@@ -118,12 +140,14 @@ impl Test {
         let session = live_io::start(checker, self.code)?;
         let codes = session.compile(&instances).map_err(|error| live_io::not_loaded(error, &session, reporter))?;
         for (name, code) in names.iter().zip(&codes) {
+            let file = session.checked().sources.file(name.span.file).name.clone();
+            let subject = format!("{file}: {}", name.name);
+            tally.blame_an_ending_on(&subject, reporter);
             let outcome = session.run(code);
             terminal::print(stackc_runtime::host::take_line_end())?;
             *if outcome.is_ok() { &mut tally.passed } else { &mut tally.failed } += 1;
-            let file = session.checked().sources.file(name.span.file).name.clone();
             let reason = outcome.as_ref().err().map(|stop| explain(stop, name, &session)).unwrap_or_default();
-            show(outcome.is_ok(), &format!("{file}: {}{reason}", name.name), reporter)?;
+            show(outcome.is_ok(), &format!("{subject}{reason}"), reporter)?;
         }
         Ok(())
     }
@@ -171,10 +195,14 @@ fn explain(stop: &Stop, name: &Ident, session: &JitSession) -> String {
 }
 
 fn show(has_passed: bool, text: &str, reporter: Reporter) -> Result<(), Failure> {
-    terminal::print(match (has_passed, reporter.colours(&io::stdout())) {
+    terminal::print(result_line(has_passed, text, reporter))
+}
+
+fn result_line(has_passed: bool, text: &str, reporter: Reporter) -> String {
+    match (has_passed, reporter.colours(&io::stdout())) {
         (true, false) => format!("ok      {text}\n"),
         (true, true) => format!("\x1b[32mok\x1b[0m      {text}\n"),
         (false, false) => format!("FAILED  {text}\n"),
         (false, true) => format!("\x1b[1;91mFAILED\x1b[0m  {text}\n"),
-    })
+    }
 }

@@ -93,8 +93,10 @@ impl Library {
                 unsafe { rebinding::move_variable(original, base + address, bytes) };
             }
         }
-        // SAFETY: the stand-in takes what `exit` takes, and does not return either.
-        unsafe { rebinding::replace_function(libc::exit as *const () as usize, codegen::exit_stand_in()) };
+        for stand_in in codegen::exit_stand_ins() {
+            // SAFETY: the two are of one type.
+            unsafe { rebinding::replace_function(stand_in.original, stand_in.replacement) };
+        }
         Ok(library)
     }
 
