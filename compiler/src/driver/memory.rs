@@ -4,9 +4,10 @@ use stackc_runtime::run::address_space_limit;
 
 /// The stages recurse as deeply as the program nests. Only the pages that are touched cost anything, unless address
 /// space is limited.
+pub(super) const AMPLE_STACK_BYTES: usize = 1 << 30;
+
 pub(super) fn stack_bytes() -> usize {
-    const AMPLE_BYTES: usize = 1 << 30;
-    address_space_limit().map_or(AMPLE_BYTES, |limit| AMPLE_BYTES.min(limit / 8))
+    address_space_limit().map_or(AMPLE_STACK_BYTES, |limit| AMPLE_STACK_BYTES.min(limit / 8))
 }
 
 /// To be called before any other thread has started.

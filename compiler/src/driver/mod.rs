@@ -14,6 +14,8 @@ mod lsp;
 mod memory;
 mod options;
 mod output;
+#[cfg(target_os = "linux")]
+mod overflow;
 mod pass_tools;
 pub(crate) mod pipeline;
 mod repl;
@@ -52,7 +54,15 @@ fn conclude(reporter: Reporter, work: impl FnOnce() -> Result<ExitCode, Failure>
         terminal::eprint("internal error: this is a bug in stackc; please report it with the program that caused it\n");
         show_panic(info);
     }));
-    let compiler = thread::Builder::new().name("stackc".into()).stack_size(memory::stack_bytes());
+    let stack_bytes = memory::stack_bytes();
+    let compiler = thread::Builder::new().name("stackc".into()).stack_size(stack_bytes);
+    let work = move || {
+        #[cfg(target_os = "linux")]
+        if stack_bytes < memory::AMPLE_STACK_BYTES {
+            overflow::watch(stack_bytes, reporter);
+        }
+        work()
+    };
     let outcome = match compiler.spawn(work) {
         Ok(compiler) => compiler.join().unwrap_or_else(|panic| panic::resume_unwind(panic)),
         Err(error) => Err(Failure::new(format!("cannot reserve a stack for the compiler: {}", reason(&error)))),

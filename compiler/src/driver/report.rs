@@ -88,12 +88,17 @@ impl Reporter {
 
     /// Shows `failure`, and gives the exit status that goes with it.
     pub(crate) fn failure(self, failure: &Failure) -> ExitCode {
-        let Failure { message: Some(message), help, .. } = failure else { return failure.status() };
+        terminal::eprint(self.render(failure));
+        failure.status()
+    }
+
+    pub(super) fn render(self, failure: &Failure) -> String {
+        let Failure { message: Some(message), help, .. } = failure else { return String::new() };
         let Style { format, colour } = self.style();
         let error = if colour { "\x1b[1;91merror\x1b[0m" } else { "error" };
         let help_lines: String = help.iter().map(|help| format!("  = help: {help}\n")).collect();
         let human = format!("{error}: {message}\n{help_lines}");
-        terminal::eprint(match format {
+        match format {
             Format::Human => human,
             Format::Short => format!("error: {}\n", message.replace('\n', " ")),
             Format::Json => {
@@ -103,7 +108,6 @@ impl Reporter {
                 });
                 format!("{object}\n")
             }
-        });
-        failure.status()
+        }
     }
 }

@@ -37,8 +37,11 @@ const IMPOSSIBLE: [&str; 17] = [
 ];
 
 pub(crate) fn trials() -> Vec<Trial> {
-    let mut trials =
-        trials![a_limit_on_address_space_serves_the_stack_or_the_heap, a_signal_that_is_sent_ends_the_program];
+    let mut trials = trials![
+        a_limit_on_address_space_serves_the_stack_or_the_heap,
+        the_compiler_reports_running_out_of_its_own_stack,
+        a_signal_that_is_sent_ends_the_program
+    ];
     for machine in MACHINES.iter().filter(|machine| !machine.target.contains("darwin")) {
         let prefix = if machine.host { "" } else { "cross::" };
         let name = format!("{prefix}resources::{}::impossible_sizes_fail_at_once", machine.target);
@@ -84,6 +87,13 @@ fn a_limit_on_address_space_serves_the_stack_or_the_heap() {
     limited(&sandbox, "-v 140000", &["./main", "100000000", "1"]).ends_with(70, &["stack overflow"]);
     let jit = limited(&sandbox, "-v 1100000", &[STACKC, "run", "--jit", "main.stk", "1000000", "200000000"]);
     assert_eq!(jit.stdout, "200000000\n1\n", "{}", jit.stderr);
+}
+
+fn the_compiler_reports_running_out_of_its_own_stack() {
+    let sandbox = Sandbox::with_main(&format!("{}{}", "true { ".repeat(990), "} when ".repeat(990)));
+    let check = |format| limited(&sandbox, "-d 32000", &[STACKC, "check", "--error-format", format, "main.stk"]);
+    check("human").ends_with(1, &["error: the compiler has run out of stack", "ulimit"]);
+    check("json").ends_with(1, &[r#""message":"the compiler has run out of stack"#]);
 }
 
 fn a_signal_that_is_sent_ends_the_program() {
