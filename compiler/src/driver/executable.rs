@@ -17,6 +17,9 @@ use crate::ir::Program;
 use crate::link::{self, Job, Product, System, Target};
 use crate::{codegen, live, passes};
 
+const PROGRAM_OBJECT: &str = "program.o";
+const RUNTIME_OBJECT: &str = "runtime.o";
+
 /// An executable in a temporary folder, which goes when this is dropped.
 pub(crate) struct Executable {
     pub(crate) path: PathBuf,
@@ -109,9 +112,7 @@ impl<'a> Builder<'a> {
         if !self.options.debug || self.target.system != System::MacOs || is_device {
             return Ok(executable);
         }
-        let folder = destination.with_added_extension("objects");
-        let made = fs::create_dir_all(&folder).and_then(|()| path::absolute(&folder));
-        let folder = made.map_err(|error| Failure::io("make the folder", &folder, &error))?;
+        let folder = claim_object_folder(&destination.with_added_extension("objects"))?;
         self.link_with_runtime(program, checked.program(), reporter, Some(&folder))
     }
 
@@ -135,8 +136,8 @@ impl<'a> Builder<'a> {
             let path = object_folder.unwrap_or(folder.path()).join(name);
             fs::write(&path, contents).map_err(|error| Failure::io("write", &path, &error)).map(|()| path)
         };
-        let mut objects = vec![put("program.o", &codegen::object(program, &self.codegen_options())?)?];
-        objects.push(put("runtime.o", &runtime::object(target)?)?);
+        let mut objects = vec![put(PROGRAM_OBJECT, &codegen::object(program, &self.codegen_options())?)?];
+        objects.push(put(RUNTIME_OBJECT, &runtime::object(target)?)?);
         objects.extend(existing(&options.link.objects)?);
         let path = self.path_in(&folder);
         let job = Job {
@@ -162,6 +163,20 @@ impl<'a> Builder<'a> {
             }
         }
     }
+}
+
+/// Makes `folder` and gives its absolute path. An empty file in it marks its objects as ones that may be replaced.
+fn claim_object_folder(folder: &Path) -> Result<PathBuf, Failure> {
+    let (mark, is_there) = (folder.join(".made-by-stackc"), |path: &PathBuf| path.symlink_metadata().is_ok());
+    if !is_there(&mark) {
+        if let Some(other) = [PROGRAM_OBJECT, RUNTIME_OBJECT].map(|name| folder.join(name)).into_iter().find(is_there) {
+            return Err(Failure::new(format!("`-g` would overwrite `{}`, which stackc did not make", other.display()))
+                .help("move it away, or give the executable another name with `-o`"));
+        }
+        let made = fs::create_dir_all(folder).and_then(|()| fs::write(mark, ""));
+        made.map_err(|error| Failure::io("make the folder", folder, &error))?;
+    }
+    path::absolute(folder).map_err(|error| Failure::io("find", folder, &error))
 }
 
 pub(super) fn temporary_folder() -> Result<TempDir, Failure> {

@@ -98,17 +98,32 @@ fn the_executable_is_of_its_kind(machine: &Machine) {
 
 /// A Mach-O executable names the object files that have its debug information.
 fn debug_information_is_kept(machine: &Machine) {
-    let sandbox = Sandbox::with_main(PROGRAM);
+    let sandbox = Sandbox::with_main(
+        "(i64 -- i64) { dup 1 > { dup 1 - fib swap 2 - fib + } when } ::fib fn \"n\" print args length fib print\n",
+    );
     machine.build(&sandbox, &["-g"]).succeeds();
     let name = "main.exe.objects/program.o";
     let path = sandbox.path(name).canonicalize().unwrap();
     assert!(memchr::memmem::find(&sandbox.read(EXECUTABLE), path.as_os_str().as_encoded_bytes()).is_some());
     let object = sandbox.read(name);
-    assert!(parse_for(machine, &object).section_by_name(".debug_line").is_some());
+    // `dsymutil` does not relocate these sections, so they must hold each function's address within the object.
+    let file = parse_for(machine, &object);
+    let contents = |section| file.section_by_name(section).unwrap().data().unwrap();
+    let starts: Vec<_> = contents(".debug_ranges").chunks(16).map(|range| &range[..8]).collect();
+    let fib = file.symbol_by_name("_fib").unwrap().address().to_le_bytes();
+    assert!(fib != [0; 8] && starts.contains(&&fib[..]), "{starts:?}");
+    assert!(memchr::memmem::find(contents(".debug_line"), &fib).is_some());
 
     sandbox.write("main.stk", "(--) ::nowhere extern nowhere\n");
     machine.build(&sandbox, &["-g"]).ends_with(1, &["E0800"]);
     assert_eq!(sandbox.read(name), object);
+
+    sandbox.write("main.stk", PROGRAM);
+    machine.build(&sandbox, &["-g"]).succeeds();
+    sandbox.write("own.objects/runtime.o", "mine");
+    let arguments = ["build", "-g", "--target", &machine.target, "main.stk", "-o", "own"];
+    sandbox.stackc(&arguments).ends_with(1, &["own.objects/runtime.o", "stackc did not make"]);
+    assert_eq!(sandbox.read("own.objects/runtime.o"), b"mine");
 }
 
 fn a_static_executable_stands_alone(machine: &Machine) {

@@ -7,6 +7,7 @@ use cranelift_object::object::write::StandardSegment;
 use cranelift_object::object::{BinaryFormat, SectionKind};
 use gimli::write::{Address, AttributeValue, DwarfUnit, FileId, LineProgram, LineString, Range, RangeList, Sections};
 use gimli::{Encoding, Format, LineEncoding};
+use object::{Object, ObjectSection};
 use rustc_hash::FxHashMap;
 
 use super::section::{Section, address_of};
@@ -113,18 +114,28 @@ fn write_sections(product: &mut ObjectProduct, mut dwarf: DwarfUnit, unit: Unit)
     let mut sections = Sections::new(Section::new(unit.isa));
     dwarf.write(&mut sections).map_err(Error::output)?;
 
+    // `dsymutil` reads line tables and range lists as they stand, without their relocations.
+    let is_mach_o = product.object.format() == BinaryFormat::MachO;
+    let code_address = is_mach_o.then(|| code_address(product)).transpose()?;
     let mut places = FxHashMap::default();
     sections.for_each(|id, section| {
         if !section.is_empty() {
             let object = &mut product.object;
-            let name = id.name().replace('.', if object.format() == BinaryFormat::MachO { "__" } else { "." });
+            let name = id.name().replace('.', if is_mach_o { "__" } else { "." });
             let segment = object.segment_name(StandardSegment::Debug).to_vec();
             places.insert(id, object.add_section(segment, name.into(), SectionKind::Debug));
         }
         Ok::<_, Error>(())
     })?;
     sections.for_each(|id, section| match places.get(&id) {
-        Some(&place) => section.write_to(product, place, 1, |other| places[&other]),
+        Some(&place) => section.write_to(product, place, 1, code_address, |other| places[&other]),
         None => Ok(()),
     })
+}
+
+/// Where the code lies within a Mach-O object. Only writing the object tells, and later sections do not move it.
+fn code_address(product: &ObjectProduct) -> Result<u64, Error> {
+    let bytes = product.object.write().map_err(Error::output)?;
+    let file = object::File::parse(&*bytes).map_err(Error::output)?;
+    Ok(file.section_by_name("__text").map_or(0, |code| code.address()))
 }

@@ -31,23 +31,33 @@ impl Section {
         self.bytes.slice().is_empty()
     }
 
-    /// Makes this the contents of `id`. `place_of` finds the other sections that it refers to.
+    /// Makes this the contents of `id`. `place_of` finds the other sections that it refers to. With a `code_address`,
+    /// each function's address within the object is written out, and is relocated by its section and not by its name.
     pub(super) fn write_to(
         &self,
         product: &mut ObjectProduct,
         id: SectionId,
         alignment: u64,
+        code_address: Option<u64>,
         place_of: impl Fn(gimli::SectionId) -> SectionId,
     ) -> Result<(), Error> {
         let format = product.object.format();
         let mut bytes = self.bytes.clone();
         let mut relocations = Vec::new();
-        for &gimli::write::Relocation { offset, size, target, addend, eh_pe } in &self.relocations {
+        for &gimli::write::Relocation { offset, size, target, mut addend, eh_pe } in &self.relocations {
             let (symbol, kind) = match target {
                 RelocationTarget::Symbol(function) => {
                     let is_relative = eh_pe.is_some_and(|encoding| encoding.application() == gimli::DW_EH_PE_pcrel);
                     let kind = if is_relative { RelocationKind::Relative } else { RelocationKind::Absolute };
-                    (product.function_symbol(FuncId::from_u32(function as u32)), kind)
+                    let symbol = product.function_symbol(FuncId::from_u32(function as u32));
+                    let definition = product.object.symbol(symbol);
+                    match code_address.zip(definition.section.id()) {
+                        Some((start, code)) => {
+                            addend += (start + definition.value) as i64;
+                            (product.object.section_symbol(code), kind)
+                        }
+                        None => (symbol, kind),
+                    }
                 }
                 // A Mach-O linker leaves debug sections in their object file, so offsets into them are final.
                 RelocationTarget::Section(_) if format == BinaryFormat::MachO => {

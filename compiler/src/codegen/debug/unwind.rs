@@ -45,7 +45,7 @@ fn add_eh_frame(product: &mut ObjectProduct, routines: &[Compiled], isa: &dyn Ta
     let mut section = EhFrame(Section::new(isa));
     table.write_eh_frame(&mut section).map_err(Error::output)?;
     let id = product.object.section_id(StandardSection::EhFrame);
-    section.0.write_to(product, id, 8, |_| id)
+    section.0.write_to(product, id, 8, None, |_| id)
 }
 
 fn return_address(product: &ObjectProduct) -> Register {
