@@ -33,21 +33,22 @@ pub(super) fn offset(text: &str, position: Position) -> usize {
     text.len() - rest.len() + rest.find(is_past).unwrap_or(rest.len())
 }
 
-/// Applies one of the client's edits, and says whether it has split a character.
-pub(super) fn replace(text: &mut String, range: Range, replacement: &str) -> bool {
-    let has_split = split_pair(text, range.start) | split_pair(text, range.end);
+/// Applies one of the client's edits.
+pub(super) fn replace(text: &mut String, range: Range, replacement: &str) {
+    split_pair(text, range.start);
+    split_pair(text, range.end);
     let [start, end] = [range.start, range.end].map(|position| offset(text, position));
     text.replace_range(start.min(end)..end.max(start), replacement);
-    has_split
 }
 
 /// An edit between the two UTF-16 units of a character leaves the client with lone surrogates. U+FFFD stands for each.
-fn split_pair(text: &mut String, position: Position) -> bool {
+fn split_pair(text: &mut String, position: Position) {
     let start = offset(text, position);
     let line_start = text[..start].rfind(['\n', '\r']).map_or(0, |line_end| line_end + 1);
     let is_short = width(&text[line_start..start]) < position.character;
-    let pair = text[start..].chars().next().filter(|next| is_short && next.len_utf16() == 2);
-    pair.inspect(|pair| text.replace_range(start..start + pair.len_utf8(), "\u{FFFD}\u{FFFD}")).is_some()
+    if let Some(pair) = text[start..].chars().next().filter(|next| is_short && next.len_utf16() == 2) {
+        text.replace_range(start..start + pair.len_utf8(), "\u{FFFD}\u{FFFD}");
+    }
 }
 
 #[cfg(test)]
@@ -67,7 +68,7 @@ mod tests {
     #[test]
     fn an_edit_may_take_half_of_a_character() {
         let mut text = String::from("a\n😀😀b");
-        assert!(replace(&mut text, Range::new(Position::new(1, 2), Position::new(1, 3)), "x"));
+        replace(&mut text, Range::new(Position::new(1, 2), Position::new(1, 3)), "x");
         assert_eq!(text, "a\n😀x\u{FFFD}b");
     }
 }

@@ -121,7 +121,7 @@ pub(super) fn semantic_tokens(workspace: &mut Workspace, params: About) -> Answe
 /// A document that does not parse is left alone; its diagnostics say why.
 pub(super) fn formatting(workspace: &mut Workspace, params: About) -> Answer<Vec<TextEdit>> {
     let document = workspace.document(&params.document.uri)?;
-    if document.is_repaired && document.text.contains(char::REPLACEMENT_CHARACTER) {
+    if document.is_repaired() {
         return Err(Refusal::new("some of this text is not valid Unicode, and formatting would replace it"));
     }
     let mut sources = SourceMap::default();

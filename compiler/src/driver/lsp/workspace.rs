@@ -44,9 +44,21 @@ pub(super) struct Document {
     pub(super) version: i32,
     /// As the client has it.
     pub(super) text: String,
-    /// Whether a U+FFFD in the text may stand for something else in the client's.
-    pub(super) is_repaired: bool,
+    /// The same, but with U+FFFD only where it may stand for something else in the client's text.
+    repairs: String,
     program: Option<Rc<Program>>,
+}
+
+impl Document {
+    /// Whether the client's text may hold something that is not Unicode.
+    pub(super) fn is_repaired(&self) -> bool {
+        self.repairs.contains(char::REPLACEMENT_CHARACTER)
+    }
+}
+
+/// What `text` from a message adds to [`Document::repairs`]. The columns stay the same.
+fn repairs_in(text: &str, is_repaired: bool) -> String {
+    if is_repaired { text.to_owned() } else { text.replace(char::REPLACEMENT_CHARACTER, "?") }
 }
 
 impl Workspace {
@@ -74,19 +86,22 @@ impl Workspace {
         let (path, uri, version, text) = (opened.uri.to_path(), opened.uri, opened.version, opened.text);
         let identity = identity(&path);
         self.forget_readers_of(&identity);
-        self.documents
-            .insert(path.clone(), Document { uri, path, identity, version, text, is_repaired, program: None });
+        let repairs = repairs_in(&text, is_repaired);
+        self.documents.insert(path.clone(), Document { uri, path, identity, version, text, repairs, program: None });
         self.resolve_links();
     }
 
     pub(super) fn change(&mut self, params: DidChange, is_repaired: bool) {
         let Some(document) = self.documents.get_mut(&params.text_document.uri.to_path()) else { return };
         document.version = params.text_document.version.unwrap_or(document.version);
-        document.is_repaired |= is_repaired;
         for change in params.content_changes {
+            let repairs = repairs_in(&change.text, is_repaired);
             match change.range {
-                Some(range) => document.is_repaired |= convert::replace(&mut document.text, range, &change.text),
-                None => document.text = change.text,
+                Some(range) => {
+                    convert::replace(&mut document.text, range, &change.text);
+                    convert::replace(&mut document.repairs, range, &repairs);
+                }
+                None => (document.text, document.repairs) = (change.text, repairs),
             }
         }
         self.outdated.extend(document.program.take());

@@ -53,6 +53,18 @@ fn a_lone_surrogate_is_one_column() {
     client.send(&message.to_string().replace("HALF", r"\ud83d"));
     assert_eq!(client.diagnostics("main.stk")[0]["range"], range(0, 5, 10));
     assert!(client.ask("formatting", "main.stk", json!({})).unwrap_err().contains("not valid Unicode"));
+
+    // A real U+FFFD is no obstacle, once the surrogate has gone.
+    client.edit("main.stk", range(0, 2, 2), "\u{FFFD}😀");
+    assert!(client.ask("formatting", "main.stk", json!({})).is_err());
+    client.edit("main.stk", range(0, 1, 2), "");
+    assert_eq!(client.ask("formatting", "main.stk", json!({})).unwrap()[0]["newText"], "\"\u{FFFD}😀\" pritn\n");
+    client.edit("main.stk", range(0, 2, 3), "");
+    assert!(client.ask("formatting", "main.stk", json!({})).is_err());
+    let change =
+        json!({ "textDocument": { "uri": client.uri("main.stk") }, "contentChanges": [{ "text": "\"\u{FFFD}\"" }] });
+    client.notify("textDocument/didChange", change);
+    assert!(client.ask("formatting", "main.stk", json!({})).is_ok());
 }
 
 fn a_byte_order_mark_is_one_column() {
