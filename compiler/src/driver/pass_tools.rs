@@ -37,7 +37,27 @@ fn every_pass() -> Vec<&'static Pass> {
     passes::scheduled(passes::Options { level: Level::Speed, has_vectors: true, verifies: false })
 }
 
+fn no_such_pass(name: &str) -> Failure {
+    let distances = every_pass().into_iter().map(|pass| (strsim::damerau_levenshtein(pass.name, name), pass.name));
+    let mut failure = Failure::usage(format!("there is no pass `{name}`"));
+    if let Some((_, nearest)) = distances.filter(|&(distance, _)| distance <= name.len() / 3).min() {
+        failure = failure.help(format!("did you mean `{nearest}`?"));
+    }
+    failure.help("`--dump-after help` lists the passes")
+}
+
 impl PassTools {
+    /// Why a command line has no program, which clap allows only with `--dump-after`.
+    pub(crate) fn missing_program(&self) -> Failure {
+        match &self.dump_after {
+            Some(name) if every_pass().iter().all(|pass| pass.name != name) => {
+                Failure::usage(format!("no program is named: `{name}` was taken as the pass for `--dump-after`"))
+                    .help("name a pass and then the file, as in `--dump-after inline main.stk`")
+            }
+            _ => Failure::usage("no program is named").help("add its file, as in `main.stk`"),
+        }
+    }
+
     /// The list of passes, if that is all that was asked for.
     pub(crate) fn help(&self) -> Option<String> {
         self.dump_after.as_ref().filter(|name| *name == "help")?;
@@ -53,7 +73,7 @@ impl PassTools {
         if is_in(passes::scheduled(options)) {
             Ok(())
         } else if !is_in(every_pass()) {
-            Err(Failure::usage(format!("there is no pass `{name}`")).help("`--dump-after help` lists the passes"))
+            Err(no_such_pass(name))
         } else if options.level == Level::None {
             Err(Failure::usage(format!("the pass `{name}` does not run at `-O0`")).help("leave out `-O0`"))
         } else {

@@ -39,11 +39,13 @@ fn a_pass_that_does_not_run_is_refused() {
     let sandbox = Sandbox::with_main(PROGRAM);
     for (args, message) in [
         (&["hoist"][..], "there is no pass `hoist`"),
+        (&["inlin"], "did you mean `inline`?"),
         (&["licm", "-O0"], "does not run at `-O0`"),
         (&["vectorise", "--target", "riscv64-linux"], "does not run for riscv64"),
     ] {
         sandbox.stackc(&[&["build", "main.stk", "--dump-after"], args].concat()).ends_with(2, &[message]);
     }
+    sandbox.stackc(&["build", "--dump-after", "main.stk"]).ends_with(2, &["`main.stk` was taken as the pass"]);
 }
 
 fn every_pass_is_timed() {

@@ -63,10 +63,7 @@ impl Build {
             terminal::print(passes)?;
             return Ok(ExitCode::SUCCESS);
         }
-        let file = self
-            .file
-            .take()
-            .ok_or_else(|| Failure::usage("no program is named").help("add its file, as in `main.stk`"))?;
+        let file = self.file.take().ok_or_else(|| self.tools.missing_program())?;
         if let Some(source) = self.extra_objects.iter().find(|path| path.extension().is_some_and(|end| end == "stk")) {
             return Err(Failure::usage(format!(
                 "`{}` is a second Stack file, and a build takes one",
