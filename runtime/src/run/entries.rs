@@ -31,10 +31,6 @@ entries! {
         stop(Stop::Failed(Failure::Error { message, site }))
     }
 
-    NeverReturns fn fail_size(site: i64) {
-        super::out_of_memory(usize::MAX, site)
-    }
-
     NeverReturns fn fail_index(index: i64, length: i64, site: i64) {
         fail(site, format_args!("index {index} is out of range for length {length}"))
     }
