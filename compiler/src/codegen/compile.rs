@@ -21,6 +21,10 @@ use crate::passes::Level;
 /// A thread is worth starting for this many IR instructions.
 const INSTRUCTIONS_PER_THREAD: usize = 100;
 
+/// An optimised function starts on a cache line. Otherwise its speed changes, by as much as a quarter, with the size of
+/// whatever the linker puts before it.
+const CACHE_LINE_BYTES: u32 = 64;
+
 const THREAD_STACK_BYTES: usize = 64 << 20;
 
 pub(super) struct Compiled {
@@ -98,12 +102,16 @@ impl Compiler<'_> {
         let places = compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
         let mut lines: Vec<_> = places.map(|range| (range.start, positions[range.loc.bits() as usize])).collect();
         lines.dedup_by_key(|&mut (_, position)| position);
+        let preferred_alignment = match (routine, unit.level) {
+            (Routine::Function(_), Level::Speed) => CACHE_LINE_BYTES,
+            _ => unit.isa.function_alignment().preferred,
+        };
         let relocations = compiled.buffer.relocs().iter();
         Ok(Compiled {
             routine,
             id,
             code: compiled.code_buffer().to_vec(),
-            alignment: compiled.buffer.alignment.max(unit.isa.function_alignment().preferred),
+            alignment: compiled.buffer.alignment.max(preferred_alignment),
             relocations: relocations.map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id)).collect(),
             symbols,
             unwind: if unit.is_linked { compiled.create_unwind_info(unit.isa).map_err(failed)? } else { None },
