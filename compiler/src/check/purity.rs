@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use stackc_runtime::abi::{Effect, Entry};
+use stackc_runtime::abi::Effect;
 
 use super::definitions::{Body, FunctionId};
 use super::intrinsics::Intrinsic;
@@ -121,8 +121,6 @@ impl Checker {
 fn has_effect(op: &Op) -> bool {
     match op {
         Op::Extern(_) | Op::Intrinsic(Intrinsic::Alloc | Intrinsic::Host(_)) => true,
-        // This one does nothing. It claims an effect only so that the optimiser keeps an allocation that may fail.
-        &Op::Intrinsic(Intrinsic::Runtime(entry)) if Some(entry) == Entry::named("require_array") => false,
         Op::Intrinsic(Intrinsic::Runtime(entry)) => entry.describe().effect == Effect::World,
         _ => false,
     }

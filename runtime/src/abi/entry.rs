@@ -30,6 +30,8 @@ pub enum Kind {
 pub enum Effect {
     /// The result depends on the arguments alone, so the call may be shared or left out.
     Pure,
+    /// It does nothing, but the call stays, so that making its arguments can fail.
+    Barrier,
     World,
     NeverReturns,
 }

@@ -49,7 +49,7 @@ entries! {
     }
 
     /// Does nothing, but makes an array needed: the library allocates one to learn whether there is that much memory.
-    World fn require_array(_array: Borrowed<Array<u8>>) {}
+    Barrier fn require_array(_array: Borrowed<Array<u8>>) {}
 
     /// Gives the array room for `extra` more elements.
     ///

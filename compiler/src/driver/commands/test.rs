@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
-use std::{env, fs, io};
+use std::{env, io};
 
 use clap::{Args, ValueHint};
 use rustc_hash::FxHashSet;
@@ -15,7 +15,7 @@ use crate::driver::live_io::{self, c_code};
 use crate::driver::options::{CheckOptions, CodeOptions, LinkOptions};
 use crate::driver::report::Reporter;
 use crate::driver::watch::{self, Running};
-use crate::driver::{launch, terminal};
+use crate::driver::{launch, terminal, walk};
 use crate::live::JitSession;
 use crate::source::{SourceMap, Span};
 use crate::syntax::ast::Ident;
@@ -117,11 +117,11 @@ impl Test {
     fn files(&self, disk: &Disk) -> Result<Vec<PathBuf>, Failure> {
         let mut files = Vec::new();
         if self.paths.is_empty() {
-            search(disk, Path::new(""), &mut files)?;
+            files = search(disk, None)?;
         }
         for path in &self.paths {
             if path.is_dir() {
-                search(disk, path, &mut files)?;
+                files.extend(search(disk, Some(path))?);
             } else {
                 files.push(path.clone());
             }
@@ -153,23 +153,14 @@ impl Test {
     }
 }
 
-/// Adds the Stack files beneath `folder` that have the word `test`, in order. Hidden names and linked folders are
-/// passed over.
-fn search(disk: &Disk, folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Failure> {
-    let shown = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-    let entries = fs::read_dir(shown).and_then(Iterator::collect::<io::Result<Vec<_>>>);
-    let mut entries = entries.map_err(|error| Failure::io("read", shown, &error))?;
-    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries {
-        let path = folder.join(entry.file_name());
-        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            search(disk, &path, files)?;
-        } else if path.extension().is_some_and(|end| end == "stk") && path.is_file() && may_have_tests(disk, &path) {
-            files.push(path);
-        }
+/// The Stack files beneath `folder`, or the working folder, that have the word `test`, in order.
+fn search(disk: &Disk, folder: Option<&Path>) -> Result<Vec<PathBuf>, Failure> {
+    let (mut files, failures) = walk::sources_in(folder.unwrap_or(Path::new(".")));
+    if folder.is_none() {
+        files = files.iter().map(|file| file.strip_prefix(".").unwrap_or(file).to_owned()).collect();
     }
-    Ok(())
+    files.retain(|file| may_have_tests(disk, file));
+    failures.into_iter().next().map_or(Ok(files), Err)
 }
 
 /// A file that cannot be read counts as having tests, so that the error is reported.
