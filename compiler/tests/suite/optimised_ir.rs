@@ -13,6 +13,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         an_option_that_is_matched_at_once_is_never_made,
         setting_one_field_of_an_element_stores_only_that,
         a_new_array_is_changed_without_a_test_for_sharing,
+        a_for_loop_tests_its_variable_after_the_step,
         a_word_of_a_block_has_one_alias_region_whatever_it_holds,
     ]
 }
@@ -83,4 +84,13 @@ fn a_word_of_a_block_has_one_alias_region_whatever_it_holds() {
     let stores = main.lines().filter(|line| line.contains(" store") && line.contains("+16"));
     let regions: Vec<_> = stores.filter_map(|line| line.split(' ').find(|word| word.starts_with("region"))).collect();
     assert!(regions.len() >= 2 && regions.iter().all(|&region| region == regions[0]), "{main}");
+}
+
+/// The limit is `n - 1`, which Cranelift would work out again inside the loop.
+fn a_for_loop_tests_its_variable_after_the_step() {
+    let sandbox = Sandbox::with_main("args length { n } let 1 0 n 1 - { bitxor 3 * } for print");
+    let clif = sandbox.stackc(&["build", "main.stk", "--target", "aarch64-linux", "--emit", "clif"]).succeeds();
+    let test = clif.lines().rfind(|line| line.contains(" = icmp") && line.contains(" ne ")).unwrap();
+    let tested = test.split(" ne ").nth(1).unwrap().split(',').next().unwrap();
+    assert!(clif.contains(&format!("{tested} = iadd")), "{clif}");
 }

@@ -29,20 +29,34 @@ pub(super) fn move_after_step(function: &mut Function, found: &Loop) -> Option<(
         InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits()),
         _ => None,
     };
-    let (ty, step, known_limit) =
-        (dfg.value_type(counter), constant(step).filter(|_| base == counter)?, constant(limit));
-    if known_limit.is_none() && found.defines(function, limit) {
+    let (ty, step) = (dfg.value_type(counter), constant(step).filter(|_| base == counter)?);
+    // The limit as a value plus a constant. Cranelift computes such a sum again in each block that uses it.
+    let (outer, offset) = match made_by(limit) {
+        _ if let Some(known) = constant(limit) => (None, known),
+        Some(InstructionData::Binary { opcode: opcode @ (Opcode::Iadd | Opcode::Isub), args: [value, amount] })
+            if let Some(amount) = constant(amount) =>
+        {
+            (Some(value), if opcode == Opcode::Iadd { amount } else { amount.wrapping_neg() })
+        }
+        _ => (Some(limit), 0),
+    };
+    if outer.is_some_and(|value| found.defines(function, value)) {
         return None;
     }
 
+    let offset = offset.wrapping_add(step) & (u64::MAX >> (64 - ty.bits())) as i64;
     let mut cursor = FuncCursor::new(function);
-    let beyond = if let Some(limit) = known_limit {
-        cursor.goto_inst(branch);
-        cursor.ins().iconst(ty, limit.wrapping_add(step) & (u64::MAX >> (64 - ty.bits())) as i64)
-    } else {
-        cursor.goto_inst(found.entry);
-        let step = cursor.ins().iconst(ty, step);
-        cursor.ins().iadd(limit, step)
+    let beyond = match outer {
+        None => {
+            cursor.goto_inst(branch);
+            cursor.ins().iconst(ty, offset)
+        }
+        Some(value) if offset == 0 => value,
+        Some(value) => {
+            cursor.goto_inst(found.entry);
+            let offset = cursor.ins().iconst(ty, offset);
+            cursor.ins().iadd(value, offset)
+        }
     };
     cursor.goto_inst(branch);
     let condition = cursor.ins().icmp(test, next, beyond);
