@@ -44,6 +44,8 @@ use libtest_mimic::Arguments;
 
 fn main() -> ExitCode {
     let trials = [
+        // One of these has zig build a C library, so it starts early enough for the others to run beside it.
+        resources::trials(),
         command_line::trials(),
         files::trials(),
         gdb::trials(),
@@ -73,7 +75,6 @@ fn main() -> ExitCode {
         pages::trials(),
         streams::trials(),
         c_output::trials(),
-        resources::trials(),
         cross::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), trials.into_iter().flatten().collect()).exit_code()

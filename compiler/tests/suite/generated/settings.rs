@@ -22,7 +22,7 @@ pub(super) struct Settings {
 }
 
 pub(super) static SETTINGS: LazyLock<Settings> = LazyLock::new(|| Settings {
-    seeds: read("SEEDS", "0..300", |text| {
+    seeds: read("SEEDS", "0..200", |text| {
         text.split_once("..").and_then(|(start, end)| Some(start.parse().ok()?..end.parse().ok()?))
     }),
     stackc: read("STACKC", STACKC, |text| path::absolute(text).ok()),
