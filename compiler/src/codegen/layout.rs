@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use smallvec::SmallVec;
-use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, ClosureHeader, StringHeader};
+use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, ClosureHeader, LongString, StringHeader};
 
 use crate::ir::{HeapId, HeapType, Program, Type};
 
@@ -11,8 +11,13 @@ pub(super) const COUNT: u32 = offset_of!(ArrayHeader, count) as u32;
 pub(super) const LENGTH: u32 = offset_of!(ArrayHeader, length) as u32;
 pub(super) const CAPACITY: u32 = offset_of!(ArrayHeader, capacity) as u32;
 pub(super) const ELEMENTS: u32 = size_of::<ArrayHeader>() as u32;
-pub(super) const CHARS: u32 = offset_of!(StringHeader, chars) as u32;
-pub(super) const TEXT: u32 = size_of::<StringHeader>() as u32;
+pub(super) const SKEW: u32 = offset_of!(ArrayHeader, skew) as u32;
+pub(super) const STRING_SIZE: u32 = offset_of!(StringHeader, size) as u32;
+pub(super) const STRING_SKEW: u32 = offset_of!(LongString, skew) as u32;
+pub(super) const STRING_SURPLUS: u32 = offset_of!(LongString, surplus) as u32;
+pub(super) const STRING_CAPACITY: u32 = offset_of!(LongString, capacity) as u32;
+/// The skew that a short string would have.
+pub(super) const SHORT_SKEW: i64 = size_of::<StringHeader>() as i64 - ELEMENTS as i64;
 pub(super) const TAG: u32 = offset_of!(BoxHeader, tag) as u32;
 pub(super) const CLOSURE_CODE: u32 = offset_of!(ClosureHeader, code) as u32;
 pub(super) const CLOSURE_FREE: u32 = offset_of!(ClosureHeader, free) as u32;
@@ -44,14 +49,14 @@ impl Layout {
         Layout::after(size_of::<ClosureHeader>() as u32, captures)
     }
 
-    /// The first element of an array or string, with offsets from the start of the object. `bytes` is the stride.
+    /// The first element of an array or string, with offsets from its storage. `bytes` is the stride.
     pub(super) fn element(program: &Program, heap: HeapId) -> Layout {
-        let (start, mut layout) = match program.heap_type(heap) {
-            HeapType::String => (TEXT, Layout::record(&[Type::U8])),
-            HeapType::Array(record) => (ELEMENTS, Layout::record(record)),
+        let mut layout = match program.heap_type(heap) {
+            HeapType::String => Layout::record(&[Type::U8]),
+            HeapType::Array(record) => Layout::record(record),
             other => unreachable!("{other:?} has no elements"),
         };
-        layout.fields.iter_mut().for_each(|field| field.offset += start);
+        layout.fields.iter_mut().for_each(|field| field.offset += ELEMENTS);
         layout
     }
 

@@ -21,13 +21,14 @@ use std::path::Path;
 
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
+use rustc_hash::FxHashSet;
 
 pub(crate) use jit::{
     CFunction, Callable, Jit, exit_stand_ins, find_c_functions_with, interrupt, resume, set_last_report,
 };
 pub(crate) use object::{address_table, assembly, clif, object, thread_local};
 
-use crate::ir::Program;
+use crate::ir::{Function, HeapId, Op, Program};
 use crate::passes::Level;
 
 #[derive(Clone, Copy, Debug)]
@@ -62,8 +63,25 @@ struct Unit<'a> {
     level: Level,
     /// Whether a linker will put every symbol within reach of a relative address.
     is_linked: bool,
+    /// The types of the arrays that the program slices.
+    sliced: &'a FxHashSet<HeapId>,
     keeps_lines: bool,
     listing: Option<Listing>,
+}
+
+impl Unit<'_> {
+    /// Whether an array of this type may have a skew, or be a view. In this process, other code may have made it.
+    fn may_be_sliced(self, heap: HeapId) -> bool {
+        !self.is_linked || self.sliced.contains(&heap)
+    }
+}
+
+fn sliced_types(program: &Program) -> FxHashSet<HeapId> {
+    let in_function = |function: &Function| {
+        let slices = function.insts().filter(|inst| inst.op == Op::ArraySlice);
+        slices.map(|inst| layout::heap_of(function.type_of(inst.args[0]))).collect::<Vec<_>>()
+    };
+    program.functions.values().flat_map(in_function).collect()
 }
 
 /// A text to keep of each routine.

@@ -6,7 +6,7 @@ use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use super::define::Definer;
 use super::symbol::{Routine, Symbol};
-use super::{Error, Listing, Options, Unit, debug, isa};
+use super::{Error, Listing, Options, Unit, debug, isa, sliced_types};
 use crate::ir::Program;
 use crate::passes::Level;
 
@@ -14,7 +14,8 @@ use crate::passes::Level;
 pub(crate) fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
     let isa = isa::for_object(options)?;
     let keeps_lines = options.debug_folder.is_some();
-    let unit = Unit { program, isa: &*isa, level: options.level, is_linked: true, keeps_lines, listing: None };
+    let sliced = &sliced_types(program);
+    let unit = Unit { program, isa: &*isa, level: options.level, is_linked: true, sliced, keeps_lines, listing: None };
     let mut module = new_module(&isa)?;
     let mut definer = Definer::new(&mut module, unit);
     definer.require(Routine::Main)?;
@@ -76,8 +77,16 @@ fn new_data_module(triple: &str) -> Result<ObjectModule, Error> {
 
 fn list(program: &Program, options: &Options, listing: Listing) -> Result<String, Error> {
     let isa = isa::for_object(options)?;
-    let unit =
-        Unit { program, isa: &*isa, level: options.level, is_linked: true, keeps_lines: false, listing: Some(listing) };
+    let sliced = &sliced_types(program);
+    let unit = Unit {
+        program,
+        isa: &*isa,
+        level: options.level,
+        is_linked: true,
+        sliced,
+        keeps_lines: false,
+        listing: Some(listing),
+    };
     let mut module = new_module(&isa)?;
     let mut definer = Definer::new(&mut module, unit);
     definer.require(Routine::Main)?;

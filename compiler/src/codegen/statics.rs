@@ -1,7 +1,12 @@
-//! The bytes of immortal objects, in the target's byte order.
+//! The bytes of immortal objects and other static data, in the target's byte order.
+
+use std::iter;
+use std::mem::offset_of;
 
 use cranelift_codegen::ir::Endianness;
-use stackc_runtime::abi::layout::{BoxHeader, EMPTY_BYTES, IMMORTAL};
+use stackc_runtime::abi::layout::{
+    BoxHeader, EMPTY_BYTES, ElementType, IMMORTAL, LongString, StringHeader, StringSize, short_room,
+};
 
 use super::Unit;
 use super::layout::{self, Layout};
@@ -21,6 +26,7 @@ impl Image {
             Static::Empty => Image::blank(EMPTY_BYTES, unit),
             Static::Text(text) => Image::text(text, unit),
             Static::Array(heap, fields) => Image::array(*heap, fields, unit),
+            Static::ElementType(heap) => Image::element_type(*heap, unit),
             Static::Variant(tag) => {
                 let mut image = Image::blank(size_of::<BoxHeader>(), unit);
                 image.put(layout::TAG, Type::U32, u64::from(*tag));
@@ -35,17 +41,43 @@ impl Image {
         }
     }
 
+    fn zeros(bytes: usize, unit: Unit) -> Image {
+        Image { bytes: vec![0; bytes], addresses: Vec::new(), endianness: unit.isa.endianness() }
+    }
+
     fn blank(bytes: usize, unit: Unit) -> Image {
-        let mut image = Image { bytes: vec![0; bytes], addresses: Vec::new(), endianness: unit.isa.endianness() };
+        let mut image = Image::zeros(bytes, unit);
         image.put(layout::COUNT, Type::U64, IMMORTAL as u64);
         image
     }
 
     fn text(text: &str, unit: Unit) -> Image {
-        let mut image = Image::blank(layout::TEXT as usize, unit);
-        image.put_length(text.len());
-        image.put(layout::CHARS, Type::U64, text.chars().count() as u64);
-        image.bytes.extend(text.bytes().chain([0]));
+        let (bytes, chars) = (text.len(), text.chars().count());
+        let (mut image, size, capacity) = match short_room(bytes) {
+            Some(room) => (Image::blank(size_of::<StringHeader>(), unit), StringSize::short(room, bytes, chars), room),
+            None => {
+                let mut image = Image::blank(size_of::<LongString>(), unit);
+                image.put(layout::STRING_SKEW, Type::U64, LongString::SKEW as u64);
+                image.put(layout::STRING_SURPLUS, Type::U64, (bytes - chars) as u64);
+                image.put(layout::STRING_CAPACITY, Type::U64, bytes as u64);
+                (image, StringSize::long(bytes, chars), bytes)
+            }
+        };
+        image.put(layout::STRING_SIZE, Type::U64, size.0);
+        image.bytes.extend(text.bytes().chain(iter::repeat(0)).take(capacity + 1));
+        image
+    }
+
+    fn element_type(heap: HeapId, unit: Unit) -> Image {
+        let element = Layout::element(unit.program, heap);
+        let mut image = Image::zeros(size_of::<ElementType>(), unit);
+        image.put(offset_of!(ElementType, stride) as u32, Type::U64, element.bytes.into());
+        if element.has_references() {
+            image.addresses = vec![
+                (offset_of!(ElementType, retain) as u32, Symbol::Routine(Routine::RetainElements(heap))),
+                (offset_of!(ElementType, release) as u32, Symbol::Routine(Routine::ReleaseElements(heap))),
+            ];
+        }
         image
     }
 

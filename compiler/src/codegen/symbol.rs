@@ -30,26 +30,11 @@ pub(super) enum Routine {
     FreeClosure(Closure),
     /// Frees an object whose count has reached 0, and releases what it holds.
     Free(HeapId),
-    /// Copies a shared array, and gives up the reference to the original.
-    Unshare(HeapId),
-    /// Makes a call, and leaves every register as it was.
-    Preserving(Rare),
-}
-
-/// A callee on a cold path. Its arguments and its one result are all words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Rare {
-    Runtime(Entry),
-    Unshare(HeapId),
-}
-
-impl Rare {
-    pub(super) fn symbol(self) -> Symbol {
-        match self {
-            Rare::Runtime(entry) => Symbol::Runtime(entry),
-            Rare::Unshare(heap) => Symbol::Routine(Routine::Unshare(heap)),
-        }
-    }
+    /// These two take the address of an array's element and a number of elements, for the runtime.
+    RetainElements(HeapId),
+    ReleaseElements(HeapId),
+    /// Calls an entry whose arguments and one result are all words, and leaves every register as it was.
+    Preserving(Entry),
 }
 
 /// A function whose first parameters come from a closure.
@@ -59,12 +44,14 @@ pub(super) struct Closure {
     pub(super) captures: usize,
 }
 
-/// An immortal object.
+/// An immortal object, or other data.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Static {
     Empty,
     Text(Arc<str>),
     Array(HeapId, Arc<[Constant]>),
+    /// Describes an array's elements to the runtime.
+    ElementType(HeapId),
     /// The variant with this tag, of any boxed union in which it has no payload.
     Variant(u32),
     /// A closure that captures nothing.
@@ -82,9 +69,9 @@ impl Routine {
             Routine::EnterClosure(closure) => format!("{}.enter", name(closure.function)),
             Routine::FreeClosure(closure) => format!("{}.free", name(closure.function)),
             Routine::Free(heap) => format!("heap{}.free", heap.index()),
-            Routine::Preserving(Rare::Runtime(entry)) => format!("{}.preserving", entry.describe().name),
-            Routine::Preserving(Rare::Unshare(heap)) => format!("heap{}.unshare.preserving", heap.index()),
-            Routine::Unshare(heap) => format!("heap{}.unshare", heap.index()),
+            Routine::RetainElements(heap) => format!("heap{}.retain", heap.index()),
+            Routine::ReleaseElements(heap) => format!("heap{}.release", heap.index()),
+            Routine::Preserving(entry) => format!("{}.preserving", entry.describe().name),
         }
     }
 }

@@ -81,8 +81,15 @@ pub(crate) enum Op {
     ArrayTruncate,
     /// `array source start count -> array`: appends elements of `source`, which may be the same value
     ArrayExtend,
+    /// `array start count -> array` of just those elements, which it has. The result may share them with the argument,
+    /// or take over its memory.
+    ArraySlice,
     /// `string -> count` of Unicode scalar values
     CharCount,
+    /// `string -> Bool`: whether each char is one byte
+    IsAscii,
+    /// `string index -> U32`: the char at an index that is in range
+    CharAt,
 
     /// `payload… -> boxed` of this variant
     BoxNew(u32),
@@ -119,6 +126,10 @@ pub(crate) enum Op {
     /// `capacity operands… -> array`: as `ArrayNew`, unless an operand has no other reference. Then the result is a
     /// second reference to that one, with its length set to 0 and its elements still there to be read.
     ArrayRecycle,
+    /// `string code size limit bias -> string size limit bias`: as the runtime's `append_char`, with a cache of three
+    /// `U64`s. While `size` is below `limit`, the string is unique, has that size, and has room for a byte in the
+    /// element whose base is `bias` plus `size`.
+    AppendChar,
 
     /// `scalar -> vector` with it in every lane. Only the vectoriser places this and the following. On vectors,
     /// `Unary`, `Binary`, `Compare`, `Bitcast` and `Select` work lane by lane, but a shift takes one scalar count.
@@ -144,8 +155,13 @@ impl Op {
     /// Whether the first result is the first argument, an array, with some change.
     pub(crate) fn changes_array(&self) -> bool {
         use Op::*;
-        matches!(self, ArraySet(_) | ArrayRestore(_) | ArrayTake(_) | ArrayVacate(_))
-            || matches!(self, ArrayPush | ArrayReserve | ArrayTruncate | ArrayExtend)
+        self.changes_in_place() || matches!(self, ArrayPush | ArrayReserve | ArrayExtend)
+    }
+
+    /// Whether it changes an array, and never moves the elements.
+    pub(crate) fn changes_in_place(&self) -> bool {
+        use Op::*;
+        matches!(self, ArraySet(_) | ArrayRestore(_) | ArrayTake(_) | ArrayVacate(_) | ArrayTruncate)
     }
 
     /// Whether a counted argument at this index is handed over. For `Call`, the callee may borrow it instead.
@@ -155,7 +171,7 @@ impl Op {
             Call(_) | CallClosure | MakeClosure(_) | BoxNew(_) | BoxRenew(_) | BoxOpen { .. } => true,
             PointerNew(_) | PointerStore(..) | Release | MakeUnique => true,
             CallRuntime(entry) => entry.describe().params[index] == Kind::Owned,
-            ArrayExtend => index == 0,
+            ArrayExtend | ArraySlice | AppendChar => index == 0,
             _ => self.changes_array(),
         }
     }

@@ -3,6 +3,7 @@
 //! Counts come from liveness: a read borrows, a last use moves, and an array is copied only if it is changed while
 //! something else refers to it. What each instruction does with its operands is set out in `ir::op`.
 
+pub(crate) mod cache_appends;
 pub(crate) mod elide_unique;
 mod flow;
 pub(crate) mod fresh_arrays;

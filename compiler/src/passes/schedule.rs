@@ -16,8 +16,8 @@ use crate::optimise::loops::{
 };
 use crate::optimise::simplify;
 use crate::ownership::{
-    elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes, pair_takes, place_counts,
-    reuse_arrays, reuse_boxes,
+    cache_appends, elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes, pair_takes,
+    place_counts, reuse_arrays, reuse_boxes,
 };
 use crate::vectorise;
 
@@ -121,6 +121,7 @@ const OWNERSHIP: &[Step] = &[
     run(&open_boxes::PASS),
     run(&reuse_boxes::PASS),
     run(&reuse_arrays::PASS),
+    run(&cache_appends::PASS),
 ];
 
 pub(super) fn steps(options: Options) -> Vec<Step> {

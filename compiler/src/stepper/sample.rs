@@ -100,7 +100,7 @@ impl ArrayStart {
         // SAFETY: the copy has room for the header and these elements, which the array has.
         unsafe {
             (*header).length = length;
-            ptr::copy_nonoverlapping(array.add(1).cast::<u8>(), header.add(1).cast(), length * stride);
+            ptr::copy_nonoverlapping(ArrayHeader::elements(array), header.add(1).cast(), length * stride);
         }
         ArrayStart { copy, whole_length }
     }

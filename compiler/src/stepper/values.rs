@@ -4,11 +4,13 @@
 //! however large the value.
 
 use std::fmt::{self, Write};
-use std::{ptr, slice};
+use std::mem::{self, ManuallyDrop};
+use std::ptr;
 
 use smallvec::SmallVec;
 use stackc_runtime::Quoted;
-use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, StringHeader};
+use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader};
+use stackc_runtime::heap::Text;
 
 use super::type_info::{Kind, Struct, TypeInfo, TypeInfoId, Variant};
 use crate::codegen::layout::Layout;
@@ -195,19 +197,17 @@ impl<'a> Writer<'a> {
 
     /// The text, and how many chars it has.
     fn string(&self, word: u64) -> (&'a str, usize) {
-        let header = address::<StringHeader>(word);
-        // SAFETY: the word refers to a live string, whose UTF-8 follows its header.
-        unsafe {
-            let bytes = slice::from_raw_parts(header.add(1).cast(), (*header).bytes.length);
-            (str::from_utf8_unchecked(bytes), (*header).chars)
-        }
+        // SAFETY: the word refers to a live string, and this handle to it is never dropped.
+        let text = unsafe { mem::transmute::<*const u8, ManuallyDrop<Text>>(address(word)) };
+        // SAFETY: the text lies in the string's block or its owner's, not in the handle.
+        (unsafe { &*ptr::from_ref(text.as_str()) }, text.char_count())
     }
 
     fn elements(&self, info: TypeInfoId, word: u64) -> impl ExactSizeIterator<Item = Scalars> + use<'a> {
         let Kind::Array(_, layout) = &self.infos[info].kind else { unreachable!("only an array has elements") };
         let header = address::<ArrayHeader>(word);
-        // SAFETY: the word refers to a live array, whose elements follow its header.
-        let (first, length) = unsafe { (header.add(1).cast::<u8>(), (*header).length) };
+        // SAFETY: the word refers to a live array.
+        let (first, length) = unsafe { (ArrayHeader::elements(header), (*header).length) };
         // SAFETY: as above.
         (0..length).map(move |index| unsafe { load(first.add(index * layout.bytes as usize), layout) })
     }

@@ -27,6 +27,7 @@ const TABLES: &[&[Description]] = &[
     crate::system::ENTRIES,
     crate::text::build::ENTRIES,
     crate::text::encoding::ENTRIES,
+    crate::text::narrow::ENTRIES,
     crate::text::search::ENTRIES,
     crate::text::unicode::ENTRIES,
 ];

@@ -16,8 +16,9 @@ const CHUNK_BYTES: usize = 256 << 10;
 /// How much of a chunk joins an empty free list at once.
 const BATCH_BYTES: usize = 4 << 10;
 
-/// A large block starts this far into its memory, which aligns the elements of an array for vector instructions.
-const LARGE_OFFSET: usize = 8;
+/// A large block starts this far into its memory. That leaves room for its [`tally`], and keeps the elements of an array
+/// aligned for vector instructions.
+const LARGE_OFFSET: usize = 16;
 
 #[cfg_attr(standalone, unsafe(export_name = "stackc_allocator"))]
 static ALLOCATOR: Global<Allocator> = Global::new(Allocator { allocations: 0, free_lists: [ptr::null_mut(); CLASSES] });
@@ -27,6 +28,14 @@ static UNCUT: Global<(*mut u8, usize)> = Global::new((ptr::null_mut(), 0));
 
 /// Small blocks cut so far, and large blocks in use.
 static BLOCKS: Global<usize> = Global::new(0);
+
+static COPIED_BYTES: Global<usize> = Global::new(0);
+
+/// Notes a copy for [`Usage::copied_bytes`].
+#[inline]
+pub(super) fn count_copy(bytes: usize) {
+    COPIED_BYTES.set(COPIED_BYTES.get() + bytes);
+}
 
 pub(crate) fn address() -> *const u8 {
     ALLOCATOR.as_ptr().cast()
@@ -59,7 +68,20 @@ fn allocate_large(bytes: usize) -> Option<NonNull<u8>> {
     with_allocator(|allocator| allocator.allocations += 1);
     BLOCKS.set(BLOCKS.get() + 1);
     // SAFETY: the memory is larger than the offset.
-    Some(unsafe { memory.add(LARGE_OFFSET) })
+    unsafe {
+        let block = memory.add(LARGE_OFFSET);
+        tally(block).write(0);
+        Some(block)
+    }
+}
+
+/// A word that belongs to a large block, and starts as 0. `sharing` counts in it.
+///
+/// # Safety
+/// The block is large.
+pub(super) unsafe fn tally(block: NonNull<u8>) -> NonNull<usize> {
+    // SAFETY: a large block lies this far into memory from the platform.
+    unsafe { block.sub(LARGE_OFFSET).cast() }
 }
 
 /// A list of new blocks of the class, in the order of their addresses.
@@ -126,6 +148,8 @@ pub struct Usage {
     pub allocations: usize,
     /// Blocks not yet freed. It is negative if one has been freed twice.
     pub live: isize,
+    /// Bytes of arrays and strings that were copied to change a shared value, or to make a slice.
+    pub copied_bytes: usize,
 }
 
 /// Walks the free lists, so that freeing need not keep a count.
@@ -137,6 +161,7 @@ pub fn usage() -> Usage {
         });
         // Freeing a block twice closes a list into a ring.
         let free = free_blocks.take(BLOCKS.get() + 1).count();
-        Usage { allocations: allocator.allocations, live: BLOCKS.get() as isize - free as isize }
+        let live = BLOCKS.get() as isize - free as isize;
+        Usage { allocations: allocator.allocations, live, copied_bytes: COPIED_BYTES.get() }
     })
 }

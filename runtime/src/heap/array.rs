@@ -1,50 +1,74 @@
 //! Stack's arrays, from Rust.
 
 use core::marker::PhantomData;
-use core::mem::{ManuallyDrop, MaybeUninit};
+use core::mem::{self, ManuallyDrop, MaybeUninit};
 use core::ops::Deref;
 use core::{ptr, slice};
 
-use super::buffer::{Buffer, Shape};
-use crate::abi::layout::ArrayHeader;
+use super::buffer::Buffer;
+use crate::abi::layout::ElementType;
 use crate::abi::{Kind, Passed};
 
 /// One reference to an array. Changing it copies the elements first if there are other references.
 #[repr(transparent)]
 pub struct Array<T>(Buffer, PhantomData<T>);
 
+unsafe extern "C" fn retain<T: Clone>(first: *mut u8, count: usize) {
+    // SAFETY: the elements are initialised. A clone of a handle has the same bits, so it only adds to a count.
+    unsafe { slice::from_raw_parts(first.cast::<T>(), count) }.iter().cloned().for_each(mem::forget);
+}
+
+unsafe extern "C" fn release<T>(first: *mut u8, count: usize) {
+    // SAFETY: the elements are initialised, and are not used again.
+    unsafe { ptr::slice_from_raw_parts_mut(first.cast::<T>(), count).drop_in_place() }
+}
+
 impl<T> Array<T> {
-    const SHAPE: Shape = {
+    /// Enough to drop the elements, though not to copy them.
+    const DROPPED: ElementType = {
         assert!(align_of::<T>() <= 8, "blocks are aligned to 8 bytes");
-        Shape::array(size_of::<T>())
+        let release = if mem::needs_drop::<T>() { Some(release::<T> as _) } else { None };
+        ElementType { stride: size_of::<T>(), retain: None, release }
     };
 
     pub fn with_capacity(capacity: usize) -> Self {
-        Array(Self::SHAPE.allocate(capacity, 0), PhantomData)
-    }
-
-    fn header(&self) -> *mut ArrayHeader {
-        self.0.as_ptr()
+        Array(Buffer::allocate(capacity, size_of::<T>(), 0), PhantomData)
     }
 
     fn elements(&self) -> *mut T {
-        self.header().wrapping_add(1).cast()
+        // SAFETY: this reference keeps the array alive.
+        unsafe { self.0.elements().cast() }
+    }
+
+    /// # Safety
+    /// The buffer has elements of this type, and a reference for the result to hold.
+    pub(super) unsafe fn from_buffer(buffer: Buffer) -> Self {
+        Array(buffer, PhantomData)
     }
 }
 
 impl<T: Clone> Array<T> {
+    const COPIED: ElementType =
+        ElementType { retain: if mem::needs_drop::<T>() { Some(retain::<T>) } else { None }, ..Self::DROPPED };
+
     /// Makes this the only reference, with room for `extra` more elements.
     pub fn reserve(&mut self, extra: usize) {
-        // SAFETY: this reference keeps the array alive.
-        let ArrayHeader { count, length, capacity } = unsafe { self.header().read() };
-        if count != 1 {
-            let mut copy = Array::with_capacity(length.saturating_add(extra));
-            copy.extend_from_slice(self);
-            *self = copy;
-        } else if extra > capacity - length {
-            // SAFETY: this is the only reference, and it is replaced.
-            self.0 = unsafe { Self::SHAPE.grow(self.0, extra, 0) };
+        // SAFETY: this reference keeps the array alive, and each step replaces it.
+        unsafe {
+            if !self.0.is_unique() {
+                self.0 = self.0.unshare(&Self::COPIED);
+            }
+            if extra > self.0.header().capacity - self.len() {
+                self.0 = self.0.grow(extra, size_of::<T>(), 0);
+            }
         }
+    }
+
+    #[cfg(test)]
+    pub(super) fn slice(self, range: core::ops::Range<usize>) -> Self {
+        let count = self[range.clone()].len();
+        // SAFETY: the range lies within the array, whose reference is handed over.
+        unsafe { Array::from_buffer(self.into_buffer().slice(range.start, count, &Self::COPIED)) }
     }
 
     pub fn push(&mut self, element: T) {
@@ -52,7 +76,7 @@ impl<T: Clone> Array<T> {
         // SAFETY: the array is unique and has room for the element.
         unsafe {
             self.elements().add(self.len()).write(element);
-            (*self.header()).length += 1;
+            self.0.header().length += 1;
         }
     }
 
@@ -64,7 +88,7 @@ impl<T: Clone> Array<T> {
             for (index, element) in elements.iter().enumerate() {
                 end.add(index).write(element.clone());
             }
-            (*self.header()).length += elements.len();
+            self.0.header().length += elements.len();
         }
     }
 
@@ -73,7 +97,7 @@ impl<T: Clone> Array<T> {
         self.reserve(extra);
         // SAFETY: the array is unique, and its block reaches to its capacity.
         unsafe {
-            slice::from_raw_parts_mut(self.elements().add(self.len()).cast(), (*self.header()).capacity - self.len())
+            slice::from_raw_parts_mut(self.elements().add(self.len()).cast(), self.0.header().capacity - self.len())
         }
     }
 
@@ -81,7 +105,7 @@ impl<T: Clone> Array<T> {
     /// The array is unique, and this many of its elements are initialised.
     pub(crate) unsafe fn set_length(&mut self, length: usize) {
         // SAFETY: the caller's promise.
-        unsafe { (*self.header()).length = length };
+        unsafe { self.0.header().length = length };
     }
 
     /// Gives up this reference without releasing it.
@@ -107,7 +131,7 @@ impl<T> Deref for Array<T> {
 
     fn deref(&self) -> &[T] {
         // SAFETY: the first `length` elements are initialised, and change only through a unique reference.
-        unsafe { slice::from_raw_parts(self.elements(), (*self.header()).length) }
+        unsafe { slice::from_raw_parts(self.elements(), self.0.header().length) }
     }
 }
 
@@ -131,21 +155,15 @@ impl<T: Clone> FromIterator<T> for Array<T> {
 impl<T> Clone for Array<T> {
     fn clone(&self) -> Self {
         // SAFETY: this reference keeps the array alive.
-        unsafe { (*self.header()).count += 1 };
+        unsafe { self.0.header().count += 1 };
         Array(self.0, PhantomData)
     }
 }
 
 impl<T> Drop for Array<T> {
     fn drop(&mut self) {
-        // SAFETY: the array is alive until its count reaches 0, and then nothing else can reach it.
-        unsafe {
-            (*self.header()).count -= 1;
-            if (*self.header()).count == 0 {
-                ptr::slice_from_raw_parts_mut(self.elements(), self.len()).drop_in_place();
-                Self::SHAPE.free(self.0);
-            }
-        }
+        // SAFETY: this reference is not used again.
+        unsafe { self.0.release(&Self::DROPPED) }
     }
 }
 

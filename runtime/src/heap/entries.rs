@@ -2,9 +2,9 @@
 
 use core::ptr::{self, NonNull};
 
-use super::buffer::Shape;
-use super::{Array, Borrowed, allocator};
-use crate::abi::layout::{ArrayHeader, ClosureHeader, LARGEST_SMALL_BLOCK};
+use super::buffer::Buffer;
+use super::{Array, Borrowed, Text, allocator};
+use crate::abi::layout::{ClosureHeader, ElementType, LARGEST_SMALL_BLOCK, StringHeader};
 use crate::global::Global;
 use crate::platform;
 use crate::run::out_of_memory;
@@ -39,13 +39,13 @@ entries! {
         }
     }
 
-    World fn allocate_array(capacity: usize, stride: usize, site: i64) -> *mut ArrayHeader {
+    World fn allocate_array(capacity: usize, stride: usize, site: i64) -> Buffer {
         // Elements that take no room are still counted out one by one, so they must not be countless.
         if stride == 0 && capacity > LARGEST_SMALL_BLOCK {
             // SAFETY: the array is new.
-            unsafe { Shape::array(1).free(core::hint::black_box(Shape::array(1).allocate(capacity, site))) };
+            unsafe { core::hint::black_box(Buffer::allocate(capacity, 1, site)).free(1) };
         }
-        Shape::array(stride).allocate(capacity, site).as_ptr()
+        Buffer::allocate(capacity, stride, site)
     }
 
     /// Does nothing, but makes an array needed: the library allocates one to learn whether there is that much memory.
@@ -55,39 +55,59 @@ entries! {
     ///
     /// # Safety
     /// The array is unique, has this stride, and is not used again.
-    World unsafe fn grow_array(array: *mut ArrayHeader, extra: usize, stride: usize, site: i64) -> *mut ArrayHeader {
+    World unsafe fn grow_array(array: Buffer, extra: usize, stride: usize, site: i64) -> Buffer {
         // SAFETY: the caller's promise.
-        unsafe { Shape::array(stride).grow(NonNull::new_unchecked(array), extra, site).as_ptr() }
+        unsafe { array.grow(extra, stride, site) }
     }
 
-    /// Trades one reference to a shared array for a new array with the same bytes.
+    /// Trades a reference to an array for a unique one with the same elements.
     ///
     /// # Safety
-    /// The array has this stride and other references.
-    World unsafe fn copy_array(array: *mut ArrayHeader, stride: usize) -> *mut ArrayHeader {
-        // SAFETY: the caller's promise; the copy is new and has room for every element.
+    /// The array has this type.
+    World unsafe fn unshare_array(array: Buffer, ty: *const ElementType) -> Buffer {
+        // SAFETY: the caller's promise.
+        unsafe { array.unshare(&*ty) }
+    }
+
+    /// Trades a reference to an array for one to `count` of its elements.
+    ///
+    /// # Safety
+    /// The array has this type, and these elements.
+    World unsafe fn slice_array(array: Buffer, start: usize, count: usize, ty: *const ElementType) -> Buffer {
+        // SAFETY: the caller's promise.
+        unsafe { array.slice(start, count, &*ty) }
+    }
+
+    /// Frees a view, and gives its owner if that dies with it, or else null. Any other array is given back.
+    ///
+    /// # Safety
+    /// The array is dead.
+    World unsafe fn dead_owner(array: Buffer) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        unsafe { array.dead_owner() }.map_or(ptr::null_mut(), |owner| owner.block().as_ptr())
+    }
+
+    /// # Safety
+    /// The array is dead, and has this stride. If its elements hold references, it is an owner and has released them.
+    World unsafe fn free_array(array: Buffer, stride: usize) {
+        // SAFETY: the caller's promise.
         unsafe {
-            let length = (*array).length;
-            let copy = Shape::array(stride).allocate(length, 0).as_ptr();
-            copy.add(1).cast::<u8>().copy_from_nonoverlapping(array.add(1).cast(), length * stride);
-            (*copy).length = length;
-            (*array).count -= 1;
-            copy
+            if let Some(owner) = array.dead_owner() {
+                owner.free(stride);
+            }
         }
     }
 
     /// # Safety
-    /// The array has this stride, and is not used again.
-    World unsafe fn free_array(array: *mut ArrayHeader, stride: usize) {
+    /// The string is dead.
+    World unsafe fn free_string(string: *mut StringHeader) {
         // SAFETY: the caller's promise.
-        unsafe { Shape::array(stride).free(NonNull::new_unchecked(array)) }
+        unsafe { Text::free(NonNull::new_unchecked(string)) }
     }
 
-    /// # Safety
-    /// The string is not used again.
-    World unsafe fn free_string(string: *mut ArrayHeader) {
-        // SAFETY: the caller's promise.
-        unsafe { Shape::STRING.free(NonNull::new_unchecked(string)) }
+    /// The text with a zero after it. It lasts until the string is changed or freed.
+    World fn c_string(text: Borrowed<Text>) -> *const u8 {
+        text.terminated()
     }
 
     /// A closure that dies while another is being freed waits its turn, so a chain of any length needs no stack.

@@ -6,6 +6,7 @@ mod borrowed;
 mod buffer;
 mod copy;
 mod entries;
+mod sharing;
 #[cfg(test)]
 mod tests;
 mod text;

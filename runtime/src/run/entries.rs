@@ -53,8 +53,11 @@ pub fn conclude<'a>(outcome: Result<(), Stop>, files: impl IntoIterator<Item = &
     match outcome {
         Ok(()) => {
             if platform::is_set_in_environment(c"STACK_CHECK_MEMORY") {
-                let heap::Usage { allocations, live } = heap::usage();
-                let _ = writeln!(StandardError, "memory: {allocations} allocations, {live} live");
+                let heap::Usage { allocations, live, copied_bytes } = heap::usage();
+                let _ = writeln!(
+                    StandardError,
+                    "memory: {allocations} allocations, {live} live, {copied_bytes} bytes copied"
+                );
             }
             0
         }

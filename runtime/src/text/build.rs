@@ -32,12 +32,7 @@ entries! {
 
     /// What lies between two offsets.
     Pure fn substring(source: Borrowed<Text>, start: usize, end: usize) -> Text {
-        if start == 0 && end == source.len() {
-            return source.clone();
-        }
-        let mut part = Text::with_capacity(end.min(source.len()).saturating_sub(start));
-        part.push_part(&source, start..end);
-        part
+        source.part(start..end)
     }
 
     Pure fn repeat_text(part: Borrowed<Text>, count: usize) -> Text {

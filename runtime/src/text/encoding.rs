@@ -4,11 +4,11 @@ use core::fmt;
 
 use super::search::find_byte;
 use crate::fault;
-use crate::heap::{Array, Borrowed, Text};
+use crate::heap::{Array, Text};
 
 entries! {
-    Pure fn encode_utf8(text: Borrowed<Text>) -> Array<u8> {
-        Array::from(text.as_bytes())
+    Pure fn encode_utf8(text: Text) -> Array<u8> {
+        text.into_bytes()
     }
 
     /// The exact text that the bytes spell, or a fault.

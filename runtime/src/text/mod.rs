@@ -6,6 +6,7 @@
 pub(crate) mod build;
 mod case_ignorable;
 pub(crate) mod encoding;
+pub(crate) mod narrow;
 pub(crate) mod search;
 pub(crate) mod unicode;
 

@@ -12,12 +12,18 @@ entries! {
 
     /// The index of the char at an offset.
     Pure fn chars_before(text: Borrowed<Text>, offset: usize) -> usize {
-        text.get(..offset).map_or(0, |before| before.chars().count())
+        if text.is_char_boundary(offset) { text.char_index(offset) } else { 0 }
     }
 
     /// The code of the char at an offset.
     Pure fn decode_char(text: Borrowed<Text>, offset: usize) -> u64 {
         text.get(offset..).and_then(|rest| rest.chars().next()).map_or(0, u64::from)
+    }
+
+    /// The code of the char with an index.
+    Pure fn char_at(text: Borrowed<Text>, index: usize) -> u64 {
+        let offset = text.byte_offset(index);
+        decode_char(text, offset)
     }
 
     Pure fn is_alphabetic(code: u64) -> i64 { i64::from(char_of(code).is_alphabetic()) }

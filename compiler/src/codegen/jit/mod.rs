@@ -49,8 +49,9 @@ impl Jit {
         let (mut module, program) = c_functions::resolve(builder, program)?;
         let program = &*program;
 
+        let (isa, sliced) = (&*self.isa, &Default::default());
         let unit =
-            Unit { program, isa: &*self.isa, level: self.level, is_linked: false, keeps_lines: false, listing: None };
+            Unit { program, isa, level: self.level, is_linked: false, sliced, keeps_lines: false, listing: None };
         let mut definer = Definer::new(&mut module, unit);
         let (callables, closures) = program.entries.split_at(callables);
         let callables = callables.iter().map(|&entry| definer.require(Routine::Callable(entry)));

@@ -1,13 +1,13 @@
 //! Lowers the operations on arrays. One that changes an array may assume that nothing else refers to it.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value};
-use stackc_runtime::abi::layout::LARGEST_SMALL_BLOCK;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use stackc_runtime::abi::layout::{LARGEST_SMALL_BLOCK, VIEW};
 
 use super::emitter::{Emitter, WORD};
 use super::memory::Memory;
-use crate::codegen::layout::{self, Field, Layout};
-use crate::codegen::symbol::Rare;
+use crate::codegen::layout::{self, Layout};
+use crate::codegen::symbol::{Static, Symbol};
 use crate::ir::HeapId;
 
 impl Emitter<'_> {
@@ -21,26 +21,6 @@ impl Emitter<'_> {
 
     pub(super) fn capacity(&mut self, array: Value) -> Value {
         self.load(Memory::Block, WORD, array, layout::CAPACITY)
-    }
-
-    /// The base address of the element at `index`: adding the offset of a field in `element` gives that field's
-    /// address.
-    pub(super) fn element_base(&mut self, array: Value, element: &Layout, index: Value) -> Value {
-        let distance = self.bytes_of(element, index);
-        self.ins().iadd(array, distance)
-    }
-
-    fn bytes_of(&mut self, element: &Layout, count: Value) -> Value {
-        match element.bytes {
-            1 => count,
-            stride if stride.is_power_of_two() => self.ins().ishl_imm_u(count, i64::from(stride.ilog2())),
-            stride => self.ins().imul_imm_u(count, i64::from(stride)),
-        }
-    }
-
-    pub(super) fn element_field(&mut self, array: Value, heap: HeapId, index: Value, field: u32) -> (Value, Field) {
-        let element = Layout::element(self.unit.program, heap);
-        (self.element_base(array, &element, index), element.fields[field as usize])
     }
 
     fn stride(&mut self, heap: HeapId) -> Value {
@@ -59,16 +39,21 @@ impl Emitter<'_> {
         let (array, zero) = (self.allocate(bytes as u32), self.word(0));
         self.set_length(array, zero);
         self.store(Memory::Block, capacity, array, layout::CAPACITY);
+        self.store(Memory::Block, zero, array, layout::SKEW);
         array
     }
 
     /// A new array, unless an operand has no other reference: then a second reference to that, with its length at 0.
+    /// An operand with a skew will not do, since the new array's type may be one that never has any.
     pub(super) fn recycle_array(&mut self, heap: HeapId, capacity: Value, operands: &[Value]) -> Value {
         let done = self.new_block(&[WORD]);
         for &operand in operands {
             let (take, next) = (self.new_block(&[]), self.new_block(&[]));
-            let is_unique = self.compare_count_with_one(IntCC::Equal, operand);
-            self.branch(is_unique, take, next);
+            let is_shared = self.compare_count_with_one(IntCC::NotEqual, operand);
+            let skew = self.load(Memory::Block, WORD, operand, layout::SKEW);
+            let is_sliced = self.ins().icmp_imm_u(IntCC::NotEqual, skew, 0);
+            let is_unfit = self.ins().bor(is_shared, is_sliced);
+            self.branch(is_unfit, next, take);
             self.enter(take);
             self.retain(operand);
             let zero = self.word(0);
@@ -105,7 +90,8 @@ impl Emitter<'_> {
         let element = Layout::element(self.unit.program, heap);
         let (length, one) = (self.length(array), self.word(1));
         let array = self.reserve(array, heap, one);
-        let base = self.element_base(array, &element, length);
+        let storage = self.storage(array, heap);
+        let base = self.element_base(storage, &element, length);
         self.store_fields(Memory::Block, base, &element.fields, fields);
         let length = self.ins().iadd(length, one);
         self.set_length(array, length);
@@ -115,9 +101,8 @@ impl Emitter<'_> {
     pub(super) fn truncate(&mut self, array: Value, heap: HeapId, length: Value) {
         let element = Layout::element(self.unit.program, heap);
         if element.has_references() {
-            let end = self.length(array);
-            let release = |emitter: &mut Self, base| emitter.release_fields(Memory::Block, base, &element);
-            self.for_each_element(array, &element, length, end, release);
+            let (storage, end) = (self.storage(array, heap), self.length(array));
+            self.release_elements(storage, &element, length, end);
         }
         self.set_length(array, length);
     }
@@ -126,54 +111,46 @@ impl Emitter<'_> {
         let element = Layout::element(self.unit.program, heap);
         let length = self.length(array);
         let grown = self.reserve(array, heap, count);
-        let [to, from] = [(grown, length), (source, start)].map(|(array, index)| {
-            let base = self.element_base(array, &element, index);
+        let [storage, source] = [grown, source].map(|array| self.storage(array, heap));
+        let [to, from] = [(storage, length), (source, start)].map(|(storage, index)| {
+            let base = self.element_base(storage, &element, index);
             self.ins().iadd_imm_u(base, i64::from(layout::ELEMENTS))
         });
         let bytes = self.bytes_of(&element, count);
         self.copy_bytes(to, from, bytes);
         let end = self.ins().iadd(length, count);
         self.set_length(grown, end);
-        self.retain_elements(grown, &element, length, end);
+        if element.has_references() {
+            self.retain_elements(storage, &element, length, end);
+        }
         grown
     }
 
-    pub(super) fn make_unique(&mut self, array: Value, heap: HeapId) -> Value {
+    pub(super) fn slice(&mut self, array: Value, heap: HeapId, start: Value, count: Value) -> Value {
+        let element = self.address_of(Symbol::Static(Static::ElementType(heap)));
+        self.call_runtime("slice_array", &[array, start, count, element])[0]
+    }
+
+    /// Goes to `shared` unless the array's elements may be changed where they are. Those of a view may not, even if it has
+    /// only one reference, since they are its owner's.
+    pub(super) fn require_unique(&mut self, array: Value, heap: HeapId, shared: Block) {
         let is_shared = self.compare_count_with_one(IntCC::NotEqual, array);
-        self.unless_rarely(array, is_shared, |emitter| emitter.call_rarely(Rare::Unshare(heap), &[array]))
-    }
-
-    pub(super) fn define_unshare(&mut self, heap: HeapId, array: Value) {
-        let stride = self.stride(heap);
-        let copy = self.call_runtime("copy_array", &[array, stride])[0];
-        let (start, end) = (self.word(0), self.length(copy));
-        self.retain_elements(copy, &Layout::element(self.unit.program, heap), start, end);
-        self.ins().return_(&[copy]);
-    }
-
-    fn retain_elements(&mut self, array: Value, element: &Layout, start: Value, end: Value) {
-        if element.has_references() {
-            self.for_each_element(array, element, start, end, |emitter, base| {
-                for field in element.references() {
-                    let object = emitter.load_field(Memory::Block, base, field);
-                    emitter.retain(object);
-                }
-            });
+        self.leave_if(is_shared, shared);
+        if self.unit.may_be_sliced(heap) {
+            let capacity = self.capacity(array);
+            let is_view = self.ins().icmp_imm_s(IntCC::Equal, capacity, VIEW as i64);
+            self.leave_if(is_view, shared);
         }
     }
 
-    /// Gives `body` the base of each element from `start` up to `end`.
-    pub(super) fn for_each_element(
-        &mut self,
-        array: Value,
-        element: &Layout,
-        start: Value,
-        end: Value,
-        body: impl FnOnce(&mut Self, Value),
-    ) {
-        self.for_each(start, end, |emitter, index| {
-            let base = emitter.element_base(array, element, index);
-            body(emitter, base);
-        });
+    pub(super) fn make_unique(&mut self, array: Value, heap: HeapId) -> Value {
+        let (shared, done) = (self.new_cold_block(), self.new_block(&[WORD]));
+        self.require_unique(array, heap, shared);
+        self.jump(done, &[array]);
+        self.enter(shared);
+        let element = self.address_of(Symbol::Static(Static::ElementType(heap)));
+        let unique = self.call_runtime_rarely("unshare_array", &[array, element]);
+        self.jump(done, &[unique]);
+        self.enter(done)[0]
     }
 }

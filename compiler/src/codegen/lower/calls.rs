@@ -7,7 +7,6 @@ use super::c_abi;
 use super::convention::{self, Results};
 use super::emitter::{Emitter, Values, WORD, machine_type};
 use super::memory::Memory;
-use crate::codegen::layout;
 use crate::codegen::symbol::{Routine, Symbol};
 use crate::ir::{Extern, ExternId, FunctionId, Type};
 
@@ -42,21 +41,13 @@ impl Emitter<'_> {
         }
         let params = c_abi::params(types, self.unit.isa);
         let pass = |((&arg, ty), param): ((&Value, &Type), clif::AbiParam)| match ty {
-            Type::Ref(_) => self.c_string(arg),
+            Type::Ref(_) => self.call_runtime("c_string", &[arg])[0],
             Type::F32 if param.value_type.is_int() => self.bitcast(arg, Type::U32),
             Type::F64 if param.value_type.is_int() => self.bitcast(arg, Type::U64),
             _ => arg,
         };
         let args: Values = args.iter().zip(types).zip(params).map(pass).collect();
         self.call(Symbol::Extern(id), &args)
-    }
-
-    /// Writes a terminating zero, for which every string has a spare byte, and gives the address of the text.
-    fn c_string(&mut self, string: Value) -> Value {
-        let length = self.length(string);
-        let (end, zero) = (self.ins().iadd(string, length), self.integer(Type::U8, 0));
-        self.store(Memory::Block, zero, end, layout::TEXT);
-        self.ins().iadd_imm_u(string, i64::from(layout::TEXT))
     }
 
     pub(super) fn call_function(&mut self, id: FunctionId, args: &[Value]) -> Values {

@@ -83,15 +83,15 @@ pub(super) fn of_routine(routine: Routine, unit: Unit) -> Signature {
         }
         Routine::Callable(_) | Routine::FreeClosure(_) => of_c([AbiParam::new(WORD)], None, unit),
         Routine::Free(_) => of_stack([Type::Pointer], &[], unit),
-        Routine::Preserving(callee) => {
-            let count = of_symbol(&callee.symbol(), unit).params.len() + 1;
+        Routine::Preserving(entry) => {
+            let count = entry.describe().params.len() + 1;
             Signature {
                 params: vec![AbiParam::new(WORD); count],
                 returns: Vec::new(),
                 call_conv: CallConv::PreserveAll,
             }
         }
-        Routine::Unshare(_) => of_stack([Type::Pointer], &[Type::Pointer], unit),
+        Routine::RetainElements(_) | Routine::ReleaseElements(_) => of_c([AbiParam::new(WORD); 2], None, unit),
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) struct Emitter<'a> {
     pub(super) unit: Unit<'a>,
     /// Where the results of any call arrive that do not fit registers.
     pub(super) return_area: Option<clif::StackSlot>,
+    /// An array that the current instruction works on, and its storage.
+    pub(super) known_storage: Option<(Value, Value)>,
     symbols: IndexSet<Symbol, FxBuildHasher>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
     globals: FxHashMap<Symbol, clif::GlobalValue>,
@@ -52,6 +54,7 @@ impl<'a> Emitter<'a> {
             builder,
             unit,
             return_area: None,
+            known_storage: None,
             symbols: IndexSet::default(),
             callees: FxHashMap::default(),
             globals: FxHashMap::default(),
@@ -175,6 +178,13 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn branch(&mut self, condition: Value, then: clif::Block, otherwise: clif::Block) {
         self.ins().brif(condition, then, &[], otherwise, &[]);
+    }
+
+    /// Goes to `target` if the condition holds, and otherwise goes on.
+    pub(super) fn leave_if(&mut self, condition: Value, target: clif::Block) {
+        let next = self.new_block(&[]);
+        self.branch(condition, target, next);
+        self.enter(next);
     }
 
     /// Ends a block that control never leaves.

@@ -51,12 +51,11 @@ impl Emitter<'_> {
 
     fn destroy(&mut self, heap: HeapId, object: Value, waiting: &Waiting) {
         let HeapType::Boxed(variants) = self.unit.program.heap_type(heap) else {
-            let element = Layout::element(self.unit.program, heap);
-            let (start, end) = (self.word(0), self.length(object));
-            self.for_each_element(object, &element, start, end, |emitter, base| {
-                emitter.release_or_defer(base, &element, waiting)
-            });
-            return self.free_array(object, heap);
+            if !self.unit.may_be_sliced(heap) {
+                return self.destroy_owner(heap, object, waiting);
+            }
+            let owner = self.call_runtime("dead_owner", &[object])[0];
+            return self.when(owner, |emitter| emitter.destroy_owner(heap, owner, waiting));
         };
         // A variant without a payload is static, and so never dies.
         let mortal = (0..).zip(variants).filter(|(_, payload)| !payload.is_empty());
@@ -73,6 +72,16 @@ impl Emitter<'_> {
             self.jump(done, &[]);
         }
         self.enter(done);
+    }
+
+    /// Frees an array that is no view, and so holds the references in its elements.
+    fn destroy_owner(&mut self, heap: HeapId, array: Value, waiting: &Waiting) {
+        let element = Layout::element(self.unit.program, heap);
+        let (storage, start, end) = (self.storage(array, heap), self.word(0), self.length(array));
+        self.for_each_element(storage, &element, start, end, |emitter, base| {
+            emitter.release_or_defer(base, &element, waiting)
+        });
+        self.free_array(array, heap);
     }
 
     fn release_or_defer(&mut self, base: Value, layout: &Layout, waiting: &Waiting) {

@@ -5,6 +5,7 @@ use cranelift_entity::SecondaryMap;
 use cranelift_frontend::Switch;
 
 use super::emitter::{Emitter, Values, block_args, machine_type};
+use super::storage::Hoisted;
 use crate::ir::analysis::Cfg;
 use crate::ir::{BlockId, Edge, Function, Terminator, Value};
 use crate::passes::Level;
@@ -13,6 +14,7 @@ use crate::passes::Level;
 pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, params: &[clif::Value]) {
     let (own_params, area) = params.split_at(function.params().len());
     let mut body = Body {
+        hoisted: Hoisted::plan(function, emitter.unit),
         emitter,
         function,
         values: function.per_value(None),
@@ -37,6 +39,7 @@ struct Body<'a, 'e> {
     function: &'e Function,
     values: SecondaryMap<Value, Option<clif::Value>>,
     blocks: SecondaryMap<BlockId, Option<clif::Block>>,
+    hoisted: Hoisted,
     /// Where the caller wants the results that do not fit registers.
     return_area: Option<clif::Value>,
 }
@@ -84,9 +87,13 @@ impl Body<'_, '_> {
         self.define(&block.params, params);
         for inst in &block.insts {
             self.emitter.set_position(inst.position);
-            let results = self.emitter.instruction(self.function, inst, &self.values(&inst.args));
+            let args = self.values(&inst.args);
+            self.emitter.known_storage = self.hoisted.storage_for(id, inst).map(|storage| (args[0], storage));
+            let results = self.emitter.instruction(self.function, inst, &args);
             self.define(&inst.results, &results);
         }
+        let lowered = |value| self.values[value].expect("definitions come before their uses");
+        self.hoisted.leave(self.emitter, self.function, id, lowered);
         self.terminate(&block.terminator);
     }
 

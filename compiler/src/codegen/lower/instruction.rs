@@ -3,9 +3,9 @@
 use cranelift_codegen::ir::{InstBuilder, Value};
 use smallvec::smallvec;
 
-use super::emitter::{Emitter, Values, WORD, machine_type};
+use super::emitter::{Emitter, Values, machine_type};
 use super::memory::Memory;
-use crate::codegen::layout::{self, heap_of};
+use crate::codegen::layout::heap_of;
 use crate::codegen::symbol::{Static, Symbol};
 use crate::ir::{BinaryOp, Function, Inst, Lane, Op, Type};
 
@@ -35,12 +35,16 @@ impl Emitter<'_> {
 
             Op::Call(id) => return self.call_function(id, args),
             Op::CallClosure => return self.call_closure(operand(), args),
-            Op::CallRuntime(entry) if entry.describe().name == "append_char" => self.append_char(args[0], args[1]),
+            Op::CallRuntime(entry) if entry.describe().name == "append_char" => {
+                return self.append_char(args[0], args[1], false);
+            }
+            Op::AppendChar => return self.append_with_cache(args[0], args[1], [args[2], args[3], args[4]]),
             Op::CallRuntime(entry) => return self.call(Symbol::Runtime(entry), args),
             Op::CallExtern(id) => return self.call_extern(id, args),
             Op::MakeClosure(id) => self.make_closure(id, args),
 
             Op::ArrayNew => self.new_array(heap_of(result()), args[0]),
+            Op::ArrayLength if self.is_string(heap()) => self.byte_count(args[0]),
             Op::ArrayLength => self.length(args[0]),
             Op::ArrayGet(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
@@ -65,7 +69,10 @@ impl Emitter<'_> {
                 args[0]
             }
             Op::ArrayExtend => self.extend(args[0], heap(), args[1], args[2], args[3]),
-            Op::CharCount => self.load(Memory::Block, WORD, args[0], layout::CHARS),
+            Op::ArraySlice => self.slice(args[0], heap(), args[1], args[2]),
+            Op::CharCount => self.char_count(args[0]),
+            Op::IsAscii => self.is_ascii(args[0]),
+            Op::CharAt => self.char_at(args[0], heap(), args[1]),
 
             Op::BoxNew(variant) => self.new_box(heap_of(result()), variant, None, args),
             Op::BoxTag => self.tag(args[0]),

@@ -2,7 +2,8 @@
 //!
 //! Cranelift assumes that accesses in different regions never overlap. A freed block may come back in the same function
 //! as another kind of object, with no call between, so the region of a word cannot depend on what it holds. It depends
-//! on the word's offset in its block, which never changes.
+//! on the word's offset in its block, which never changes. The text of a short string is the exception: it counts as
+//! contents, though it starts within the header's offsets. That is safe because a string is always freed by a call.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
 
@@ -25,7 +26,7 @@ impl Memory {
         match self {
             // The count, or the link of a free block.
             Memory::Block if offset < layout::LENGTH => (0, "count"),
-            // An array's length and capacity, a closure's code, or a box's tag and first fields.
+            // An array's length, capacity and skew, a closure's code, or a box's tag and first fields.
             Memory::Block if offset < layout::ELEMENTS => (1, "header"),
             Memory::Block => (2, "contents"),
             Memory::Allocator => (3, "allocator"),

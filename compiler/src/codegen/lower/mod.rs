@@ -3,6 +3,7 @@
 //! An [`Emitter`] appends to a Cranelift function. Each of the other modules gives it the methods for one family of
 //! operations.
 
+mod appends;
 mod arrays;
 mod boxes;
 mod c_abi;
@@ -10,6 +11,7 @@ mod calls;
 mod checks;
 mod closures;
 mod convention;
+mod elements;
 mod emitter;
 mod entries;
 mod free;
@@ -19,6 +21,7 @@ mod instruction;
 mod memory;
 mod numbers;
 mod rare;
+mod storage;
 mod strings;
 mod vectors;
 
@@ -56,7 +59,8 @@ pub(super) fn routine(
         Routine::FreeClosure(closure) => emitter.define_free_closure(closure, params[0]),
         Routine::Free(heap) => emitter.define_free(heap, params[0]),
         Routine::Preserving(callee) => emitter.define_preserving(callee, &params),
-        Routine::Unshare(heap) => emitter.define_unshare(heap, params[0]),
+        Routine::RetainElements(heap) => emitter.define_retain_elements(heap, params[0], params[1]),
+        Routine::ReleaseElements(heap) => emitter.define_release_elements(heap, params[0], params[1]),
     }
     emitter.finish()
 }

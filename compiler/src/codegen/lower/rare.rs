@@ -3,35 +3,32 @@
 //! On x86-64 they go through a routine that saves every register, so the code around them keeps its values.
 
 use cranelift_codegen::ir::{InstBuilder, Value};
+use stackc_runtime::abi::Entry;
 use target_lexicon::{Architecture, OperatingSystem};
 
 use super::calls::entry;
 use super::emitter::{Emitter, Values, WORD};
 use super::memory::Memory;
-use crate::codegen::symbol::{Rare, Routine, Symbol};
+use crate::codegen::symbol::{Routine, Symbol};
 
 impl Emitter<'_> {
     /// The `PreserveAll` convention has no results, so a last argument gives the address at which to leave the one
     /// result.
-    pub(super) fn call_rarely(&mut self, callee: Rare, args: &[Value]) -> Value {
+    pub(super) fn call_runtime_rarely(&mut self, name: &str, args: &[Value]) -> Value {
         // Other processors have registers to spare, and Cranelift cannot describe such a routine's frame to Windows.
         let triple = self.unit.isa.triple();
         if triple.architecture != Architecture::X86_64 || triple.operating_system == OperatingSystem::Windows {
-            return self.call(callee.symbol(), args)[0];
+            return self.call_runtime(name, args)[0];
         }
         let area = self.reserve_return_area(WORD.bytes());
         let args: Values = args.iter().copied().chain([area]).collect();
-        self.call(Symbol::Routine(Routine::Preserving(callee)), &args);
+        self.call(Symbol::Routine(Routine::Preserving(entry(name))), &args);
         self.load(Memory::Other, WORD, area, 0)
     }
 
-    pub(super) fn call_runtime_rarely(&mut self, name: &str, args: &[Value]) -> Value {
-        self.call_rarely(Rare::Runtime(entry(name)), args)
-    }
-
-    pub(super) fn define_preserving(&mut self, callee: Rare, params: &[Value]) {
+    pub(super) fn define_preserving(&mut self, callee: Entry, params: &[Value]) {
         let (&area, args) = params.split_last().expect("the last parameter is for the result");
-        let result = self.call(callee.symbol(), args)[0];
+        let result = self.call(Symbol::Runtime(callee), args)[0];
         self.store(Memory::Other, result, area, 0);
         self.ins().return_(&[]);
     }

@@ -1,68 +1,61 @@
-//! The usual cases of adding a char to a string, without a call.
-
-use std::mem::offset_of;
+//! Reading a string's size and chars.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
-use stackc_runtime::abi::layout::StringHeader;
+use cranelift_codegen::ir::{Endianness, InstBuilder, Value, types};
+use stackc_runtime::abi::layout::StringSize;
 
 use super::emitter::{Emitter, WORD};
 use super::memory::Memory;
 use crate::codegen::layout;
-
-const CURSOR: u32 = offset_of!(StringHeader, cursor) as u32;
-
-/// The size of the block in which a string that is built from nothing starts.
-const FIRST_BLOCK_BYTES: u32 = 56;
+use crate::ir::HeapId;
 
 impl Emitter<'_> {
-    pub(super) fn append_char(&mut self, string: Value, code: Value) -> Value {
-        let (shared, other) = (self.new_cold_block(), self.new_cold_block());
-        let (store, done) = (self.new_block(&[WORD, WORD]), self.new_block(&[WORD]));
-        let (length, capacity) = (self.length(string), self.capacity(string));
-        let is_wide = self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, code, 0x7F);
-        let is_shared = self.compare_count_with_one(IntCC::NotEqual, string);
-        let is_full = self.ins().icmp(IntCC::Equal, length, capacity);
-        for (obstacle, way_round) in [(is_wide, other), (is_shared, shared), (is_full, other)] {
-            let next = self.new_block(&[]);
-            self.branch(obstacle, way_round, next);
-            self.enter(next);
-        }
-        self.jump(store, &[string, length]);
-
-        self.enter(shared);
-        let empty = self.new_block(&[]);
-        self.branch(length, other, empty);
-        self.enter(empty);
-        self.add_to_count(string, -1);
-        let new = self.new_string();
-        self.jump(store, &[new, length]);
-
-        self.enter(other);
-        let appended = self.call_runtime_rarely("append_char", &[string, code]);
-        self.jump(done, &[appended]);
-
-        let params = self.enter(store);
-        let (string, length) = (params[0], params[1]);
-        let (end, byte) = (self.ins().iadd(string, length), self.ins().ireduce(types::I8, code));
-        self.store(Memory::Block, byte, end, layout::TEXT);
-        let length = self.ins().iadd_imm_u(length, 1);
-        self.set_length(string, length);
-        self.add_to(Memory::Block, string, layout::CHARS, 1);
-        self.jump(done, &[string]);
-        self.enter(done)[0]
+    pub(super) fn string_size(&mut self, string: Value) -> Value {
+        self.load(Memory::Block, WORD, string, layout::STRING_SIZE)
     }
 
-    /// Its length is left for the caller to set.
-    fn new_string(&mut self) -> Value {
-        let string = self.allocate(FIRST_BLOCK_BYTES);
-        // One byte is kept for a terminator.
-        for (offset, word) in
-            [(layout::CAPACITY, FIRST_BLOCK_BYTES - layout::TEXT - 1), (layout::CHARS, 0), (CURSOR, 0)]
-        {
-            let word = self.word(word);
-            self.store(Memory::Block, word, string, offset);
-        }
-        string
+    /// One byte of the string's size, which is cheaper to load than to shift out.
+    pub(super) fn size_byte(&mut self, string: Value, shift: u32) -> Value {
+        let byte = if self.unit.isa.endianness() == Endianness::Little { shift / 8 } else { 7 - shift / 8 };
+        self.load(Memory::Block, types::I8, string, layout::STRING_SIZE + byte)
+    }
+
+    pub(super) fn char_count(&mut self, string: Value) -> Value {
+        let size = self.string_size(string);
+        self.ins().band_imm_u(size, StringSize::CHARS_MASK as i64)
+    }
+
+    pub(super) fn is_ascii(&mut self, string: Value) -> Value {
+        let surplus = self.size_byte(string, StringSize::SURPLUS_SHIFT);
+        self.ins().icmp_imm_u(IntCC::Equal, surplus, 0)
+    }
+
+    pub(super) fn byte_count(&mut self, string: Value) -> Value {
+        let (chars, surplus) = (self.char_count(string), self.size_byte(string, StringSize::SURPLUS_SHIFT));
+        let surplus = self.ins().uextend(WORD, surplus);
+        let is_long = self.ins().icmp_imm_u(IntCC::Equal, surplus, StringSize::LONG_SURPLUS as i64);
+        let surplus = self.unless_rarely(surplus, is_long, |emitter| {
+            emitter.load(Memory::Block, WORD, string, layout::STRING_SURPLUS)
+        });
+        self.ins().iadd(chars, surplus)
+    }
+
+    /// Even the shortest string has a word where a long one has its skew, so this needs no branch.
+    pub(super) fn string_skew(&mut self, string: Value) -> Value {
+        let room = self.size_byte(string, StringSize::ROOM_SHIFT);
+        let (short, long) =
+            (self.word(layout::SHORT_SKEW), self.load(Memory::Block, WORD, string, layout::STRING_SKEW));
+        self.ins().select(room, short, long)
+    }
+
+    pub(super) fn char_at(&mut self, string: Value, heap: HeapId, index: Value) -> Value {
+        let (base, field) = self.element_field(string, heap, index, 0);
+        // A string has at least as many bytes as chars, so this one is there to be read.
+        let byte = self.load_field(Memory::Block, base, field);
+        let (code, surplus) = (self.ins().uextend(types::I32, byte), self.size_byte(string, StringSize::SURPLUS_SHIFT));
+        self.unless_rarely(code, surplus, |emitter| {
+            let code = emitter.call_runtime_rarely("char_at", &[string, index]);
+            emitter.ins().ireduce(types::I32, code)
+        })
     }
 }

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 
 use super::emitter::{Emitter, machine_type};
 use super::memory::Memory;
-use crate::codegen::layout::{self, Layout};
+use crate::codegen::layout;
 use crate::ir::{HeapId, Type, VECTOR_BYTES};
 
 impl Emitter<'_> {
@@ -20,9 +20,7 @@ impl Emitter<'_> {
     /// Gives the element's address minus [`layout::ELEMENTS`]. Loads and stores add that back as their offset, which is
     /// what selects their alias region.
     pub(super) fn element_address(&mut self, array: Value, heap: HeapId, index: Value) -> Value {
-        let element = Layout::element(self.unit.program, heap);
-        let base = self.element_base(array, &element, index);
-        self.ins().iadd_imm_u(base, i64::from(element.fields[0].offset - layout::ELEMENTS))
+        self.element_field(array, heap, index, 0).0
     }
 
     pub(super) fn load_vector(&mut self, ty: Type, address: Value, distance: Value, vectors: u32) -> Value {

@@ -99,7 +99,7 @@ impl Expressions {
                 self.integer(inst.args[1]).is_some_and(|divisor| divisor != 0)
             }
             Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::Convert | Op::Bitcast => true,
-            Op::ArrayLength | Op::CharCount | Op::BoxTag => true,
+            Op::ArrayLength | Op::CharCount | Op::IsAscii | Op::BoxTag => true,
             Op::Select => !function.type_of(inst.results[0]).is_counted(),
             _ => false,
         }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use stackc_runtime::abi::Kind;
 
-use crate::ir::Type::{Bool, I64, Pointer, U8, U32, Vector};
+use crate::ir::Type::{Bool, I64, Pointer, U8, U32, U64, Vector};
 use crate::ir::{
     BinaryOp, Constant, Function, HeapType, Inst, Lane, Op, Program, RecordId, Signature, Terminator, Type, Value,
 };
@@ -94,6 +94,13 @@ impl Program {
             (Op::ArrayPush, [array, fields @ ..], [result]) => array == result && self.element(*array) == Some(fields),
             (Op::ArrayReserve | Op::ArrayTruncate, &[array, I64], &[result])
             | (Op::MakeUnique, &[array], &[result]) => array == result && is_array(array),
+            (Op::ArraySlice, &[array, I64, I64], &[result]) => array == result && is_array(array),
+            (Op::IsAscii, &[text], [Bool]) | (Op::CharAt, &[text, I64], [U32]) => {
+                self.referent(text) == Some(&HeapType::String)
+            }
+            (Op::AppendChar, &[text, I64, U64, U64, U64], &[result, U64, U64, U64]) => {
+                text == result && self.referent(text) == Some(&HeapType::String)
+            }
             (Op::ArrayExtend, &[array, source, I64, I64], &[result]) => {
                 array == result && array == source && is_array(array)
             }

@@ -35,6 +35,7 @@ fn fast_blocks(function: &Function) -> SecondaryMap<BlockId, bool> {
     let only_reads = |inst: &Inst| match inst.op {
         Op::BoxNew(_) => inst.args.is_empty(),
         Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::Convert | Op::Bitcast | Op::Select => true,
+        Op::IsAscii | Op::CharAt => true,
         Op::ArrayLength | Op::CharCount | Op::ArrayGet(_) | Op::BoxTag | Op::BoxGet { .. } | Op::CheckIndex => true,
         _ => false,
     };

@@ -81,7 +81,7 @@ impl Function {
     pub(super) fn size(&self) -> usize {
         let cost = |inst: &Inst| match inst.op {
             Op::Call(_) | Op::CallClosure | Op::CallRuntime(_) | Op::CallExtern(_) => 2 + inst.args.len() / 2,
-            Op::ArrayNew | Op::ArrayPush | Op::ArrayExtend | Op::BoxNew(_) | Op::MakeClosure(_) => 4,
+            Op::CharAt | Op::ArrayNew | Op::ArrayPush | Op::ArrayExtend | Op::BoxNew(_) | Op::MakeClosure(_) => 4,
             _ => 1,
         };
         let sizes = self.blocks.values().skip(1).map(|block| {

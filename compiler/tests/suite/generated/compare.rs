@@ -139,7 +139,7 @@ fn check_run(
             let (expected, found) = differing.unwrap_or_default();
             ("wrong output", format!("expected {expected}\nfound    {found}"))
         }
-        None if !stderr.ends_with(" 0 live\n") => ("a leak", String::new()),
+        None if !stderr.contains(" 0 live, ") => ("a leak", String::new()),
         Some(mentions) if !mentions.iter().all(|it| stderr.contains(it)) => {
             ("a wrong failure", format!("expected {mentions:?}"))
         }

@@ -27,6 +27,7 @@ pub(crate) struct Comments {
     pub(crate) flags: Vec<String>,
     pub(crate) warnings: Vec<String>,
     pub(crate) allocations: Option<u64>,
+    pub(crate) copied_bytes: Option<u64>,
     pub(crate) leaks: bool,
     pub(crate) host_only: bool,
     /// Whether the program has the word `exit`.
@@ -57,6 +58,7 @@ impl Comments {
         match setting.split_once(' ').unwrap_or((setting, "")) {
             ("status", number) => self.expected.status = number.parse().ok()?,
             ("allocations", number) => self.allocations = Some(number.parse().ok()?),
+            ("copies", number) => self.copied_bytes = Some(number.parse().ok()?),
             ("args", text) => self.arguments.extend(words(text)),
             ("flags", text) => self.flags.extend(words(text)),
             ("warns", codes) => self.warnings.extend(words(codes)),

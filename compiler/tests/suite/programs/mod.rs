@@ -145,23 +145,43 @@ fn check_build(build: &Outcome, warnings: &[String]) -> Result<(), String> {
         .map_or(Ok(()), |code| Err(format!("there was no warning {code}")))
 }
 
-/// Cuts off the runtime's last words, and gives how many allocations were made and how many were never freed.
-fn take_memory_report(stderr: &mut String) -> Option<(u64, u64)> {
-    let (before, report) = stderr.strip_suffix(" live\n")?.rsplit_once("memory: ")?;
-    let (allocations, live) = report.split_once(" allocations, ")?;
-    let counts = (allocations.parse().ok()?, live.parse().ok()?);
-    stderr.truncate(before.len());
-    Some(counts)
+struct MemoryReport {
+    allocations: u64,
+    live: u64,
+    copied_bytes: u64,
 }
 
-fn check_memory(report: Option<(u64, u64)>, status: i32, comments: &Comments, mode: Mode) -> Result<(), String> {
-    let limit = comments.allocations.filter(|_| !matches!(mode, Mode::Unoptimised));
-    match (report, limit) {
+/// Cuts off the runtime's last words.
+fn take_memory_report(stderr: &mut String) -> Option<MemoryReport> {
+    let (before, report) = stderr
+        .strip_suffix(
+            " bytes copied
+",
+        )?
+        .rsplit_once("memory: ")?;
+    let (allocations, rest) = report.split_once(" allocations, ")?;
+    let (live, copied_bytes) = rest.split_once(" live, ")?;
+    let [allocations, live, copied_bytes] = [allocations, live, copied_bytes].map(|number| number.parse().ok());
+    let report = MemoryReport { allocations: allocations?, live: live?, copied_bytes: copied_bytes? };
+    stderr.truncate(before.len());
+    Some(report)
+}
+
+fn check_memory(report: Option<MemoryReport>, status: i32, comments: &Comments, mode: Mode) -> Result<(), String> {
+    let limits = [comments.allocations, comments.copied_bytes];
+    let limits = limits.map(|limit| limit.filter(|_| !matches!(mode, Mode::Unoptimised)));
+    let report = match report {
+        Some(report) => report,
         // Only a program that runs to its end reports.
-        (None, None) if status != 0 || comments.may_exit => Ok(()),
-        (None, _) => Err("the program did not report its use of memory".to_owned()),
-        (Some((_, live @ 1..)), _) if !comments.leaks => Err(format!("{live} allocations were never freed")),
-        (Some((made, _)), Some(limit)) if made > limit => Err(format!("{made} allocations; the limit is {limit}")),
-        (Some(_), _) => Ok(()),
+        None if limits == [None; 2] && (status != 0 || comments.may_exit) => return Ok(()),
+        None => return Err("the program did not report its use of memory".to_owned()),
+    };
+    if report.live > 0 && !comments.leaks {
+        return Err(format!("{} allocations were never freed", report.live));
     }
+    let counts = [(report.allocations, "allocations"), (report.copied_bytes, "bytes copied")];
+    counts.into_iter().zip(limits).try_for_each(|((count, what), limit)| match limit {
+        Some(limit) if count > limit => Err(format!("{count} {what}; the limit is {limit}")),
+        _ => Ok(()),
+    })
 }

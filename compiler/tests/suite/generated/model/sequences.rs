@@ -18,7 +18,7 @@ impl<'p> Machine<'p> {
                 return self.spend(10 + value.size()).and(Ok(true));
             }
             "put" | "push" | "concat" | "slice" | "substr" | "swap_at" | "insert_at" | "remove_at" | "rest"
-            | "reverse" | "sort" | "flatten" => {
+            | "take" | "skip" | "reverse" | "sort" | "flatten" => {
                 return self.change(word).and(Ok(true));
             }
             "pop" => self.edit(|_, items| items.pop().map_or(failure(&[&"empty"]), Ok))?,
@@ -41,7 +41,7 @@ impl<'p> Machine<'p> {
     fn change(&mut self, word: &str) -> Step {
         let operands = self.pop_several(match word {
             "put" | "slice" | "substr" | "swap_at" | "insert_at" => 2,
-            "push" | "concat" | "remove_at" => 1,
+            "push" | "concat" | "remove_at" | "take" | "skip" => 1,
             _ => 0,
         })?;
         self.edit(|machine, items| {
@@ -60,6 +60,8 @@ impl<'p> Machine<'p> {
                     items.insert(index, item.clone());
                 }
                 ("remove_at", &[Value::Integer(index, _)]) => _ = items.remove(checked_index(index, items.len())?),
+                ("take", &[Value::Integer(count @ 0.., _)]) => items.truncate(count as usize),
+                ("skip", &[Value::Integer(count @ 0.., _)]) => _ = items.drain(..items.len().min(count as usize)),
                 ("push", [item]) => items.push(item.clone()),
                 ("concat", [more]) => items.extend(machine.items_of(more)?),
                 (_, &[Value::Integer(start, _), Value::Integer(end, _)]) => {

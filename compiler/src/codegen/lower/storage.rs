@@ -1,0 +1,100 @@
+//! Where the elements of an array or a string lie. Its *storage* is its own address plus its skew.
+//!
+//! Only a slice has a skew, so an array of a type that the program never slices is its own storage. For other arrays
+//! and for strings the skew is loaded, before any loop that reads or changes their elements in place.
+
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use rustc_hash::FxHashMap;
+
+use super::emitter::{Emitter, WORD};
+use super::memory::Memory;
+use crate::codegen::Unit;
+use crate::codegen::layout;
+use crate::ir::analysis::merge_agreeing_params;
+use crate::ir::edit::Substitution;
+use crate::ir::loops::LoopNest;
+use crate::ir::{BlockId, Function, HeapId, HeapType, Inst, Op, Value};
+
+impl Emitter<'_> {
+    pub(super) fn storage(&mut self, array: clif::Value, heap: HeapId) -> clif::Value {
+        let skew = match self.known_storage {
+            Some((known, storage)) if known == array => return storage,
+            _ if self.is_string(heap) => self.string_skew(array),
+            _ if self.unit.may_be_sliced(heap) => self.load(Memory::Block, WORD, array, layout::SKEW),
+            _ => return array,
+        };
+        self.ins().iadd(array, skew)
+    }
+
+    pub(super) fn is_string(&self, heap: HeapId) -> bool {
+        *self.unit.program.heap_type(heap) == HeapType::String
+    }
+}
+
+/// Which storage to find ahead of the loops of a function, and which instructions then use it.
+#[derive(Default)]
+pub(super) struct Hoisted {
+    /// The arrays whose storage is found at the end of each block.
+    arrays: FxHashMap<BlockId, Vec<Value>>,
+    /// For an array that a block works on: the block that finds its storage, and the version of it that is known there.
+    sources: FxHashMap<(BlockId, Value), (BlockId, Value)>,
+    found: FxHashMap<(BlockId, Value), clif::Value>,
+}
+
+fn uses_storage(op: &Op) -> bool {
+    matches!(op, Op::ArrayGet(_) | Op::CharAt | Op::ElementAddress) || op.changes_in_place()
+}
+
+impl Hoisted {
+    pub(super) fn plan(function: &Function, unit: Unit) -> Hoisted {
+        let has_skew = |heap| *unit.program.heap_type(heap) == HeapType::String || unit.may_be_sliced(heap);
+        let is_wanted =
+            |inst: &&Inst| uses_storage(&inst.op) && function.type_of(inst.args[0]).heap().is_some_and(has_skew);
+        let mut hoisted = Hoisted::default();
+        if !function.may_loop() || !function.insts().any(|inst| is_wanted(&inst)) {
+            return hoisted;
+        }
+        // The earliest version of each array that is sure to have the same storage.
+        let mut origins = Substitution::new(function);
+        let changes = function.insts().filter(|inst| inst.op.changes_in_place());
+        changes.for_each(|inst| origins.replace(inst.results[0], inst.args[0]));
+        merge_agreeing_params(function, &mut origins);
+
+        let nest = LoopNest::new(function);
+        for &block in &nest.cfg.order {
+            for inst in function.block(block).insts.iter().filter(is_wanted) {
+                let origin = origins.resolve(inst.args[0]);
+                let unchanging = nest.loops.around(block).take_while(|&id| nest.is_invariant(id, origin));
+                let Some(outermost) = unchanging.last() else { continue };
+                let before = nest.dominators.parent(nest.header(outermost));
+                hoisted.sources.insert((block, inst.args[0]), (before, origin));
+                let arrays = hoisted.arrays.entry(before).or_default();
+                if !arrays.contains(&origin) {
+                    arrays.push(origin);
+                }
+            }
+        }
+        hoisted
+    }
+
+    /// Finds the storage that is wanted at the end of a block.
+    pub(super) fn leave(
+        &mut self,
+        emitter: &mut Emitter,
+        function: &Function,
+        block: BlockId,
+        lowered: impl Fn(Value) -> clif::Value,
+    ) {
+        emitter.known_storage = None;
+        for array in self.arrays.remove(&block).unwrap_or_default() {
+            let storage = emitter.storage(lowered(array), layout::heap_of(function.type_of(array)));
+            self.found.insert((block, array), storage);
+        }
+    }
+
+    /// The storage of an instruction's first argument, if it has been found already.
+    pub(super) fn storage_for(&self, block: BlockId, inst: &Inst) -> Option<clif::Value> {
+        let source = self.sources.get(&(block, *inst.args.first()?)).filter(|_| uses_storage(&inst.op))?;
+        self.found.get(source).copied()
+    }
+}

@@ -1,0 +1,215 @@
+//! The blocks of short and long strings: making, growing and freeing them.
+
+use core::ptr::{self, NonNull};
+
+use super::Text;
+use crate::abi::layout::{ArrayHeader, LongString, Place, StringHeader, StringSize, VIEW, short_room};
+use crate::heap::buffer::{grown_capacity, has_ample_room};
+use crate::heap::{allocator, copy_bytes};
+use crate::platform;
+use crate::run::out_of_memory;
+
+/// What each form needs beyond its capacity: its header, and a terminator.
+const SHORT_OVERHEAD: usize = size_of::<StringHeader>() + 1;
+pub(super) const LONG_OVERHEAD: usize = size_of::<LongString>() + 1;
+
+/// Where a string's text lies.
+pub(super) struct Extent {
+    pub(super) start: *mut u8,
+    pub(super) length: usize,
+    pub(super) capacity: usize,
+}
+
+pub(super) fn allocate(bytes: usize) -> NonNull<u8> {
+    allocator::allocate(bytes).unwrap_or_else(|| out_of_memory(bytes, 0))
+}
+
+impl LongString {
+    /// An owner with one reference, whose text directly follows.
+    pub(super) fn new(bytes: usize, chars: usize, capacity: usize) -> LongString {
+        LongString {
+            header: StringHeader { count: 1, size: StringSize::long(bytes, chars) },
+            skew: LongString::SKEW,
+            surplus: bytes - chars,
+            capacity,
+            first_char: 0,
+            cursor: Place::default(),
+            owner: ptr::null_mut(),
+            cache: ptr::null_mut(),
+        }
+    }
+
+    pub(super) fn length(&self) -> usize {
+        self.header.size.chars() + self.surplus
+    }
+
+    /// How many bytes an owner has dropped from its front.
+    pub(super) fn gap(&self) -> usize {
+        (self.skew - LongString::SKEW) as usize
+    }
+
+    /// The size of an owner's block.
+    pub(super) fn block_bytes(&self) -> usize {
+        LONG_OVERHEAD + self.gap() + self.capacity
+    }
+
+    pub(super) fn drop_cache(&mut self) {
+        if let Some(cache) = NonNull::new(core::mem::take(&mut self.cache)) {
+            // SAFETY: the cache is from `malloc`, and this was its only address.
+            unsafe { platform::release(cache) }
+        }
+    }
+}
+
+impl Text {
+    /// An empty string with room for at least this many bytes.
+    #[inline]
+    pub fn with_capacity(capacity: usize) -> Text {
+        let Some(room) = short_room(capacity) else { return Text::long_with_capacity(capacity) };
+        let header = allocate(SHORT_OVERHEAD + room).cast();
+        // SAFETY: the block is new, and starts with room for the header.
+        unsafe { header.write(StringHeader { count: 1, size: StringSize::short(room, 0, 0) }) };
+        Text(header)
+    }
+
+    #[inline(never)]
+    fn long_with_capacity(capacity: usize) -> Text {
+        let block = allocate(capacity.saturating_add(LONG_OVERHEAD));
+        // SAFETY: the block is new, and starts with room for the header.
+        unsafe { block.cast().write(LongString::new(0, 0, capacity)) };
+        Text(block.cast())
+    }
+
+    /// The text has this many chars, and fits the capacity.
+    #[inline(always)]
+    pub(super) fn copy_of(text: &str, chars: usize, capacity: usize) -> Text {
+        let mut copy = Text::with_capacity(capacity);
+        // SAFETY: the copy is new, and has room.
+        unsafe {
+            let start = copy.extent().start;
+            copy.set_size(text.len(), chars);
+            copy_bytes(text.as_bytes(), start);
+        }
+        copy
+    }
+
+    #[inline]
+    pub(super) fn size(&self) -> StringSize {
+        // SAFETY: this reference keeps the string alive.
+        unsafe { self.0.as_ref().size }
+    }
+
+    #[inline]
+    pub(super) fn has_one_reference(&self) -> bool {
+        // SAFETY: this reference keeps the string alive.
+        unsafe { self.0.as_ref().count == 1 }
+    }
+
+    #[inline]
+    pub(super) fn long(&self) -> Option<*mut LongString> {
+        (self.size().room() == 0).then_some(self.0.as_ptr().cast())
+    }
+
+    #[inline]
+    pub(super) fn extent(&self) -> Extent {
+        let Some(long) = self.long() else {
+            let (start, size) = (self.0.as_ptr().wrapping_add(1).cast(), self.size());
+            return Extent { start, length: size.chars() + size.surplus(), capacity: size.room() };
+        };
+        // SAFETY: this reference keeps the string alive.
+        let (skew, length, capacity) = unsafe { ((*long).skew, (*long).length(), (*long).capacity) };
+        let start = (long.expose_provenance() + size_of::<ArrayHeader>()).wrapping_add_signed(skew);
+        Extent { start: ptr::with_exposed_provenance_mut(start), length, capacity }
+    }
+
+    /// Whether the text may be changed where it is, and may get longer by `extra` bytes.
+    #[inline]
+    pub(super) fn has_room(&self, extra: usize) -> bool {
+        let Extent { length, capacity, .. } = self.extent();
+        self.has_one_reference() && capacity != VIEW && extra <= capacity - length
+    }
+
+    /// # Safety
+    /// The string is unique, and its text has or is about to have this size.
+    #[inline]
+    pub(super) unsafe fn set_size(&mut self, bytes: usize, chars: usize) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match self.long() {
+                None => self.0.as_mut().size = StringSize::short(self.size().room(), bytes, chars),
+                Some(long) => ((*long).header.size, (*long).surplus) = (StringSize::long(bytes, chars), bytes - chars),
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn make_room(&mut self, extra: usize) {
+        self.take_over_owner();
+        let Extent { length, capacity, .. } = self.extent();
+        let is_unique = self.has_one_reference() && capacity != VIEW;
+        match self.long() {
+            _ if self.has_room(extra) => {}
+            // SAFETY: the string is a unique owner.
+            Some(long) if is_unique => self.0 = unsafe { grow(long, extra) }.cast(),
+            _ if is_unique => *self = Text::copy_of(self, self.char_count(), grown_capacity(length, capacity, extra)),
+            _ => {
+                allocator::count_copy(length);
+                // What is appended to once is usually appended to again, unless it is just being started.
+                let spare = if length == 0 { 0 } else { 8 };
+                *self = Text::copy_of(self, self.char_count(), length.saturating_add(extra.max(spare)));
+            }
+        }
+    }
+
+    /// # Safety
+    /// The string is dead.
+    #[inline]
+    pub(in crate::heap) unsafe fn free(string: NonNull<StringHeader>) {
+        // SAFETY: the caller's promise. Each block is freed with the size that it was given.
+        unsafe {
+            match string.as_ref().size.room() {
+                0 => free_long(string.cast()),
+                room => allocator::free(string.cast(), SHORT_OVERHEAD + room),
+            }
+        }
+    }
+}
+
+#[inline(never)]
+unsafe fn free_long(mut string: NonNull<LongString>) {
+    // SAFETY: the string is dead. A view holds a reference to its owner.
+    unsafe {
+        string.as_mut().drop_cache();
+        match NonNull::new(string.as_ref().owner) {
+            None => allocator::free(string.cast(), string.as_ref().block_bytes()),
+            Some(owner) => {
+                allocator::free(string.cast(), size_of::<LongString>());
+                drop(Text(owner.cast()));
+            }
+        }
+    }
+}
+
+/// Gives a unique owner, which the result replaces, room for `extra` more bytes.
+unsafe fn grow(owner: *mut LongString, extra: usize) -> NonNull<LongString> {
+    // SAFETY: nothing else refers to the string. Its header moves with its block.
+    unsafe {
+        let (length, gap) = ((*owner).length(), (*owner).gap());
+        let block = NonNull::new_unchecked(owner);
+        if gap != 0 {
+            let storage = owner.add(1).cast::<u8>();
+            storage.copy_from(storage.add(gap), length);
+            (*owner).drop_cache();
+            owner.write(LongString::new(length, (*owner).header.size.chars(), (*owner).capacity + gap));
+            if has_ample_room(length, (*owner).capacity, extra) {
+                return block;
+            }
+        }
+        let capacity = grown_capacity(length, (*owner).capacity, extra);
+        let bytes = capacity.saturating_add(LONG_OVERHEAD);
+        let grown = allocator::grow(block.cast(), (*owner).block_bytes(), bytes);
+        let mut grown = grown.unwrap_or_else(|| out_of_memory(bytes, 0)).cast::<LongString>();
+        grown.as_mut().capacity = capacity;
+        grown
+    }
+}
