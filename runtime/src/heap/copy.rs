@@ -22,3 +22,22 @@ pub(crate) unsafe fn copy_bytes(from: &[u8], to: *mut u8) {
         }
     }
 }
+
+/// As [`copy_bytes`], but may copy some bytes more, up to `slack` in all. That saves a branch on the length, which the
+/// processor could not predict.
+///
+/// # Safety
+/// `from` is readable and `to` writable for `slack` bytes as well as for `length`, and the two are apart.
+#[inline(always)]
+pub(super) unsafe fn copy_roughly(from: *const u8, to: *mut u8, length: usize, slack: usize) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if length <= 16 && slack >= 16 {
+            to.copy_from_nonoverlapping(from, 16);
+        } else if length <= 8 && slack >= 8 {
+            to.copy_from_nonoverlapping(from, 8);
+        } else {
+            copy_bytes(core::slice::from_raw_parts(from, length), to);
+        }
+    }
+}

@@ -1,19 +1,17 @@
 //! Integers to and from text. Decimal is written by hand, since printing spends most of its time there.
 
+use core::mem::MaybeUninit;
+
 use super::in_exponent_form;
 use crate::heap::{Borrowed, Text};
 
 entries! {
     Pure fn append_signed(text: Text, number: i64) -> Text {
-        let mut text = text;
-        text.push_ascii(Digits::signed(number).as_str());
-        text
+        with_digits(text, number < 0, number.unsigned_abs())
     }
 
     Pure fn append_unsigned(text: Text, number: u64) -> Text {
-        let mut text = text;
-        text.push_ascii(Digits::unsigned(number).as_str());
-        text
+        with_digits(text, false, number)
     }
 
     /// The radix is 2, 8 or 16.
@@ -63,6 +61,24 @@ static PAIRS: [[u8; 2]; 100] = {
     pairs
 };
 
+/// The digits go straight into the text. Copying them from a buffer would stall on the stores that had just filled it.
+#[inline(always)]
+fn with_digits(mut text: Text, is_negative: bool, mut magnitude: u64) -> Text {
+    let length = (magnitude | 1).ilog10() as usize + 1 + usize::from(is_negative);
+    let write = |bytes: &mut [MaybeUninit<u8>]| {
+        bytes[0].write(b'-');
+        let (first, pairs) = bytes[usize::from(is_negative)..].as_rchunks_mut();
+        for pair in pairs.iter_mut().rev() {
+            *pair = PAIRS[(magnitude % 100) as usize].map(MaybeUninit::new);
+            magnitude /= 100;
+        }
+        first.fill(MaybeUninit::new(b'0' + magnitude as u8));
+    };
+    // SAFETY: the sign, the first digit and the pairs are all the bytes.
+    unsafe { text.push_ascii_with(length, write) };
+    text
+}
+
 /// An integer in decimal, at the end of a buffer that fits `u64::MAX` and `i64::MIN`.
 pub(crate) struct Digits {
     pairs: [[u8; 2]; 10],
@@ -110,11 +126,13 @@ mod tests {
 
     #[test]
     fn digits_agree_with_rust() {
+        let _alone = crate::global::exclusive();
         let near_powers = (0..20).map(|power| 10u64.pow(power)).flat_map(|power| [power - 1, power, power + 1]);
         for number in near_powers.chain([u64::MAX, 1 << 63]) {
             assert_eq!(Digits::unsigned(number).as_str(), number.to_string());
             for number in [number as i64, (number as i64).wrapping_neg()] {
                 assert_eq!(Digits::signed(number).as_str(), number.to_string());
+                assert_eq!(append_signed(Text::default(), number).as_str(), number.to_string());
             }
         }
     }

@@ -32,6 +32,14 @@ entries! {
         text.get(start..).and_then(|rest| find(rest, &needle)).map_or(-1, |offset| (start + offset) as i64)
     }
 
+    /// Where a piece that starts at an offset ends: at the next separator, or at the end of the text. With an empty
+    /// separator, each char is a piece.
+    Pure fn piece_end(text: Borrowed<Text>, separator: Borrowed<Text>, start: usize) -> usize {
+        let rest = text.get(start..).unwrap_or_default();
+        let length = if separator.is_empty() { rest.chars().next().map(char::len_utf8) } else { find(rest, &separator) };
+        length.map_or(text.len(), |length| start + length)
+    }
+
     /// The first offset at which a char stands, or -1.
     Pure fn find_char(text: Borrowed<Text>, code: u64) -> i64 {
         find(&text, char_of(code).encode_utf8(&mut [0; 4])).map_or(-1, |offset| offset as i64)
@@ -44,7 +52,16 @@ entries! {
 
     /// The first offset from `start` on at which there is white space, or the end.
     Pure fn skip_word(text: Borrowed<Text>, start: usize) -> usize {
-        skip(&text, start, false)
+        // Most words are printable ASCII, and end within a word of memory.
+        let mut offset = start;
+        while let Some(word) = word_at(text.as_bytes(), offset) {
+            let others = (word.wrapping_sub(LOW_BITS * u64::from(b'!')) | word) & HIGH_BITS;
+            offset += others.trailing_zeros() as usize / 8;
+            if others != 0 {
+                break;
+            }
+        }
+        skip(&text, offset, false)
     }
 
     /// The offset at which the white space that ends the text starts.
@@ -62,7 +79,24 @@ entries! {
     }
 }
 
+const LOW_BITS: u64 = u64::MAX / 0xFF;
+const HIGH_BITS: u64 = LOW_BITS << 7;
+
+/// Eight bytes, of which the first is the lowest.
+#[inline(always)]
+fn word_at(bytes: &[u8], offset: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*bytes.get(offset..)?.first_chunk()?))
+}
+
+#[inline]
 pub(crate) fn find_byte(bytes: &[u8], wanted: u8) -> Option<usize> {
+    // Separators are often close together, and then a call would cost more than the search.
+    let Some(word) = word_at(bytes, 0) else { return bytes.iter().position(|&byte| byte == wanted) };
+    let differences = word ^ (LOW_BITS * u64::from(wanted));
+    let matches = differences.wrapping_sub(LOW_BITS) & !differences & HIGH_BITS;
+    if matches != 0 {
+        return Some(matches.trailing_zeros() as usize / 8);
+    }
     // SAFETY: the bytes are readable for their length.
     let found = unsafe { memchr(bytes.as_ptr().cast(), c_int::from(wanted), bytes.len()) };
     (!found.is_null()).then(|| found.addr() - bytes.as_ptr().addr())
@@ -106,7 +140,16 @@ fn skip_any_chars(text: &str, start: usize, spaces: bool) -> usize {
     found.map_or(text.len(), |offset| start + offset)
 }
 
+#[inline(always)]
 fn find(text: &str, needle: &str) -> Option<usize> {
+    match needle.as_bytes() {
+        &[only] => find_byte(text.as_bytes(), only),
+        _ => find_several(text, needle),
+    }
+}
+
+#[inline(never)]
+fn find_several(text: &str, needle: &str) -> Option<usize> {
     let Some((&first, rest)) = needle.as_bytes().split_first() else { return Some(0) };
     if needle.len() > LONGEST_SIMPLE_NEEDLE {
         return text.find(needle);

@@ -15,6 +15,7 @@
 use std::mem;
 
 use rustc_hash::FxHashSet;
+use stackc_runtime::abi::Entry;
 
 use super::guards::{Guards, is_worth_copying};
 use crate::ir::analysis::Context;
@@ -58,10 +59,10 @@ fn run(function: &mut Function, _: &Context) -> bool {
             guards.require_outcome(is_ascii, true);
         }
         let copies = guards.copy_loop(&nest, plan.id);
-        nest.loops.all[plan.id]
-            .blocks
-            .iter()
-            .for_each(|block| read_bytes(function, copies[block], &plan.ascii_strings));
+        for &block in &nest.loops.all[plan.id].blocks {
+            rewrite_reads(function, copies[&block], &plan.ascii_strings, read_byte);
+            rewrite_reads(function, block, &plan.ascii_strings, decode_char);
+        }
     }
     if !plans.is_empty() {
         restore_ssa(function);
@@ -105,19 +106,39 @@ fn indexed_strings(function: &Function, nest: &LoopNest, id: LoopId) -> Values {
     strings
 }
 
-/// The mask changes nothing, but lets later passes know that the char is ASCII.
-fn read_bytes(function: &mut Function, block: BlockId, ascii_strings: &[Value]) {
+/// Replaces each `CharAt` of these strings by the instructions that `read` gives.
+fn rewrite_reads(
+    function: &mut Function,
+    block: BlockId,
+    strings: &[Value],
+    read: fn(&mut Function, &Inst) -> Vec<Inst>,
+) {
     for inst in mem::take(&mut function.block_mut(block).insts) {
-        if inst.op != Op::CharAt || !ascii_strings.contains(&inst.args[0]) {
+        if inst.op == Op::CharAt && strings.contains(&inst.args[0]) {
+            let insts = read(function, &inst);
+            function.block_mut(block).insts.extend(insts);
+        } else {
             function.block_mut(block).insts.push(inst);
-            continue;
         }
-        let (byte, masked) = (function.new_value(Type::U8), function.new_value(Type::U8));
-        let mask = function.integer(Type::U8, 0x7F);
-        function.block_mut(block).insts.extend([
-            Inst::new(Op::ArrayGet(0), &inst.args, &[byte], inst.position),
-            Inst::new(Op::Binary(BinaryOp::And), &[byte, mask], &[masked], inst.position),
-            Inst::new(Op::Convert, &[masked], &inst.results, inst.position),
-        ]);
     }
+}
+
+/// The mask changes nothing, but lets later passes know that the char is ASCII.
+fn read_byte(function: &mut Function, inst: &Inst) -> Vec<Inst> {
+    let (byte, masked) = (function.new_value(Type::U8), function.new_value(Type::U8));
+    let mask = function.integer(Type::U8, 0x7F);
+    vec![
+        Inst::new(Op::ArrayGet(0), &inst.args, &[byte], inst.position),
+        Inst::new(Op::Binary(BinaryOp::And), &[byte, mask], &[masked], inst.position),
+        Inst::new(Op::Convert, &[masked], &inst.results, inst.position),
+    ]
+}
+
+/// `CharAt` is compiled on the guess that its string is ASCII, which in the fallback is wrong.
+fn decode_char(function: &mut Function, inst: &Inst) -> Vec<Inst> {
+    let (entry, code) = (Entry::named("char_at").expect("the runtime has this entry"), function.new_value(Type::I64));
+    vec![
+        Inst::new(Op::CallRuntime(entry), &inst.args, &[code], inst.position),
+        Inst::new(Op::Convert, &[code], &inst.results, inst.position),
+    ]
 }

@@ -18,6 +18,7 @@ mod divisibility;
 mod evaluate;
 mod memory;
 mod merge_blocks;
+mod text;
 mod value_numbering;
 
 pub(super) use dead_code::run as remove_dead_code;

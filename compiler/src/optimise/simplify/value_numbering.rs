@@ -213,7 +213,9 @@ impl Simplifier<'_> {
 
     fn push(&mut self, block: BlockId, inst: Inst) {
         self.expressions.learn(&inst);
-        if matches!(inst.op, Op::Const(Constant::Text(_) | Constant::Array(_)) | Op::BoxNew(_) | Op::MakeClosure(_)) {
+        if matches!(inst.op, Op::Const(Constant::Text(_) | Constant::Array(_)) | Op::BoxNew(_) | Op::MakeClosure(_))
+            || super::text::appends_scalar(&inst.op)
+        {
             self.objects.insert(inst.results[0], inst.clone());
         }
         self.function.block_mut(block).insts.push(inst);

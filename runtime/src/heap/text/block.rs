@@ -1,10 +1,12 @@
 //! The blocks of short and long strings: making, growing and freeing them.
 
+use core::ops::Range;
 use core::ptr::{self, NonNull};
 
 use super::Text;
 use crate::abi::layout::{ArrayHeader, LongString, Place, StringHeader, StringSize, VIEW, short_room};
 use crate::heap::buffer::{grown_capacity, has_ample_room};
+use crate::heap::copy::copy_roughly;
 use crate::heap::{allocator, copy_bytes};
 use crate::platform;
 use crate::run::out_of_memory;
@@ -20,6 +22,15 @@ pub(super) struct Extent {
     pub(super) capacity: usize,
 }
 
+impl Extent {
+    /// How many bytes may be touched from the start on, whether or not they are text.
+    #[inline]
+    pub(super) fn reach(&self) -> usize {
+        if self.capacity == VIEW { self.length } else { self.capacity + 1 }
+    }
+}
+
+#[inline]
 pub(super) fn allocate(bytes: usize) -> NonNull<u8> {
     allocator::allocate(bytes).unwrap_or_else(|| out_of_memory(bytes, 0))
 }
@@ -93,6 +104,24 @@ impl Text {
         copy
     }
 
+    /// A copy of the bytes in a range, which are this many chars, with at least this capacity.
+    #[inline(always)]
+    pub(super) fn copy_range(&self, range: Range<usize>, chars: usize, capacity: usize) -> Text {
+        let (mut copy, from) = (Text::with_capacity(capacity), self.extent());
+        let to = copy.extent();
+        // SAFETY: the copy is new and has room, and both reach this far.
+        unsafe {
+            copy.set_size(range.len(), chars);
+            copy_roughly(
+                from.start.add(range.start),
+                to.start,
+                range.len(),
+                to.reach().min(from.reach() - range.start),
+            );
+        }
+        copy
+    }
+
     #[inline]
     pub(super) fn size(&self) -> StringSize {
         // SAFETY: this reference keeps the string alive.
@@ -144,21 +173,26 @@ impl Text {
 
     #[inline(never)]
     pub(super) fn make_room(&mut self, extra: usize) {
-        self.take_over_owner();
-        let Extent { length, capacity, .. } = self.extent();
-        let is_unique = self.has_one_reference() && capacity != VIEW;
-        match self.long() {
-            _ if self.has_room(extra) => {}
-            // SAFETY: the string is a unique owner.
-            Some(long) if is_unique => self.0 = unsafe { grow(long, extra) }.cast(),
-            _ if is_unique => *self = Text::copy_of(self, self.char_count(), grown_capacity(length, capacity, extra)),
-            _ => {
-                allocator::count_copy(length);
-                // What is appended to once is usually appended to again, unless it is just being started.
-                let spare = if length == 0 { 0 } else { 8 };
-                *self = Text::copy_of(self, self.char_count(), length.saturating_add(extra.max(spare)));
+        if self.has_one_reference() && self.long().is_some() {
+            self.take_over_owner();
+            if let Some(owner) = self.long().filter(|_| self.has_room(0)) {
+                if !self.has_room(extra) {
+                    // SAFETY: the string is a unique owner.
+                    self.0 = unsafe { grow(owner, extra) }.cast();
+                }
+                return;
             }
         }
+        let Extent { length, capacity, .. } = self.extent();
+        let capacity = if self.has_room(0) {
+            grown_capacity(length, capacity, extra)
+        } else {
+            // What is appended to once is usually appended to again.
+            const LEAST_EXTRA: usize = 8;
+            allocator::count_copy(length);
+            length.saturating_add(extra.max(LEAST_EXTRA))
+        };
+        *self = self.copy_range(0..length, self.char_count(), capacity);
     }
 
     /// # Safety

@@ -6,11 +6,12 @@ mod marks;
 mod places;
 mod slices;
 
+use core::mem::MaybeUninit;
 use core::ops::{Deref, Range};
 use core::ptr::NonNull;
 use core::{fmt, slice, str};
 
-use super::copy_bytes;
+use super::copy::{copy_bytes, copy_roughly};
 use crate::abi::layout::StringHeader;
 use crate::abi::{Kind, Passed};
 
@@ -82,9 +83,24 @@ impl Text {
     }
 
     /// Like `push_str`, without counting the chars again.
-    #[inline]
+    #[inline(always)]
     pub fn push_text(&mut self, text: &Text) {
-        self.append(text, text.char_count());
+        let from = text.extent();
+        // SAFETY: this string is unique by then, so `text` is no part of it, and both reach this far.
+        unsafe {
+            let (end, reach) = self.lengthen(from.length, text.char_count());
+            copy_roughly(from.start, end, from.length, reach.min(from.reach()));
+        }
+    }
+
+    /// Appends this many bytes of ASCII, which `write` must supply.
+    ///
+    /// # Safety
+    /// It initialises them all.
+    #[inline(always)]
+    pub(crate) unsafe fn push_ascii_with(&mut self, length: usize, write: impl FnOnce(&mut [MaybeUninit<u8>])) {
+        // SAFETY: the caller's promise.
+        unsafe { write(slice::from_raw_parts_mut(self.lengthen(length, length).0.cast(), length)) }
     }
 
     #[inline]
@@ -98,12 +114,22 @@ impl Text {
 
     #[inline(always)]
     fn append(&mut self, text: &str, chars: usize) {
-        self.reserve(text.len());
+        // SAFETY: the string is unique by then, so `text` is no part of it.
+        unsafe { copy_bytes(text.as_bytes(), self.lengthen(text.len(), chars).0) }
+    }
+
+    /// Gives the address of the new bytes, and how many may be touched from there on.
+    ///
+    /// # Safety
+    /// The caller fills them with this many chars.
+    #[inline(always)]
+    unsafe fn lengthen(&mut self, bytes: usize, chars: usize) -> (*mut u8, usize) {
+        self.reserve(bytes);
         let extent = self.extent();
-        // SAFETY: the string is unique, so `text` is no part of it, and it has room.
+        // SAFETY: the string is unique, and has room.
         unsafe {
-            self.set_size(extent.length + text.len(), self.char_count() + chars);
-            copy_bytes(text.as_bytes(), extent.start.add(extent.length));
+            self.set_size(extent.length + bytes, self.char_count() + chars);
+            (extent.start.add(extent.length), extent.capacity + 1 - extent.length)
         }
     }
 }

@@ -112,13 +112,15 @@ fn count_starts(bytes: &[u8]) -> usize {
 #[inline]
 pub(super) fn skip_chars(bytes: &[u8], mut offset: usize, mut chars: usize) -> usize {
     const LOW_BITS: u64 = u64::MAX / 0xFF;
-    while chars >= 8
-        && let Some(&word) = bytes.get(offset..).and_then(<[u8]>::first_chunk)
-    {
-        // Each byte becomes 1 if it starts a char, and the product adds them up in its highest byte.
-        let word = u64::from_ne_bytes(word);
-        chars -= (((!word >> 7 | word >> 6) & LOW_BITS).wrapping_mul(LOW_BITS) >> 56) as usize;
-        offset += 8;
+    while let Some(&word) = bytes.get(offset..).and_then(<[u8]>::first_chunk) {
+        // Each byte becomes 1 if it starts a char, and then, by the product, the number of starts up to and with it.
+        let word = u64::from_le_bytes(word);
+        let starts = ((!word >> 7 | word >> 6) & LOW_BITS).wrapping_mul(LOW_BITS);
+        let Some(fewer) = chars.checked_sub((starts >> 56) as usize) else {
+            let are_beyond = (starts + (0x7F - chars as u64) * LOW_BITS) & (LOW_BITS << 7);
+            return offset + are_beyond.trailing_zeros() as usize / 8;
+        };
+        (offset, chars) = (offset + 8, fewer);
     }
     while let Some(&byte) = bytes.get(offset) {
         if starts_char(byte) {

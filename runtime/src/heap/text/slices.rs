@@ -13,19 +13,19 @@ use crate::run::out_of_memory;
 
 impl Text {
     /// What lies between two byte offsets, or nothing if they do not mark out chars.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn part(&self, range: Range<usize>) -> Text {
-        let part = self.get(range.clone()).unwrap_or_default();
+        let Some(part) = self.get(range.clone()) else { return Text::default() };
         if part.len() == self.len() {
             return self.clone();
         }
         if sharing::may_share(part.len())
-            && let Some(view) = self.view(range)
+            && let Some(view) = self.view(range.clone())
         {
             return view;
         }
         allocator::count_copy(part.len());
-        Text::copy_of(part, self.count_chars_of(part), part.len())
+        self.copy_range(range, self.count_chars_of(part), part.len())
     }
 
     /// The long string in whose block the text lies.
