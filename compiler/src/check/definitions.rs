@@ -13,7 +13,7 @@ use super::types::{Head, Ty, Types};
 use crate::source::Span;
 use crate::syntax::Name;
 use crate::syntax::ast::Ident;
-use crate::syntax::tree::Group;
+use crate::syntax::tree::{Group, TreeKind};
 
 /// Declares an id for each kind of definition, and the tables that they index.
 macro_rules! tables {
@@ -162,8 +162,8 @@ pub(crate) enum Role {
     /// A file's top-level code.
     Main,
     Test,
-    /// The value of a `const`, checked once on its own.
-    Const,
+    /// The code of a `const`. It has an instance for each type at which it is used, whose one argument is that type.
+    Const(ConstId),
     /// A REPL entry. Its outputs are the stack that it ends with, and then the values of the names that it bound.
     Entry(Rc<Context>),
 }
@@ -259,6 +259,20 @@ pub(crate) struct Const {
     pub(crate) module: ModuleId,
     /// `None` until its extent has been found, and if it is faulty.
     pub(crate) code: Option<Rc<Group>>,
+    /// That code as a function, once something has needed it so.
+    pub(super) function: Option<FunctionId>,
+}
+
+impl Const {
+    pub(super) fn has_block(&self) -> bool {
+        self.code.iter().flat_map(|code| &code.trees).any(|tree| matches!(tree.kind, TreeKind::Block(_)))
+    }
+
+    /// Whether a failure of the word at `span` is placed at the use of this constant. One in a constant with a block is
+    /// placed where it is written.
+    pub(crate) fn blames_use_for(&self, span: Span) -> bool {
+        self.code.as_ref().is_some_and(|code| code.span.contains(span)) && !self.has_block()
+    }
 }
 
 impl Param {

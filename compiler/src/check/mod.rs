@@ -39,7 +39,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileKind, Span};
@@ -65,6 +65,8 @@ pub(crate) struct Checker {
     queue: InstanceQueue,
     representable: representable::Representable,
     probes: probes::Probes,
+    /// A new impl may change what a constant gives, so these are forgotten whenever definitions are added.
+    summaries: FxHashMap<ConstId, Rc<body::Summary>>,
     /// The program's functions that something else calls.
     used: IndexSet<FunctionId, FxBuildHasher>,
     /// The first function and the first constant that have not been checked on their own.
@@ -86,6 +88,7 @@ impl Checker {
             queue: InstanceQueue::default(),
             representable: representable::Representable::default(),
             probes: probes::Probes::default(),
+            summaries: FxHashMap::default(),
             used: IndexSet::default(),
             fuel: 0,
             nesting: 0,
@@ -177,6 +180,7 @@ impl Checker {
     }
 
     fn check_new_definitions(&mut self) {
+        self.summaries.clear();
         let functions = keys_from(&self.program.definitions.functions, self.unchecked.0);
         let consts = keys_from(&self.program.definitions.consts, self.unchecked.1);
         let computed: Vec<FunctionId> = consts.filter_map(|id| self.check_const(id)).collect();
@@ -186,7 +190,7 @@ impl Checker {
         if self.fuel > 0 {
             self.refuel();
         }
-        computed.into_iter().for_each(|constant| self.check_purity(constant));
+        self.check_purity(&computed);
         self.suggest_draft(functions);
         self.unchecked = self.program.definitions.next_ids();
     }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::Options;
-use super::definitions::{Body, Definitions, Meaning};
+use super::definitions::{Body, Const, Definitions, Meaning, Role};
 use super::display::with_arguments;
 use super::instances::{Instance, InstanceId, Instances};
 use super::observe::Observations;
@@ -51,6 +51,12 @@ impl CheckedProgram {
 
     pub(crate) fn instance(&self, id: InstanceId) -> &Instance {
         &self.instances[id]
+    }
+
+    /// The constant whose code this instance is, if any.
+    pub(crate) fn constant_of(&self, id: InstanceId) -> Option<&Const> {
+        let Role::Const(constant) = self.definitions[self.instance(id).function].role else { return None };
+        Some(&self.definitions[constant])
     }
 
     /// `square<f64>`

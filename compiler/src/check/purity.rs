@@ -15,6 +15,9 @@ use crate::source::Span;
 
 type Routine = (InstanceId, RoutineId);
 
+/// The instances that are known to lead to no effect and no lambda, so that later searches can pass over them.
+type Harmless = FxHashSet<InstanceId>;
+
 /// How the constant comes to run some code.
 #[derive(Clone, Copy)]
 struct Route {
@@ -49,15 +52,21 @@ impl Search {
 }
 
 impl Checker {
-    /// Judges the constant whose code is `function`. No instance may be waiting.
-    pub(super) fn check_purity(&mut self, function: FunctionId) {
+    /// Judges the constants whose code these functions are. No instance may be waiting.
+    pub(super) fn check_purity(&mut self, constants: &[FunctionId]) {
+        let mut harmless = Harmless::default();
+        constants.iter().for_each(|&function| self.judge(function, &mut harmless));
+    }
+
+    fn judge(&mut self, function: FunctionId, harmless: &mut Harmless) {
         let (instances, reported) = (self.program.instances.next_key(), self.program.diagnostics.len());
         let root = self.root_instance(function);
-        let effect = self.find_effect(root);
+        let effect = self.find_effect(root, harmless);
         // Here its numbers had their default types, but a use may give them others. So a fault proves nothing.
         if self.fuel > 0 {
             if self.program.diagnostics[reported..].iter().any(Diagnostic::is_error) {
                 self.queue.roll_back(&mut self.program.instances, instances);
+                harmless.retain(|&id| id < instances);
             }
             self.program.diagnostics.truncate(reported);
         }
@@ -69,12 +78,12 @@ impl Checker {
     }
 
     /// A route from `root` to an effect: a plain one, if there is any.
-    fn find_effect(&self, root: InstanceId) -> Option<Route> {
+    fn find_effect(&self, root: InstanceId, harmless: &mut Harmless) -> Option<Route> {
         let mut search = Search::default();
         search.visit((root, RoutineId::OWN), Route { origin: None, is_plain: true });
         let mut hidden = None;
         while let Some(((id, index), outer)) = search.waiting.pop_front() {
-            let Some(body) = self.program.instance(id).body() else { continue };
+            let Some(body) = self.program.instance(id).body().filter(|_| !harmless.contains(&id)) else { continue };
             let definition = &self.program.definitions[self.program.instance(id).function];
             let is_own_word = |span| matches!(&definition.body, Body::Code(code) if code.span.contains(span));
             for step in body.reachable(&body.routines[index]).into_iter().flat_map(|block| &body.block(block).steps) {
@@ -104,11 +113,18 @@ impl Checker {
                 }
             }
         }
+        if hidden.is_none() && search.lambdas.is_empty() && search.called.is_empty() {
+            harmless.extend(search.seen.iter().map(|&((id, _), _)| id));
+        }
         hidden
     }
 
-    /// Whether the instance is the program's impl of a standard operator, or compiles text at run time.
+    /// Whether the instance is a constant with a block or the program's impl of a standard operator, or compiles text
+    /// at run time.
     fn hides_its_code(&self, id: InstanceId) -> bool {
+        if let Some(constant) = self.program.constant_of(id) {
+            return constant.has_block();
+        }
         let function = &self.program.definitions[self.program.instance(id).function];
         if function.module != ModuleId::LIBRARY {
             let owner = function.overload().map(|overload| self.program.definitions[overload.method].owner);

@@ -40,7 +40,7 @@ impl Checker {
         self.program.options = Options { draft, observe: false, probe: false };
         self.refuel();
         let definition = &self.program.definitions[function];
-        let is_concrete = definition.scheme.params.is_empty() && !matches!(definition.role, Role::Const);
+        let is_concrete = definition.scheme.params.is_empty() && !matches!(definition.role, Role::Const(_));
         let instance = is_concrete.then(|| self.scratch_instance(function));
         let checked = body::check(self, function, code, instance);
         // Those that the program has now are from instances whose outputs were needed.

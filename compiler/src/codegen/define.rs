@@ -11,7 +11,7 @@ use stackc_runtime::abi;
 use super::compile::{self, Compiled};
 use super::statics::Image;
 use super::symbol::{Routine, Static, Symbol};
-use super::{Error, Unit};
+use super::{Error, Unit, cell_bytes};
 
 pub(super) struct Definer<'a> {
     module: &'a mut dyn Module,
@@ -65,7 +65,7 @@ impl<'a> Definer<'a> {
     /// The name in the module of a symbol that defined code refers to.
     pub(super) fn name_of(&self, symbol: &Symbol) -> String {
         let (target, declarations) = (&self.declared[symbol], self.module.declarations());
-        if matches!(symbol, Symbol::Static(_) | Symbol::Allocator) {
+        if matches!(symbol, Symbol::Static(_) | Symbol::Cell(_) | Symbol::Allocator) {
             let id = DataId::from_name(target);
             declarations.get_data_decl(id).linkage_name(id).into_owned()
         } else {
@@ -96,6 +96,7 @@ impl<'a> Definer<'a> {
                 self.pending_statics.push((object.clone(), id));
                 id.into()
             }
+            Symbol::Cell(id) => self.define_zeros(cell_bytes(program.function(*id).results.len()))?.into(),
             Symbol::Runtime(entry) => self.declare_function(entry.describe().symbol, Linkage::Import)?.into(),
             Symbol::Extern(id) => self.declare_function(&program.externs[*id].symbol, Linkage::Import)?.into(),
             Symbol::Allocator => self.module.declare_data(abi::ALLOCATOR_SYMBOL, Linkage::Import, true, false)?.into(),
@@ -133,6 +134,14 @@ impl<'a> Definer<'a> {
         }
         let Compiled { id, alignment, code, relocations, .. } = compiled;
         Ok(self.module.define_function_bytes(*id, u64::from(*alignment), code, relocations)?)
+    }
+
+    fn define_zeros(&mut self, bytes: usize) -> Result<DataId, Error> {
+        let (id, mut data) = (self.module.declare_anonymous_data(true, false)?, DataDescription::new());
+        data.set_align(8);
+        data.define_zeroinit(bytes);
+        self.module.define_data(id, &data)?;
+        Ok(id)
     }
 
     fn define_static(&mut self, object: &Static, id: DataId) -> Result<(), Error> {

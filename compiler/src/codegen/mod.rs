@@ -26,6 +26,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use jit::{
     CFunction, Callable, Jit, exit_stand_ins, find_c_functions_with, interrupt, resume, set_last_report,
 };
+pub(crate) use lower::cell_bytes;
 pub(crate) use object::{address_table, assembly, clif, object, thread_local};
 
 use crate::ir::{Function, HeapId, Op, Program};

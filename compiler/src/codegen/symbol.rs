@@ -11,6 +11,8 @@ use crate::ir::{Constant, ExternId, FunctionId, HeapId, Program, Type};
 pub(super) enum Symbol {
     Routine(Routine),
     Static(Static),
+    /// Where the constant with this function is kept.
+    Cell(FunctionId),
     Runtime(Entry),
     Extern(ExternId),
     /// The runtime's free lists.
@@ -28,6 +30,8 @@ pub(super) enum Routine {
     /// Unpacks a closure and goes on to its function.
     EnterClosure(Closure),
     FreeClosure(Closure),
+    /// Works out the constant with this function, and fills its cell.
+    Fill(FunctionId),
     /// Frees an object whose count has reached 0, and releases what it holds.
     Free(HeapId),
     /// These two take the address of an array's element and a number of elements, for the runtime.
@@ -68,6 +72,7 @@ impl Routine {
             Routine::Callable(function) => format!("{}.call", name(function)),
             Routine::EnterClosure(closure) => format!("{}.enter", name(closure.function)),
             Routine::FreeClosure(closure) => format!("{}.free", name(closure.function)),
+            Routine::Fill(function) => format!("{}.fill", name(function)),
             Routine::Free(heap) => format!("heap{}.free", heap.index()),
             Routine::RetainElements(heap) => format!("heap{}.retain", heap.index()),
             Routine::ReleaseElements(heap) => format!("heap{}.release", heap.index()),

@@ -21,8 +21,10 @@ pub(crate) struct Function {
     /// The borrowed parameters, of the function and of its blocks. They hold no count, because something else keeps
     /// their objects alive. Empty until the ownership stage.
     pub(crate) borrowed: FxHashSet<Value>,
-    /// It was cut out of an entry's top-level code, so it is not worth making larger for speed.
+    /// It is a constant's, or was cut out of an entry's top-level code, so it is not worth making larger for speed.
     pub(crate) runs_once: bool,
+    /// For the function of a constant that other programs in this process may use too, the address of their one cell.
+    pub(crate) shared_cell: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -178,9 +180,10 @@ impl Inst {
         Inst { op, args: Values::from_slice(args), results: Values::from_slice(results), position }
     }
 
-    /// Whether its result needs no counting: a number, or a static object, which is never freed.
+    /// Whether its result needs no counting: a number, or a static object or a constant, which is never freed.
     pub(crate) fn is_immortal(&self) -> bool {
         matches!(self.op, Op::Const(_) | Op::BoxNew(_) | Op::MakeClosure(_)) && self.args.is_empty()
+            || matches!(self.op, Op::CellGet(_))
     }
 }
 

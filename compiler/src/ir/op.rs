@@ -57,6 +57,11 @@ pub(crate) enum Op {
     CallExtern(ExternId),
     /// `captures… -> closure`. The function takes the captures, then the closure's own parameters.
     MakeClosure(FunctionId),
+    /// `site -> cell`, a `Pointer`. The first time in a run, calls the function of a constant with the site, and keeps
+    /// its results in the constant's cell.
+    Force(FunctionId),
+    /// `cell -> value`: one of those results, which is immortal
+    CellGet(u32),
 
     /// `capacity -> array`, empty. The capacity is a hint that is not negative.
     ArrayNew,
@@ -186,6 +191,7 @@ impl Op {
         use Op::*;
         match self {
             CheckIndex | CheckDivisor | CheckOverflow(_) | Call(_) | CallClosure | CallExtern(_) => true,
+            Force(_) => true,
             PointerNew(_) | PointerStore(..) | PointerClear(..) | PointerFree(_) => true,
             Retain | Release | BoxOpen { .. } | VectorStore(_) | ArraySetLength => true,
             CallRuntime(entry) => entry.describe().effect != Effect::Pure,

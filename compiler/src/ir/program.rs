@@ -66,11 +66,12 @@ impl Program {
         table(initial, self.functions.len())
     }
 
-    /// For each function, whether it has callers that cannot be seen: it is an entry, or the code of a closure.
+    /// For each function, whether it has callers that cannot be seen: it is an entry, or the code of a closure or
+    /// a constant.
     pub(crate) fn escaping_functions(&self) -> SecondaryMap<FunctionId, bool> {
         let mut escapes = self.per_function(false);
         let closures = self.functions.values().flat_map(Function::insts).filter_map(|inst| match inst.op {
-            Op::MakeClosure(code) => Some(code),
+            Op::MakeClosure(code) | Op::Force(code) => Some(code),
             _ => None,
         });
         closures.chain(self.entries.iter().copied()).for_each(|id| escapes[id] = true);

@@ -4,6 +4,7 @@
 //! types alone, so values pass freely between the pieces. The runtime's state is global: sessions may be many, but
 //! only one thread at a time may use any of them.
 
+mod cells;
 mod entries;
 mod hashing;
 mod host;

@@ -6,6 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use rustc_hash::FxHashMap;
 use stackc_runtime::run::{self, Failure, Stop};
 
+use super::cells::Cells;
 use super::hashing::HashVersions;
 use super::host::{HostWord, Texts};
 use super::sharing;
@@ -28,6 +29,7 @@ pub(crate) struct JitSession {
     jit: Jit,
     /// The instances that later pieces reuse, each with the address of a closure that calls it.
     shared: RefCell<FxHashMap<InstanceId, usize>>,
+    cells: RefCell<Cells>,
     hash_versions: RefCell<HashVersions>,
     pub(super) texts: RefCell<Texts>,
     pub(super) words: Vec<HostWord>,
@@ -70,6 +72,7 @@ impl JitSession {
             options,
             jit: Jit::new(options.level)?,
             shared: RefCell::default(),
+            cells: RefCell::default(),
             hash_versions: RefCell::default(),
             texts: RefCell::default(),
             words: Vec::new(),
@@ -107,6 +110,7 @@ impl JitSession {
         let (mut program, functions) =
             specialise::specialise_for_process(&checked, entries, specialise::Options { overflow_checks }, &shared);
         self.hash_versions.borrow_mut().fill_in(&checked, &mut program, &functions);
+        self.cells.borrow_mut().fill_in(&checked, &mut program, &functions);
         let (mut closures, callables) = match purpose {
             Purpose::Closure => (entries.to_vec(), 0),
             Purpose::Program | Purpose::Piece => (Vec::new(), entries.len()),

@@ -44,7 +44,7 @@ impl Scales<'_> {
         let mut weight = 0;
         for inst in self.program.function(id).insts() {
             weight += 1;
-            if let Op::Call(callee) | Op::MakeClosure(callee) = inst.op {
+            if let Op::Call(callee) | Op::MakeClosure(callee) | Op::Force(callee) = inst.op {
                 weight += self.weigh(callee);
             }
         }

@@ -10,6 +10,7 @@
 pub(crate) mod arrays;
 pub(crate) mod branches;
 pub(crate) mod calls;
+pub(crate) mod constants;
 pub(crate) mod large;
 pub(crate) mod loops;
 pub(crate) mod simplify;

@@ -10,6 +10,7 @@ use crate::optimise::calls::{
     dead_functions, defunctionalise, drop_tail_probes, inline, inline_recursion, prune_parameters, specialise_closures,
     tail_calls, tail_recursion,
 };
+use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
 use crate::optimise::loops::{
     bounds_checks, dead_loops, fold_latches, licm, rotate_loops, unroll, unswitch, version_loops,
@@ -67,6 +68,7 @@ const UNOPTIMISED: &[Step] = &[
 ];
 
 const PREPARE: &[Step] = &[
+    run(&fold_constants::PASS).then(&[DEAD_FUNCTIONS]),
     run(&drop_tail_probes::PASS),
     run(&push_early::PASS),
     SIMPLIFY,
@@ -98,6 +100,7 @@ const LOOPS: &[Step] = &[
     // Removing or unrolling an inner loop makes the one around it an inner loop.
     run(&dead_loops::PASS).then_simplify().up_to(4),
     run(&unroll::PASS).then_simplify().up_to(2),
+    run(&peel_constants::PASS).then(&[SIMPLIFY, LICM]),
     run(&unswitch::PASS).then_simplify(),
     run(&hold_rows::PASS).then(&[SIMPLIFY, LICM]),
     run(&if_conversion::PASS).then_simplify(),

@@ -3,9 +3,10 @@
 //! Each Stack value becomes the scalars of its [`layout`]. Only what the entries reach is lowered.
 //!
 //! A function of the library has no position of its own to report, so it takes the site of the program's call as a
-//! hidden last parameter.
+//! hidden last parameter. The function of a constant likewise takes the site of its first use.
 
 mod captures;
+mod constants;
 mod data;
 mod intrinsics;
 pub(crate) mod layout;

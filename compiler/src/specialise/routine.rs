@@ -44,7 +44,7 @@ pub(super) struct Lowering<'s, 'a> {
     function: ir::Function,
     block: ir::BlockId,
     position: Position,
-    /// The hidden parameter of a library function.
+    /// The hidden parameter of a library function or a constant.
     site: Option<Value>,
 }
 
@@ -54,16 +54,19 @@ pub(super) fn lower(
 ) -> ir::Function {
     let body = specialiser.body(instance);
     let routine = &body.routines[index];
-    let name = specialiser.checked.instance_name(instance);
+    let constant = specialiser.checked.constant_of(instance).filter(|_| index == RoutineId::OWN);
+    let name = constant.map_or_else(|| specialiser.checked.instance_name(instance), |it| it.name.name.to_string());
     let mut function = ir::Function {
         name: if index == RoutineId::OWN { name } else { format!("{name}::lambda{}", index.as_u32()) },
         position: specialiser.positions.of(routine.span),
         results: specialiser.layouts.flatten(&routine.outputs),
+        runs_once: constant.is_some(),
         ..ir::Function::default()
     };
     let order = body.reachable(routine);
     let blocks: FxHashMap<typed::BlockId, ir::BlockId> = order.iter().map(|&id| (id, function.new_block())).collect();
-    let takes_site = specialiser.takes_site(instance);
+    let takes_site = specialiser.takes_site(instance) || constant.is_some();
+    let blames_use = |span| constant.is_some_and(|constant| constant.blames_use_for(span));
     let mut lowering = Lowering {
         specialiser,
         instance,
@@ -95,7 +98,8 @@ pub(super) fn lower(
             lowering.site = Some(lowering.add_param(Type::I64));
         }
         for step in &block.steps {
-            lowering.position = lowering.specialiser.positions.of(step.span);
+            lowering.position =
+                if blames_use(step.span) { Position::default() } else { lowering.specialiser.positions.of(step.span) };
             lowering.step(&mut frame, step);
         }
         let terminator = lowering.exit(&frame, &block.exit, &blocks);
@@ -227,6 +231,9 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn call(&mut self, instance: InstanceId, application: &Application, depth: usize) -> Operands {
+        if self.specialiser.checked.constant_of(instance).is_some() {
+            return self.use_constant(instance, &application.outputs);
+        }
         let is_library = self.specialiser.takes_site(instance);
         let body = self.specialiser.body(instance);
         let entry = body.block(body.routines[RoutineId::OWN].entry);
@@ -254,7 +261,7 @@ impl<'a> Lowering<'_, 'a> {
         let captures: Vec<(Var, Vec<Operand>)> = free.into_iter().map(|var| (var, frame.vars[&var].to_vec())).collect();
         let operands = captures.iter().flat_map(|capture| &capture.1);
         let mut args = self.values(operands.filter(|operand| matches!(operand, Operand::Value(_))));
-        args.extend(self.site);
+        args.extend(self.site.filter(|_| self.specialiser.takes_site(self.instance)));
         let (id, ty) =
             (self.specialiser.schedule(self.instance, routine, captures), self.specialiser.layouts.of(ty).scalars[0]);
         [Operand::Value(self.emit_one(Op::MakeClosure(id), &args, ty))].into()

@@ -70,6 +70,14 @@ pub(crate) struct Group {
 }
 
 impl Tree {
+    /// Whether it is a literal, or a list of nothing else at any depth.
+    pub(crate) fn is_literal(&self) -> bool {
+        match &self.kind {
+            TreeKind::List(code) => code.trees.iter().all(Tree::is_literal),
+            kind => matches!(kind, TreeKind::Literal(_)),
+        }
+    }
+
     /// The name of a word that has neither qualifiers nor type arguments.
     pub(crate) fn plain_word(&self) -> Option<&Name> {
         match &self.kind {

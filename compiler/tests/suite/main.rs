@@ -8,6 +8,7 @@ mod support;
 mod abi;
 mod c_output;
 mod command_line;
+mod constants;
 mod cross;
 mod debugging;
 mod debugging_screen;
@@ -65,6 +66,7 @@ fn main() -> ExitCode {
         testing::trials(),
         embedding::trials(),
         programs::trials(),
+        constants::trials(),
         optimised_ir::trials(),
         pass_tools::trials(),
         large_functions::trials(),

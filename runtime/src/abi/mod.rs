@@ -12,6 +12,7 @@ pub(crate) use entry::{Passed, Returned};
 const TABLES: &[&[Description]] = &[
     crate::heap::ENTRIES,
     crate::run::ENTRIES,
+    crate::run::constants::ENTRIES,
     crate::fault::ENTRIES,
     crate::host::ENTRIES,
     crate::io::c_calls::ENTRIES,

@@ -54,6 +54,7 @@ pub fn conclude<'a>(outcome: Result<(), Stop>, files: impl IntoIterator<Item = &
         Ok(()) => {
             if platform::is_set_in_environment(c"STACK_CHECK_MEMORY") {
                 let heap::Usage { allocations, live, copied_bytes } = heap::usage();
+                let live = live - super::constants::kept_blocks();
                 let _ = writeln!(
                     StandardError,
                     "memory: {allocations} allocations, {live} live, {copied_bytes} bytes copied"

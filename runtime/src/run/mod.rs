@@ -1,8 +1,10 @@
 //! Running compiled code: on a large stack of its own, from which any failure comes back as a value.
 
+pub(crate) mod constants;
 mod entries;
 mod failure;
 
+pub use constants::CellHeader;
 pub(crate) use entries::ENTRIES;
 pub use entries::conclude;
 pub use failure::{Failure, Stop};
@@ -41,7 +43,7 @@ pub unsafe fn run(code: &mut dyn FnMut()) -> Result<(), Stop> {
 /// As for [`run`].
 unsafe fn catch(code: &mut dyn FnMut()) -> Result<(), Stop> {
     // SAFETY: the caller's promise.
-    let ending = unsafe { platform::call_on_large_stack(code) };
+    let ending = constants::abandoning_open(|| unsafe { platform::call_on_large_stack(code) });
     match ending {
         platform::Ending::Left => STOP.replace(None).map_or(Ok(()), Err),
         platform::Ending::Overflowed => Err(Stop::Failed(Failure::StackOverflow)),

@@ -15,7 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Machine;
 use crate::check::definitions::FunctionId;
 use crate::check::infer::VarKind;
-use crate::check::types::{Ty, TyKind};
+use crate::check::types::{Head, Ty, TyKind};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -25,7 +25,8 @@ pub(super) enum Decision {
     /// Only how many operands it takes. The rest depends on a type that the generic check cannot know, such as that of
     /// an `ArrayOf`'s elements.
     Arity(usize),
-    /// The inputs and outputs of an operator, which choose among its impls. A variable stands for any type.
+    /// The inputs and outputs of an operator, which choose among its impls, or the type of a constant. A variable
+    /// stands for any type.
     Operands(Rc<[Ty]>),
     /// A bare name in a pattern is no variant.
     NoVariant,
@@ -58,9 +59,14 @@ impl Token {
     }
 }
 
-/// What one generic check decided. A key is a token and how many places it has had before; its index is the place.
+/// What one generic check decided.
 #[derive(Default)]
-pub(crate) struct Decisions(IndexMap<(Token, u32), Option<Decision>, FxBuildHasher>);
+pub(crate) struct Decisions {
+    /// A key is a token and how many places it has had before; its index is the place.
+    places: IndexMap<(Token, u32), Option<Decision>, FxBuildHasher>,
+    /// For a constant, its type and how many parameters that has. They stand for what its code leaves open.
+    constant: Option<(Ty, usize)>,
+}
 
 #[derive(Default)]
 pub(super) enum Mode {
@@ -86,6 +92,13 @@ impl DecisionLog {
         DecisionLog { mode, ..DecisionLog::default() }
     }
 
+    /// Says that this is the check of a constant on its own, which gives a `ty`.
+    pub(super) fn record_constant(&mut self, ty: Ty) {
+        if let Mode::Record(decisions) = &mut self.mode {
+            decisions.constant = Some((ty, 0));
+        }
+    }
+
     /// The next place of the running token.
     pub(super) fn next_place(&mut self) -> Place {
         let mut next_key = || {
@@ -94,8 +107,8 @@ impl DecisionLog {
         };
         let index = match &mut self.mode {
             Mode::Off => None,
-            Mode::Record(decisions) => Some(decisions.0.insert_full(next_key(), None).0),
-            Mode::Replay(decisions) => decisions.0.get_index_of(&next_key()),
+            Mode::Record(decisions) => Some(decisions.places.insert_full(next_key(), None).0),
+            Mode::Replay(decisions) => decisions.places.get_index_of(&next_key()),
         };
         index.map_or(Place::UNSEEN, |index| Place(Some(index as u32)))
     }
@@ -103,7 +116,7 @@ impl DecisionLog {
     /// What the generic check decided at `place`, if this is an instance.
     pub(super) fn replay(&mut self, place: Place) -> Option<Decision> {
         let Mode::Replay(decisions) = &self.mode else { return None };
-        let decision = decisions.0.get_index(place.0? as usize)?.1.clone()?;
+        let decision = decisions.places.get_index(place.0? as usize)?.1.clone()?;
         self.has_replayed = true;
         Some(decision)
     }
@@ -111,7 +124,7 @@ impl DecisionLog {
     /// Keeps a decision, if this is a generic check.
     pub(super) fn record(&mut self, place: Place, decision: impl FnOnce() -> Decision) {
         if let (Mode::Record(decisions), Some(index)) = (&mut self.mode, place.0) {
-            decisions.0[index as usize] = Some(decision());
+            decisions.places[index as usize] = Some(decision());
         }
     }
 }
@@ -120,12 +133,34 @@ impl Machine<'_> {
     /// The decisions of a finished generic check, with their types in terms of the function's parameters.
     pub(super) fn take_decisions(&mut self) -> Decisions {
         let Mode::Record(mut decisions) = std::mem::take(&mut self.decisions.mode) else { return Decisions::default() };
-        for decision in decisions.0.values_mut().flatten() {
+        if let Some((ty, count)) = &mut decisions.constant {
+            for (var, _) in self.infer.open_vars(&[*ty]) {
+                self.infer.unify(var, self.types.param(*count));
+                *count += 1;
+            }
+            *ty = self.infer.resolve(*ty);
+        }
+        for decision in decisions.places.values_mut().flatten() {
             if let Decision::Operands(types) = decision {
                 *types = types.iter().map(|&ty| self.infer.resolve_to_params(ty)).collect();
             }
         }
         decisions
+    }
+
+    /// Starts an instance of a constant. A generic body can make floats of the integers in its arithmetic, which its
+    /// code would not allow unless it knew from the start. Nothing else needs a replay.
+    pub(super) fn start_constant(&mut self) {
+        if let Mode::Replay(decisions) = &self.decisions.mode
+            && let Some((general, count)) = decisions.constant
+            && let Some(ty) = self.type_at_use()
+        {
+            self.arguments = self.infer.fresh_list(count);
+            self.infer.unify(self.types.substitute(general, &self.arguments), ty);
+        }
+        if !self.arguments.iter().any(|&ty| self.infer.head(ty).is_some_and(Head::is_float)) {
+            self.decisions.mode = Mode::Off;
+        }
     }
 
     /// What a type of the generic check is in this instance.

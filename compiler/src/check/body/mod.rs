@@ -26,6 +26,7 @@ mod values;
 
 pub(crate) use decisions::Decisions;
 pub(super) use measure::{Yield, measure};
+pub(super) use names::Summary;
 pub(super) use readings::check;
 
 use std::rc::Rc;

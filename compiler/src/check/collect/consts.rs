@@ -51,13 +51,14 @@ impl Collector<'_> {
             return code.to_vec();
         }
         self.checker.refuel();
+        self.checker.summaries.clear();
         let name = Ident { name: "const".into(), span: Span::default() };
         let function = self.checker.add_code(
             name,
             self.module,
             self.checker.program.code_of(self.module),
             Scheme::default(),
-            Role::Const,
+            Role::Const(computed[0].0),
         );
         let mut search = Search {
             checker: self.checker,

@@ -105,7 +105,7 @@ impl<'a> Collector<'a> {
                 ItemKind::Enum(data) => self.declare_data(&item.kind, DataKind::Enum, describe(&data.head.name, None)),
                 ItemKind::Trait(source) => self.declare_trait(source, describe(&source.head.name, None)),
                 ItemKind::Const(source) => {
-                    let constant = Const { name: source.name.clone(), module: self.module, code: None };
+                    let constant = Const { name: source.name.clone(), module: self.module, code: None, function: None };
                     let id = self.checker.program.definitions.consts.push(constant);
                     self.consts.push((id, source));
                     self.bind(Namespace::Word, describe(&source.name, None), Meaning::Const(id));

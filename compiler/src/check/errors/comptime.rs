@@ -104,7 +104,7 @@ pub(crate) fn const_has_effect(name: &Ident, span: Span) -> Diagnostic {
 pub(crate) fn const_hides_effect(name: &Ident, span: Span) -> Diagnostic {
     warning(12, span, format!("the constant `{}` reads or changes the world", name.name))
         .here("this runs code that has an effect")
-        .note("a constant stands for its value, so how often the effect happens is not defined")
+        .note("a constant is worked out only once, so its later uses do not repeat the effect")
         .help(format!("to name a run-time value, write `{{ {} }} let`", name.name))
 }
 

@@ -24,7 +24,7 @@ pub(crate) enum Outputs {
 impl Checker {
     pub(crate) fn check_definition(&mut self, id: FunctionId) {
         let function = &self.program.definitions[id];
-        if function.is_inline || !matches!(function.body, Body::Code(_)) {
+        if function.is_inline || matches!(function.role, Role::Const(_)) || !matches!(function.body, Body::Code(_)) {
             return;
         }
         if function.scheme.params.is_empty() {
@@ -37,17 +37,29 @@ impl Checker {
 
     /// Gives the constant's code as a function, if it is sound and may call something.
     pub(crate) fn check_const(&mut self, id: ConstId) -> Option<FunctionId> {
-        let constant = &self.program.definitions[id];
-        let code = constant.code.clone()?;
-        let scheme = Scheme { span: code.span, ..Scheme::default() };
-        let function = self.add_code(constant.name.clone(), constant.module, code.clone(), scheme, Role::Const);
+        let code = self.program.definitions[id].code.clone()?;
+        let function = self.function_of_const(id, &code);
         let checked = body::check(self, function, &code, None);
         if checked.diagnostics.iter().any(Diagnostic::is_error) {
             self.program.definitions[id].code = None;
         }
         self.program.diagnostics.extend(checked.diagnostics);
+        self.program.definitions[function].generic_check =
+            GenericCheck::Passed { ties: Rc::default(), decisions: Rc::new(checked.decisions) };
         let may_call = code.trees.iter().any(|tree| matches!(tree.kind, TreeKind::Word(_) | TreeKind::List(_)));
         (checked.is_sound && may_call).then_some(function)
+    }
+
+    /// The constant `id`, whose code is `code`, as a function.
+    pub(crate) fn function_of_const(&mut self, id: ConstId, code: &Rc<Group>) -> FunctionId {
+        let constant = &self.program.definitions[id];
+        if let Some(function) = constant.function {
+            return function;
+        }
+        let scheme = Scheme { span: code.span, ..Scheme::default() };
+        let function = self.add_code(constant.name.clone(), constant.module, code.clone(), scheme, Role::Const(id));
+        self.program.definitions[function].generic_check = GenericCheck::trivial(0);
+        *self.program.definitions[id].function.insert(function)
     }
 
     /// Checks a function without parameters, and all that it calls.

@@ -11,6 +11,7 @@ use target_lexicon::Architecture;
 
 use super::c_abi;
 use super::emitter::{WORD, machine_type};
+use super::rare::preserves_registers;
 use crate::codegen::Unit;
 use crate::codegen::symbol::{Routine, Symbol};
 use crate::ir::{Extern, Function, Type};
@@ -63,7 +64,7 @@ pub(super) fn of_symbol(symbol: &Symbol, unit: Unit) -> Signature {
             let Extern { params, result, .. } = &unit.program.externs[*id];
             of_c(c_abi::params(params, unit.isa), result.map(|ty| c_abi::in_register(ty, unit.isa)), unit)
         }
-        Symbol::Static(_) | Symbol::Allocator => unreachable!("data is not called"),
+        Symbol::Static(_) | Symbol::Cell(_) | Symbol::Allocator => unreachable!("data is not called"),
     }
 }
 
@@ -82,6 +83,10 @@ pub(super) fn of_routine(routine: Routine, unit: Unit) -> Signature {
             of_c([int, AbiParam::new(WORD)], Some(int), unit)
         }
         Routine::Callable(_) | Routine::FreeClosure(_) => of_c([AbiParam::new(WORD)], None, unit),
+        Routine::Fill(_) => {
+            let call_conv = if preserves_registers(unit) { CallConv::PreserveAll } else { CallConv::Tail };
+            Signature { params: vec![AbiParam::new(WORD)], returns: Vec::new(), call_conv }
+        }
         Routine::Free(_) => of_stack([Type::Pointer], &[], unit),
         Routine::Preserving(entry) => {
             let count = entry.describe().params.len() + 1;

@@ -42,6 +42,8 @@ impl Emitter<'_> {
             Op::CallRuntime(entry) => return self.call(Symbol::Runtime(entry), args),
             Op::CallExtern(id) => return self.call_extern(id, args),
             Op::MakeClosure(id) => self.make_closure(id, args),
+            Op::Force(id) => self.force(id, args[0]),
+            Op::CellGet(index) => self.read_cell(args[0], index, result()),
 
             Op::ArrayNew => self.new_array(heap_of(result()), args[0]),
             Op::ArrayLength if self.is_string(heap()) => self.byte_count(args[0]),

@@ -10,6 +10,7 @@ mod c_abi;
 mod calls;
 mod checks;
 mod closures;
+mod constants;
 mod convention;
 mod elements;
 mod emitter;
@@ -31,6 +32,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use super::Unit;
 use super::symbol::{Routine, Symbol};
 use crate::ir::Position;
+pub(crate) use constants::cell_bytes;
 use emitter::Emitter;
 
 /// What the numbers in a lowered function stand for.
@@ -57,6 +59,7 @@ pub(super) fn routine(
         Routine::Callable(id) => emitter.define_callable(id, params[0]),
         Routine::EnterClosure(closure) => emitter.define_enter_closure(closure, params[0], &params[1..]),
         Routine::FreeClosure(closure) => emitter.define_free_closure(closure, params[0]),
+        Routine::Fill(id) => emitter.define_fill(id, params[0]),
         Routine::Free(heap) => emitter.define_free(heap, params[0]),
         Routine::Preserving(callee) => emitter.define_preserving(callee, &params),
         Routine::RetainElements(heap) => emitter.define_retain_elements(heap, params[0], params[1]),

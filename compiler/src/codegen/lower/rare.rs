@@ -9,15 +9,20 @@ use target_lexicon::{Architecture, OperatingSystem};
 use super::calls::entry;
 use super::emitter::{Emitter, Values, WORD};
 use super::memory::Memory;
+use crate::codegen::Unit;
 use crate::codegen::symbol::{Routine, Symbol};
+
+/// Other processors have registers to spare, and Cranelift cannot describe such a routine's frame to Windows.
+pub(super) fn preserves_registers(unit: Unit) -> bool {
+    let triple = unit.isa.triple();
+    triple.architecture == Architecture::X86_64 && triple.operating_system != OperatingSystem::Windows
+}
 
 impl Emitter<'_> {
     /// The `PreserveAll` convention has no results, so a last argument gives the address at which to leave the one
     /// result.
     pub(super) fn call_runtime_rarely(&mut self, name: &str, args: &[Value]) -> Value {
-        // Other processors have registers to spare, and Cranelift cannot describe such a routine's frame to Windows.
-        let triple = self.unit.isa.triple();
-        if triple.architecture != Architecture::X86_64 || triple.operating_system == OperatingSystem::Windows {
+        if !preserves_registers(self.unit) {
             return self.call_runtime(name, args)[0];
         }
         let area = self.reserve_return_area(WORD.bytes());

@@ -6,9 +6,10 @@ use crate::ir::{FunctionId, Inst, Op, Program};
 
 pub(crate) type CallGraph = PrimaryMap<FunctionId, Vec<FunctionId>>;
 
-/// For each function, those that it calls or makes closures of, once for each mention.
+/// For each function, those that it calls, forces or makes closures of, once for each mention.
 pub(crate) fn callees(program: &Program) -> CallGraph {
-    let mention = |inst: &Inst| if let Op::Call(id) | Op::MakeClosure(id) = inst.op { Some(id) } else { None };
+    let mention =
+        |inst: &Inst| if let Op::Call(id) | Op::MakeClosure(id) | Op::Force(id) = inst.op { Some(id) } else { None };
     program.functions.values().map(|function| function.insts().filter_map(mention).collect()).collect()
 }
 

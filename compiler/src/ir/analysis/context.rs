@@ -48,7 +48,7 @@ impl Context {
     pub(crate) fn purity(&self, op: &Op) -> Purity {
         match *op {
             Op::Call(callee) => self.purities[callee],
-            Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) => Purity::Repeatable,
+            Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) | Op::Force(_) => Purity::Repeatable,
             Op::CallRuntime(entry) if entry.describe().effect == Effect::NeverReturns => Purity::Repeatable,
             Op::PointerLoad(..) => Purity::Impure,
             _ if op.has_effect() => Purity::Impure,

@@ -92,14 +92,14 @@ impl Expressions {
         (base_a == base_b && offset_a != offset_b) || self.integer(a).zip(self.integer(b)).is_some_and(|(a, b)| a != b)
     }
 
-    /// Whether an instruction gives a scalar, and is safe to run where the program would not have run it.
+    /// Whether an instruction gives a scalar or a constant, and is safe to run where the program would not have run it.
     pub(crate) fn is_speculable(&self, function: &Function, inst: &Inst) -> bool {
         match inst.op {
             Op::Binary(BinaryOp::Div | BinaryOp::Rem) if !function.type_of(inst.results[0]).is_float() => {
                 self.integer(inst.args[1]).is_some_and(|divisor| divisor != 0)
             }
             Op::Unary(_) | Op::Binary(_) | Op::Compare(_) | Op::Convert | Op::Bitcast => true,
-            Op::ArrayLength | Op::CharCount | Op::IsAscii | Op::BoxTag => true,
+            Op::ArrayLength | Op::CharCount | Op::IsAscii | Op::BoxTag | Op::CellGet(_) => true,
             Op::Select => !function.type_of(inst.results[0]).is_counted(),
             _ => false,
         }

@@ -252,6 +252,7 @@ fn op(program: &Program, cursor: &mut Cursor) -> Parsed<Op> {
     let op = match name {
         "Call" => Some(Op::Call(FunctionId::from_u32(cursor.function()?.1))),
         "MakeClosure" => Some(Op::MakeClosure(FunctionId::from_u32(cursor.function()?.1))),
+        "Force" => Some(Op::Force(FunctionId::from_u32(cursor.function()?.1))),
         "CallRuntime" => Entry::named(cursor.word()?).map(Op::CallRuntime),
         "CallExtern" => {
             let symbol = cursor.word()?;
@@ -276,6 +277,7 @@ fn op_with_constants(name: &str, constants: &[&str]) -> Option<Op> {
         ("ArrayTake", 1) => Op::ArrayTake(number(0)?),
         ("ArrayVacate", 1) => Op::ArrayVacate(number(0)?),
         ("ArrayRestore", 1) => Op::ArrayRestore(number(0)?),
+        ("CellGet", 1) => Op::CellGet(number(0)?),
         ("BoxNew", 1) => Op::BoxNew(number(0)?),
         ("BoxRenew", 1) => Op::BoxRenew(number(0)?),
         ("BoxGet", 2) => Op::BoxGet { variant: number(0)?, field: number(1)? },

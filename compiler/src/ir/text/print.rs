@@ -71,6 +71,7 @@ impl Program {
                 Op::Compare(comparison) => write!(out, "{comparison:?}"),
                 Op::Call(callee) => write!(out, "Call {}", self.show_name(*callee)),
                 Op::MakeClosure(code) => write!(out, "MakeClosure {}", self.show_name(*code)),
+                Op::Force(code) => write!(out, "Force {}", self.show_name(*code)),
                 Op::CallRuntime(entry) => write!(out, "CallRuntime {}", entry.describe().name),
                 Op::CallExtern(id) => write!(out, "CallExtern {}", self.externs[*id].symbol),
                 Op::BoxGet { variant, field } => write!(out, "BoxGet({variant}, {field})"),

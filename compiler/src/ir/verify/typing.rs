@@ -81,6 +81,8 @@ impl Program {
                 let params = [args, &signature.params].concat();
                 self.op_fits(&Op::Call(*code), &params, &signature.results)
             }),
+            (Op::Force(code), _, [Pointer]) => self.op_fits(&Op::Call(*code), args, &self.function(*code).results),
+            (Op::CellGet(_), [Pointer], [_]) => true,
 
             (Op::ArrayNew, [I64], &[array]) | (Op::ArrayLength | Op::CharCount, &[array], [I64]) => is_array(array),
             (Op::ArrayGet(index), &[array, I64], &[value]) => field(self.element(array), *index) == Some(value),

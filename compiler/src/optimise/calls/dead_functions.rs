@@ -43,7 +43,7 @@ fn run(program: &mut Program) -> bool {
         .flat_map(|function| function.blocks.values_mut())
         .flat_map(|block| &mut block.insts)
     {
-        if let Op::Call(id) | Op::MakeClosure(id) = &mut inst.op {
+        if let Op::Call(id) | Op::MakeClosure(id) | Op::Force(id) = &mut inst.op {
             *id = renamed[*id];
         }
     }

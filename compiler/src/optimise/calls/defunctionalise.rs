@@ -4,8 +4,8 @@
 //! Calling such a closure can then borrow it, and the code of a lambda can be inlined like any other.
 //!
 //! Needs: to run before `tail-calls`, since it does not look at terminators.
-//! Proves: every lambda of the type is in this program, because no closure of it can pass through an entry, a pointer
-//! or the runtime.
+//! Proves: every lambda of the type is in this program, because no closure of it can pass through an entry, a pointer,
+//! a shared constant or the runtime.
 //!
 //! ```text
 //! c = MakeClosure scale k    c = BoxNew(1) k
@@ -97,6 +97,7 @@ fn shared_types(program: &Program) -> SecondaryMap<HeapId, bool> {
         pending.extend(entry.params().iter().map(|&param| entry.type_of(param)).chain(entry.results.iter().copied()));
     }
     for function in program.functions.values() {
+        pending.extend(function.results.iter().filter(|_| function.shared_cell.is_some()));
         let calls = function.insts().filter(|inst| matches!(inst.op, Op::CallRuntime(_)));
         pending
             .extend(calls.flat_map(|call| call.args.iter().chain(&call.results)).map(|&value| function.type_of(value)));

@@ -39,7 +39,7 @@ pub(crate) fn evaluate(
 }
 
 /// Whether arithmetic on constants stays within their type.
-pub(super) fn fits(op: BinaryOp, ty: Type, a: i64, b: i64) -> bool {
+pub(crate) fn fits(op: BinaryOp, ty: Type, a: i64, b: i64) -> bool {
     let (least, greatest) = ty.range();
     exact(op, ty, a, b).is_some_and(|result| (least..=greatest).contains(&result))
 }

@@ -22,7 +22,7 @@ mod text;
 mod value_numbering;
 
 pub(super) use dead_code::run as remove_dead_code;
-pub(super) use evaluate::evaluate;
+pub(super) use evaluate::{evaluate, fits};
 
 use crate::ir::analysis::{Context, merge_agreeing_params};
 use crate::ir::edit::Substitution;

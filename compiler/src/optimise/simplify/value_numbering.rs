@@ -231,7 +231,7 @@ impl Simplifier<'_> {
     /// `None` if the instruction may not be shared: it is impure, or makes an object, which sharing would cause to be
     /// copied when it is changed.
     fn key(&mut self, inst: &Inst) -> Option<Key> {
-        let is_read = matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::Select);
+        let is_read = matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::Select | Op::CellGet(_));
         let makes_object = !is_read && inst.results.iter().any(|&result| self.function.type_of(result).is_counted());
         if makes_object || self.context.purity(&inst.op) == Purity::Impure {
             return None;
@@ -240,6 +240,7 @@ impl Simplifier<'_> {
         match inst.op {
             // The first of two checks is the one that fails, so their sites need not agree.
             Op::CheckIndex | Op::CheckOverflow(_) => args.truncate(2),
+            Op::Force(_) => args.clear(),
             Op::CheckDivisor => args = Values::from_slice(&args[1..2]),
             Op::ArrayLength => args[0] = self.length_origins.resolve(args[0]),
             Op::ArrayGet(field) => args[0] = self.last_change(args[0], args[1], field),

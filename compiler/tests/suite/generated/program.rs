@@ -122,6 +122,17 @@ impl Program {
         }
     }
 
+    /// Whether `function` takes nothing, gives one value, and leads to no word that has an effect.
+    pub(super) fn can_be_constant(&self, function: &Function) -> bool {
+        let has_effect = |node: &&Node| ["print", "alloc", "opaque"].iter().any(|word| node.is(word));
+        let is_pure = || {
+            let reached = self.reached_from(vec![function.name.clone()]);
+            let mut callees = self.functions.iter().filter(|callee| reached.contains(&callee.name));
+            !callees.any(|callee| descendants(&callee.body).iter().any(has_effect))
+        };
+        function.inputs.items().is_empty() && function.outputs.items().len() == 1 && is_pure()
+    }
+
     /// Keeps the entry, the impls and what they call.
     pub(super) fn remove_unused_functions(&mut self) {
         let methods = self.traits.iter().map(|declared| declared.method.clone());
@@ -134,9 +145,16 @@ impl Program {
         self.traits.retain(|declared| used.contains(&declared.method));
     }
 
-    /// Keeps the functions that the entry and `used` lead to, and gives their names. A trait goes by its method.
+    /// Keeps the functions that the entry and `used` lead to, and gives their names.
     fn keep_reachable(&mut self, mut used: Vec<SmolStr>) -> Vec<SmolStr> {
         used.push(self.functions[0].name.clone());
+        let used = self.reached_from(used);
+        self.functions.retain(|function| used.contains(&function.name));
+        used
+    }
+
+    /// These names, and those of the functions that they lead to. A trait goes by its method.
+    fn reached_from(&self, mut used: Vec<SmolStr>) -> Vec<SmolStr> {
         let mut visited = 0;
         while let Some(name) = used.get(visited).cloned() {
             let mut bounds: Vec<_> =
@@ -154,7 +172,6 @@ impl Program {
             }
             visited += 1;
         }
-        self.functions.retain(|function| used.contains(&function.name));
         used
     }
 }

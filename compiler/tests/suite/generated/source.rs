@@ -19,7 +19,8 @@ pub(super) fn source(programs: &[Program]) -> String {
     for program in programs {
         text.extend(program.types.iter().map(declaration));
         text.extend(program.traits.iter().map(trait_definition));
-        text.extend(program.functions.iter().rev().map(function));
+        let definition = |it: &Function| if program.can_be_constant(it) { constant(it) } else { function(it) };
+        text.extend(program.functions.iter().rev().map(definition));
     }
     let entry = |program: &Program| format!("(i64 --) {{ {} }} lambda ", program.functions[0].name);
     _ = writeln!(text, "[ {}] {{ entries }} let", programs.iter().map(entry).collect::<String>());
@@ -60,6 +61,12 @@ fn function(function @ Function { name, inputs, outputs, body, implements }: &Fu
         _ => (Type::new("Self", receiver.arguments.clone()), with_bounds(&receiver.name, &parameters)),
     };
     format!("::{implemented} {{ ({own} {operands} -- {outputs}) {{\n  {body}\n}} {name}: }} ::{target} impl\n")
+}
+
+/// The model calls it at each use, which must come to the same.
+fn constant(original: &Function) -> String {
+    let code = Function { name: format!("{}_code", original.name).into(), ..original.clone() };
+    format!("{}{} ::{} const\n", function(&code), code.name, original.name)
 }
 
 /// Such as `f<A1 A2:Number>`.

@@ -7,7 +7,7 @@ use crate::check::body::{Machine, Outcome};
 use crate::check::definitions::{Body, Bound, FunctionId, Meaning, Param, ParamKind, Scheme};
 use crate::check::errors::{self, Use};
 use crate::check::scope::{ModuleId, Namespace};
-use crate::check::typed::Op;
+use crate::check::typed::{Op, Var};
 use crate::check::types::Ty;
 use crate::syntax;
 use crate::syntax::ast::TypeExprKind;
@@ -54,6 +54,13 @@ impl Machine<'_> {
         };
         self.perform(op, &args, &outputs, at.span);
         Ok(())
+    }
+
+    /// Gives the value of a constant's `function` from its instance for the type `ty`.
+    pub(crate) fn call_constant(&mut self, at: &Use, function: FunctionId, ty: Ty) -> Var {
+        let callee = self.new_callee();
+        self.calls.pending.push(Call { at: at.clone(), function, arguments: vec![ty], callee });
+        self.emit(Op::Call(callee), &[], &[ty], at.span)[0]
     }
 
     pub(super) fn has_own(&self, operator: &str, ty: Ty) -> bool {

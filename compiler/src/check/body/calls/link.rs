@@ -2,7 +2,7 @@
 
 use super::Call;
 use crate::check::body::Machine;
-use crate::check::definitions::{Body, FunctionId};
+use crate::check::definitions::{Body, FunctionId, Role};
 use crate::check::errors::Use;
 use crate::check::instances::Caller;
 use crate::check::typed::{Callee, CalleeId};
@@ -27,10 +27,12 @@ impl Machine<'_> {
 
     /// Fills in the instance that a call goes to.
     fn link(&mut self, at: &Use, function: FunctionId, arguments: &[Ty], callee: CalleeId) {
-        if self.instance.is_none() || self.blamed.contains(&at.span) {
+        let definition = &self.checker.program.definitions[function];
+        // The fault may be in the constant's code, where its instance would find it again.
+        let may_repeat_fault = !self.is_sound && matches!(definition.role, Role::Const(_));
+        if self.instance.is_none() || self.blamed.contains(&at.span) || may_repeat_fault {
             return;
         }
-        let definition = &self.checker.program.definitions[function];
         let outputs = self.types.substitute_all(&definition.scheme.outputs, arguments);
         self.body.callees[callee] = if let Body::HasOwn(operator) = definition.body {
             Callee::Answer(self.has_own(operator, arguments[0]))

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::routines::{Kind, Routine};
 use crate::check::body::Machine;
+use crate::check::body::obligations::Mark;
 use crate::check::body::stack::{Slot, Stack};
-use crate::check::definitions::{ParamKind, Role};
+use crate::check::definitions::{ConstId, ParamKind, Role};
 use crate::check::errors::{self, Use};
 use crate::check::fragments::{Context, Recipe};
 use crate::check::typed::Op;
@@ -31,18 +32,22 @@ impl Machine<'_> {
         self.flow.routine = match role {
             Role::Word | Role::Method(_) => Routine::new(Kind::Function, Some(outputs), Some(scheme.span)),
             Role::Main | Role::Test => Routine::new(Kind::Program, None, None),
-            Role::Const | Role::Entry(_) => Routine::new(Kind::Fragment, None, None),
+            Role::Const(_) => Routine::new(Kind::Fragment, self.type_at_use().map(|ty| vec![ty]), None),
+            Role::Entry(_) => Routine::new(Kind::Fragment, None, None),
         };
         let index = self.new_routine(name.span);
         self.start_routine(index, &inputs, &scheme.input_spans, scheme.span);
         if let Role::Entry(context) = &role {
             self.resume(&at, context);
         }
+        if matches!(role, Role::Const(_)) && self.instance.is_some() {
+            self.start_constant();
+        }
         let inherited = self.names.next_local();
         self.run_outermost(code);
         match role {
             Role::Entry(_) => self.export_locals(inherited),
-            Role::Const => self.end_constant(&at, &name),
+            Role::Const(id) if self.type_at_use().is_none() => self.end_constant(&at, &name, id),
             Role::Main | Role::Test if self.block.is_some() && self.stack != Stack::EMPTY && self.is_sound_so_far() => {
                 let left = self.picture(self.stack);
                 self.warn(match code.trees.last().filter(|_| matches!(role, Role::Test)) {
@@ -55,10 +60,17 @@ impl Machine<'_> {
         self.end_routine(&at, index, code.span);
     }
 
-    /// A constant must leave one value. That may be a block, so it is not returned.
-    fn end_constant(&mut self, at: &Use, name: &Ident) {
-        if self.block.take().is_some() && !self.stacks.is_unknown(self.stack) && self.stacks.depth(self.stack) != 1 {
-            self.report(at, errors::comptime::const_without_value(name, None));
+    /// A constant that is checked on its own must leave one value. That may be a block, so it is not returned.
+    fn end_constant(&mut self, at: &Use, name: &Ident, id: ConstId) {
+        if self.block.take().is_none() || self.stacks.is_unknown(self.stack) {
+            return;
+        }
+        match self.split(self.stack).filter(|_| self.stacks.depth(self.stack) == 1) {
+            Some((value, _)) => {
+                self.decisions.record_constant(self.type_of(&value));
+                self.summarise(id, &value, Mark::default());
+            }
+            None => _ = self.report(at, errors::comptime::const_without_value(name, None)),
         }
     }
 

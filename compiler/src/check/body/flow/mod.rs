@@ -66,6 +66,10 @@ impl Flow {
         self.lambdas.has_deferred
     }
 
+    pub(crate) fn has_eager_lambdas(&self) -> bool {
+        self.lambdas.are_eager
+    }
+
     /// Whether some code was read on an assumption about a type that was unknown.
     pub(crate) fn has_assumed_a_type(&self) -> bool {
         self.lambdas.has_assumed

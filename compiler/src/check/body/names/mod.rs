@@ -2,10 +2,12 @@
 
 mod constants;
 mod locals;
+mod summary;
 mod types;
 mod unknown;
 
 pub(super) use locals::LocalId;
+pub(crate) use summary::Summary;
 
 use std::rc::Rc;
 

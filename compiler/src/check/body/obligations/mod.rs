@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use super::Machine;
 use super::flow::Lambda;
-use crate::check::definitions::FunctionId;
+use crate::check::definitions::{FunctionId, TraitId};
 use crate::check::errors::Use;
 use crate::check::types::Ty;
 use crate::source::Span;
@@ -57,7 +57,24 @@ pub(crate) struct Obligations {
     operations: Vec<(Use, Operation)>,
 }
 
+/// A point in the check of a body, by how many obligations it had made. The default is its start.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Mark {
+    waiting: usize,
+    bounds: usize,
+}
+
 impl Obligations {
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { waiting: self.waiting.len(), bounds: self.bounds.len() }
+    }
+
+    /// The bounds since `mark` that are yet to be judged. `None` if another kind of obligation since then is waiting.
+    pub(crate) fn bounds_since(&self, mark: Mark) -> Option<impl Iterator<Item = (Ty, TraitId)>> {
+        let are_met = self.waiting.values().skip(mark.waiting).all(Option::is_none);
+        are_met.then(|| self.bounds[mark.bounds..].iter().map(|bound| (bound.ty, bound.id)))
+    }
+
     /// Takes an obligation that is still waiting, for the caller to meet.
     pub(crate) fn take(&mut self, id: ObligationId) -> Option<(Use, Obligation)> {
         self.waiting[id].take()

@@ -10,7 +10,6 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::check::body::Machine;
 use crate::check::body::names::LocalId;
 use crate::check::body::stack::{Slot, SlotKind, Stack};
-use crate::check::definitions::Role;
 use crate::check::probes::{Nesting, Point, PointKind, Probe, Routine, Seen};
 use crate::check::typed::{Block, BlockId, Exit, Op, RoutineId, Step, Var, Vars};
 use crate::source::Span;
@@ -54,7 +53,7 @@ impl Machine<'_> {
         let outer = self.recorder.marks.nesting;
         let is_branch = tree.plain_word().is_some_and(|word| BRANCHES.contains(&word.as_str()));
         self.recorder.marks.nesting = Nesting { words: outer.words + 1, loops: outer.loops + u32::from(!is_branch) };
-        self.recorder.marks.is_in_literal = is_literal(tree);
+        self.recorder.marks.is_in_literal = tree.is_literal();
         run(self);
         (self.recorder.marks.nesting, self.recorder.marks.is_in_literal) = (outer, false);
         self.mark(PointKind::After, tree.span);
@@ -74,11 +73,11 @@ impl Machine<'_> {
     }
 
     fn is_probing(&self) -> bool {
-        // The instance of a constant never runs: it is only checked to judge its purity.
-        let will_run =
-            self.instance.is_some() && !matches!(self.checker.program.definitions[self.function].role, Role::Const);
-        let is_wanted = self.checker.program.options.probe && will_run;
-        is_wanted && self.in_program() && self.scope.site.is_none() && !self.recorder.marks.is_in_literal
+        let Some(instance) = self.instance.filter(|_| self.checker.program.options.probe) else { return false };
+        // A constant without a block is one step. An instance that is not for a use only has its purity judged.
+        let constant = self.checker.program.constant_of(instance);
+        let is_stepped = constant.is_none_or(|constant| constant.has_block() && self.type_at_use().is_some());
+        is_stepped && self.in_program() && self.scope.site.is_none() && !self.recorder.marks.is_in_literal
     }
 
     fn mark(&mut self, kind: PointKind, span: Span) {
@@ -173,12 +172,5 @@ impl Machine<'_> {
         let enter = step(Probe::Enter(self.checker.probes.routines.len() as u32), &[]);
         let captured = shown.iter().filter(|var| !made.contains(var)).filter_map(report);
         self.body.blocks[blocks[0]].steps.splice(..0, std::iter::once(enter).chain(captured));
-    }
-}
-
-fn is_literal(tree: &Tree) -> bool {
-    match &tree.kind {
-        TreeKind::List(code) => code.trees.iter().all(is_literal),
-        kind => matches!(kind, TreeKind::Literal(_)),
     }
 }

@@ -48,6 +48,15 @@ impl Texts {
 }
 
 impl Machine<'_> {
+    pub(crate) fn know_text(&mut self, text: Rc<str>) -> Known {
+        let weight = text.len() + 1;
+        Known::Text(self.values.texts.add(Text::Literal(text), weight))
+    }
+
+    pub(crate) fn known_text(&self, slot: &Slot) -> Option<Rc<str>> {
+        if let &Known::Text(id) = slot.known() { Some(self.values.texts.read(id).into()) } else { None }
+    }
+
     /// What a standard operator makes of two known operands.
     pub(crate) fn fold(&mut self, operator: &str, left: &Slot, right: &Slot) -> Known {
         // A narrower type would wrap sooner.

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use super::known::Text;
 use crate::check::body::Machine;
 use crate::check::body::stack::{Known, Slot, SlotKind};
 use crate::check::errors;
@@ -25,7 +24,7 @@ impl Machine<'_> {
         let known = match literal {
             Literal::Integer { value, .. } => i64::try_from(*value).map_or(Known::Nothing, Known::Integer),
             Literal::Bool(value) => Known::Bool(*value),
-            Literal::Text(text) => Known::Text(self.values.texts.add(Text::Literal(text.clone()), text.len() + 1)),
+            Literal::Text(text) => self.know_text(text.clone()),
             Literal::Float { .. } | Literal::Char(_) => Known::Nothing,
         };
         let ty = self.literal_type(literal, span);
