@@ -112,7 +112,7 @@ pub struct LongString {
     pub capacity: usize,
     /// How many chars of the storage come before its first.
     pub first_char: usize,
-    /// The last char to be looked up, from which the next is usually a short walk.
+    /// The last of its chars to be looked up, from which the next is usually a short walk.
     pub cursor: Place,
     /// Null, or a view's reference to its owner.
     pub owner: *mut LongString,

@@ -52,14 +52,27 @@ pub(super) fn allocate(bytes: usize) -> Option<NonNull<u8>> {
     if bytes > LARGEST_SMALL_BLOCK {
         return allocate_large(bytes);
     }
-    let class = size_class(bytes);
-    let block = NonNull::new(with_allocator(|allocator| allocator.free_lists[class])).or_else(|| cut_batch(class))?;
+    allocate_ready(bytes).or_else(|| refill_and_allocate(bytes))
+}
+
+/// A small block of at least `bytes`, if its free list has one.
+#[inline(always)]
+pub(super) fn allocate_ready(bytes: usize) -> Option<NonNull<u8>> {
     with_allocator(|allocator| {
+        let list = allocator.free_lists.get_mut(size_class(bytes))?;
+        let block = NonNull::new(*list)?;
         // SAFETY: a free block starts with the address of the next.
-        allocator.free_lists[class] = unsafe { block.cast().read() };
+        *list = unsafe { block.cast().read() };
         allocator.allocations += 1;
-    });
-    Some(block)
+        Some(block)
+    })
+}
+
+#[cold]
+fn refill_and_allocate(bytes: usize) -> Option<NonNull<u8>> {
+    let first = cut_batch(size_class(bytes))?;
+    with_allocator(|allocator| allocator.free_lists[size_class(bytes)] = first.as_ptr());
+    allocate_ready(bytes)
 }
 
 #[inline(never)]
@@ -113,12 +126,20 @@ pub(super) unsafe fn free(block: NonNull<u8>, bytes: usize) {
         // SAFETY: a large block lies this far into memory from the platform.
         unsafe { platform::release(block.sub(LARGE_OFFSET)) };
     } else {
-        with_allocator(|allocator| {
-            let next = core::mem::replace(&mut allocator.free_lists[size_class(bytes)], block.as_ptr());
-            // SAFETY: the block is at least a word long, and is ours again.
-            unsafe { block.cast().write(next) };
-        });
+        // SAFETY: the caller's promise.
+        unsafe { free_small(block, bytes) }
     }
+}
+
+/// # Safety
+/// As for [`free`], and the block is small.
+#[inline(always)]
+pub(super) unsafe fn free_small(block: NonNull<u8>, bytes: usize) {
+    // SAFETY: a small block has a class, is at least a word long, and is ours again.
+    with_allocator(|allocator| unsafe {
+        let list = allocator.free_lists.get_unchecked_mut(size_class(bytes));
+        block.cast().write(core::mem::replace(list, block.as_ptr()));
+    });
 }
 
 /// Moves the contents of `block` to one of `new_bytes`. If memory has run out, `block` stays as it was.

@@ -121,8 +121,11 @@ fn parts_of_strings_behave_as_copies_do() {
         match roll(8) {
             0..3 => {
                 let tail = ["plain", "é", "a€😀"][roll(3)].repeat(roll(120));
-                text.push_str(&tail);
-                model.push_str(&tail);
+                let piece = Text::from(&*tail).part(0..tail.floor_char_boundary(roll(20) << roll(6)));
+                if !text.push_tiny(&piece) {
+                    text.push_text(&piece);
+                }
+                model.push_str(&piece);
             }
             3 => {
                 text.truncate(end);

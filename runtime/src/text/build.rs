@@ -8,8 +8,7 @@ use crate::heap::{Borrowed, Text};
 entries! {
     Pure fn append_text(text: Text, tail: Borrowed<Text>) -> Text {
         let mut text = text;
-        text.push_text(&tail);
-        text
+        if text.push_tiny(&tail) { text } else { append_any_text(text, tail) }
     }
 
     /// Appends what lies between two offsets of `source`.
@@ -80,6 +79,13 @@ entries! {
         (0..after).for_each(|_| padded.push(fill));
         padded
     }
+}
+
+/// It stands apart so that the usual case need save no registers.
+#[inline(never)]
+extern "C" fn append_any_text(mut text: Text, tail: Borrowed<Text>) -> Text {
+    text.push_text(&tail);
+    text
 }
 
 pub(crate) fn appended(mut text: Text, tail: fmt::Arguments) -> Text {

@@ -4,6 +4,7 @@ use core::ops::Range;
 use core::ptr::{self, NonNull};
 
 use super::Text;
+use super::places::forget_short_cursor;
 use crate::abi::layout::{ArrayHeader, LongString, Place, StringHeader, StringSize, VIEW, short_room};
 use crate::heap::buffer::{grown_capacity, has_ample_room};
 use crate::heap::copy::copy_roughly;
@@ -201,10 +202,14 @@ impl Text {
     pub(in crate::heap) unsafe fn free(string: NonNull<StringHeader>) {
         // SAFETY: the caller's promise. Each block is freed with the size that it was given.
         unsafe {
-            match string.as_ref().size.room() {
-                0 => free_long(string.cast()),
-                room => allocator::free(string.cast(), SHORT_OVERHEAD + room),
+            let size = string.as_ref().size;
+            if size.room() == 0 {
+                return free_long(string.cast());
             }
+            if size.surplus() != 0 {
+                forget_short_cursor();
+            }
+            allocator::free_small(string.cast(), SHORT_OVERHEAD + size.room());
         }
     }
 }

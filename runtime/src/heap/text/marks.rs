@@ -40,11 +40,11 @@ pub(super) unsafe fn before_offset(owner: *mut LongString, storage: &[u8], offse
     Place { index: mark * CHARS_APART, offset: offsets[mark] }
 }
 
-/// Drops the marks beyond the storage's new end.
-pub(super) unsafe fn forget_beyond(owner: *mut LongString, end: Place) {
+/// Drops the marks beyond the end of a storage that now has this many chars.
+pub(super) unsafe fn forget_beyond(owner: *mut LongString, chars: usize) {
     // SAFETY: an owner's cache is null, or its marks.
     if let Some(marks) = unsafe { (*owner).cache.cast::<Marks>().as_mut() } {
-        marks.length = marks.length.min(end.index / CHARS_APART + 1);
+        marks.length = marks.length.min(chars / CHARS_APART + 1);
     }
 }
 

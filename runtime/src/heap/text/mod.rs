@@ -12,7 +12,7 @@ use core::ptr::NonNull;
 use core::{fmt, slice, str};
 
 use super::copy::{copy_bytes, copy_roughly};
-use crate::abi::layout::StringHeader;
+use crate::abi::layout::{StringHeader, VIEW};
 use crate::abi::{Kind, Passed};
 
 /// One reference to a string. Changing it copies the text first if there are other references.
@@ -91,6 +91,25 @@ impl Text {
             let (end, reach) = self.lengthen(from.length, text.char_count());
             copy_roughly(from.start, end, from.length, reach.min(from.reach()));
         }
+    }
+
+    /// As `push_text`, if a word or two of ASCII go where there is room, which takes no call. Gives whether it was so.
+    #[inline(always)]
+    pub(crate) fn push_tiny(&mut self, text: &Text) -> bool {
+        let (from, to) = (text.size(), self.extent());
+        let second = from.chars() & 8;
+        let is_tiny = from.room() != 0 && from.surplus() == 0 && from.chars() < 16;
+        if !is_tiny || !self.has_one_reference() || to.capacity == VIEW || to.capacity - to.length < second + 7 {
+            return false;
+        }
+        // SAFETY: this string is unique, and has room for both words. A short string's block is whole words.
+        unsafe {
+            let (start, end) = (text.0.add(1).cast::<u8>().as_ptr(), to.start.add(to.length));
+            self.0.as_mut().size.0 += from.chars() as u64;
+            end.copy_from_nonoverlapping(start, 8);
+            end.add(second).copy_from_nonoverlapping(start.add(second), 8);
+        }
+        true
     }
 
     /// Appends this many bytes of ASCII, which `write` must supply.

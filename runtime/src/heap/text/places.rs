@@ -1,102 +1,121 @@
 //! Between the index of a char and the offset of its first byte, in constant time on average.
 //!
-//! A search starts from the nearest place that is known: either end, or the last char looked up. If none is near, the
-//! `marks` of the storage give one that is. A short string has neither, and is walked from its start.
+//! A search starts from a nearby place that is known: the last char looked up, or either end. If none is near, the
+//! `marks` of a long string's storage give one that is. A short string is walked from its start.
 
-use core::slice;
+use core::{ptr, slice};
 
 use super::Text;
 use super::marks::{self, CHARS_APART};
-use crate::abi::layout::{LongString, Place};
+use crate::abi::layout::{IMMORTAL, LongString, Place, StringHeader};
+use crate::global::Global;
+
+/// A known place serves if it is this many chars away, which is how far a mark is likely to be.
+const NEAR: usize = CHARS_APART / 2;
+
+/// Short strings have no room for a cursor, so they share one. It belongs to the string that was searched last.
+static SHORT_CURSOR: Global<(*const StringHeader, Place)> = Global::new((ptr::null(), Place { index: 0, offset: 0 }));
+
+/// Must come before a short string that is not ASCII is freed or shortened.
+#[inline]
+pub(super) fn forget_short_cursor() {
+    SHORT_CURSOR.set((ptr::null(), Place::default()));
+}
 
 impl Text {
     /// Where the char at `index` starts; the length in bytes if there is no such char.
-    #[inline]
+    #[inline(always)]
     pub fn byte_offset(&self, index: usize) -> usize {
         let index = index.min(self.char_count());
-        match self.long() {
-            _ if self.is_ascii() => index,
-            None => skip_chars(self.as_bytes(), 0, index),
-            // SAFETY: this reference keeps the string alive.
-            Some(long) => unsafe { self.storage(long).offset_of(index) },
+        if self.is_ascii() {
+            return index;
+        }
+        let cursor = self.cursor();
+        let offset = match index.wrapping_sub(cursor.index) {
+            0 => return cursor.offset,
+            1 => match self.as_bytes()[cursor.offset] {
+                ..0x80 => cursor.offset + 1,
+                0x80..0xE0 => cursor.offset + 2,
+                first => cursor.offset + first.leading_ones() as usize,
+            },
+            chars @ 2..=NEAR => skip_chars(self.as_bytes(), cursor.offset, chars),
+            _ => self.seek(cursor, index),
+        };
+        self.set_cursor(Place { index, offset });
+        offset
+    }
+
+    #[inline(never)]
+    fn seek(&self, cursor: Place, index: usize) -> usize {
+        let near = [cursor, Place::default(), self.end()].into_iter().find(|place| place.index.abs_diff(index) <= NEAR);
+        // SAFETY: `mark` gives a live owner with its storage.
+        let search =
+            |owner, storage: &_, start: Place| unsafe { marks::before_index(owner, storage, start.index + index) };
+        let from = near.unwrap_or_else(|| self.mark(search));
+        match index.checked_sub(from.index) {
+            Some(chars) => skip_chars(self.as_bytes(), from.offset, chars),
+            None => back_up(self.as_bytes(), from.offset, from.index - index),
         }
     }
 
     /// The index of the char that starts at `offset`, which is no more than the length in bytes.
     pub(crate) fn char_index(&self, offset: usize) -> usize {
-        match self.long() {
-            _ if self.is_ascii() => offset,
-            None => count_starts(&self.as_bytes()[..offset]),
+        if self.is_ascii() {
+            return offset;
+        }
+        // Chars are counted many times faster than they are skipped.
+        let is_near = |place: &Place| place.offset.abs_diff(offset) <= 8 * NEAR;
+        let near = [self.cursor(), Place::default(), self.end()].into_iter().find(is_near);
+        // SAFETY: `mark` gives a live owner with its storage.
+        let search =
+            |owner, storage: &_, start: Place| unsafe { marks::before_offset(owner, storage, start.offset + offset) };
+        let from = near.unwrap_or_else(|| self.mark(search));
+        let index = match offset >= from.offset {
+            true => from.index + count_starts(&self.as_bytes()[from.offset..offset]),
+            false => from.index - count_starts(&self.as_bytes()[offset..from.offset]),
+        };
+        self.set_cursor(Place { index, offset });
+        index
+    }
+
+    fn end(&self) -> Place {
+        Place { index: self.char_count(), offset: self.len() }
+    }
+
+    /// The mark that `search` finds, given the owner, its storage and where in that this string starts. If the string has
+    /// no marks, or starts after this one, its start stands in.
+    fn mark(&self, search: impl FnOnce(*mut LongString, &[u8], Place) -> Place) -> Place {
+        let (Some(long), Some(owner)) = (self.long(), self.owner()) else { return Place::default() };
+        // SAFETY: this reference keeps both alive. The storage follows the owner's header.
+        let (storage, index) = unsafe {
+            (slice::from_raw_parts(owner.add(1).cast::<u8>(), (*owner).gap() + (*owner).length()), (*long).first_char)
+        };
+        let start = Place { index, offset: self.as_ptr().addr() - storage.as_ptr().addr() };
+        let mark = search(owner, storage, start);
+        Place { index: mark.index.saturating_sub(start.index), offset: mark.offset.saturating_sub(start.offset) }
+    }
+
+    #[inline]
+    fn cursor(&self) -> Place {
+        match (self.long(), SHORT_CURSOR.get()) {
             // SAFETY: this reference keeps the string alive.
-            Some(long) => unsafe { self.storage(long).index_at(offset) },
+            (Some(long), _) => unsafe { (*long).cursor },
+            (None, (string, cursor)) if string == self.0.as_ptr() => cursor,
+            _ => Place::default(),
         }
     }
 
     #[inline]
-    unsafe fn storage(&self, string: *mut LongString) -> Storage<'_> {
-        let (owner, extent) = (self.owner().unwrap_or(string), self.extent());
-        // SAFETY: the storage follows the owner's header, and holds the string's text.
+    fn set_cursor(&self, cursor: Place) {
+        // SAFETY: this reference keeps the string alive, and nothing holds a Rust reference to its header.
         unsafe {
-            let bytes = slice::from_raw_parts(owner.add(1).cast::<u8>(), (*owner).gap() + (*owner).length());
-            let start = Place { index: (*string).first_char, offset: extent.start.addr() - bytes.as_ptr().addr() };
-            let end = Place { index: start.index + self.char_count(), offset: start.offset + extent.length };
-            Storage { bytes, string, owner, start, end }
+            match self.long() {
+                Some(long) => (*long).cursor = cursor,
+                // A static is never freed, but the code that holds it may be unloaded.
+                None if self.0.as_ref().count > IMMORTAL / 2 => {}
+                None => SHORT_CURSOR.set((self.0.as_ptr(), cursor)),
+            }
         }
-    }
-}
-
-/// A long string within its storage. Places count from the start of that.
-struct Storage<'a> {
-    bytes: &'a [u8],
-    string: *mut LongString,
-    owner: *mut LongString,
-    start: Place,
-    end: Place,
-}
-
-impl Storage<'_> {
-    #[inline]
-    unsafe fn offset_of(&self, index: usize) -> usize {
-        let index = self.start.index + index;
-        // SAFETY: both headers are alive, and nothing holds a Rust reference to either.
-        unsafe {
-            let from = match self.near(|place| place.index.abs_diff(index)) {
-                Some(place) => place,
-                None => marks::before_index(self.owner, self.bytes, index),
-            };
-            let offset = match index.checked_sub(from.index) {
-                Some(chars) => skip_chars(self.bytes, from.offset, chars),
-                None => back_up(self.bytes, from.offset, from.index - index),
-            };
-            (*self.string).cursor = Place { index, offset };
-            offset - self.start.offset
-        }
-    }
-
-    unsafe fn index_at(&self, offset: usize) -> usize {
-        let offset = self.start.offset + offset;
-        // SAFETY: both headers are alive, and nothing holds a Rust reference to either.
-        unsafe {
-            // Chars are counted many times faster than they are skipped.
-            let from = match self.near(|place| place.offset.abs_diff(offset) / 8) {
-                Some(place) => place,
-                None => marks::before_offset(self.owner, self.bytes, offset),
-            };
-            let index = match offset >= from.offset {
-                true => from.index + count_starts(&self.bytes[from.offset..offset]),
-                false => from.index - count_starts(&self.bytes[offset..from.offset]),
-            };
-            (*self.string).cursor = Place { index, offset };
-            index - self.start.index
-        }
-    }
-
-    /// A known place that is nearer than a mark is likely to be.
-    #[inline]
-    unsafe fn near(&self, distance: impl Fn(Place) -> usize) -> Option<Place> {
-        // SAFETY: the string is alive.
-        let cursor = unsafe { (*self.string).cursor };
-        [cursor, self.start, self.end].into_iter().find(|&place| distance(place) <= CHARS_APART / 2)
     }
 }
 

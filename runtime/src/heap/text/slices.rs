@@ -5,8 +5,9 @@ use core::ops::Range;
 use core::ptr::NonNull;
 
 use super::block::allocate;
+use super::places::forget_short_cursor;
 use super::{Text, marks};
-use crate::abi::layout::{ArrayHeader, LongString, Place, VIEW};
+use crate::abi::layout::{ArrayHeader, LongString, Place, StringHeader, StringSize, VIEW};
 use crate::heap::{allocator, sharing};
 use crate::platform;
 use crate::run::out_of_memory;
@@ -15,6 +16,36 @@ impl Text {
     /// What lies between two byte offsets, or nothing if they do not mark out chars.
     #[inline(always)]
     pub(crate) fn part(&self, range: Range<usize>) -> Text {
+        self.tiny_part(range.clone()).unwrap_or_else(|| self.any_part(range))
+    }
+
+    /// Most parts are words or fields. This copies one with no call, and no branch on its length.
+    #[inline(always)]
+    fn tiny_part(&self, range: Range<usize>) -> Option<Text> {
+        let (from, length) = (self.extent(), range.end.wrapping_sub(range.start));
+        // Two words cover the part and its terminator. They are the same word if that is enough.
+        let second = length & 8;
+        if length >= 16 || range.start > range.end || range.end > from.length || !self.is_ascii() {
+            return None;
+        }
+        let room = second + 7;
+        if range.start + room >= from.reach() {
+            return None;
+        }
+        let header = allocator::allocate_ready(size_of::<StringHeader>() + room + 1)?.cast::<StringHeader>();
+        allocator::count_copy(length);
+        // SAFETY: the block is new and holds the header and both words, which lie within the reach of this string.
+        unsafe {
+            let (from, to) = (from.start.add(range.start), header.add(1).cast::<u8>().as_ptr());
+            header.write(StringHeader { count: 1, size: StringSize::short(room, length, length) });
+            to.copy_from_nonoverlapping(from, 8);
+            to.add(second).copy_from_nonoverlapping(from.add(second), 8);
+        }
+        Some(Text(header))
+    }
+
+    #[inline(never)]
+    fn any_part(&self, range: Range<usize>) -> Text {
         let Some(part) = self.get(range.clone()) else { return Text::default() };
         if part.len() == self.len() {
             return self.clone();
@@ -44,11 +75,9 @@ impl Text {
             }
             let [first, end] = [range.start, range.end].map(|offset| self.char_index(offset));
             let (start, block) = (self.extent().start.add(range.start), allocate(size_of::<LongString>()));
-            let first_char = (*long).first_char + first;
             block.cast().write(LongString {
                 skew: start.expose_provenance().wrapping_sub(block.addr().get() + size_of::<ArrayHeader>()) as isize,
-                first_char,
-                cursor: Place { index: first_char, offset: start.addr() - owner.add(1).addr() },
+                first_char: (*long).first_char + first,
                 owner,
                 ..LongString::new(range.len(), end - first, VIEW)
             });
@@ -68,7 +97,7 @@ impl Text {
                 let dropped = extent.start.addr() - owner.add(1).addr() - (*owner).gap();
                 (*owner).skew += dropped as isize;
                 (*owner).capacity -= dropped;
-                (*owner).first_char = (*view).first_char;
+                ((*owner).first_char, (*owner).cursor) = ((*view).first_char, (*view).cursor);
                 (*owner).header.count += 1;
                 *self = Text(NonNull::new_unchecked(owner).cast());
                 self.shorten(extent.length, chars);
@@ -96,13 +125,11 @@ impl Text {
         // SAFETY: the caller's promise.
         unsafe {
             self.set_size(bytes, chars);
-            if let Some(owner) = self.long() {
-                let end = Place { index: (*owner).first_char + chars, offset: (*owner).gap() + bytes };
-                if (*owner).cursor.index > end.index {
-                    (*owner).cursor = end;
-                }
-                marks::forget_beyond(owner, end);
+            let Some(owner) = self.long() else { return forget_short_cursor() };
+            if (*owner).cursor.index > chars {
+                (*owner).cursor = Place { index: chars, offset: bytes };
             }
+            marks::forget_beyond(owner, (*owner).first_char + chars);
         }
     }
 
