@@ -38,6 +38,7 @@ pub const FILES: &[(&str, &str)] = embed![
     "option.stk",
     "map.stk",
     "table.stk",
+    "index.stk",
     "hash.stk",
     "pointer.stk",
     "io.stk",

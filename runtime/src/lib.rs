@@ -26,6 +26,7 @@ pub mod console;
 pub mod probe;
 
 mod fault;
+mod hash;
 mod io;
 mod math;
 mod number;

@@ -151,7 +151,8 @@ pub(crate) enum Body {
 #[derive(Clone, Copy)]
 pub(crate) enum Derived {
     Equal,
-    Hash,
+    /// With the library word that adds a part to the hash.
+    Hash(&'static str),
     Show,
 }
 

@@ -5,11 +5,11 @@ use super::definitions::{Data, DataKind, Derived, Variant};
 pub(super) fn source(operation: Derived, data: &Data) -> String {
     match (operation, data.kind) {
         (Derived::Equal, DataKind::Enum) => "__eq".into(),
-        (Derived::Hash, DataKind::Enum) => "i64 as _mix".into(),
+        (Derived::Hash(word), DataKind::Enum) => format!("i64 as {word}"),
         (Derived::Equal, DataKind::Struct) => {
             format!("{{ a b }} let {}", all_equal(&fields(data, "a"), &fields(data, "b")))
         }
-        (Derived::Hash, DataKind::Struct) => format!("{{ a }} let {}", mix(&fields(data, "a"))),
+        (Derived::Hash(word), DataKind::Struct) => format!("{{ a }} let {}", mix(word, &fields(data, "a"))),
         (Derived::Show, DataKind::Struct) => format!("{{ a }} let {}", show_struct(data)),
         (Derived::Equal, DataKind::Union) => {
             let arms = match_on(data, "_a", |variant, _, mine| {
@@ -18,8 +18,8 @@ pub(super) fn source(operation: Derived, data: &Data) -> String {
             });
             format!("{{ b }} let {arms}")
         }
-        (Derived::Hash, DataKind::Union) => {
-            match_on(data, "_a", |_, index, parts| format!("{index} _mix {}", mix(parts)))
+        (Derived::Hash(word), DataKind::Union) => {
+            match_on(data, "_a", |_, index, parts| format!("{index} {word} {}", mix(word, parts)))
         }
         (Derived::Show, _) => match_on(data, "_a", |variant, _, parts| show_variant(variant, parts)),
     }
@@ -51,8 +51,8 @@ fn all_equal(left: &[String], right: &[String]) -> String {
     if comparisons.is_empty() { "true".into() } else { comparisons.join(" { } { false return } if\n") }
 }
 
-fn mix(parts: &[String]) -> String {
-    parts.iter().map(|part| format!("{part} _mix\n")).collect()
+fn mix(word: &str, parts: &[String]) -> String {
+    parts.iter().map(|part| format!("{part} {word}\n")).collect()
 }
 
 fn show_struct(data: &Data) -> String {

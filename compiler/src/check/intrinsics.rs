@@ -89,10 +89,12 @@ intrinsics! {
 pub(super) fn body_of(name: &str) -> Option<Body> {
     Some(match name.strip_prefix("__")? {
         "parts_equal" => Body::Derived(Derived::Equal),
-        "parts_hash" => Body::Derived(Derived::Hash),
+        "parts_hash" => Body::Derived(Derived::Hash("_mix")),
+        "parts_key_hash" => Body::Derived(Derived::Hash("_mix_key")),
         "parts_show" => Body::Derived(Derived::Show),
         "has_own_str" => Body::HasOwn("str"),
         "has_own_eq" => Body::HasOwn("=="),
+        "has_own_hash" => Body::HasOwn("hash"),
         name => Body::Intrinsic(Intrinsic::named(name)?),
     })
 }

@@ -7,8 +7,8 @@ use crate::ir::Pass;
 use crate::optimise::arrays::{fuse, hold_rows, map_in_place, sink_changes, take_early, take_from_pointer};
 use crate::optimise::branches::{if_conversion, jump_threading, orient_branches, split_conditions};
 use crate::optimise::calls::{
-    dead_functions, defunctionalise, drop_tail_probes, inline, inline_recursion, prune_parameters, specialise_closures,
-    tail_calls, tail_recursion,
+    dead_functions, defunctionalise, drop_tail_probes, inline, inline_queries, inline_recursion, prune_parameters,
+    specialise_closures, tail_calls, tail_recursion,
 };
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
@@ -84,6 +84,7 @@ const CALLS: &[Step] = &[
     // Inlining the calls that became direct may reveal more closures.
     run(&specialise_closures::PASS).then(&[DEAD_FUNCTIONS, TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]).up_to(3),
     run(&defunctionalise::PASS).then(&[TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]),
+    run(&inline_queries::PASS).then(&[DEAD_FUNCTIONS]),
     run(&prune_parameters::PASS),
     run(&inline_recursion::PASS),
 ];

@@ -20,6 +20,9 @@ const MOST_BYTES: usize = 300;
 /// How many of a map's entries are visited. Removed ones write no text, so the limit on text would not stop them.
 const MOST_ENTRIES: usize = 1000;
 
+/// How many words of a map's index come before its slots.
+const INDEX_HEADER: usize = 4;
+
 pub(super) struct Summary {
     /// It ends in `…` if there was more.
     pub(super) text: String,
@@ -156,19 +159,22 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// `stdlib/table.stk` says how a map is made.
+    /// `stdlib/table.stk` and `stdlib/index.stk` say how a map is made.
     fn table(&mut self, map: &Struct, scalars: &[u64], has_values: bool) -> fmt::Result {
         let fields = self.fields(map, scalars);
-        let [entries, gaps, count] = ["_entries", "_gaps", "_count"].map(|name| {
+        let [entries, index] = ["_entries", "_index"].map(|name| {
             let (info, scalars) = fields[map.fields.iter().position(|field| field.0 == name).expect("a map has it")];
             (info, scalars[0])
         });
         let Kind::Array(entry, _) = self.infos[entries.0].kind else { unreachable!("the entries are an array") };
         let entry = self.struct_of(entry);
-        let (entries, mut gaps) = (self.elements(entries.0, entries.1), self.elements(gaps.0, gaps.1));
-        let closing = if entries.len() > MOST_ENTRIES { "" } else { "}" };
-        let live = entries.take(MOST_ENTRIES).filter(|_| gaps.next().is_none_or(|is_gap| is_gap[0] == 0));
-        self.note_length(count.1 as usize);
+        let (entry_at, entry_count) = self.indexed(entries.0, entries.1);
+        let (index_at, _) = self.indexed(index.0, index.1);
+        let [slot_count, gap_count, first] = [0, 1, 2].map(|word| index_at(word)[0] as usize);
+        let is_live = |&position: &usize| gap_count == 0 || index_at(INDEX_HEADER + slot_count + position)[0] != 0;
+        let closing = if entry_count - first > MOST_ENTRIES { "" } else { "}" };
+        let live = (first..entry_count).take(MOST_ENTRIES).filter(is_live).map(entry_at);
+        self.note_length(entry_count - gap_count);
         self.list(["{", if has_values { ", " } else { " " }, closing], live, |writer, scalars| {
             let parts = writer.fields(entry, &scalars).into_iter().take(1 + usize::from(has_values));
             writer.list(["", ": ", ""], parts, |writer, (info, scalars)| writer.value(info, scalars))
@@ -204,12 +210,22 @@ impl<'a> Writer<'a> {
     }
 
     fn elements(&self, info: TypeInfoId, word: u64) -> impl ExactSizeIterator<Item = Scalars> + use<'a> {
+        let (element_at, length) = self.indexed(info, word);
+        (0..length).map(element_at)
+    }
+
+    /// What reads the element at an index of an array, and the array's length.
+    fn indexed(&self, info: TypeInfoId, word: u64) -> (impl Fn(usize) -> Scalars + use<'a>, usize) {
         let Kind::Array(_, layout) = &self.infos[info].kind else { unreachable!("only an array has elements") };
         let header = address::<ArrayHeader>(word);
         // SAFETY: the word refers to a live array.
         let (first, length) = unsafe { (ArrayHeader::elements(header), (*header).length) };
-        // SAFETY: as above.
-        (0..length).map(move |index| unsafe { load(first.add(index * layout.bytes as usize), layout) })
+        let element_at = move |index| {
+            assert!(index < length, "the array has this element");
+            // SAFETY: as above.
+            unsafe { load(first.add(index * layout.bytes as usize), layout) }
+        };
+        (element_at, length)
     }
 }
 

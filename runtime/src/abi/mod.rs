@@ -14,6 +14,7 @@ const TABLES: &[&[Description]] = &[
     crate::run::ENTRIES,
     crate::run::constants::ENTRIES,
     crate::fault::ENTRIES,
+    crate::hash::ENTRIES,
     crate::host::ENTRIES,
     crate::io::c_calls::ENTRIES,
     crate::io::file::ENTRIES,

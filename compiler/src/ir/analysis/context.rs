@@ -4,7 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use stackc_runtime::abi::Effect;
 
 use super::{callees, components, is_recursive};
-use crate::ir::{Block, FunctionId, HeapId, HeapType, Op, Program, Type};
+use crate::ir::{Block, Function, FunctionId, HeapId, HeapType, Inst, Op, Program, Type, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Purity {
@@ -20,12 +20,16 @@ pub(crate) struct Context {
     heap_types: PrimaryMap<HeapId, HeapType>,
     /// A function that is added later counts as impure.
     purities: SecondaryMap<FunctionId, Purity>,
+    /// The index of a pure function's last parameter, if that can change only what a failure reports. The site that a
+    /// library function takes is such a one.
+    sites: SecondaryMap<FunctionId, Option<usize>>,
 }
 
 impl Context {
     pub(crate) fn new(program: &Program) -> Context {
         let purities = program.per_function(Purity::Impure);
-        let mut context = Context { heap_types: program.heap_types.clone(), purities };
+        let mut context =
+            Context { heap_types: program.heap_types.clone(), purities, sites: program.per_function(None) };
         let callees = callees(program);
         for group in components(&callees) {
             // Recursion may overflow the stack.
@@ -34,8 +38,39 @@ impl Context {
             let blocks = group.iter().flat_map(|&id| program.function(id).blocks.values());
             let purity = blocks.map(|block| context.block_purity(block)).fold(least, Purity::max);
             group.iter().for_each(|&id| context.purities[id] = purity);
+            if purity != Purity::Impure {
+                context.find_sites(program, &group);
+            }
         }
         context
+    }
+
+    /// Assumes that all the functions of a group take a site, and takes that back if one does not.
+    fn find_sites(&mut self, program: &Program, group: &[FunctionId]) {
+        group.iter().for_each(|&id| self.sites[id] = program.function(id).params().len().checked_sub(1));
+        if !group.iter().all(|&id| self.takes_site(program.function(id))) {
+            group.iter().for_each(|&id| self.sites[id] = None);
+        }
+    }
+
+    fn takes_site(&self, function: &Function) -> bool {
+        function.params().last().is_some_and(|site| {
+            function.blocks.values().filter(|block| !block.is_dead_end()).all(|block| {
+                block.insts.iter().all(|inst| !self.args_without_site(inst).contains(site))
+                    && block.terminator.uses().all(|value| value != *site)
+            })
+        })
+    }
+
+    /// The arguments that decide whether an instruction fails, and what it gives otherwise.
+    pub(crate) fn args_without_site<'i>(&self, inst: &'i Inst) -> &'i [Value] {
+        let site = match inst.op {
+            Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) => Some(2),
+            // The callee may have lost parameters since.
+            Op::Call(callee) => self.sites[callee].filter(|site| site + 1 == inst.args.len()),
+            _ => None,
+        };
+        &inst.args[..site.unwrap_or(inst.args.len())]
     }
 
     pub(crate) fn block_purity(&self, block: &Block) -> Purity {

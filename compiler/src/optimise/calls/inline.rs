@@ -2,7 +2,7 @@
 //!
 //! Needs: simplified code, whose size it can judge. It must run before `tail-calls`.
 //! Proves: the callee is not recursive. The rest is a cost model: the more often a call is likely to run, the larger
-//! its callee may be, within a budget for each caller.
+//! its callee may be, within a budget for each caller. Queries are left for `inline-queries`.
 //!
 //! ```text
 //! main(x):   y = Call square x; …    main(x): y = Mul x x; …
@@ -14,7 +14,7 @@ use std::mem;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::splice::{clean_up, splice_calls};
-use crate::ir::analysis::{Context, callees, components, is_recursive};
+use crate::ir::analysis::{Context, Purity, callees, components, is_recursive};
 use crate::ir::loops::LoopNest;
 use crate::ir::{BlockId, Function, FunctionId, Op, Pass, Program, Run, Terminator};
 
@@ -57,6 +57,17 @@ struct Candidate {
 }
 
 fn run(program: &mut Program) -> bool {
+    inline_where(program, |function, purity| !is_query(function, purity))
+}
+
+/// Whether a function loops, has no effect and gives only scalars. Value numbering can merge two equal calls of it, but
+/// not two copies of its loop.
+pub(super) fn is_query(function: &Function, purity: Purity) -> bool {
+    purity != Purity::Impure && function.results.iter().all(|ty| !ty.is_counted()) && function.may_loop()
+}
+
+/// Inlines the functions that `is_wanted` accepts, where the cost model agrees.
+pub(super) fn inline_where(program: &mut Program, is_wanted: fn(&Function, Purity) -> bool) -> bool {
     let mut changed = false;
     let context = Context::new(program);
     let callees = callees(program);
@@ -87,7 +98,7 @@ fn run(program: &mut Program) -> bool {
                     break;
                 }
             }
-            if !is_recursive {
+            if !is_recursive && is_wanted(&function, context.purity(&Op::Call(id))) {
                 candidates[id] = Some(Candidate::new(&function, &context, mentions[id] == 1));
             }
             program.functions[id] = function;

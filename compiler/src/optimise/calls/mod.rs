@@ -5,6 +5,7 @@ pub(crate) mod dead_functions;
 pub(crate) mod defunctionalise;
 pub(crate) mod drop_tail_probes;
 pub(crate) mod inline;
+pub(crate) mod inline_queries;
 pub(crate) mod inline_recursion;
 pub(crate) mod prune_parameters;
 pub(crate) mod specialise_closures;

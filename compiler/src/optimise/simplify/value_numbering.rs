@@ -236,10 +236,9 @@ impl Simplifier<'_> {
         if makes_object || self.context.purity(&inst.op) == Purity::Impure {
             return None;
         }
-        let mut args = inst.args.clone();
+        // The first of two checks or calls is the one that fails, so their sites need not agree.
+        let mut args = Values::from_slice(self.context.args_without_site(inst));
         match inst.op {
-            // The first of two checks is the one that fails, so their sites need not agree.
-            Op::CheckIndex | Op::CheckOverflow(_) => args.truncate(2),
             Op::Force(_) => args.clear(),
             Op::CheckDivisor => args = Values::from_slice(&args[1..2]),
             Op::ArrayLength => args[0] = self.length_origins.resolve(args[0]),
