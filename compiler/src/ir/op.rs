@@ -136,6 +136,12 @@ pub(crate) enum Op {
     /// element whose base is `bias` plus `size`.
     AppendChar,
 
+    /// `array length -> array`: makes room for one more element than `length`, which stands in for the array's own.
+    /// Only `track-lengths` places this and the next. From then on, stores may be anywhere within the capacity.
+    ArrayGrow,
+    /// `array index value -> array`: as `ArraySet`, of a counted field beyond the length, which holds nothing to release
+    ArrayInit(u32),
+
     /// `scalar -> vector` with it in every lane. Only the vectoriser places this and the following. On vectors,
     /// `Unary`, `Binary`, `Compare`, `Bitcast` and `Select` work lane by lane, but a shift takes one scalar count.
     Splat,
@@ -160,13 +166,13 @@ impl Op {
     /// Whether the first result is the first argument, an array, with some change.
     pub(crate) fn changes_array(&self) -> bool {
         use Op::*;
-        self.changes_in_place() || matches!(self, ArrayPush | ArrayReserve | ArrayExtend)
+        self.changes_in_place() || matches!(self, ArrayPush | ArrayReserve | ArrayGrow | ArrayExtend)
     }
 
     /// Whether it changes an array, and never moves the elements.
     pub(crate) fn changes_in_place(&self) -> bool {
         use Op::*;
-        matches!(self, ArraySet(_) | ArrayRestore(_) | ArrayTake(_) | ArrayVacate(_) | ArrayTruncate)
+        matches!(self, ArraySet(_) | ArrayRestore(_) | ArrayInit(_) | ArrayTake(_) | ArrayVacate(_) | ArrayTruncate)
     }
 
     /// Whether a counted argument at this index is handed over. For `Call`, the callee may borrow it instead.

@@ -4,11 +4,14 @@ use indexmap::IndexMap;
 
 use super::{Level, Options};
 use crate::ir::Pass;
-use crate::optimise::arrays::{fuse, hold_rows, map_in_place, sink_changes, take_early, take_from_pointer};
+use crate::optimise::arrays::{
+    constant_lengths, fuse, hoist_allocations, hold_rows, map_in_place, sink_changes, split_arrays,
+    store_changed_fields, take_early, take_from_pointer,
+};
 use crate::optimise::branches::{if_conversion, jump_threading, orient_branches, split_conditions};
 use crate::optimise::calls::{
     dead_functions, defunctionalise, drop_tail_probes, inline, inline_queries, inline_recursion, prune_parameters,
-    specialise_closures, tail_calls, tail_recursion,
+    prune_results, specialise_closures, tail_calls, tail_recursion,
 };
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
@@ -18,7 +21,7 @@ use crate::optimise::loops::{
 use crate::optimise::simplify;
 use crate::ownership::{
     cache_appends, elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes, pair_takes,
-    place_counts, reuse_arrays, reuse_boxes,
+    place_counts, reuse_arrays, reuse_boxes, track_lengths,
 };
 use crate::vectorise;
 
@@ -85,6 +88,7 @@ const CALLS: &[Step] = &[
     run(&specialise_closures::PASS).then(&[DEAD_FUNCTIONS, TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]).up_to(3),
     run(&defunctionalise::PASS).then(&[TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]),
     run(&inline_queries::PASS).then(&[DEAD_FUNCTIONS]),
+    run(&prune_results::PASS),
     run(&prune_parameters::PASS),
     run(&inline_recursion::PASS),
 ];
@@ -95,6 +99,7 @@ const LOOPS: &[Step] = &[
     run(&fuse::PASS).then(&[SIMPLIFY, LICM]).up_to(12),
     LICM,
     run(&map_in_place::PASS).then_simplify(),
+    run(&constant_lengths::PASS).then_simplify(),
     BOUNDS_CHECKS,
     // Rotation shows a loop's induction variable, and gives it a preheader that runs only if the loop does.
     run(&rotate_loops::PASS).then(&[SIMPLIFY, THREAD_JUMPS, LICM, BOUNDS_CHECKS]),
@@ -102,9 +107,13 @@ const LOOPS: &[Step] = &[
     run(&dead_loops::PASS).then_simplify().up_to(4),
     run(&unroll::PASS).then_simplify().up_to(2),
     run(&peel_constants::PASS).then(&[SIMPLIFY, LICM]),
+    // Splitting an array of arrays frees those to be split in turn.
+    run(&split_arrays::PASS).then_simplify().up_to(2),
     run(&unswitch::PASS).then_simplify(),
     run(&hold_rows::PASS).then(&[SIMPLIFY, LICM]),
     run(&if_conversion::PASS).then_simplify(),
+    run(&store_changed_fields::PASS).then_simplify(),
+    run(&hoist_allocations::PASS).then_simplify(),
     run(&version_loops::PASS).then_simplify(),
     run(&fold_latches::PASS).then_simplify(),
     run(&split_conditions::PASS).then_simplify(),
@@ -132,7 +141,9 @@ pub(super) fn steps(options: Options) -> Vec<Step> {
     let vectors = options.has_vectors.then(|| run(&vectorise::PASS));
     match options.level {
         Level::None => UNOPTIMISED.to_vec(),
-        Level::Speed => [PREPARE, CALLS, LOOPS, FINISH, OWNERSHIP, vectors.as_slice()].concat(),
+        Level::Speed => {
+            [PREPARE, CALLS, LOOPS, FINISH, OWNERSHIP, vectors.as_slice(), &[run(&track_lengths::PASS)]].concat()
+        }
     }
 }
 

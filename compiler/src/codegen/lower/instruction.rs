@@ -65,6 +65,7 @@ impl Emitter<'_> {
                 return smallvec![args[0], taken];
             }
             Op::ArrayPush => self.push(args[0], heap(), &args[1..]),
+            Op::ArrayGrow => self.grow_if_full(args[0], heap(), args[1]),
             Op::ArrayReserve => self.reserve(args[0], heap(), args[1]),
             Op::ArrayTruncate => {
                 self.truncate(args[0], heap(), args[1]);
@@ -94,7 +95,7 @@ impl Emitter<'_> {
 
             Op::Retain | Op::Release => return self.statement(&inst.op, operand(), args),
             Op::MakeUnique => self.make_unique(args[0], heap()),
-            Op::ArrayRestore(field) => {
+            Op::ArrayRestore(field) | Op::ArrayInit(field) => {
                 let (base, field) = self.element_field(args[0], heap(), args[1], field);
                 self.store(Memory::Block, args[2], base, field.offset);
                 args[0]

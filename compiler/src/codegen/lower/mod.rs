@@ -17,6 +17,7 @@ mod emitter;
 mod entries;
 mod free;
 mod function;
+mod growth;
 mod heap;
 mod instruction;
 mod memory;

@@ -33,7 +33,7 @@ const PLAIN: &[Op] = {
         Copy, Convert, Bitcast, Select, CheckIndex, CheckDivisor, CallClosure, ArrayNew, ArrayLength, ArrayPush,
         ArrayReserve, ArrayTruncate, ArrayExtend, CharCount, BoxTag, Retain, Release, MakeUnique, ArrayRecycle, Splat,
         LaneIndices, ElementAddress, ArrayCapacity, ArraySetLength,
-        ArraySlice, IsAscii, CharAt, AppendChar,
+        ArraySlice, IsAscii, CharAt, AppendChar, ArrayGrow,
     ]
 };
 
@@ -278,6 +278,7 @@ fn op_with_constants(name: &str, constants: &[&str]) -> Option<Op> {
         ("ArrayVacate", 1) => Op::ArrayVacate(number(0)?),
         ("ArrayRestore", 1) => Op::ArrayRestore(number(0)?),
         ("CellGet", 1) => Op::CellGet(number(0)?),
+        ("ArrayInit", 1) => Op::ArrayInit(number(0)?),
         ("BoxNew", 1) => Op::BoxNew(number(0)?),
         ("BoxRenew", 1) => Op::BoxRenew(number(0)?),
         ("BoxGet", 2) => Op::BoxGet { variant: number(0)?, field: number(1)? },

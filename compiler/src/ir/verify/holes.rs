@@ -31,7 +31,7 @@ pub(super) fn verify(program: &Program, function: &Function, cfg: &Cfg, dominato
                 Op::ArrayGet(field) | Op::ArrayTake(field) | Op::ArrayVacate(field) => {
                     holes.may_be_empty(array, inst.args[1], field)
                 }
-                Op::ArraySet(_) | Op::ArrayRestore(_) | Op::ArrayLength => false,
+                Op::ArraySet(_) | Op::ArrayRestore(_) | Op::ArrayLength | Op::ArraySetLength => false,
                 Op::Copy | Op::MakeUnique | Op::Retain | Op::Release => false,
                 _ => holes.any_in(array),
             };
@@ -55,7 +55,7 @@ fn unfilled_clear(block: &Block) -> Option<&Inst> {
             Op::PointerStore(record, field) => {
                 open.retain(|clear| clear.op != Op::PointerClear(record, field) || clear.args[0] != inst.args[0]);
             }
-            Op::Retain | Op::Release | Op::BoxOpen { .. } => {}
+            Op::Retain | Op::Release | Op::BoxOpen { .. } | Op::ArraySetLength => {}
             ref op if !open.is_empty() && (op.has_effect() || matches!(op, Op::PointerLoad(..))) => break,
             _ => {}
         }

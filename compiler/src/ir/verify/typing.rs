@@ -86,7 +86,7 @@ impl Program {
 
             (Op::ArrayNew, [I64], &[array]) | (Op::ArrayLength | Op::CharCount, &[array], [I64]) => is_array(array),
             (Op::ArrayGet(index), &[array, I64], &[value]) => field(self.element(array), *index) == Some(value),
-            (Op::ArraySet(index) | Op::ArrayRestore(index), &[array, I64, value], &[result])
+            (Op::ArraySet(index) | Op::ArrayRestore(index) | Op::ArrayInit(index), &[array, I64, value], &[result])
             | (Op::ArrayTake(index) | Op::ArrayVacate(index), &[array, I64], &[result, value]) => {
                 array == result && field(self.element(array), *index) == Some(value)
             }
@@ -94,7 +94,7 @@ impl Program {
                 is_array(array) && operands.iter().copied().all(is_array)
             }
             (Op::ArrayPush, [array, fields @ ..], [result]) => array == result && self.element(*array) == Some(fields),
-            (Op::ArrayReserve | Op::ArrayTruncate, &[array, I64], &[result])
+            (Op::ArrayReserve | Op::ArrayTruncate | Op::ArrayGrow, &[array, I64], &[result])
             | (Op::MakeUnique, &[array], &[result]) => array == result && is_array(array),
             (Op::ArraySlice, &[array, I64, I64], &[result]) => array == result && is_array(array),
             (Op::IsAscii, &[text], [Bool]) | (Op::CharAt, &[text, I64], [U32]) => {

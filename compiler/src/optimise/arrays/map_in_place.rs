@@ -2,10 +2,10 @@
 //!
 //! Then no array is allocated, and a field that keeps its value is not even stored.
 //!
-//! Needs: simplified loops that are not yet rotated, over elements that hold no references. A loop
-//! without branches over single numbers is left to `reuse-arrays`.
-//! Proves: each iteration reads only its own element of the operand, before it pushes; and nothing uses the operand
-//! after the loop.
+//! Needs: simplified loops that are not yet rotated. A loop without branches over single numbers is left to
+//! `reuse-arrays`.
+//! Proves: each iteration reads only its own element of the operand, before it pushes; and the operand is not live
+//! after the loop. Either operand of a `zip_with` will do.
 //!
 //! ```text
 //! b = ArrayNew (ArrayLength a)                  b = a
@@ -15,7 +15,9 @@
 use std::mem;
 
 use super::element_loop::{Analyses, FillingLoop};
-use crate::ir::analysis::{Context, Expression};
+use super::live_range::live_in;
+use crate::ir::analysis::{Context, Expression, length_origins};
+use crate::ir::edit::Substitution;
 use crate::ir::{BlockId, Function, Inst, Op, Pass, Run, Terminator, Value};
 
 pub(crate) static PASS: Pass = Pass {
@@ -26,6 +28,8 @@ pub(crate) static PASS: Pass = Pass {
 
 struct Plan {
     source: Value,
+    /// The count of the loop, unless the source is known to have just that length.
+    shortened_to: Option<Value>,
     /// The parameter of the header that holds the result so far, and its position there.
     array: Value,
     position: usize,
@@ -41,54 +45,48 @@ fn run(function: &mut Function, context: &Context) -> bool {
     }
     let Some(analyses) = Analyses::new(function, context) else { return false };
     let filling = analyses.nest.loops.ids().filter_map(|id| analyses.filling_loop(id));
-    let plans: Vec<_> = filling.filter_map(|filling| Plan::new(&analyses, &filling)).collect();
+    let mut origins = length_origins(analyses.function);
+    let plans: Vec<_> = filling.filter_map(|filling| Plan::new(&analyses, &mut origins, &filling)).collect();
     plans.iter().for_each(|plan| plan.carry_out(function));
     !plans.is_empty()
 }
 
 impl Plan {
-    fn new(analyses: &Analyses, FillingLoop { elements, array, push }: &FillingLoop) -> Option<Plan> {
-        let Analyses { function, nest, uses, .. } = analyses;
+    fn new(analyses: &Analyses, origins: &mut Substitution, filling: &FillingLoop) -> Option<Plan> {
+        let (Analyses { function, nest, uses, .. }, FillingLoop { elements, array, push }) = (analyses, filling);
         let (id, ty) = (elements.id, function.type_of(*array));
-        let Expression::Length(source) = analyses.expressions.of(elements.count) else { return None };
-        let element = analyses.context.element(ty).filter(|_| function.type_of(source) == ty)?;
+        let element = analyses.context.element(ty)?;
         let is_push = |inst: &Inst| inst.results == push.results;
         let latch = function.block(nest.latch(id));
         let after_push = &latch.insts[latch.insts.iter().position(is_push)?..];
 
         // A plain loop over numbers is left to `reuse-arrays`, which needs no copy if the operand turns out to be
         // shared.
-        let is_plain = element.len() == 1 && elements.body.target == nest.latch(id);
-        let outer = nest.loops.all[id].parent;
-        // A use after an enclosing loop is harmless if its header leaves that loop, since the map has then not run on
-        // this source.
-        let mut outer_exits: Vec<_> =
-            outer.iter().flat_map(|&outer| function.block(nest.header(outer)).terminator.edges()).collect();
-        outer_exits.retain(|edge| outer.is_some_and(|outer| !nest.loops.contains(outer, edge.target)));
-        let is_only_read_in_turn = uses.of(function, source).all(|(block, inst)| match inst {
-            Some(inst) if nest.loops.contains(id, block) => {
-                matches!(inst.op, Op::ArrayGet(_)) && inst.args[1] == elements.index
-            }
-            _ if nest.dominators.dominates(block, nest.preheader(id)) => {
-                inst.is_some() || outer.map(|outer| nest.header(outer)) == Some(block)
-            }
-            _ => outer_exits.iter().any(|exit| analyses.is_after(exit, block)),
-        });
+        let is_plain = matches!(element, [only] if !only.is_counted()) && elements.body.target == nest.latch(id);
         let is_only_pushed_to = (uses.of(function, *array))
             .all(|(block, inst)| inst.is_some_and(is_push) || analyses.is_after(&elements.exit, block));
-        let fits = !is_plain
-            && !element.iter().any(|field| field.is_counted())
-            && is_only_read_in_turn
-            && is_only_pushed_to
-            && uses.of(function, push.results[0]).count() == 1
-            && !after_push.iter().any(|inst| inst.args.contains(&source));
-        // A source from outside an enclosing loop would be needed again in that loop's next iteration.
-        let is_made_afresh = nest.loops.innermost(nest.def_blocks[source]) == outer;
-        let position = function.block(nest.header(id)).params.iter().position(|param| param == array)?;
-        (fits && is_made_afresh).then(|| Plan {
+        (!is_plain && is_only_pushed_to && uses.of(function, push.results[0]).count() == 1).then_some(())?;
+
+        // Only the library reads without a check, and only an array that is long enough.
+        let unchecked = function.block(elements.body.target).insts.iter().take_while(|inst| inst.op != Op::CheckIndex);
+        let is_own_read = |inst: &Inst| matches!(inst.op, Op::ArrayGet(_)) && inst.args[1] == elements.index;
+        let mut operands = unchecked.filter(|inst| is_own_read(inst)).map(|inst| inst.args[0]);
+        let source = operands.find(|&source| {
+            let users = || uses.of(function, source);
+            function.type_of(source) == ty
+                && nest.is_invariant(id, source)
+                && (nest.def_blocks[source] != BlockId::ENTRY || function.params().contains(&source))
+                && users().all(|(block, inst)| !nest.loops.contains(id, block) || inst.is_some_and(is_own_read))
+                && !after_push.iter().any(|inst| inst.args.contains(&source))
+                && !live_in(nest, source, users().map(|(block, _)| block)).contains(&elements.exit.target)
+        })?;
+        let is_as_long = matches!(analyses.expressions.of(elements.count),
+            Expression::Length(measured) if origins.resolve(measured) == origins.resolve(source));
+        Some(Plan {
             source,
+            shortened_to: (!is_as_long).then_some(elements.count),
             array: *array,
-            position,
+            position: function.block(nest.header(id)).params.iter().position(|param| param == array)?,
             index: elements.index,
             push: push.results[0],
             preheader: nest.preheader(id),
@@ -97,8 +95,11 @@ impl Plan {
     }
 
     fn carry_out(&self, function: &mut Function) {
+        let start = self.shortened_to.map_or(self.source, |count| {
+            function.append(self.preheader, Op::ArrayTruncate, &[self.source, count], function.type_of(self.source))
+        });
         if let Terminator::Jump(entry) = &mut function.block_mut(self.preheader).terminator {
-            entry.args[self.position] = self.source;
+            entry.args[self.position] = start;
         }
         for &block in &self.blocks {
             for mut inst in mem::take(&mut function.block_mut(block).insts) {

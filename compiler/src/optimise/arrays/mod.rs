@@ -1,10 +1,15 @@
 //! Passes that avoid making or copying arrays.
 
+pub(crate) mod constant_lengths;
 mod element_loop;
 pub(crate) mod fuse;
+pub(crate) mod hoist_allocations;
 pub(crate) mod hold_rows;
+mod live_range;
 pub(crate) mod map_in_place;
 pub(crate) mod sink_changes;
+pub(crate) mod split_arrays;
+pub(crate) mod store_changed_fields;
 pub(crate) mod take_early;
 pub(crate) mod take_from_pointer;
 mod version_chain;

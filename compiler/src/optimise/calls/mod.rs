@@ -8,6 +8,7 @@ pub(crate) mod inline;
 pub(crate) mod inline_queries;
 pub(crate) mod inline_recursion;
 pub(crate) mod prune_parameters;
+pub(crate) mod prune_results;
 pub(crate) mod specialise_closures;
 mod splice;
 pub(crate) mod tail_calls;

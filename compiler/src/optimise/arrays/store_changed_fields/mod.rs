@@ -1,0 +1,95 @@
+//! Stores a field of an element only on the paths that change it. If only those need the field, its load moves there too.
+//!
+//! Needs: simplified code. It follows `if-conversion`, since a select and a store are better than a branch that may be
+//! mispredicted. For the same reason it leaves arrays of single numbers to the vectoriser.
+//! Proves: on some path the value that is put back is the one that was read. From the first new store on, the array is
+//! used only to put the element back and to read other fields, so nothing needs its old version.
+//!
+//! ```text
+//! b1():  x = ArrayGet a i; Branch c b2 b3(x)    b1():  x = ArrayGet a i; Branch c b2 b3(a)
+//! b2():  Jump b3(Neg x)                         b2():  Jump b3(ArraySet a i (Neg x))
+//! b3(y): b = ArraySet a i y                     b3(b):
+//! ```
+
+mod plan;
+
+use std::mem;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::element_loop::Analyses;
+use crate::ir::analysis::{Context, Expressions, Uses};
+use crate::ir::edit::restore_ssa;
+use crate::ir::loops::LoopNest;
+use crate::ir::{Block, BlockId, Edge, Function, Inst, Op, Pass, Run, Value, Values};
+use plan::{EdgeId, Move};
+
+pub(crate) static PASS: Pass = Pass {
+    name: "store-changed-fields",
+    summary: "stores a field of an element only on the paths that change it",
+    run: Run::OnFunction(run),
+};
+
+fn run(function: &mut Function, context: &Context) -> bool {
+    if candidates(function, context).is_empty() {
+        return false;
+    }
+    let (nest, expressions, uses) = (LoopNest::new(function), Expressions::new(function), Uses::new(function));
+    let analyses = Analyses { function, context, nest, expressions, uses };
+    let sets = candidates(analyses.function, context);
+    let moves: Vec<_> = sets.into_iter().filter_map(|(block, set)| Move::plan(&analyses, block, set)).collect();
+    if moves.is_empty() {
+        return false;
+    }
+    let replaced: FxHashSet<_> = moves.iter().map(|found| found.replaced).collect();
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
+        if inst.results.first().is_some_and(|result| replaced.contains(result)) {
+            *inst = Inst::assignment(inst.results[0], inst.args[0]);
+        }
+    }
+    for (block, read) in moves.iter().flat_map(|found| &found.reads) {
+        function.block_mut(*block).insts.insert(0, read.clone());
+    }
+    let mut landings = FxHashMap::default();
+    for (edge, store) in moves.into_iter().flat_map(|found| found.stores) {
+        define_after_entry(function, store.results[0]);
+        let landing = *landings.entry(edge).or_insert_with(|| split_edge(function, edge));
+        function.block_mut(landing).insts.push(store);
+    }
+    restore_ssa(function);
+    true
+}
+
+/// The stores of block parameters into elements of several fields.
+fn candidates<'f>(function: &'f Function, context: &Context) -> Vec<(BlockId, &'f Inst)> {
+    let is_wide = |array| context.element(function.type_of(array)).is_some_and(|element| element.len() > 1);
+    let insts = function.blocks.iter().flat_map(|(id, block)| block.insts.iter().map(move |inst| (id, inst)));
+    let mut sets: Vec<_> = insts.filter(|(_, it)| matches!(it.op, Op::ArraySet(_)) && is_wide(it.args[0])).collect();
+    if !sets.is_empty() {
+        let params: FxHashSet<_> = function.blocks.values().skip(1).flat_map(|block| &block.params).collect();
+        sets.retain(|(_, set)| params.contains(&set.args[2]));
+    }
+    sets
+}
+
+/// `restore_ssa` can treat a value as a variable only if the entry block does not define it.
+fn define_after_entry(function: &mut Function, value: Value) {
+    if function.block(BlockId::ENTRY).definitions().any(|defined| defined == value) {
+        let first = function.split_block(BlockId::ENTRY, function.block(BlockId::ENTRY).insts.len());
+        let renamed = function.new_value(function.type_of(value));
+        function.block_mut(first).insts.push(Inst::assignment(value, renamed));
+        let Block { params, insts, .. } = function.block_mut(BlockId::ENTRY);
+        let definitions = params.iter_mut().chain(insts.iter_mut().flat_map(|inst| &mut inst.results));
+        definitions.filter(|defined| **defined == value).for_each(|defined| *defined = renamed);
+    }
+}
+
+/// Leads an edge through a new block, which it gives.
+fn split_edge(function: &mut Function, (from, number): EdgeId) -> BlockId {
+    let mut terminator = mem::take(&mut function.block_mut(from).terminator);
+    let edge = terminator.edges_mut().nth(number).expect("the plan found it");
+    let landing = function.add_forwarder(Values::new(), edge.clone());
+    *edge = Edge::new(landing, &[]);
+    function.block_mut(from).terminator = terminator;
+    landing
+}

@@ -1,0 +1,184 @@
+//! Finds the pushes that are sure of room: those that fill a new array, and those of a loop that can reserve it first.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::plan::keeps_length;
+use crate::ir::analysis::{Expression, Expressions};
+use crate::ir::loops::{InductionVariable, LoopId, LoopNest};
+use crate::ir::{BinaryOp, BlockId, Comparison, Constant, Function, Op, Terminator, Type, Value};
+
+/// So few elements may be reserved for a loop that might fail before it needs them.
+const MOST_WASTED: usize = 1 << 16;
+/// No machine has room for this many, and a multiple of it does not overflow.
+const IMPOSSIBLE: i64 = 1 << 48;
+const MOST_PUSHES: i64 = 256;
+
+#[derive(Default)]
+pub(super) struct Room {
+    /// The results of the pushes that need no test.
+    pub(super) pushes: FxHashSet<Value>,
+    /// Parameters of loop headers, each with the loop's counter where that is the array's length too.
+    pub(super) counters: FxHashMap<Value, Value>,
+    /// Arrays whose length an instruction sets without giving a new value. Theirs is always read from memory.
+    pub(super) pinned: FxHashSet<Value>,
+}
+
+/// A loop that is left only at its bottom, when a counter that moves by 1 reaches its limit.
+struct CountedLoop {
+    id: LoopId,
+    counter: InductionVariable,
+    /// Whether the test is for equality, so that a counter that starts beyond the limit goes all the way round.
+    must_meet_limit: bool,
+    may_fail: bool,
+}
+
+pub(super) fn make(function: &mut Function, nest: &LoopNest, expressions: &Expressions) -> Room {
+    let mut room = Room::default();
+    for inst in function.insts() {
+        match inst.op {
+            Op::ArraySetLength => _ = room.pinned.insert(inst.args[0]),
+            Op::ArrayRecycle => room.pinned.extend(&inst.args[1..]),
+            _ => {}
+        }
+    }
+    room.fill_new_arrays(function, nest, expressions);
+    for id in nest.loops.ids() {
+        if let Some(counted) = CountedLoop::new(function, nest, expressions, id) {
+            for position in 0..function.block(nest.header(id)).params.len() {
+                room.reserve(function, nest, expressions, &counted, position);
+            }
+        }
+    }
+    room
+}
+
+/// Whether the first result is the first argument, in the same memory and as long.
+fn keeps_room(op: &Op) -> bool {
+    keeps_length(op) && *op != Op::MakeUnique
+}
+
+impl Room {
+    fn fill_new_arrays(&mut self, function: &Function, nest: &LoopNest, expressions: &Expressions) {
+        let mut spare: FxHashMap<Value, i64> = FxHashMap::default();
+        for inst in nest.cfg.order.iter().flat_map(|&block| &function.block(block).insts) {
+            let left = match inst.op {
+                Op::ArrayNew => expressions.integer(inst.args[0]),
+                Op::ArrayReserve => expressions.integer(inst.args[1]),
+                Op::ArrayPush => spare.get(&inst.args[0]).map(|left| left - 1).filter(|&left| left >= 0),
+                ref op if keeps_room(op) => spare.get(&inst.args[0]).copied(),
+                _ => None,
+            };
+            if let Some(left) = left.filter(|_| !self.pinned.contains(&inst.results[0])) {
+                spare.insert(inst.results[0], left);
+                self.pushes.extend((inst.op == Op::ArrayPush).then_some(inst.results[0]));
+            }
+        }
+    }
+
+    /// Makes room before a loop for all that it pushes onto one of its parameters.
+    fn reserve(
+        &mut self,
+        function: &mut Function,
+        nest: &LoopNest,
+        expressions: &Expressions,
+        counted: &CountedLoop,
+        position: usize,
+    ) -> Option<()> {
+        let (&CountedLoop { id, counter, .. }, preheader) = (counted, nest.preheader(counted.id));
+        let array = function.block(nest.header(id)).params[position];
+        function.type_of(array).heap()?;
+        let pushed = count_pushes(function, nest, id, array);
+        let each = *pushed.get(&nest.back_edge(function, id).args[position])?;
+        let start = function.block(preheader).jump().args[position];
+        let is_from_zero = counter.step == 1 && expressions.integer(counter.start) == Some(0);
+        let is_asked_for = is_from_zero && expressions.of(start) == Expression::EmptyArray(Some(counter.limit));
+        let is_small = counter.trip_count(expressions).is_some_and(|count| count <= MOST_WASTED);
+        // A failure must not turn into a lack of memory for elements that would never have been pushed.
+        let is_safe = !counted.may_fail || is_small || (is_asked_for && each == 1);
+        (is_safe && (1..=MOST_PUSHES).contains(&each)).then_some(())?;
+
+        let position_of_push = {
+            let insts = nest.loops.all[id].blocks.iter().flat_map(|&block| &function.block(block).insts);
+            let has_room = |result| pushed.get(result).is_some_and(|&count| count <= each);
+            let pushes: Vec<_> = insts.filter(|inst| inst.op == Op::ArrayPush && has_room(&inst.results[0])).collect();
+            self.pushes.extend(pushes.iter().map(|push| push.results[0]));
+            pushes[0].position
+        };
+        let extra = counted.total(function, preheader, each);
+        let reserved = function.append(preheader, Op::ArrayReserve, &[start, extra], function.type_of(array));
+        let block = function.block_mut(preheader);
+        block.insts.last_mut()?.position = position_of_push;
+        block.terminator.edges_mut().for_each(|edge| edge.args[position] = reserved);
+        let is_empty = matches!(expressions.of(start), Expression::EmptyArray(_)) && !self.pinned.contains(&start);
+        if is_from_zero && each == 1 && is_empty {
+            self.counters.insert(array, counter.value);
+        }
+        Some(())
+    }
+}
+
+/// The versions of a header's parameter that are a known number of pushes on from it, on every path.
+fn count_pushes(function: &Function, nest: &LoopNest, id: LoopId, array: Value) -> FxHashMap<Value, i64> {
+    let mut pushed = FxHashMap::from_iter([(array, 0)]);
+    for &block in &nest.loops.all[id].blocks {
+        let params = function.block(block).params.iter().enumerate();
+        for (position, &param) in params.filter(|&(_, &param)| function.type_of(param) == function.type_of(array)) {
+            let edges = nest.cfg.predecessors(block).iter().flat_map(|&from| function.block(from).terminator.edges());
+            let mut counts = edges.filter(|edge| edge.target == block).map(|edge| pushed.get(&edge.args[position]));
+            let agreed = counts.next().flatten().filter(|&first| counts.all(|other| other == Some(first))).copied();
+            drop(counts);
+            pushed.extend(agreed.map(|count| (param, count)));
+        }
+        for inst in function.block(block).insts.iter().filter(|inst| inst.op == Op::ArrayPush || keeps_room(&inst.op)) {
+            if let Some(&count) = pushed.get(&inst.args[0]) {
+                pushed.insert(inst.results[0], count + i64::from(inst.op == Op::ArrayPush));
+            }
+        }
+    }
+    pushed
+}
+
+impl CountedLoop {
+    fn new(function: &Function, nest: &LoopNest, expressions: &Expressions, id: LoopId) -> Option<CountedLoop> {
+        let (found, latch) = (&nest.loops.all[id], nest.latch(id));
+        let ops = || found.blocks.iter().flat_map(|&block| &function.block(block).insts).map(|inst| &inst.op);
+        // Beside a call or an inner loop, the test for room costs little.
+        let calls = |op: &Op| matches!(op, Op::Call(_) | Op::CallClosure | Op::CallRuntime(_) | Op::CallExtern(_));
+        let fits = found.inner_count == 0
+            && ops().any(|op| *op == Op::ArrayPush)
+            && !ops().any(calls)
+            && nest.cfg.predecessors(found.header).len() == 2
+            && matches!(function.block(nest.preheader(id)).terminator, Terminator::Jump(_))
+            && found.blocks.iter().all(|&block| block == latch || !nest.is_exit(function, id, block));
+        let Terminator::Branch { condition, then, .. } = &function.block(latch).terminator else { return None };
+        let Expression::Compare(comparison, ..) = expressions.of(*condition) else { return None };
+        fits.then_some(())?;
+        let counter = InductionVariable::find(function, nest, expressions, id).filter(|counter| !counter.may_wrap)?;
+        let comparison = if then.target == found.header { comparison } else { comparison.negated() };
+
+        let mut targets = found.blocks.iter().flat_map(|&block| function.block(block).terminator.edges());
+        let may_fail = ops().any(|op| matches!(op, Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_)))
+            || targets.any(|edge| function.block(edge.target).is_dead_end());
+        Some(CountedLoop { id, counter, must_meet_limit: comparison == Comparison::Ne, may_fail })
+    }
+
+    /// Works out, at the end of a block, `each` times the number of iterations.
+    fn total(&self, function: &mut Function, block: BlockId, each: i64) -> Value {
+        let InductionVariable { start, step, limit, slack, .. } = self.counter;
+        let mut add = |op: Op, args: &[Value], ty: Type| function.append(block, op, args, ty);
+        let [zero, one, offset, each, most] =
+            [0, 1, -slack, each, IMPOSSIBLE].map(|integer| add(Op::Const(Constant::Integer(integer)), &[], Type::I64));
+        let first_tested = add(Op::Binary(BinaryOp::Add), &[start, offset], Type::I64);
+        let (low, high) = if step > 0 { (first_tested, limit) } else { (limit, first_tested) };
+        let mut repeats = add(Op::Binary(BinaryOp::Sub), &[high, low], Type::I64);
+        if !self.must_meet_limit {
+            let is_short = add(Op::Compare(Comparison::Lt), &[low, high], Type::Bool);
+            repeats = add(Op::Select, &[is_short, repeats, zero], Type::I64);
+        }
+        let unsigned = [repeats, most].map(|value| add(Op::Convert, &[value], Type::U64));
+        let is_possible = add(Op::Compare(Comparison::Lt), &unsigned, Type::Bool);
+        let repeats = add(Op::Select, &[is_possible, repeats, most], Type::I64);
+        let iterations = add(Op::Binary(BinaryOp::Add), &[repeats, one], Type::I64);
+        add(Op::Binary(BinaryOp::Mul), &[iterations, each], Type::I64)
+    }
+}
