@@ -54,7 +54,7 @@ pub(crate) struct Inst {
     pub(crate) position: Position,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Edge {
     pub(crate) target: BlockId,
     pub(crate) args: Values,

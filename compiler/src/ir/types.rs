@@ -103,6 +103,21 @@ impl Type {
         if self.is_signed() { integer << spare >> spare } else { ((integer as u64) << spare >> spare) as i64 }
     }
 
+    /// The number that a [`Constant::Integer`](super::Constant::Integer) of this type stands for.
+    pub(crate) fn number(self, integer: i64) -> i128 {
+        if self.is_signed() { integer.into() } else { (integer as u64).into() }
+    }
+
+    /// The unsigned integer type of the same size.
+    pub(crate) fn unsigned(self) -> Type {
+        match self.bytes() {
+            1 => Type::U8,
+            2 => Type::U16,
+            4 => Type::U32,
+            _ => Type::U64,
+        }
+    }
+
     /// The least and greatest values of an integer type or `Bool`.
     pub(crate) fn range(self) -> (i128, i128) {
         let greatest = i128::from(self.wrap(-1) as u64);

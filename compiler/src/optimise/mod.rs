@@ -13,4 +13,5 @@ pub(crate) mod calls;
 pub(crate) mod constants;
 pub(crate) mod large;
 pub(crate) mod loops;
+pub(crate) mod ranges;
 pub(crate) mod simplify;

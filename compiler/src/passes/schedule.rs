@@ -8,16 +8,18 @@ use crate::optimise::arrays::{
     constant_lengths, fuse, hoist_allocations, hold_rows, map_in_place, sink_changes, split_arrays,
     store_changed_fields, take_early, take_from_pointer,
 };
-use crate::optimise::branches::{if_conversion, jump_threading, orient_branches, split_conditions};
+use crate::optimise::branches::{
+    combine_tests, form_switches, if_conversion, jump_threading, literal_searches, orient_branches, split_conditions,
+    switch_tables,
+};
 use crate::optimise::calls::{
     dead_functions, defunctionalise, drop_tail_probes, inline, inline_queries, inline_recursion, prune_parameters,
     prune_results, specialise_closures, tail_calls, tail_recursion,
 };
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
-use crate::optimise::loops::{
-    bounds_checks, dead_loops, fold_latches, licm, rotate_loops, unroll, unswitch, version_loops,
-};
+use crate::optimise::loops::{dead_loops, fold_latches, licm, rotate_loops, unroll, unswitch, version_loops};
+use crate::optimise::ranges::{bounds_checks, reduce_divisions};
 use crate::optimise::simplify;
 use crate::ownership::{
     cache_appends, elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes, pair_takes,
@@ -56,7 +58,7 @@ impl Step {
 const SIMPLIFY: Step = run(&simplify::PASS);
 const THREAD_JUMPS: Step = run(&jump_threading::PASS).then_simplify().up_to(jump_threading::MOST_RUNS);
 const LICM: Step = run(&licm::PASS).then_simplify();
-const BOUNDS_CHECKS: Step = run(&bounds_checks::PASS).then_simplify();
+const BOUNDS_CHECKS: Step = run(&bounds_checks::PASS).then(&[SIMPLIFY, LICM]);
 const TAIL_RECURSION: Step = run(&tail_recursion::PASS);
 const INLINE: Step = run(&inline::PASS);
 const DEAD_FUNCTIONS: Step = run(&dead_functions::PASS);
@@ -94,28 +96,33 @@ const CALLS: &[Step] = &[
 ];
 
 const LOOPS: &[Step] = &[
+    run(&literal_searches::PASS).then_simplify(),
     run(&sink_changes::PASS),
     LICM,
     run(&fuse::PASS).then(&[SIMPLIFY, LICM]).up_to(12),
     LICM,
     run(&map_in_place::PASS).then_simplify(),
     run(&constant_lengths::PASS).then_simplify(),
-    BOUNDS_CHECKS,
     // Rotation shows a loop's induction variable, and gives it a preheader that runs only if the loop does.
-    run(&rotate_loops::PASS).then(&[SIMPLIFY, THREAD_JUMPS, LICM, BOUNDS_CHECKS]),
+    run(&rotate_loops::PASS).then(&[SIMPLIFY, THREAD_JUMPS, LICM]),
+    BOUNDS_CHECKS,
     // Removing or unrolling an inner loop makes the one around it an inner loop.
     run(&dead_loops::PASS).then_simplify().up_to(4),
     run(&unroll::PASS).then_simplify().up_to(2),
     run(&peel_constants::PASS).then(&[SIMPLIFY, LICM]),
     // Splitting an array of arrays frees those to be split in turn.
     run(&split_arrays::PASS).then_simplify().up_to(2),
-    run(&unswitch::PASS).then_simplify(),
+    run(&unswitch::PASS).then(&[SIMPLIFY, BOUNDS_CHECKS]),
     run(&hold_rows::PASS).then(&[SIMPLIFY, LICM]),
+    run(&form_switches::PASS).then_simplify(),
+    run(&switch_tables::PASS),
     run(&if_conversion::PASS).then_simplify(),
     run(&store_changed_fields::PASS).then_simplify(),
     run(&hoist_allocations::PASS).then_simplify(),
     run(&version_loops::PASS).then_simplify(),
+    run(&reduce_divisions::PASS).then_simplify(),
     run(&fold_latches::PASS).then_simplify(),
+    run(&combine_tests::PASS).then_simplify(),
     run(&split_conditions::PASS).then_simplify(),
 ];
 

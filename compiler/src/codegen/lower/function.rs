@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use cranelift_entity::SecondaryMap;
-use cranelift_frontend::Switch;
+use indexmap::IndexMap;
 
 use super::emitter::{Emitter, Values, block_args, machine_type};
 use super::storage::Hoisted;
@@ -134,20 +134,16 @@ impl Body<'_, '_> {
         args.iter().map(|&arg| self.value(arg)).chain(self.return_area).collect()
     }
 
-    /// Cranelift's switch passes no arguments, so each edge gets a block of its own.
+    /// Each distinct edge gets a block of its own, which passes its arguments.
     fn switch(&mut self, subject: Value, cases: &[(i64, Edge)], default: &Edge) {
-        let mask = u64::MAX >> (64 - 8 * self.function.type_of(subject).bytes());
-        let mut switch = Switch::new();
-        let otherwise = self.emitter.new_block(&[]);
-        let mut landings = vec![(otherwise, default)];
-        for (case, edge) in cases {
-            let landing = self.emitter.new_block(&[]);
-            switch.set_entry(u128::from(*case as u64 & mask), landing);
-            landings.push((landing, edge));
-        }
-        let subject = self.value(subject);
-        switch.emit(&mut self.emitter.builder, subject, otherwise);
-        for (landing, edge) in landings {
+        let (ty, subject) = (self.function.type_of(subject), self.value(subject));
+        let mut landings = IndexMap::new();
+        let mut landing = |edge| *landings.entry(edge).or_insert_with(|| self.emitter.new_block(&[]));
+        let mut cases: Vec<_> = cases.iter().map(|(case, edge)| (ty.number(*case), landing(edge))).collect();
+        cases.sort_unstable_by_key(|&(case, _)| case);
+        let default = landing(default);
+        self.emitter.switch(subject, ty, &cases, default);
+        for (edge, landing) in landings {
             self.emitter.enter(landing);
             self.jump(edge);
         }

@@ -25,6 +25,7 @@ mod numbers;
 mod rare;
 mod storage;
 mod strings;
+mod switch;
 mod vectors;
 
 use cranelift_codegen::ir as clif;

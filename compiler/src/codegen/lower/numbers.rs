@@ -2,10 +2,11 @@
 
 use std::cmp::Ordering;
 
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlagsData, Opcode, Value};
 
-use super::emitter::{Emitter, machine_type};
+use super::emitter::{Emitter, WORD, machine_type};
 use crate::codegen::symbol::{Static, Symbol};
 use crate::ir::{BinaryOp, Comparison, Constant, Type, UnaryOp};
 
@@ -126,9 +127,46 @@ impl Emitter<'_> {
             (_, _, Ordering::Equal) => value,
             (true, true, Ordering::Greater) => self.ins().fpromote(target, value),
             (true, true, Ordering::Less) => self.ins().fdemote(target, value),
+            (false, false, Ordering::Greater) if let Some(word) = self.extended_as_loaded(value, from) => {
+                self.convert(word, Type::I64, to)
+            }
             (false, false, Ordering::Greater) if from.is_signed() => self.ins().sextend(target, value),
             (false, false, Ordering::Greater) => self.ins().uextend(target, value),
             (false, false, Ordering::Less) => self.ins().ireduce(target, value),
+        }
+    }
+
+    /// If a narrow integer comes from a load, perhaps masked, has that load extend it to a word. On x86-64 Cranelift
+    /// would extend it twice.
+    fn extended_as_loaded(&mut self, value: Value, ty: Type) -> Option<Value> {
+        let extending = match ty {
+            Type::U8 => Opcode::Uload8,
+            Type::I8 => Opcode::Sload8,
+            Type::U16 => Opcode::Uload16,
+            Type::I16 => Opcode::Sload16,
+            _ => return None,
+        };
+        let made_by = |function: &clif::Function, value| function.dfg.value_def(value).inst();
+        let inst = made_by(self.builder.func, value)?;
+        match self.builder.func.dfg.insts[inst] {
+            InstructionData::Load { opcode: Opcode::Load, arg, flags, offset } => {
+                let position = self.builder.func.srcloc(inst);
+                let mut cursor = FuncCursor::new(self.builder.func).at_inst(inst).with_srcloc(position);
+                let (load, dfg) = cursor.ins().Load(extending, WORD, flags, offset, arg);
+                let word = dfg.first_result(load);
+                self.builder.func.replace(inst).ireduce(machine_type(ty), word);
+                Some(word)
+            }
+            InstructionData::Unary { opcode: Opcode::Ireduce, arg } => {
+                let (function, dfg) = (&*self.builder.func, &self.builder.func.dfg);
+                (dfg.insts[made_by(function, arg)?].opcode() == extending && dfg.value_type(arg) == WORD).then_some(arg)
+            }
+            InstructionData::Binary { opcode: Opcode::Band, args: [masked, mask] } if !ty.is_signed() => {
+                let mask = self.known(mask)?;
+                let word = self.extended_as_loaded(masked, ty)?;
+                Some(self.ins().band_imm_u(word, mask as i64))
+            }
+            _ => None,
         }
     }
 

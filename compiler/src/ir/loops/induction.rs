@@ -1,6 +1,6 @@
 //! Induction variables: parameters of a loop's header that move by the same step in every iteration.
 
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{LoopId, LoopNest};
 use crate::ir::analysis::{Expression, Expressions};
@@ -12,6 +12,31 @@ impl LoopNest {
         let index = function.block(self.header(id)).params.iter().position(|&param| param == value)?;
         let (base, step) = expressions.split_offset(self.back_edge(function, id).args[index]);
         (base == value && step != 0).then_some(step)
+    }
+
+    /// Comparisons of `I64`s that the test at the bottom of a loop has found to hold, whenever the loop repeats.
+    pub(crate) fn tests_to_repeat(
+        &self,
+        function: &Function,
+        expressions: &Expressions,
+        id: LoopId,
+    ) -> SmallVec<[(Value, Comparison, Value); 2]> {
+        let mut tests = SmallVec::new();
+        let Some((condition, holds)) = condition_to_repeat(function, self, id) else { return tests };
+        let mut conditions: Values = smallvec![condition];
+        // Conditions may share their parts, so a full search could take exponential time.
+        for _ in 0..8 {
+            match conditions.pop().map(|condition| expressions.of(condition)) {
+                Some(Expression::Binary(op, a, b)) if op == if holds { BinaryOp::And } else { BinaryOp::Or } => {
+                    conditions.extend([a, b]);
+                }
+                Some(Expression::Compare(comparison, a, b)) if function.type_of(a) == Type::I64 => {
+                    tests.push((a, if holds { comparison } else { comparison.negated() }, b));
+                }
+                _ => {}
+            }
+        }
+        tests
     }
 }
 
@@ -41,28 +66,11 @@ impl InductionVariable {
         expressions: &Expressions,
         id: LoopId,
     ) -> Option<InductionVariable> {
-        let (condition, holds) = condition_to_repeat(function, nest, id)?;
-        let mut conditions: Values = smallvec![condition];
-        // Conditions may share their parts, so a full search could take exponential time.
-        for _ in 0..8 {
-            match expressions.of(conditions.pop()?) {
-                Expression::Binary(op, a, b) if op == if holds { BinaryOp::And } else { BinaryOp::Or } => {
-                    conditions.extend([a, b]);
-                }
-                Expression::Compare(comparison, a, b) if function.type_of(a) == Type::I64 => {
-                    let comparison = if holds { comparison } else { comparison.negated() };
-                    let found = InductionVariable::tested_by(function, nest, expressions, id, (a, comparison, b))
-                        .or_else(|| {
-                            InductionVariable::tested_by(function, nest, expressions, id, (b, comparison.swapped(), a))
-                        });
-                    if found.is_some() {
-                        return found;
-                    }
-                }
-                _ => {}
-            }
-        }
-        None
+        let tested_by = |test| InductionVariable::tested_by(function, nest, expressions, id, test);
+        let mut tests = nest.tests_to_repeat(function, expressions, id).into_iter();
+        tests.find_map(|(a, comparison, b)| {
+            tested_by((a, comparison, b)).or_else(|| tested_by((b, comparison.swapped(), a)))
+        })
     }
 
     /// How many values the variable takes on its way to the limit, if both ends are constants.

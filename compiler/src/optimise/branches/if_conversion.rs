@@ -5,7 +5,7 @@
 //!
 //! Needs: simplified code, in which each side is at most one block before the join.
 //! Proves: each instruction is safe to run on the wrong side, or has its counterpart there. What is selected is neither
-//! a float nor a reference, and the needless work is within a limit.
+//! a float nor a reference, and the needless work is within a limit. [`descents`] has the rest of the cost model.
 //!
 //! ```text
 //! b1(): Branch c b2 b3(x)        b1(): y = Neg x; Jump b3(Select c y x)
@@ -13,8 +13,12 @@
 //! ```
 
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
 
+use super::descents;
 use crate::ir::analysis::{Context, Expressions, incoming_counts};
+use crate::ir::edit::restore_ssa;
+use crate::ir::loops::LoopNest;
 use crate::ir::{BinaryOp, Block, BlockId, Edge, Function, Inst, Op, Pass, Position, Run, Terminator, Value, Values};
 
 pub(crate) static PASS: Pass = Pass {
@@ -27,35 +31,69 @@ pub(crate) static PASS: Pass = Pass {
 const LARGEST_COST: usize = 7;
 const LARGEST_ARM: usize = 10;
 
-fn run(function: &mut Function, _: &Context) -> bool {
+fn run(function: &mut Function, context: &Context) -> bool {
     let expressions = Expressions::new(function);
+    let kept = keep_descents(function, context, &expressions);
     let mut incoming = incoming_counts(function);
-    let mut changed = false;
+    let mut changed = !kept.is_empty();
     // Inner branches come later, and once converted may let the outer ones be.
-    for id in function.block_ids().rev() {
-        let Terminator::Branch { condition, then, otherwise } = &function.block(id).terminator else { continue };
-        let arms = [then, otherwise].map(|edge| Arm::new(function, &incoming, edge));
-        let target = arms[0].onward.target;
-        if arms[1].onward.target != target {
-            continue;
-        }
-        let merger = Merger {
-            condition: *condition,
-            function,
-            expressions: &expressions,
-            insts: Vec::new(),
-            same: Vec::new(),
-            cost: 0,
-        };
-        if let Some((insts, args)) = merger.merge(&arms) {
-            arms.iter().filter_map(|arm| arm.block).for_each(|block| *function.block_mut(block) = Block::default());
+    for id in function.block_ids().rev().filter(|id| !kept.contains(id)) {
+        if let Some(Conversion { arms, insts, onward }) = convert(function, &expressions, &incoming, id) {
+            arms.into_iter().flatten().for_each(|block| *function.block_mut(block) = Block::default());
+            incoming[onward.target] -= 1;
             function.block_mut(id).insts.extend(insts);
-            function.block_mut(id).terminator = Terminator::Jump(Edge { target, args });
-            incoming[target] -= 1;
+            function.block_mut(id).terminator = Terminator::Jump(onward);
             changed = true;
         }
     }
+    if !kept.is_empty() {
+        restore_ssa(function);
+    }
     changed
+}
+
+/// The branches that are faster as they are, in the loops that [`descents`] has versioned.
+fn keep_descents(function: &mut Function, context: &Context, expressions: &Expressions) -> FxHashSet<BlockId> {
+    let convertible = |function: &mut Function| -> Vec<_> {
+        let incoming = incoming_counts(function);
+        let ids = function.block_ids();
+        ids.filter_map(|id| Some((id, convert(function, expressions, &incoming, id)?.onward.target))).collect()
+    };
+    let reads = function.insts().any(|inst| matches!(inst.op, Op::ArrayGet(_)));
+    if !reads || !function.may_loop() || convertible(function).is_empty() {
+        return FxHashSet::default();
+    }
+    // This may number the blocks anew.
+    let Some(nest) = LoopNest::prepare(function) else { return FxHashSet::default() };
+    let branches = convertible(function);
+    descents::version(function, context, &nest, &branches)
+}
+
+/// What replaces a branch and the blocks of its arms.
+struct Conversion {
+    arms: [Option<BlockId>; 2],
+    insts: Vec<Inst>,
+    onward: Edge,
+}
+
+fn convert(
+    function: &mut Function,
+    expressions: &Expressions,
+    incoming: &SecondaryMap<BlockId, u32>,
+    id: BlockId,
+) -> Option<Conversion> {
+    let Terminator::Branch { condition, ref then, ref otherwise } = function.block(id).terminator else { return None };
+    let [first, second] = [then, otherwise].map(|edge| Arm::ends(function, incoming, edge));
+    if first.1.target != second.1.target {
+        return None;
+    }
+    let arms = [first, second].map(|(block, onward)| {
+        let insts = block.map_or(Vec::new(), |block| function.block(block).insts.clone());
+        Arm { block, insts, onward: onward.clone() }
+    });
+    let merger = Merger { condition, function, expressions, insts: Vec::new(), same: Vec::new(), cost: 0 };
+    let (insts, args) = merger.merge(&arms)?;
+    Some(Conversion { onward: Edge { target: arms[0].onward.target, args }, arms: arms.map(|arm| arm.block), insts })
 }
 
 /// One side of a branch: a short block that only it leads to, if there is one, and what follows.
@@ -66,14 +104,19 @@ struct Arm {
 }
 
 impl Arm {
-    fn new(function: &Function, incoming: &SecondaryMap<BlockId, u32>, edge: &Edge) -> Arm {
+    /// The block of the arm that starts with this edge, and its way onward.
+    fn ends<'f>(
+        function: &'f Function,
+        incoming: &SecondaryMap<BlockId, u32>,
+        edge: &'f Edge,
+    ) -> (Option<BlockId>, &'f Edge) {
         match function.block(edge.target) {
             Block { params, insts, terminator: Terminator::Jump(onward), .. }
                 if incoming[edge.target] == 1 && params.is_empty() && insts.len() <= LARGEST_ARM =>
             {
-                Arm { block: Some(edge.target), insts: insts.clone(), onward: onward.clone() }
+                (Some(edge.target), onward)
             }
-            _ => Arm { block: None, insts: Vec::new(), onward: edge.clone() },
+            _ => (None, edge),
         }
     }
 }

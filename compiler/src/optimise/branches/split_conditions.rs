@@ -20,7 +20,7 @@ pub(crate) static PASS: Pass = Pass {
 };
 
 /// With more cases than this, a table of jumps is faster.
-const MOST_CASES: usize = 4;
+pub(super) const MOST_CASES: usize = 4;
 
 fn run(function: &mut Function, _: &Context) -> bool {
     let expressions = Expressions::new(function);

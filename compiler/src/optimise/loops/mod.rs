@@ -1,10 +1,9 @@
 //! Passes that reshape loops and take work out of them.
 
-pub(crate) mod bounds_checks;
+mod counters;
 pub(crate) mod dead_loops;
 pub(crate) mod fold_latches;
 pub(super) mod guards;
-mod inequalities;
 pub(crate) mod licm;
 pub(crate) mod rotate_loops;
 pub(crate) mod unroll;

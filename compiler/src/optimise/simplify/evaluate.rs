@@ -21,12 +21,12 @@ pub(crate) fn evaluate(
         (&Op::Binary(op), Integer(a), Some(Integer(b))) => integer(exact(op, from, a, b)? as i64),
         (&Op::Binary(op), Float(a), Some(Float(b))) => float(to, float_binary(op, a, b)?),
         (&Op::Compare(comparison), Integer(a), Some(Integer(b))) => {
-            integer(holds(comparison, widen(from, a).partial_cmp(&widen(from, b))).into())
+            integer(holds(comparison, from.number(a).partial_cmp(&from.number(b))).into())
         }
         (&Op::Compare(comparison), Float(a), Some(Float(b))) => integer(holds(comparison, a.partial_cmp(&b)).into()),
         // Going through `f64` would round twice.
-        (Op::Convert, Integer(a), _) if to == Type::F32 => float(to, f64::from(widen(from, a) as f32)),
-        (Op::Convert, Integer(a), _) if to == Type::F64 => float(to, widen(from, a) as f64),
+        (Op::Convert, Integer(a), _) if to == Type::F32 => float(to, f64::from(from.number(a) as f32)),
+        (Op::Convert, Integer(a), _) if to == Type::F64 => float(to, from.number(a) as f64),
         (Op::Convert, Integer(a), _) if to.is_integer() => integer(a),
         (Op::Convert, Float(a), _) if to.is_float() => float(to, a),
         (Op::Convert, Float(a), _) if to.is_integer() => {
@@ -42,10 +42,6 @@ pub(crate) fn evaluate(
 pub(crate) fn fits(op: BinaryOp, ty: Type, a: i64, b: i64) -> bool {
     let (least, greatest) = ty.range();
     exact(op, ty, a, b).is_some_and(|result| (least..=greatest).contains(&result))
-}
-
-fn widen(ty: Type, integer: i64) -> i128 {
-    if ty.is_signed() { integer.into() } else { (integer as u64).into() }
 }
 
 /// The bits of a NaN depend on the processor, so making one is left to it.
@@ -72,7 +68,7 @@ fn integer_unary(op: UnaryOp, ty: Type, a: i64) -> Option<i64> {
 fn exact(op: BinaryOp, ty: Type, a: i64, b: i64) -> Option<i128> {
     let width = 8 * ty.bytes();
     let count = b as u32 % width;
-    let (a, b) = (widen(ty, a), widen(ty, b));
+    let (a, b) = (ty.number(a), ty.number(b));
     Some(match op {
         BinaryOp::Add => a + b,
         BinaryOp::Sub => a - b,
