@@ -9,7 +9,8 @@ use crate::ir::edit::Substitution;
 use crate::ir::{BinaryOp, BlockId, Edge, Function, Inst, Op, Terminator, Value, Values};
 use crate::optimise::arrays::element_loop::{Analyses, FillingLoop};
 
-/// A recipe of this many additions and multiplications, the step of the index included, costs no more than a load.
+/// A recipe of this many additions and multiplications, the step of the index included, costs no more than storing
+/// the element and loading it.
 const LARGEST_CHEAP_RECIPE: usize = 4;
 
 /// How to get from an index to the fields of an element.
@@ -78,10 +79,16 @@ fn recipe(analyses: &Analyses, filling: &FillingLoop) -> Option<Recipe> {
         }
         _ => false,
     };
-    let is_cheap = insts.len() <= LARGEST_CHEAP_RECIPE
-        && insts
-            .iter()
-            .all(|inst| matches!(inst.op, Op::Convert | Op::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul)));
+    // Within another loop the recipe would be followed again and again. Only a sum of integers is then as quick as a
+    // load, in vectors too.
+    let depth = |block| nest.loops.around(block).count();
+    let is_repeated = reads.iter().any(|&(block, _)| depth(block) > depth(body));
+    let is_quick = |inst: &Inst| match inst.op {
+        Op::Binary(BinaryOp::Add | BinaryOp::Sub) if function.type_of(inst.results[0]).is_integer() => true,
+        Op::Convert | Op::Binary(BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul) => !is_repeated,
+        _ => false,
+    };
+    let is_cheap = insts.len() <= LARGEST_CHEAP_RECIPE && insts.iter().all(is_quick);
     (insts.iter().all(can_wait) && (is_cheap || is_read_once_each)).then(|| Recipe {
         index: elements.index,
         insts,
