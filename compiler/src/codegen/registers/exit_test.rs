@@ -7,15 +7,11 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, InstBuilder, InstructionData, Opcode, Value};
 
-use super::{Loop, destinations};
+use super::{Latch, Loop};
 
-pub(super) fn move_after_step(function: &mut Function, found: &Loop) -> Option<()> {
+pub(super) fn move_after_step(function: &mut Function, found: &Loop, Latch { branch, back }: Latch) -> Option<()> {
     let dfg = &function.dfg;
     let made_by = |value| dfg.value_def(value).inst().map(|inst| dfg.insts[inst]);
-    let (branch, back) = found.blocks.iter().find_map(|&block| {
-        let branch = function.layout.last_inst(block).filter(|&inst| dfg.insts[inst].opcode() == Opcode::Brif)?;
-        Some((branch, destinations(function, branch).iter().find(|call| call.block(&dfg.value_lists) == found.header)?))
-    })?;
     let InstructionData::IntCompare { cond: test @ (IntCC::Equal | IntCC::NotEqual), args: [a, b], .. } =
         made_by(dfg.inst_args(branch)[0])?
     else {

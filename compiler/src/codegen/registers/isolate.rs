@@ -6,7 +6,7 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
-use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData, MemFlagsData, Opcode, Value, types};
+use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData, Opcode, Value, types};
 use cranelift_codegen::isa::CallConv;
 use rustc_hash::FxHashMap;
 
@@ -168,10 +168,9 @@ fn copy(function: &mut Function, value: Value, before: Inst) -> Value {
     match ty {
         _ if matches!(opcode, Some(Opcode::Iconst | Opcode::F32const | Opcode::F64const)) => value,
         types::I32 | types::I64 => cursor.ins().imul_imm_u(value, 1),
-        types::F32 | types::F64 => {
-            let bits = cursor.ins().bitcast(ty.as_int(), MemFlagsData::new(), value);
-            cursor.ins().bitcast(ty, MemFlagsData::new(), bits)
-        }
+        types::F32 | types::F64 => cursor.ins().bor(value, value),
+        // Any other vector may be part of a pattern that instruction selection looks for.
+        _ if opcode == Some(Opcode::Splat) => cursor.ins().bor(value, value),
         _ => value,
     }
 }

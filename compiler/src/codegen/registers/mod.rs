@@ -4,6 +4,7 @@
 
 mod exit_test;
 mod isolate;
+mod late_step;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
@@ -32,7 +33,12 @@ pub(super) fn improve_loops(context: &mut Context, is_short_of_registers: bool) 
     }
     let Context { func, cfg, domtree, loop_analysis, .. } = context;
     let loops = innermost_loops(func, cfg, domtree, loop_analysis);
-    loops.iter().for_each(|found| _ = exit_test::move_after_step(func, found));
+    for found in &loops {
+        if let Some(latch) = found.latch(func) {
+            exit_test::move_after_step(func, found, latch);
+            late_step::run(func, found, latch);
+        }
+    }
     if is_short_of_registers && !loops.is_empty() {
         isolate::run(func, cfg, domtree, &loops);
         isolate::copy_rare_arguments(func);
@@ -77,7 +83,22 @@ fn innermost_loops<'a>(
     analysis.loops().filter_map(describe).collect()
 }
 
+/// A conditional branch, and its edge back to the header.
+#[derive(Clone, Copy)]
+struct Latch {
+    branch: Inst,
+    back: BlockCall,
+}
+
 impl Loop<'_> {
+    fn latch(&self, function: &Function) -> Option<Latch> {
+        let branches = self.blocks.iter().filter_map(|&block| function.layout.last_inst(block));
+        branches.filter(|&branch| function.dfg.insts[branch].opcode() == Opcode::Brif).find_map(|branch| {
+            let mut edges = destinations(function, branch).iter();
+            Some(Latch { branch, back: *edges.find(|call| call.block(&function.dfg.value_lists) == self.header)? })
+        })
+    }
+
     fn contains(&self, block: Block) -> bool {
         self.analysis.innermost_loop(block) == Some(self.id)
     }
