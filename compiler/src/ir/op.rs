@@ -101,7 +101,10 @@ pub(crate) enum Op {
     /// `boxed -> U32`: the index of its variant
     BoxTag,
     /// `boxed -> value`. It is of this variant, so the instruction may not move above the test of its tag.
-    BoxGet { variant: u32, field: u32 },
+    BoxGet {
+        variant: u32,
+        field: u32,
+    },
 
     /// `fields… -> pointer` to memory from `malloc`
     PointerNew(RecordId),
@@ -125,7 +128,10 @@ pub(crate) enum Op {
     /// `boxed -> cell?`: releases a box of this variant, and retains the fields whose bits are set in `kept`. If that
     /// was the last reference to the box, the fields just move out and their counts stay as they are.
     /// With a `Pointer` result, the box's memory is not freed but given for `BoxRenew`. It is null if the box lives on.
-    BoxOpen { variant: u32, kept: u64 },
+    BoxOpen {
+        variant: u32,
+        kept: u64,
+    },
     /// `cell payload… -> boxed`: as `BoxNew`, in a cell from `BoxOpen` of this type and variant unless that is null
     BoxRenew(u32),
     /// `capacity operands… -> array`: as `ArrayNew`, unless an operand has no other reference. Then the result is a
@@ -143,12 +149,31 @@ pub(crate) enum Op {
     ArrayInit(u32),
 
     /// `scalar -> vector` with it in every lane. Only the vectoriser places this and the following. On vectors,
-    /// `Unary`, `Binary`, `Compare`, `Bitcast` and `Select` work lane by lane, but a shift takes one scalar count.
+    /// `Unary`, `Binary`, `Compare`, `Convert`, `Bitcast` and `Select` work lane by lane, but a shift takes one scalar
+    /// count.
     Splat,
     /// `-> vector` of 0, 1, 2 and so on
     LaneIndices,
     /// `vector -> scalar`
     ExtractLane(u8),
+    /// `vector -> vector` with the lanes in the opposite order
+    ReverseLanes,
+    /// `mask -> Bool`: whether any lane is set
+    AnyLane,
+    /// `a b -> value`, for integers or vectors of them
+    Minimum,
+    Maximum,
+    /// `vector -> vector`: converts the first or the second half of the lanes to twice the size. An integer keeps its
+    /// signedness, or goes from `I32` to `F64`.
+    WidenLow,
+    WidenHigh,
+    /// `a b -> vector`: the full products of the first or the second half of the lanes
+    MultiplyLow,
+    MultiplyHigh,
+    /// `a b -> vector`: converts the lanes of both to half the size. `I16`, `I32` and `F64` saturate; `I64` wraps.
+    Narrow,
+    /// `array -> Bool`: whether `MakeUnique` would do nothing
+    IsUnique,
     /// `array index -> pointer` for the next two. An element of the array has one field.
     ElementAddress,
     /// `pointer distance -> vector`: loads from `distance` bytes, plus this many whole vectors, beyond the pointer

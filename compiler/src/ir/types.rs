@@ -167,6 +167,19 @@ impl Lane {
         }
     }
 
+    pub(crate) fn unsigned(bytes: u32) -> Lane {
+        match bytes {
+            1 => Lane::U8,
+            2 => Lane::U16,
+            4 => Lane::U32,
+            _ => Lane::U64,
+        }
+    }
+
+    pub(crate) fn bytes(self) -> u32 {
+        self.scalar().bytes()
+    }
+
     pub(crate) fn scalar(self) -> Type {
         match self {
             Lane::I8 => Type::I8,

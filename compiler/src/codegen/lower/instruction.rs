@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{InstBuilder, Value};
 use smallvec::smallvec;
 
-use super::emitter::{Emitter, Values, machine_type};
+use super::emitter::{Emitter, Values};
 use super::memory::Memory;
 use crate::codegen::layout::heap_of;
 use crate::codegen::symbol::{Static, Symbol};
@@ -24,6 +24,7 @@ impl Emitter<'_> {
             }
             Op::Binary(op) => self.binary(op, operand().scalar(), args[0], args[1]),
             Op::Compare(comparison) => self.compare(comparison, operand().scalar(), args[0], args[1]),
+            Op::Convert if matches!(operand(), Type::Vector(_)) => self.convert_lanes(result(), args[0]),
             Op::Convert => self.convert(args[0], operand(), result()),
             Op::Bitcast => self.bitcast(args[0], result()),
             Op::Select if operand() != Type::Bool => self.select_lanes(result(), args[0], args[1], args[2]),
@@ -107,7 +108,14 @@ impl Emitter<'_> {
             Op::BoxRenew(variant) => self.new_box(heap_of(result()), variant, Some(args[0]), &args[1..]),
             Op::ArrayRecycle => self.recycle_array(heap_of(result()), args[0], &args[1..]),
 
-            Op::Splat => self.ins().splat(machine_type(result()), args[0]),
+            Op::Splat => self.splat(result(), args[0]),
+            Op::ReverseLanes => self.reverse_lanes(operand(), args[0]),
+            Op::AnyLane => self.ins().vany_true(args[0]),
+            Op::Minimum | Op::Maximum => self.extreme(inst.op == Op::Minimum, operand(), args[0], args[1]),
+            Op::WidenLow | Op::WidenHigh => self.widen_lanes(inst.op == Op::WidenLow, operand(), result(), args[0]),
+            Op::MultiplyLow | Op::MultiplyHigh => self.multiply_wide(inst.op == Op::MultiplyLow, operand(), args),
+            Op::Narrow => self.narrow_lanes(operand(), result(), [args[0], args[1]]),
+            Op::IsUnique => self.is_unique(args[0], heap()),
             Op::LaneIndices => self.lane_indices(result()),
             Op::ExtractLane(lane) => self.ins().extractlane(args[0], lane),
             Op::ElementAddress => self.element_address(args[0], heap(), args[1]),

@@ -20,6 +20,7 @@ mod function;
 mod growth;
 mod heap;
 mod instruction;
+mod lanes;
 mod memory;
 mod numbers;
 mod rare;

@@ -1,4 +1,4 @@
-//! The operations that only vectors have. Arithmetic on them is lowered in `numbers`, like that on scalars.
+//! The operations that only the vectoriser places. Arithmetic on vectors is lowered in `numbers`, like that on scalars.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 
@@ -8,6 +8,34 @@ use crate::codegen::layout;
 use crate::ir::{HeapId, Type, VECTOR_BYTES};
 
 impl Emitter<'_> {
+    /// Cranelift would widen the splat of a constant by itself, and then not recognise a widening multiplication.
+    pub(super) fn splat(&mut self, ty: Type, scalar: Value) -> Value {
+        let Some(known) = self.known(scalar) else { return self.ins().splat(machine_type(ty), scalar) };
+        let lane = known.to_le_bytes().into_iter().take(ty.scalar().bytes() as usize);
+        let constant = self.builder.func.dfg.constants.insert(lane.cycle().take(VECTOR_BYTES as usize).collect());
+        self.ins().vconst(machine_type(ty), constant)
+    }
+
+    pub(super) fn extreme(&mut self, is_minimum: bool, ty: Type, a: Value, b: Value) -> Value {
+        match (is_minimum, ty.scalar().is_signed()) {
+            (true, true) => self.ins().smin(a, b),
+            (true, false) => self.ins().umin(a, b),
+            (false, true) => self.ins().smax(a, b),
+            (false, false) => self.ins().umax(a, b),
+        }
+    }
+
+    pub(super) fn is_unique(&mut self, array: Value, heap: HeapId) -> Value {
+        let (shared, done) = (self.new_cold_block(), self.new_block(&[machine_type(Type::Bool)]));
+        self.require_unique(array, heap, shared);
+        let yes = self.integer(Type::Bool, 1);
+        self.jump(done, &[yes]);
+        self.enter(shared);
+        let no = self.integer(Type::Bool, 0);
+        self.jump(done, &[no]);
+        self.enter(done)[0]
+    }
+
     pub(super) fn lane_indices(&mut self, ty: Type) -> Value {
         let zero = self.integer(ty.scalar(), 0);
         let zeros = self.ins().splat(machine_type(ty), zero);

@@ -13,9 +13,6 @@ pub(crate) struct SingleBlockLoop<'f> {
     pub(crate) header: BlockId,
     pub(crate) block: &'f Block,
     pub(crate) back: &'f Edge,
-    pub(crate) condition: Value,
-    /// The value of `condition` on which the loop repeats.
-    pub(crate) repeats_if: bool,
 }
 
 impl LoopNest {
@@ -23,18 +20,10 @@ impl LoopNest {
     pub(crate) fn single_block_loops<'f>(&self, function: &'f Function) -> impl Iterator<Item = SingleBlockLoop<'f>> {
         self.loops.ids().filter_map(|id| {
             let (header, block) = (self.header(id), function.block(self.header(id)));
-            let Terminator::Branch { condition, then, otherwise } = &block.terminator else { return None };
-            let repeats_if = then.target == header;
-            let back = if repeats_if { then } else { otherwise };
+            let Terminator::Branch { then, otherwise, .. } = &block.terminator else { return None };
+            let back = if then.target == header { then } else { otherwise };
             let fits = *self.loops.all[id].latches == [header] && block.insts.len() <= MOST_INSTRUCTIONS;
-            (fits && !block.is_fallback).then_some(SingleBlockLoop {
-                id,
-                header,
-                block,
-                back,
-                condition: *condition,
-                repeats_if,
-            })
+            (fits && !block.is_fallback).then_some(SingleBlockLoop { id, header, block, back })
         })
     }
 }

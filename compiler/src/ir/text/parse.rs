@@ -34,6 +34,7 @@ const PLAIN: &[Op] = {
         ArrayReserve, ArrayTruncate, ArrayExtend, CharCount, BoxTag, Retain, Release, MakeUnique, ArrayRecycle, Splat,
         LaneIndices, ElementAddress, ArrayCapacity, ArraySetLength,
         ArraySlice, IsAscii, CharAt, AppendChar, ArrayGrow,
+        ReverseLanes, AnyLane, Minimum, Maximum, WidenLow, WidenHigh, MultiplyLow, MultiplyHigh, Narrow, IsUnique,
     ]
 };
 

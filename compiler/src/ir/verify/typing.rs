@@ -43,6 +43,15 @@ impl Program {
             (Op::ExtractLane(index), &[Vector(lane)], &[scalar]) => {
                 u32::from(*index) < lane.count() && scalar == lane.scalar()
             }
+            (Op::ReverseLanes, [a @ Vector(_)], [result]) => a == result,
+            (Op::AnyLane, &[mask @ Vector(_)], [Bool]) => mask == mask_for(mask),
+            (Op::Minimum | Op::Maximum, [a, b], [result]) => a == b && a == result && a.scalar().is_integer(),
+            (Op::WidenLow | Op::WidenHigh, [Vector(narrow)], [Vector(wide)]) => 2 * narrow.bytes() == wide.bytes(),
+            (Op::MultiplyLow | Op::MultiplyHigh, [Vector(a), Vector(b)], [Vector(wide)]) => {
+                a == b && 2 * a.bytes() == wide.bytes()
+            }
+            (Op::Narrow, [Vector(a), Vector(b)], [Vector(narrow)]) => a == b && a.bytes() == 2 * narrow.bytes(),
+            (Op::IsUnique, &[array], [Bool]) => is_array(array),
             (Op::ElementAddress, &[array, I64], [Pointer]) => self.element(array).is_some_and(|it| it.len() == 1),
             (Op::VectorLoad(_), [Pointer, I64], [Vector(_)]) | (Op::VectorStore(_), [Pointer, I64, Vector(_)], []) => {
                 true
