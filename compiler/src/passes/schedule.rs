@@ -13,8 +13,8 @@ use crate::optimise::branches::{
     switch_tables,
 };
 use crate::optimise::calls::{
-    dead_functions, defunctionalise, drop_tail_probes, inline, inline_queries, inline_recursion, prune_parameters,
-    prune_results, specialise_closures, tail_calls, tail_recursion,
+    dead_functions, defunctionalise, drop_tail_probes, forward_lengths, inline, inline_queries, inline_recursion,
+    prune_parameters, prune_results, specialise_closures, tail_calls, tail_recursion,
 };
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
@@ -93,6 +93,7 @@ const CALLS: &[Step] = &[
     run(&prune_results::PASS),
     run(&prune_parameters::PASS),
     run(&inline_recursion::PASS),
+    run(&forward_lengths::PASS),
 ];
 
 const LOOPS: &[Step] = &[

@@ -1,13 +1,15 @@
 //! Removes the parameters that a function never uses, and those to which every call gives the same constant.
 //!
 //! Needs: simplified code, with its constants in the entry block. It must run before `tail-calls`.
-//! Proves: every call of the function is in sight: it is neither an entry nor the code of a closure. Mutually recursive
-//! functions are left alone.
+//! Proves: every call of the function is in sight: it is neither an entry nor the code of a closure. It is optimistic
+//! about a parameter that recursive functions only hand on to each other.
 //!
 //! ```text
 //! main(x):     Call f x 3 x       main(x): Call f x
 //! f(n, k, no): Return(Mul n k)    f(n):    Return(Mul n 3)
 //! ```
+
+use std::mem;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
@@ -30,63 +32,79 @@ enum Passed {
     Various,
 }
 
+/// By function and position.
+type PerParameter<T> = PrimaryMap<FunctionId, Vec<T>>;
+
 fn run(program: &mut Program) -> bool {
     let context = Context::new(program);
     let escapes = program.escaping_functions();
     let groups = components(&callees(program));
-    let mut is_fixed = escapes;
-    // Each function is visited once, after its callers. In a cycle of several, some callers would come too late.
-    groups.iter().filter(|group| group.len() > 1).flatten().for_each(|&id| is_fixed[id] = true);
-
-    let mut passed: PrimaryMap<_, _> =
-        program.functions.values().map(|f| vec![Passed::Nothing; f.params().len()]).collect();
-    for &id in groups.iter().rev().flatten() {
-        let function = &mut program.functions[id];
-        note_arguments(function, |callee| callee == id, id, &mut passed);
-        if !is_fixed[id] && bind_constants(function, &passed[id]) {
-            simplify(function, &context);
+    let initial = |(id, function): (FunctionId, &Function)| {
+        vec![if escapes[id] { Passed::Various } else { Passed::Nothing }; function.params().len()]
+    };
+    let mut passed: PerParameter<_> = program.functions.iter().map(initial).collect();
+    for group in groups.iter().rev() {
+        let is_inside = |callee| group.contains(&callee);
+        while group.iter().filter(|&&id| note_arguments(program.function(id), id, is_inside, &mut passed)).count() > 0 {
         }
-        note_arguments(function, |callee| callee != id, id, &mut passed);
+        for &id in group {
+            let function = &mut program.functions[id];
+            if bind_constants(function, &passed[id]) {
+                simplify(function, &context);
+            }
+            note_arguments(function, id, |callee| !is_inside(callee), &mut passed);
+        }
     }
 
-    let mut kept: FxHashMap<FunctionId, Vec<bool>> = FxHashMap::default();
-    for &id in groups.iter().flatten() {
-        let function = &mut program.functions[id];
-        if drop_arguments(function, |callee| kept.get(&callee)) {
-            simplify(function, &context);
+    let mut is_used: PerParameter<_> = passed.values().map(|params| vec![true; params.len()]).collect();
+    for group in &groups {
+        for &id in group {
+            let function = &mut program.functions[id];
+            if drop_arguments(function, &is_used) {
+                simplify(function, &context);
+            }
         }
-        let is_used = used_params(function, id);
-        if !is_fixed[id] && is_used.contains(&false) {
-            drop_arguments(function, |callee| (callee == id).then_some(&is_used));
-            retain(&mut function.block_mut(BlockId::ENTRY).params, &is_used);
-            kept.insert(id, is_used);
+        group.iter().for_each(|&id| is_used[id].fill(escapes[id]));
+        while group.iter().filter(|&&id| note_uses(program.function(id), id, &mut is_used)).count() > 0 {}
+        for &id in group {
+            drop_arguments(&mut program.functions[id], &is_used);
+            retain(&mut program.functions[id].block_mut(BlockId::ENTRY).params, &is_used[id]);
         }
     }
     // Binding a constant leaves its parameter unused, so every change ends in the removal of one.
-    !kept.is_empty()
+    is_used.values().any(|params| params.contains(&false))
 }
 
+/// Gives whether there was anything new to note.
 fn note_arguments(
     function: &Function,
-    wanted: impl Fn(FunctionId) -> bool,
     id: FunctionId,
-    passed: &mut PrimaryMap<FunctionId, Vec<Passed>>,
-) {
-    let constants: FxHashMap<Value, &Constant> = (function.block(BlockId::ENTRY).insts.iter())
-        .filter_map(|inst| if let Op::Const(constant) = &inst.op { Some((inst.results[0], constant)) } else { None })
-        .collect();
-    for inst in function.insts() {
-        let Op::Call(callee) = inst.op else { continue };
-        for (index, arg) in inst.args.iter().enumerate().filter(|_| wanted(callee)) {
-            let so_far = &mut passed[callee][index];
-            match (&*so_far, constants.get(arg)) {
-                _ if callee == id && function.params()[index] == *arg => {}
-                (Passed::Nothing, Some(&constant)) => *so_far = Passed::Always(constant.clone()),
-                (Passed::Always(other), Some(&constant)) if other == constant => {}
-                _ => *so_far = Passed::Various,
+    wanted: impl Fn(FunctionId) -> bool,
+    passed: &mut PerParameter<Passed>,
+) -> bool {
+    let calls =
+        function.insts().filter_map(|inst| if let Op::Call(callee) = inst.op { Some((callee, inst)) } else { None });
+    let mut calls = calls.filter(|&(callee, _)| wanted(callee)).peekable();
+    if calls.peek().is_none() {
+        return false;
+    }
+    let mut known: FxHashMap<Value, _> = function.params().iter().copied().zip(passed[id].iter().cloned()).collect();
+    for inst in &function.block(BlockId::ENTRY).insts {
+        if let Op::Const(constant) = &inst.op {
+            known.insert(inst.results[0], Passed::Always(constant.clone()));
+        }
+    }
+    let mut changed = false;
+    for (callee, call) in calls {
+        for (so_far, arg) in passed[callee].iter_mut().zip(&call.args) {
+            let new = known.get(arg).unwrap_or(&Passed::Various);
+            if *so_far != Passed::Various && *new != Passed::Nothing && new != so_far {
+                *so_far = if *so_far == Passed::Nothing { new.clone() } else { Passed::Various };
+                changed = true;
             }
         }
     }
+    changed
 }
 
 /// Redefines each parameter that is always the same constant as that constant. A new, unused parameter takes its place.
@@ -105,27 +123,34 @@ fn bind_constants(function: &mut Function, passed: &[Passed]) -> bool {
     any
 }
 
-/// Whether each parameter is used. Passing it on unchanged in a recursive call does not count.
-fn used_params(function: &Function, id: FunctionId) -> Vec<bool> {
-    let mut is_used = function.per_value(false);
+/// Marks the parameters that are used, other than as an argument for one that is not. Gives whether any is news.
+fn note_uses(function: &Function, id: FunctionId, is_used: &mut PerParameter<bool>) -> bool {
+    let mut is_needed = function.per_value(false);
     for block in function.blocks.values() {
         for inst in &block.insts {
-            for (index, &arg) in inst.args.iter().enumerate() {
-                is_used[arg] |= inst.op != Op::Call(id) || function.params()[index] != arg;
-            }
+            let kept = pending_call(inst, is_used);
+            inst.args.iter().enumerate().for_each(|(at, &arg)| is_needed[arg] |= kept.is_none_or(|kept| kept[at]));
         }
-        block.terminator.uses().for_each(|value| is_used[value] = true);
+        block.terminator.uses().for_each(|value| is_needed[value] = true);
     }
-    function.params().iter().map(|&param| is_used[param]).collect()
+    let params = function.params().iter().zip(&mut is_used[id]);
+    params
+        .filter(|(param, _)| is_needed[**param])
+        .map(|(_, is_used)| !mem::replace(is_used, true))
+        .fold(false, |a, b| a | b)
 }
 
-/// `kept` says which arguments a callee still takes, if it has lost any. Gives whether a call changed.
-fn drop_arguments<'a>(function: &mut Function, kept: impl Fn(FunctionId) -> Option<&'a Vec<bool>>) -> bool {
+/// Which arguments to keep, if this is a call that still has them all and may lose some.
+fn pending_call<'a>(inst: &Inst, is_used: &'a PerParameter<bool>) -> Option<&'a [bool]> {
+    let Op::Call(callee) = inst.op else { return None };
+    Some(is_used[callee].as_slice()).filter(|kept| kept.len() == inst.args.len() && kept.contains(&false))
+}
+
+/// Gives whether a call changed.
+fn drop_arguments(function: &mut Function, is_used: &PerParameter<bool>) -> bool {
     let mut any = false;
     for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
-        if let Op::Call(callee) = inst.op
-            && let Some(kept) = kept(callee)
-        {
+        if let Some(kept) = pending_call(inst, is_used) {
             retain(&mut inst.args, kept);
             any = true;
         }

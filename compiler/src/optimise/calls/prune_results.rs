@@ -13,12 +13,11 @@
 
 use std::mem;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-
+use super::returned::{Call, Question, Returned, Source};
 use super::tail_calls::blocks_ending_in_tail_calls;
-use crate::ir::analysis::{Context, callees, components, is_recursive};
+use crate::ir::analysis::Context;
 use crate::ir::edit::Substitution;
-use crate::ir::{Function, FunctionId, Op, Pass, Program, Run, Terminator, Value};
+use crate::ir::{Function, FunctionId, Op, Pass, Program, Run, Terminator};
 use crate::optimise::simplify::simplify;
 
 pub(crate) static PASS: Pass = Pass {
@@ -27,55 +26,15 @@ pub(crate) static PASS: Pass = Pass {
     run: Run::OnProgram(run),
 };
 
-/// Where a value comes from, on the paths seen so far.
-#[derive(Clone, Copy, PartialEq)]
-enum Source {
-    Unseen,
-    Parameter(usize),
-    Other,
-}
-
-/// The source of each result of each function.
-type Returned = PrimaryMap<FunctionId, Vec<Source>>;
-
 fn run(program: &mut Program) -> bool {
-    let (escapes, callees) = (program.escaping_functions(), callees(program));
-    let initial = |(id, function): (FunctionId, &Function)| {
-        let is_taken = |ty| function.params().iter().any(|&param| function.type_of(param) == ty);
-        function
-            .results
-            .iter()
-            .map(|&ty| if !escapes[id] && is_taken(ty) { Source::Unseen } else { Source::Other })
-            .collect()
+    let escapes = program.escaping_functions();
+    let question = Question {
+        is_asked: &|id, _| !escapes[id],
+        looks_through: |_| false,
+        // A caller that still gave the result would have work left after the call.
+        ties: tail_calls_within,
     };
-    let mut returned: Returned = program.functions.iter().map(initial).collect();
-    for group in components(&callees) {
-        let is_recursive = is_recursive(&group, &callees);
-        let tail_calls = if is_recursive { tail_calls_within(program, &group) } else { Vec::new() };
-        loop {
-            let mut changed = false;
-            group.iter().for_each(|&id| changed |= follow(program.function(id), id, &mut returned));
-            if !changed || !is_recursive {
-                // What is still unseen belongs to a function that never returns.
-                for &id in &group {
-                    returned[id].iter_mut().filter(|source| **source == Source::Unseen).for_each(|source| {
-                        (*source, changed) = (Source::Other, true);
-                    });
-                }
-            }
-            // A caller that still gave the result would have work left after the call.
-            for &(caller, callee) in &tail_calls {
-                for index in 0..returned[caller].len() {
-                    if returned[caller][index] == Source::Other {
-                        changed |= meet(&mut returned[callee][index], Source::Other);
-                    }
-                }
-            }
-            if !changed || !is_recursive {
-                break;
-            }
-        }
-    }
+    let returned = question.answer(program);
     if returned.values().flatten().all(|&source| source == Source::Other) {
         return false;
     }
@@ -89,7 +48,7 @@ fn run(program: &mut Program) -> bool {
 }
 
 /// Each caller and callee in a group of functions, where the call is in tail position.
-fn tail_calls_within(program: &Program, group: &[FunctionId]) -> Vec<(FunctionId, FunctionId)> {
+fn tail_calls_within(program: &Program, group: &[FunctionId]) -> Vec<Call> {
     let mut calls = Vec::new();
     for &id in group.iter().filter(|_| group.len() > 1) {
         let mut copy = program.function(id).clone();
@@ -100,52 +59,6 @@ fn tail_calls_within(program: &Program, group: &[FunctionId]) -> Vec<(FunctionId
         }
     }
     calls
-}
-
-/// Gives whether this is news.
-fn meet(known: &mut Source, new: Source) -> bool {
-    let met = match (*known, new) {
-        (Source::Unseen, only) | (only, Source::Unseen) => only,
-        (old, new) if old == new => old,
-        _ => Source::Other,
-    };
-    mem::replace(known, met) != met
-}
-
-/// Follows the parameters of a function to its returns. Gives whether that changed what is known of its results.
-fn follow(function: &Function, id: FunctionId, returned: &mut Returned) -> bool {
-    if returned[id].iter().all(|&source| source == Source::Other) {
-        return false;
-    }
-    let mut sources: SecondaryMap<Value, _> = function.per_value(Source::Unseen);
-    function.params().iter().enumerate().for_each(|(index, &param)| sources[param] = Source::Parameter(index));
-    let mut changed = true;
-    while mem::take(&mut changed) {
-        for block in function.blocks.values() {
-            for inst in &block.insts {
-                for (index, &result) in inst.results.iter().enumerate() {
-                    let source =
-                        match if let Op::Call(callee) = inst.op { returned[callee][index] } else { Source::Other } {
-                            Source::Parameter(position) => sources[inst.args[position]],
-                            other => other,
-                        };
-                    changed |= meet(&mut sources[result], source);
-                }
-            }
-            for edge in block.terminator.edges() {
-                for (&param, &arg) in function.block(edge.target).params.iter().zip(&edge.args) {
-                    let source = sources[arg];
-                    changed |= meet(&mut sources[param], source);
-                }
-            }
-        }
-    }
-    for block in function.blocks.values() {
-        if let Terminator::Return(values) = &block.terminator {
-            returned[id].iter_mut().zip(values).for_each(|(known, &value)| changed |= meet(known, sources[value]));
-        }
-    }
-    changed
 }
 
 /// Removes the results of a function and of its calls. Gives whether there were any to remove.

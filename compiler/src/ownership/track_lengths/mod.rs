@@ -14,6 +14,7 @@
 //! b3():  Return(c)                 b3():     ArraySetLength c m; Return(c)
 //! ```
 
+mod counted_loop;
 mod plan;
 mod room;
 

@@ -2,15 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::counted_loop::CountedLoop;
 use super::plan::keeps_length;
 use crate::ir::analysis::{Expression, Expressions};
-use crate::ir::loops::{InductionVariable, LoopId, LoopNest};
-use crate::ir::{BinaryOp, BlockId, Comparison, Constant, Function, Op, Terminator, Type, Value};
+use crate::ir::loops::{LoopId, LoopNest};
+use crate::ir::{Function, Inst, Op, Value};
 
-/// So few elements may be reserved for a loop that might fail before it needs them.
-const MOST_WASTED: usize = 1 << 16;
-/// No machine has room for this many, and a multiple of it does not overflow.
-const IMPOSSIBLE: i64 = 1 << 48;
+/// In one iteration. It keeps the total from overflowing.
 const MOST_PUSHES: i64 = 256;
 
 #[derive(Default)]
@@ -21,15 +19,6 @@ pub(super) struct Room {
     pub(super) counters: FxHashMap<Value, Value>,
     /// Arrays whose length an instruction sets without giving a new value. Theirs is always read from memory.
     pub(super) pinned: FxHashSet<Value>,
-}
-
-/// A loop that is left only at its bottom, when a counter that moves by 1 reaches its limit.
-struct CountedLoop {
-    id: LoopId,
-    counter: InductionVariable,
-    /// Whether the test is for equality, so that a counter that starts beyond the limit goes all the way round.
-    must_meet_limit: bool,
-    may_fail: bool,
 }
 
 pub(super) fn make(function: &mut Function, nest: &LoopNest, expressions: &Expressions) -> Room {
@@ -91,8 +80,10 @@ impl Room {
         let each = *pushed.get(&nest.back_edge(function, id).args[position])?;
         let start = function.block(preheader).jump().args[position];
         let is_from_zero = counter.step == 1 && expressions.integer(counter.start) == Some(0);
-        let is_asked_for = is_from_zero && expressions.of(start) == Expression::EmptyArray(Some(counter.limit));
-        let is_small = counter.trip_count(expressions).is_some_and(|count| count <= MOST_WASTED);
+        let is_new = !self.pinned.contains(&start);
+        let is_asked_for =
+            is_from_zero && is_new && expressions.of(start) == Expression::EmptyArray(Some(counter.limit));
+        let is_small = counted.constant_count(expressions).is_some();
         // A failure must not turn into a lack of memory for elements that would never have been pushed.
         let is_safe = !counted.may_fail || is_small || (is_asked_for && each == 1);
         (is_safe && (1..=MOST_PUSHES).contains(&each)).then_some(())?;
@@ -104,12 +95,14 @@ impl Room {
             self.pushes.extend(pushes.iter().map(|push| push.results[0]));
             pushes[0].position
         };
-        let extra = counted.total(function, preheader, each);
-        let reserved = function.append(preheader, Op::ArrayReserve, &[start, extra], function.type_of(array));
-        let block = function.block_mut(preheader);
-        block.insts.last_mut()?.position = position_of_push;
-        block.terminator.edges_mut().for_each(|edge| edge.args[position] = reserved);
-        let is_empty = matches!(expressions.of(start), Expression::EmptyArray(_)) && !self.pinned.contains(&start);
+        if !(is_asked_for && each == 1 && counted.runs_to_limit(function, nest, expressions)) {
+            let extra = counted.total(function, expressions, preheader, each);
+            let reserved = function.new_value(function.type_of(array));
+            let block = function.block_mut(preheader);
+            block.insts.push(Inst::new(Op::ArrayReserve, &[start, extra], &[reserved], position_of_push));
+            block.terminator.edges_mut().for_each(|edge| edge.args[position] = reserved);
+        }
+        let is_empty = matches!(expressions.of(start), Expression::EmptyArray(_)) && is_new;
         if is_from_zero && each == 1 && is_empty {
             self.counters.insert(array, counter.value);
         }
@@ -136,49 +129,4 @@ fn count_pushes(function: &Function, nest: &LoopNest, id: LoopId, array: Value) 
         }
     }
     pushed
-}
-
-impl CountedLoop {
-    fn new(function: &Function, nest: &LoopNest, expressions: &Expressions, id: LoopId) -> Option<CountedLoop> {
-        let (found, latch) = (&nest.loops.all[id], nest.latch(id));
-        let ops = || found.blocks.iter().flat_map(|&block| &function.block(block).insts).map(|inst| &inst.op);
-        // Beside a call or an inner loop, the test for room costs little.
-        let calls = |op: &Op| matches!(op, Op::Call(_) | Op::CallClosure | Op::CallRuntime(_) | Op::CallExtern(_));
-        let fits = found.inner_count == 0
-            && ops().any(|op| *op == Op::ArrayPush)
-            && !ops().any(calls)
-            && nest.cfg.predecessors(found.header).len() == 2
-            && matches!(function.block(nest.preheader(id)).terminator, Terminator::Jump(_))
-            && found.blocks.iter().all(|&block| block == latch || !nest.is_exit(function, id, block));
-        let Terminator::Branch { condition, then, .. } = &function.block(latch).terminator else { return None };
-        let Expression::Compare(comparison, ..) = expressions.of(*condition) else { return None };
-        fits.then_some(())?;
-        let counter = InductionVariable::find(function, nest, expressions, id).filter(|counter| !counter.may_wrap)?;
-        let comparison = if then.target == found.header { comparison } else { comparison.negated() };
-
-        let mut targets = found.blocks.iter().flat_map(|&block| function.block(block).terminator.edges());
-        let may_fail = ops().any(|op| matches!(op, Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_)))
-            || targets.any(|edge| function.block(edge.target).is_dead_end());
-        Some(CountedLoop { id, counter, must_meet_limit: comparison == Comparison::Ne, may_fail })
-    }
-
-    /// Works out, at the end of a block, `each` times the number of iterations.
-    fn total(&self, function: &mut Function, block: BlockId, each: i64) -> Value {
-        let InductionVariable { start, step, limit, slack, .. } = self.counter;
-        let mut add = |op: Op, args: &[Value], ty: Type| function.append(block, op, args, ty);
-        let [zero, one, offset, each, most] =
-            [0, 1, -slack, each, IMPOSSIBLE].map(|integer| add(Op::Const(Constant::Integer(integer)), &[], Type::I64));
-        let first_tested = add(Op::Binary(BinaryOp::Add), &[start, offset], Type::I64);
-        let (low, high) = if step > 0 { (first_tested, limit) } else { (limit, first_tested) };
-        let mut repeats = add(Op::Binary(BinaryOp::Sub), &[high, low], Type::I64);
-        if !self.must_meet_limit {
-            let is_short = add(Op::Compare(Comparison::Lt), &[low, high], Type::Bool);
-            repeats = add(Op::Select, &[is_short, repeats, zero], Type::I64);
-        }
-        let unsigned = [repeats, most].map(|value| add(Op::Convert, &[value], Type::U64));
-        let is_possible = add(Op::Compare(Comparison::Lt), &unsigned, Type::Bool);
-        let repeats = add(Op::Select, &[is_possible, repeats, most], Type::I64);
-        let iterations = add(Op::Binary(BinaryOp::Add), &[repeats, one], Type::I64);
-        add(Op::Binary(BinaryOp::Mul), &[iterations, each], Type::I64)
-    }
 }
