@@ -73,11 +73,14 @@ pub(crate) enum Op {
     /// `array index value -> array`: replaces one field of an element
     ArraySet(u32),
     /// `array index -> array value`: moves a counted field out, and leaves a *hole* that holds [`Constant::Empty`].
-    /// It must be set again before anything can read it, which the verifier checks.
+    /// Nothing may read that, which the verifier checks.
     ArrayTake(u32),
     /// `array index -> array value`: as `ArrayTake`, but the empty object may stay. The library uses this where only
     /// its own logic shows that the place is not read, as in a sort.
     ArrayVacate(u32),
+    /// `array index -> array`: gives up a counted field that nothing will read. If the index is in range and nothing
+    /// else refers to the array, this releases the field and leaves a hole. Otherwise it does nothing, and never copies.
+    ArrayClear(u32),
     /// `array fields… -> array`: appends an element, growing if need be
     ArrayPush,
     /// `array extra -> array`: makes room for `extra` more elements, which is not negative
@@ -112,7 +115,7 @@ pub(crate) enum Op {
     PointerLoad(RecordId, u32),
     /// `pointer value ->`: drops what the field held
     PointerStore(RecordId, u32),
-    /// `pointer ->`: drops what a counted field holds. A later `PointerStore` in the block must fill the hole.
+    /// `pointer ->`: drops what a counted field holds. Nothing may read the hole.
     PointerClear(RecordId, u32),
     /// `pointer ->`: drops what it holds
     PointerFree(RecordId),
@@ -205,7 +208,7 @@ impl Op {
         use Op::*;
         match self {
             Call(_) | CallClosure | MakeClosure(_) | BoxNew(_) | BoxRenew(_) | BoxOpen { .. } => true,
-            PointerNew(_) | PointerStore(..) | Release | MakeUnique => true,
+            PointerNew(_) | PointerStore(..) | Release | MakeUnique | ArrayClear(_) => true,
             CallRuntime(entry) => entry.describe().params[index] == Kind::Owned,
             ArrayExtend | ArraySlice | AppendChar => index == 0,
             _ => self.changes_array(),

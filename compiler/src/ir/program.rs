@@ -57,6 +57,11 @@ impl Program {
         &self.heap_types[id]
     }
 
+    /// Whether it is a process of its own, which ends at its first failure.
+    pub(crate) fn is_executable(&self) -> bool {
+        !self.files.is_empty()
+    }
+
     pub(crate) fn function_ids(&self) -> Keys<FunctionId> {
         self.functions.keys()
     }

@@ -123,6 +123,7 @@ impl Sharing<'_> {
         match inst.op {
             Op::ArrayNew => {}
             Op::MakeUnique => self.pass(inst.args[0], point, Shared::Guarded(self.id, inst.results[0])),
+            Op::ArrayClear(_) => self.pass(inst.args[0], point, Shared::Value(self.id, inst.results[0])),
             ref op if op.changes_array() => self.share(&inst.results[1..]),
             Op::Call(callee) => {
                 self.pass_all(&inst.args, point, callee, self.program.function(callee).params());

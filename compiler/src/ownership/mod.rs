@@ -4,6 +4,7 @@
 //! something else refers to it. What each instruction does with its operands is set out in `ir::op`.
 
 pub(crate) mod cache_appends;
+pub(crate) mod clear_places;
 pub(crate) mod elide_unique;
 mod flow;
 pub(crate) mod fresh_arrays;

@@ -5,8 +5,7 @@ use indexmap::IndexMap;
 use super::{Level, Options};
 use crate::ir::Pass;
 use crate::optimise::arrays::{
-    constant_lengths, fuse, hoist_allocations, hold_rows, map_in_place, sink_changes, split_arrays,
-    store_changed_fields, take_early, take_from_pointer,
+    constant_lengths, fuse, hoist_allocations, hold_rows, map_in_place, read_first, split_arrays, store_changed_fields,
 };
 use crate::optimise::branches::{
     combine_tests, form_switches, if_conversion, jump_threading, literal_searches, orient_branches, split_conditions,
@@ -22,8 +21,8 @@ use crate::optimise::loops::{dead_loops, fold_latches, licm, rotate_loops, unrol
 use crate::optimise::ranges::{bounds_checks, reduce_divisions};
 use crate::optimise::simplify;
 use crate::ownership::{
-    cache_appends, elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes, pair_takes,
-    place_counts, reuse_arrays, reuse_boxes, track_lengths,
+    cache_appends, clear_places, elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes,
+    pair_takes, place_counts, reuse_arrays, reuse_boxes, track_lengths,
 };
 use crate::vectorise;
 
@@ -59,6 +58,7 @@ const SIMPLIFY: Step = run(&simplify::PASS);
 const THREAD_JUMPS: Step = run(&jump_threading::PASS).then_simplify().up_to(jump_threading::MOST_RUNS);
 const LICM: Step = run(&licm::PASS).then_simplify();
 const BOUNDS_CHECKS: Step = run(&bounds_checks::PASS).then(&[SIMPLIFY, LICM]);
+const READ_FIRST: Step = run(&read_first::PASS).then_simplify();
 const TAIL_RECURSION: Step = run(&tail_recursion::PASS);
 const INLINE: Step = run(&inline::PASS);
 const DEAD_FUNCTIONS: Step = run(&dead_functions::PASS);
@@ -79,6 +79,8 @@ const PREPARE: &[Step] = &[
     SIMPLIFY,
     run(&outline::PASS).then_simplify(),
     THREAD_JUMPS,
+    // A call can move as a whole, where the loops and branches of its body could not.
+    READ_FIRST,
 ];
 
 /// These simplify each function that they change, since its size then guides what they do to its callers.
@@ -98,7 +100,7 @@ const CALLS: &[Step] = &[
 
 const LOOPS: &[Step] = &[
     run(&literal_searches::PASS).then_simplify(),
-    run(&sink_changes::PASS),
+    READ_FIRST,
     LICM,
     run(&fuse::PASS).then(&[SIMPLIFY, LICM]).up_to(12),
     LICM,
@@ -128,8 +130,7 @@ const LOOPS: &[Step] = &[
 ];
 
 /// `simplify` never runs after these, since it would undo some of their work.
-const FINISH: &[Step] =
-    &[run(&take_early::PASS), run(&take_from_pointer::PASS), run(&orient_branches::PASS), run(&tail_calls::PASS)];
+const FINISH: &[Step] = &[run(&clear_places::PASS), run(&orient_branches::PASS), run(&tail_calls::PASS)];
 
 const OWNERSHIP: &[Step] = &[
     run(&pair_takes::PASS),

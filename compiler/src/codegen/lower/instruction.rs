@@ -65,6 +65,7 @@ impl Emitter<'_> {
                 self.store(Memory::Block, empty, base, field.offset);
                 return smallvec![args[0], taken];
             }
+            Op::ArrayClear(field) => self.clear_element(args[0], heap(), args[1], field),
             Op::ArrayPush => self.push(args[0], heap(), &args[1..]),
             Op::ArrayGrow => self.grow_if_full(args[0], heap(), args[1]),
             Op::ArrayReserve => self.reserve(args[0], heap(), args[1]),

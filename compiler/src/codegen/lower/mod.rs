@@ -19,6 +19,7 @@ mod free;
 mod function;
 mod growth;
 mod heap;
+mod holes;
 mod instruction;
 mod lanes;
 mod memory;

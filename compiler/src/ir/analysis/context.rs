@@ -74,7 +74,8 @@ impl Context {
     }
 
     pub(crate) fn block_purity(&self, block: &Block) -> Purity {
-        if block.is_dead_end() {
+        // One with nothing in it is never reached, so it is no way to fail.
+        if block.is_dead_end() && !block.insts.is_empty() {
             return Purity::Repeatable;
         }
         block.insts.iter().map(|inst| self.purity(&inst.op)).fold(Purity::Total, Purity::max)

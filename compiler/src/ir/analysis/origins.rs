@@ -32,8 +32,9 @@ pub(crate) fn merge_agreeing_params(function: &Function, same: &mut Substitution
 pub(crate) fn length_origins(function: &Function) -> Substitution {
     let mut origins = Substitution::new(function);
     let mut any = false;
-    let keeps_length =
-        |op: &Op| matches!(op, Op::ArraySet(_) | Op::ArrayTake(_) | Op::ArrayVacate(_) | Op::ArrayReserve);
+    let keeps_length = |op: &Op| {
+        matches!(op, Op::ArraySet(_) | Op::ArrayTake(_) | Op::ArrayVacate(_) | Op::ArrayClear(_) | Op::ArrayReserve)
+    };
     for inst in function.insts().filter(|inst| keeps_length(&inst.op)) {
         origins.replace(inst.results[0], inst.args[0]);
         any = true;

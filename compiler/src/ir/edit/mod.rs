@@ -10,7 +10,7 @@ use std::mem;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use ssa::restore_ssa;
+pub(crate) use ssa::{placeholder, restore_ssa};
 pub(crate) use substitution::Substitution;
 
 use crate::ir::{Block, BlockId, Constant, Edge, Function, Inst, Op, Position, Terminator, Type, Value, Values};

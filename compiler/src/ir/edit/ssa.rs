@@ -29,6 +29,10 @@ pub(crate) fn restore_ssa(function: &mut Function) {
     // used.
     let mut reaching: FxHashMap<Value, Vec<(BlockId, Value)>> = FxHashMap::default();
     let is_variable = |value: Value| def_blocks[value].len() > 1;
+    let starts_defined = |value: Value| def_blocks[value][0] == BlockId::ENTRY;
+    for value in function.block(BlockId::ENTRY).definitions().filter(|&value| is_variable(value)) {
+        reaching.insert(value, vec![(BlockId::ENTRY, value)]);
+    }
     for &id in &dominators.preorder(&cfg)[1..] {
         let mut block = mem::take(function.block_mut(id));
         let mut rename = |value: Value, is_definition: bool| {
@@ -52,14 +56,14 @@ pub(crate) fn restore_ssa(function: &mut Function) {
     }
     let mut entry = mem::take(&mut function.block_mut(BlockId::ENTRY).terminator);
     entry.replace_uses(|value| match function.type_of(value) {
-        ty if is_variable(value) => function.constant(ty, placeholder(ty)),
+        ty if is_variable(value) && !starts_defined(value) => function.constant(ty, placeholder(ty)),
         _ => value,
     });
     function.block_mut(BlockId::ENTRY).terminator = entry;
 }
 
-/// The argument for a variable on a path that has not defined it. It is never read.
-fn placeholder(ty: Type) -> Constant {
+/// A value that is never read, such as that of a variable on a path that has not defined it.
+pub(crate) fn placeholder(ty: Type) -> Constant {
     match ty {
         Type::Ref(_) => Constant::Empty,
         Type::F32 | Type::F64 => Constant::Float(0),

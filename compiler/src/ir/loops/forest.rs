@@ -31,7 +31,7 @@ pub(crate) struct Loops {
 }
 
 impl Loops {
-    pub(super) fn new(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Loops {
+    pub(crate) fn new(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Loops {
         let mut loops = Loops { all: PrimaryMap::new(), innermost: function.per_block(None) };
         for &header in cfg.order.iter().rev().filter(|&&block| cfg.is_loop_header(block)) {
             let predecessors = cfg.predecessors(header).iter().copied();

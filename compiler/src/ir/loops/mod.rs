@@ -8,7 +8,7 @@ mod induction;
 mod nest;
 mod single_block;
 
-pub(crate) use forest::LoopId;
+pub(crate) use forest::{LoopId, Loops};
 pub(crate) use induction::InductionVariable;
 pub(crate) use nest::LoopNest;
 pub(crate) use single_block::SingleBlockLoop;

@@ -277,6 +277,7 @@ fn op_with_constants(name: &str, constants: &[&str]) -> Option<Op> {
         ("ArraySet", 1) => Op::ArraySet(number(0)?),
         ("ArrayTake", 1) => Op::ArrayTake(number(0)?),
         ("ArrayVacate", 1) => Op::ArrayVacate(number(0)?),
+        ("ArrayClear", 1) => Op::ArrayClear(number(0)?),
         ("ArrayRestore", 1) => Op::ArrayRestore(number(0)?),
         ("CellGet", 1) => Op::CellGet(number(0)?),
         ("ArrayInit", 1) => Op::ArrayInit(number(0)?),

@@ -34,7 +34,7 @@ pub(crate) fn verify(program: &Program, function: &Function) -> Result<(), Strin
             return Err(format!("wrong types in the terminator of {id}"));
         }
     }
-    holes::verify(program, function, &cfg, &dominators)?;
+    holes::verify(program, function)?;
     if program.counts_references && function.has_references() {
         references::verify(program, function, &cfg, &dominators)?;
     }

@@ -222,32 +222,28 @@ mod holes {
         whole: h1 = ArrayRestore(0) holed i other
         Return(whole)";
 
+    const MAY_BE_READ: &str = "an emptied element may be read in b0: holed: h1, row: h0 = ArrayTake(0) table i";
+
     #[test]
     fn a_read_of_a_place_that_may_be_the_hole() {
-        let fault = "an emptied element may be read in b0: other: h0 = ArrayGet(0) holed j";
-        assert_breaks(UPDATE, ("holed next", "holed j"), fault);
+        assert_breaks(UPDATE, ("holed next", "holed j"), MAY_BE_READ);
     }
 
     #[test]
     fn a_restore_of_a_place_that_may_not_be_empty() {
         let fault = "a place that may not be empty is overwritten without a release in b0: \
-                     whole: h1 = ArrayRestore(0) holed j other";
-        assert_breaks(UPDATE, ("holed i", "holed j"), fault);
+                     again: h1 = ArrayRestore(0) whole j other";
+        assert_breaks(UPDATE, ("Return(whole)", "again: h1 = ArrayRestore(0) whole j other\n Return(again)"), fault);
     }
 
     #[test]
     fn a_hole_is_returned() {
-        assert_breaks(
-            UPDATE,
-            ("Return(whole)", "Return(holed)"),
-            "holed leaves the function in b0 with an emptied element",
-        );
+        assert_breaks(UPDATE, ("Return(whole)", "Return(holed)"), MAY_BE_READ);
     }
 
     #[test]
     fn a_hole_is_passed_to_a_call() {
-        let fault = "an emptied element may be read in b0: result: h1 = Call f#0 holed i j";
-        assert_breaks(UPDATE, ("Return(whole)", "result: h1 = Call f#0 holed i j\n Return(result)"), fault);
+        assert_breaks(UPDATE, ("Return(whole)", "result: h1 = Call f#0 holed i j\n Return(result)"), MAY_BE_READ);
     }
 
     #[test]
@@ -259,24 +255,41 @@ mod holes {
             Branch go b1(whole) b1(table)
           b1(result: h1):
             Return(result)";
-        assert_breaks(function, ("b1(table)", "b1(holed)"), "result leaves the function in b1 with an emptied element");
+        assert_breaks(function, ("b1(table)", "b1(holed)"), MAY_BE_READ);
     }
 
-    /// If `i` equals `j`, the second take finds the hole of the first. `take-early` must go on using the earlier read.
+    /// If `i` equals `j`, a second take finds the hole of the first. `clear-places` must only clear that place.
     #[test]
-    fn the_second_of_two_takes_that_may_alias_is_used() {
+    fn two_takes_may_alias() {
         let function = "(h1)
           b0(table: h1, i: i64, j: i64):
             read: h0 = ArrayGet(0) table j
             once: h1, first: h0 = ArrayTake(0) table i
-            twice: h1, second: h0 = ArrayTake(0) once j
+            twice: h1 = ArrayClear(0) once j
             a: h0 = ArrayPush first i
             b: h0 = ArrayPush read j
             half: h1 = ArraySet(0) twice i a
             whole: h1 = ArraySet(0) half j b
             Return(whole)";
-        let fault = "an emptied element may be read in b0: twice: h1, second: h0 = ArrayTake(0) once j";
-        assert_breaks(function, ("ArrayPush read", "ArrayPush second"), fault);
+        let fault = "an emptied element may be read in b0: once: h1, first: h0 = ArrayTake(0) table i";
+        assert_breaks(function, (" = ArrayClear(0)", ", second: h0 = ArrayTake(0)"), fault);
+    }
+
+    #[test]
+    fn a_cleared_place_is_returned_where_its_index_may_be_in_range() {
+        let function = "(h1)
+          b0(table: h1, i: i64, new: h0):
+            zero: i64 = 0
+            cleared: h1 = ArrayClear(0) table i
+            missing: bool = Lt i zero
+            Branch missing b1() b2()
+          b1():
+            Return(cleared)
+          b2():
+            whole: h1 = ArraySet(0) cleared i new
+            Return(whole)";
+        let fault = "an emptied element may be read in b0: cleared: h1 = ArrayClear(0) table i";
+        assert_breaks(function, ("Lt i zero", "Le i zero"), fault);
     }
 
     /// One branch puts back what was taken. If `pair-takes` drops the take for that, the other leaks the old row.

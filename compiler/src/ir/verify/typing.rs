@@ -99,6 +99,9 @@ impl Program {
             | (Op::ArrayTake(index) | Op::ArrayVacate(index), &[array, I64], &[result, value]) => {
                 array == result && field(self.element(array), *index) == Some(value)
             }
+            (Op::ArrayClear(index), &[array, I64], &[result]) => {
+                array == result && field(self.element(array), *index).is_some_and(Type::is_counted)
+            }
             (Op::ArrayRecycle, [I64, operands @ ..], &[array]) => {
                 is_array(array) && operands.iter().copied().all(is_array)
             }

@@ -15,7 +15,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::ir::analysis::{Cfg, Dominators, Holes, def_blocks};
+use crate::ir::analysis::{Body, Cfg, Dominators, def_blocks};
 use crate::ir::{Block, BlockId, Edge, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator, Value, Values};
 
 pub(crate) static PASS: Pass = Pass {
@@ -155,11 +155,11 @@ fn cuts(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Vec<BlockId>
 
 /// For each block, whether an array with a hole may be live at its start.
 fn open_holes(function: &Function, cfg: &Cfg, dominators: &Dominators) -> SecondaryMap<BlockId, bool> {
-    let (holes, def_blocks) = (Holes::new(function, cfg, dominators), def_blocks(function, cfg));
+    let (holes, def_blocks) = (Body::new(function).arrays_with_holes(), def_blocks(function, cfg));
     let mut is_open = function.per_block(false);
     for id in function.block_ids() {
-        is_open[id] |= function.block(id).params.iter().any(|&param| holes.any_in(param));
-        for array in function.block(id).uses().filter(|&value| holes.any_in(value)) {
+        is_open[id] |= function.block(id).params.iter().any(|param| holes.contains(param));
+        for array in function.block(id).uses().filter(|value| holes.contains(value)) {
             let mut block = id;
             while block != def_blocks[array] {
                 is_open[block] = true;

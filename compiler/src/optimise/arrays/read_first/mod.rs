@@ -1,0 +1,154 @@
+//! Puts the reads of an array's old version before the change, so that the change needs no copy.
+//!
+//! The swap `a i a j at put j a i at put` reads the old `a` after the first `put`. Reads of whatever the array lies in
+//! count too. Each remedy gets what the one before it has left:
+//!
+//! 1. `untake`: an `update` whose block still reads the table becomes a plain read and a store.
+//! 2. `sink`: the change moves down to where its result is needed.
+//! 3. `hoist`: the reads move up. Their checks stay where they are.
+//! 4. `sink` again, now for calls too.
+//! 5. `undo`: a path that goes back to the old version gets it by reversing the change.
+//!
+//! Needs: simplified code. `simplify` must follow.
+//! Proves: nothing that may fail or has an effect changes its order with another such thing.
+//!
+//! ```text
+//! b = ArraySet a i y    x = ArrayGet a i
+//! x = ArrayGet a i      b = ArraySet a i y
+//! c = ArraySet b j x    c = ArraySet b j x
+//! ```
+
+mod hoist;
+mod sink;
+mod undo;
+mod untake;
+
+use std::{iter, mem};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ir::analysis::{Context, Points};
+use crate::ir::{Edge, Function, Inst, Op, Pass, RecordId, Run, Value, Values};
+
+pub(crate) static PASS: Pass = Pass {
+    name: "read-first",
+    summary: "puts the reads of an array's old version before the change",
+    run: Run::OnFunction(run),
+};
+
+/// How many containers around a changed value are looked at.
+const MOST_DEPTH: usize = 4;
+
+type Remedy = fn(&mut Function, &Points, &Context) -> bool;
+
+const REMEDIES: [Remedy; 6] = [untake::run, split_edges, sink::stores, hoist::run, sink::all, undo::run];
+
+fn run(function: &mut Function, context: &Context) -> bool {
+    if !may_use_old_version(function) {
+        return false;
+    }
+    let (mut points, mut changed) = (Points::new(function), false);
+    for remedy in REMEDIES {
+        if remedy(function, &points, context) {
+            (points, changed) = (Points::new(function), true);
+        }
+    }
+    changed
+}
+
+/// A quick test, by the order of the blocks alone.
+fn may_use_old_version(function: &Function) -> bool {
+    if !function.has_references() {
+        return false;
+    }
+    let mut is_header = function.per_block(false);
+    for (id, block) in &function.blocks {
+        block.terminator.edges().for_each(|edge| is_header[edge.target] |= edge.target <= id);
+    }
+    let mut loads = Loads::default();
+    let (mut is_old, mut containers) = (function.per_value(false), function.per_value(None));
+    for (id, block) in &function.blocks {
+        for inst in &block.insts {
+            // A store to the table that a changed row came from is just what is expected.
+            let operands = &inst.args[usize::from(matches!(inst.op, Op::ArraySet(_)))..];
+            if operands.iter().any(|&arg| is_old[arg]) {
+                return true;
+            }
+            for value in changed_operands(function, inst) {
+                let around = iter::successors(Some(value), |&part| containers[part]);
+                around.take(1 + MOST_DEPTH).for_each(|old| is_old[old] = true);
+            }
+            if is_part(inst) {
+                containers[inst.results[0]] = Some(inst.args[0]);
+            } else if let Some(first) = loads.first_like(inst) {
+                (containers[inst.results[0]], is_old[inst.results[0]]) = (Some(first), is_old[first]);
+            }
+        }
+        if block.terminator.uses().any(|value| is_old[value]) {
+            return true;
+        }
+        // Whatever is passed to a loop may be changed there.
+        for edge in block.terminator.edges().filter(|edge| edge.target > id && is_header[edge.target]) {
+            let arrays = edge.args.iter().filter(|&&arg| function.type_of(arg).is_counted());
+            arrays.for_each(|&array| is_old[array] = true);
+        }
+    }
+    false
+}
+
+/// Any two loads of one field through pointers may give the same object.
+#[derive(Default)]
+struct Loads(FxHashMap<(RecordId, u32), Value>);
+
+impl Loads {
+    /// The result of the first load of the same field, if this is a load.
+    fn first_like(&mut self, inst: &Inst) -> Option<Value> {
+        let Op::PointerLoad(record, field) = inst.op else { return None };
+        Some(*self.0.entry((record, field)).or_insert(inst.results[0]))
+    }
+}
+
+/// Whether an instruction reads a part of its first argument.
+fn is_part(inst: &Inst) -> bool {
+    matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. })
+}
+
+/// The arguments that an instruction may change. A call is taken to change those of a type that it gives back.
+fn changed_operands<'f>(function: &'f Function, inst: &'f Inst) -> impl Iterator<Item = Value> {
+    let is_changed = move |&(position, &arg): &(usize, &Value)| match inst.op {
+        Op::Call(_) | Op::CallClosure | Op::CallRuntime(_) | Op::ArraySlice => {
+            let ty = function.type_of(arg);
+            ty.is_counted()
+                && inst.op.consumes(position)
+                && inst.results.iter().any(|&result| function.type_of(result) == ty)
+        }
+        ref op => position == 0 && op.changes_array(),
+    };
+    inst.args.iter().enumerate().filter(is_changed).map(|(_, &arg)| arg)
+}
+
+/// Where a branch passes the new version one way and the old one another, gives each way a block to put things in.
+fn split_edges(function: &mut Function, points: &Points, _: &Context) -> bool {
+    let mut contested = FxHashSet::default();
+    for (point, inst) in points.insts(function) {
+        for old in changed_operands(function, inst) {
+            if contested.contains(&old) || !points.uses_after(function, old, point.next()).is_empty() {
+                contested.extend(inst.results.iter().copied().chain([old]));
+            }
+        }
+    }
+    let mut changed = false;
+    for &id in &points.cfg.order {
+        let edges = function.block(id).terminator.edges();
+        if edges.clone().count() < 2 || !edges.flat_map(|edge| &edge.args).any(|arg| contested.contains(arg)) {
+            continue;
+        }
+        let mut terminator = mem::take(&mut function.block_mut(id).terminator);
+        for edge in terminator.edges_mut().filter(|edge| !edge.args.is_empty()) {
+            *edge = Edge::new(function.add_forwarder(Values::new(), edge.clone()), &[]);
+        }
+        function.block_mut(id).terminator = terminator;
+        changed = true;
+    }
+    changed
+}
