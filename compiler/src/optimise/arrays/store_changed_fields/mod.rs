@@ -47,7 +47,10 @@ fn run(function: &mut Function, context: &Context) -> bool {
             *inst = Inst::assignment(inst.results[0], inst.args[0]);
         }
     }
-    for (block, read) in moves.iter().flat_map(|found| &found.reads) {
+    // Reading a row again would lose the stores that another move makes to it.
+    let assigned: FxHashSet<_> = moves.iter().flat_map(|found| &found.stores).map(|(_, it)| it.results[0]).collect();
+    let reads = moves.iter().flat_map(|found| &found.reads);
+    for (block, read) in reads.filter(|(_, read)| !assigned.contains(&read.results[0])) {
         function.block_mut(*block).insts.insert(0, read.clone());
     }
     let mut landings = FxHashMap::default();
