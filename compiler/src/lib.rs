@@ -35,6 +35,8 @@ mod vectorise;
 
 mod passes;
 
+mod copies;
+
 mod codegen;
 
 mod link;

@@ -59,6 +59,16 @@ impl CheckedProgram {
         Some(&self.definitions[constant])
     }
 
+    /// The functions, methods and tests of a module that are not generic, each of which has one instance.
+    pub(crate) fn plain_functions(&self, module: ModuleId) -> impl Iterator<Item = InstanceId> {
+        self.instances.iter().filter_map(move |(id, instance)| {
+            let function = &self.definitions[instance.function];
+            let is_function = matches!(function.role, Role::Word | Role::Method(_) | Role::Test);
+            let is_plain = instance.arguments.is_empty() && instance.body().is_some();
+            (function.module == module && is_function && is_plain).then_some(id)
+        })
+    }
+
     /// `square<f64>`
     pub(crate) fn instance_name(&self, id: InstanceId) -> String {
         let instance = self.instance(id);

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Diagnostic, Label};
+use super::{Diagnostic, Hint, Label};
 use crate::source::{SourceMap, Span};
 
 pub(super) fn line(diagnostic: &Diagnostic, sources: &SourceMap, rendered: String) -> String {
@@ -19,6 +19,16 @@ pub(super) fn line(diagnostic: &Diagnostic, sources: &SourceMap, rendered: Strin
         "help": diagnostic.help,
         "fixes": fixes.collect::<Value>(),
         "rendered": rendered,
+    });
+    format!("{object}\n")
+}
+
+pub(super) fn hint_line(hint: &Hint, sources: &SourceMap, rendered: String) -> String {
+    let object = json!({
+        "severity": "hint", "code": null, "message": hint.message,
+        "primary": { "span": span(hint.span, sources), "text": "" },
+        "secondary": [{ "span": span(hint.cause.span, sources), "text": hint.cause.text }],
+        "notes": [], "help": [], "fixes": [], "rendered": rendered,
     });
     format!("{object}\n")
 }

@@ -2,11 +2,13 @@
 
 mod diagnostic;
 mod excerpt;
+mod hint;
 mod json;
 mod render;
 
 pub(crate) use diagnostic::{Code, Diagnostic, Label};
 pub(crate) use excerpt::printable;
+pub(crate) use hint::Hint;
 pub(crate) use render::{Format, Style, in_order, render};
 
 /// `1 field`, `2 fields`.

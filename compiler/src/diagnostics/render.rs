@@ -93,7 +93,7 @@ fn human(diagnostic: &Diagnostic, sources: &SourceMap, colour: bool) -> String {
 }
 
 /// Messages quote the program, which must not be able to flood or control the terminal.
-fn tidy(text: &str) -> String {
+pub(super) fn tidy(text: &str) -> String {
     let tidy_line = |line: &str| {
         let mut kept: String = line.chars().take(LONGEST_LINE).map(printable).collect();
         kept.extend(line.chars().nth(LONGEST_LINE).map(|_| '…'));

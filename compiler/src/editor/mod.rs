@@ -13,7 +13,7 @@ use std::cell::OnceCell;
 use std::path::Path;
 use std::rc::Rc;
 
-use crate::check::{self, CheckedProgram, Checker, ModuleId};
+use crate::check::{self, CheckedProgram, Checker, InstanceId, ModuleId};
 use crate::source::{FileId, SourceFile, Span};
 use crate::syntax::ast::ImportSource;
 use crate::syntax::tree::{Group, Tree, TreeKind};
@@ -25,7 +25,9 @@ pub(crate) struct Analysis {
     pub(crate) checked: CheckedProgram,
     /// The file that the questions are about.
     pub(crate) file: FileId,
-    module: ModuleId,
+    pub(crate) module: ModuleId,
+    /// That file's top-level code.
+    pub(crate) main: InstanceId,
     /// The token trees of that whole file. Diagnostics do not need them, so they are read when first asked for.
     trees: OnceCell<Rc<Group>>,
     /// The definitions of that file and of those that it imports.
@@ -48,8 +50,8 @@ impl Analysis {
         let items = modules.iter().flat_map(|module| &module.items);
         let symbols = items.filter_map(|item| Symbol::of(item, &checker.program().sources)).collect();
         let module = checker.add_modules(modules);
-        checker.check_program(module);
-        Analysis { checked: checker.finish(), file, module, trees: OnceCell::new(), symbols, imports }
+        let main = checker.check_program(module);
+        Analysis { checked: checker.finish(), file, module, main, trees: OnceCell::new(), symbols, imports }
     }
 
     pub(crate) fn source(&self) -> &SourceFile {

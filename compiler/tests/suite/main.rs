@@ -9,6 +9,7 @@ mod abi;
 mod c_output;
 mod command_line;
 mod constants;
+mod copies;
 mod cross;
 mod debugging;
 mod debugging_screen;
@@ -67,6 +68,7 @@ fn main() -> ExitCode {
         embedding::trials(),
         programs::trials(),
         constants::trials(),
+        copies::trials(),
         optimised_ir::trials(),
         pass_tools::trials(),
         large_functions::trials(),

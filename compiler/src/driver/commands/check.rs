@@ -1,10 +1,13 @@
 //! `stackc check`.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
 
+use crate::copies::{self, Subject};
+use crate::diagnostics::Format;
 use crate::driver::disk::{Disk, Root};
 use crate::driver::failure::Failure;
 use crate::driver::options::{CheckOptions, CodeOptions};
@@ -24,6 +27,9 @@ pub(crate) struct Check {
     /// Print the source with the stack at the end of each line
     #[arg(long)]
     show_stack: bool,
+    /// List each change in a loop or recursion that copies its operand, with the later use that forces the copy
+    #[arg(long)]
+    show_copies: bool,
     #[command(flatten)]
     check: CheckOptions,
     // Accepted so that one set of flags serves `check` and `build`.
@@ -35,15 +41,21 @@ impl Check {
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
         let root = Root::named(&self.file);
         let check = |disk: &Disk| {
-            if !self.show_stack {
+            if !self.show_stack && !self.show_copies {
                 // Freeing it all would take a sixth of the time, just before the process ends.
                 let finish = if self.watch { drop } else { std::mem::forget };
                 return reporter.checked(disk, &root, self.check).map(finish);
             }
             let (path, contents) = disk.read_root(&root)?;
             let analysis = Analysis::new(disk, path, &contents, self.check.draft);
-            terminal::print(analysis.listing())?;
-            reporter.judge(&analysis.checked, self.check)
+            if self.show_stack {
+                terminal::print(analysis.listing())?;
+            }
+            let verdict = reporter.judge(&analysis.checked, self.check);
+            if self.show_copies && !analysis.checked.has_errors() {
+                show_copies(&analysis, reporter.style().format)?;
+            }
+            verdict
         };
         if self.watch {
             root.expect_file("--watch")?;
@@ -51,4 +63,13 @@ impl Check {
         }
         check(&Disk::default()).map(|()| ExitCode::SUCCESS)
     }
+}
+
+fn show_copies(analysis: &Analysis, format: Format) -> Result<(), Failure> {
+    let sources = &analysis.checked.sources;
+    let hints = copies::hints(&Subject::new(&analysis.checked, analysis.module, analysis.main).search(), sources);
+    if hints.is_empty() && format == Format::Human && io::stdout().is_terminal() {
+        return terminal::print("No change in a loop or recursion is certain to copy.\n");
+    }
+    terminal::print(hints.iter().map(|hint| hint.render(sources, format)).collect::<String>())
 }

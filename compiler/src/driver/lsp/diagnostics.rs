@@ -10,7 +10,7 @@ use super::library;
 use super::overlay::Program;
 use super::uri::Uri;
 use super::workspace::Workspace;
-use crate::diagnostics::{Diagnostic, in_order};
+use crate::diagnostics::{Diagnostic, Hint, in_order};
 
 /// For one document and its imports.
 const MOST_PUBLISHED: usize = 200;
@@ -61,17 +61,36 @@ fn gather(workspace: &mut Workspace) -> BTreeMap<Uri, Publication> {
     let roots = workspace.documents().filter(|open| !library::is_copy(&open.path)).map(|open| open.uri.clone());
     for uri in roots.collect::<Vec<_>>() {
         let Ok(program) = workspace.program(&uri) else { continue };
-        for diagnostic in in_order(&program.checked.diagnostics).into_iter().take(MOST_PUBLISHED) {
-            let Some(place) = workspace.location(&program, diagnostic.primary.span) else { continue };
+        let diagnostics = in_order(&program.checked.diagnostics).into_iter();
+        let diagnostics = diagnostics.map(|each| (each.primary.span, to_protocol(workspace, &program, each)));
+        let hints = program.copies.get().into_iter().flatten();
+        let hints = hints.map(|hint| (hint.span, hint_to_protocol(workspace, &program, hint)));
+        for (span, converted) in diagnostics.chain(hints).take(MOST_PUBLISHED) {
+            let Some(place) = workspace.location(&program, span) else { continue };
             let listed =
                 &mut files.entry(place.uri).or_insert_with_key(|uri| Publication::empty(uri, None)).diagnostics;
-            let converted = to_protocol(workspace, &program, diagnostic);
             if !listed.contains(&converted) {
                 listed.push(converted);
             }
         }
     }
     files
+}
+
+fn hint_to_protocol(workspace: &Workspace, program: &Program, Hint { span, message, cause }: &Hint) -> Value {
+    let sources = &program.checked.sources;
+    let mut converted = json!({
+        "range": program.range(sources.as_written(*span)),
+        "severity": DiagnosticSeverity::HINT,
+        "source": "stackc",
+        "message": format!("{message}, at {}", sources.describe(cause.span)),
+    });
+    if let Some(place) = workspace.location(program, cause.span).filter(|_| workspace.client.shows_related_information)
+    {
+        converted["message"] = message.as_str().into();
+        converted["relatedInformation"] = json!([{ "location": place, "message": cause.text }]);
+    }
+    converted
 }
 
 pub(super) fn to_protocol(workspace: &Workspace, program: &Program, diagnostic: &Diagnostic) -> Value {

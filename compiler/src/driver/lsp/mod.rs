@@ -1,10 +1,11 @@
 //! The language server. It speaks the protocol, and [`editor`](crate::editor) works out the answers.
 //!
 //! A change only drops the analyses that it affects. They are made again when a request needs one, or once no
-//! message is waiting, so a burst of keystrokes costs one check.
+//! message is waiting, so a burst of keystrokes costs one check. The search for [`copies`] starts after that.
 
 mod capabilities;
 mod convert;
+mod copies;
 mod diagnostics;
 mod fixes;
 mod kinds;
@@ -19,6 +20,7 @@ mod workspace;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
+use std::sync::mpsc;
 
 use lsp_types::notification::{self as notice, Notification as _};
 use lsp_types::request::{self as ask, Request as _};
@@ -26,6 +28,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::failure::{Failure, reason};
+use copies::CopyFinder;
 use diagnostics::Publisher;
 use transport::{Answer, ErrorCode, Incoming, Outgoing, Refusal};
 use workspace::Workspace;
@@ -50,12 +53,20 @@ enum Phase {
 
 /// Serves one client on the standard streams.
 pub(super) fn serve(draft: bool) -> Result<ExitCode, Failure> {
-    let incoming = transport::listen()
+    let (inbox, incoming) = mpsc::channel();
+    transport::listen(inbox.clone())
         .map_err(|error| Failure::new(format!("cannot listen to the client: {}", reason(&error))))?;
     let mut server = Server { draft, ..Server::default() };
+    let mut finder = CopyFinder::new(inbox);
     loop {
         let message = incoming.try_recv().or_else(|_| {
             server.catch_up();
+            incoming.try_recv()
+        });
+        let message = message.or_else(|_| {
+            if let Phase::Running(workspace) = &server.phase {
+                finder.start(workspace);
+            }
             incoming.recv()
         });
         match message {
@@ -69,8 +80,13 @@ pub(super) fn serve(draft: bool) -> Result<ExitCode, Failure> {
                 server.take_note(&method, params, is_repaired);
             }
             Ok(Incoming::Response) => {}
+            Ok(Incoming::Copies(found)) => {
+                if let Phase::Running(workspace) = &mut server.phase {
+                    finder.finish(workspace, &found);
+                }
+            }
             Ok(Incoming::Faulty(id, refusal)) => server.outgoing.respond(id, Err(refusal)),
-            Ok(Incoming::Notification { .. }) | Err(_) => {
+            Ok(Incoming::Notification { .. } | Incoming::End) | Err(_) => {
                 return Ok(if matches!(server.phase, Phase::Stopped) { ExitCode::SUCCESS } else { ExitCode::FAILURE });
             }
         }

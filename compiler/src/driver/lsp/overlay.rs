@@ -1,6 +1,6 @@
 //! Checks a program with the open documents laid over the disk, and keeps track of where each text came from.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::io;
 use std::ops::Deref;
@@ -13,6 +13,7 @@ use super::convert;
 use super::transport::{Answer, ErrorCode, Refusal};
 use super::uri::Uri;
 use super::workspace::Workspace;
+use crate::diagnostics::Hint;
 use crate::driver::disk::Disk;
 use crate::editor::Analysis;
 use crate::source::{FileId, Span};
@@ -31,6 +32,8 @@ pub(super) struct Program {
     analysis: Analysis,
     /// Every file that was asked for, whether or not it was there. The root is first.
     origins: Vec<Origin>,
+    /// The changes that copy, once they have been looked for.
+    pub(super) copies: OnceCell<Vec<Hint>>,
 }
 
 pub(super) struct Origin {
@@ -85,7 +88,7 @@ impl<'a> Overlay<'a> {
         // A bug in the checker must not take the server down with it.
         let analysis = catch_unwind(AssertUnwindSafe(|| Analysis::new(&self, path, &contents, draft)))
             .map_err(|_| Refusal(ErrorCode::InternalError, "the checker failed; this is a bug in stackc".into()))?;
-        Ok(Program { analysis, origins: self.origins.into_inner() })
+        Ok(Program { analysis, origins: self.origins.into_inner(), copies: OnceCell::new() })
     }
 }
 

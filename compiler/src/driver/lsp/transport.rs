@@ -1,9 +1,11 @@
 //! JSON-RPC messages on the standard streams. A faulty one is answered with an error, and the next is read as usual.
 
 use std::io::{self, BufRead, Read, Write};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::Sender;
 
 use serde_json::{Value, json};
+
+use crate::copies::Copying;
 
 const LENGTH_HEADER: &str = "content-length:";
 
@@ -23,6 +25,10 @@ pub(super) enum Incoming {
     Response,
     /// With its `id`, or null if that cannot be told.
     Faulty(Value, Refusal),
+    /// The input has ended.
+    End,
+    /// Not from the client: the result of a search that the server started.
+    Copies(Vec<Copying>),
 }
 
 /// The error codes of JSON-RPC and of the protocol.
@@ -49,13 +55,12 @@ impl Refusal {
 }
 
 /// Reads standard input on a thread of its own, so that the server can tell whether a message is waiting.
-pub(super) fn listen() -> io::Result<Receiver<Incoming>> {
-    let (sender, receiver) = mpsc::channel();
+pub(super) fn listen(sender: Sender<Incoming>) -> io::Result<()> {
     std::thread::Builder::new().spawn(move || {
         let mut input = io::stdin().lock();
-        std::iter::from_fn(|| read(&mut input)).try_for_each(|message| sender.send(message))
+        std::iter::from_fn(|| read(&mut input)).chain([Incoming::End]).try_for_each(|message| sender.send(message))
     })?;
-    Ok(receiver)
+    Ok(())
 }
 
 /// `None` once the input has ended.

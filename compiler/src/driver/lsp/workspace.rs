@@ -155,6 +155,11 @@ impl Workspace {
         self.documents.values()
     }
 
+    /// The analyses of open documents that are up to date.
+    pub(super) fn analysed(&self) -> impl Iterator<Item = &Rc<Program>> {
+        self.documents.values().filter_map(|document| document.program.as_ref())
+    }
+
     pub(super) fn document(&self, uri: &Uri) -> Answer<&Document> {
         self.documents
             .get(&uri.to_path())

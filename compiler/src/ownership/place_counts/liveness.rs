@@ -5,7 +5,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use crate::ir::analysis::Cfg;
 use crate::ir::{BlockId, Function, Value};
 
-pub(super) struct Liveness {
+pub(crate) struct Liveness {
     is_tracked: PrimaryMap<Value, bool>,
     /// Sorted, and without the block's own parameters.
     live_in: SecondaryMap<BlockId, Vec<Value>>,
@@ -13,7 +13,7 @@ pub(super) struct Liveness {
 
 impl Liveness {
     /// Walks back from each use to the definition, which takes time in proportion to the size of the result.
-    pub(super) fn new(function: &Function, cfg: &Cfg) -> Liveness {
+    pub(crate) fn new(function: &Function, cfg: &Cfg) -> Liveness {
         let mut is_tracked: PrimaryMap<Value, _> = function.value_types.values().map(|ty| ty.is_counted()).collect();
         for inst in function.insts() {
             if inst.is_immortal() {
@@ -46,15 +46,15 @@ impl Liveness {
     }
 
     /// Whether a value is a reference to something that may not be immortal.
-    pub(super) fn is_tracked(&self, value: Value) -> bool {
+    pub(crate) fn is_tracked(&self, value: Value) -> bool {
         self.is_tracked[value]
     }
 
-    pub(super) fn live_in(&self, block: BlockId) -> &[Value] {
+    pub(crate) fn live_in(&self, block: BlockId) -> &[Value] {
         &self.live_in[block]
     }
 
-    pub(super) fn is_live_in(&self, block: BlockId, value: Value) -> bool {
+    pub(crate) fn is_live_in(&self, block: BlockId, value: Value) -> bool {
         self.live_in[block].binary_search(&value).is_ok()
     }
 }

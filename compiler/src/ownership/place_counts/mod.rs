@@ -14,7 +14,7 @@
 //! ```
 
 mod lenders;
-mod liveness;
+pub(crate) mod liveness;
 
 use std::mem;
 

@@ -13,6 +13,7 @@ use client::{Client, range};
 pub(crate) fn trials() -> Vec<Trial> {
     let own = trials![
         diagnostics_follow_edits_and_come_with_fixes,
+        a_copy_is_hinted_at_after_the_diagnostics,
         an_unsaved_import_counts,
         hover_and_hints_show_the_stack,
         hover_explains_the_library,
@@ -56,6 +57,19 @@ fn diagnostics_follow_edits_and_come_with_fixes() {
     );
     client.edit("main.stk", range(1, 5, 10), "print");
     assert!(client.diagnostics("main.stk").is_empty());
+}
+
+fn a_copy_is_hinted_at_after_the_diagnostics() {
+    let mut client = with_open("args 1 9 { drop dup \"😀\" push tuck == print } for print\n");
+    assert!(client.diagnostics("main.stk").is_empty());
+    let found = client.diagnostics("main.stk");
+    assert_eq!((found.len(), &found[0]["severity"], &found[0]["range"]), (1, &json!(4), &range(0, 25, 29)));
+    assert!(found[0]["message"].as_str().unwrap().contains("`==` uses later"), "{found:?}");
+    client.edit("main.stk", range(1, 0, 0), "nonsense");
+    assert_eq!(each(&client.diagnostics("main.stk").into(), "code"), [&json!("E0501")]);
+    client.edit("main.stk", range(1, 0, 8), "");
+    assert!(client.diagnostics("main.stk").is_empty());
+    assert_eq!(client.diagnostics("main.stk"), found);
 }
 
 fn an_unsaved_import_counts() {
