@@ -5,7 +5,8 @@ use indexmap::IndexMap;
 use super::{Level, Options};
 use crate::ir::Pass;
 use crate::optimise::arrays::{
-    constant_lengths, fuse, hoist_allocations, hold_rows, map_in_place, read_first, split_arrays, store_changed_fields,
+    constant_lengths, forward_slices, fuse, hoist_allocations, hold_rows, map_in_place, read_first, split_arrays,
+    store_changed_fields,
 };
 use crate::optimise::branches::{
     combine_tests, form_switches, if_conversion, jump_threading, literal_searches, orient_branches, split_conditions,
@@ -99,6 +100,7 @@ const CALLS: &[Step] = &[
 ];
 
 const LOOPS: &[Step] = &[
+    run(&forward_slices::PASS).then_simplify(),
     run(&literal_searches::PASS).then_simplify(),
     READ_FIRST,
     LICM,

@@ -35,6 +35,8 @@ struct Plan {
     position: usize,
     index: Value,
     push: Value,
+    /// The references to move out of the element, so that the block may change them in place too.
+    taken: Vec<Value>,
     preheader: BlockId,
     blocks: Vec<BlockId>,
 }
@@ -82,7 +84,15 @@ impl Plan {
         })?;
         let is_as_long = matches!(analyses.expressions.of(elements.count),
             Expression::Length(measured) if origins.resolve(measured) == origins.resolve(source));
+        let reads = || uses.of(function, source).filter(|&(block, _)| nest.loops.contains(id, block));
+        let is_replaced = |read: &&Inst| {
+            matches!(read.op, Op::ArrayGet(field) if element[field as usize].is_counted()
+                && push.args[1 + field as usize] != read.results[0])
+                && reads().filter(|(_, other)| other.is_some_and(|other| other.op == read.op)).count() == 1
+        };
+        let first_reads = reads().filter_map(|(block, inst)| inst.filter(|_| block == elements.body.target));
         Some(Plan {
+            taken: first_reads.filter(is_replaced).map(|read| read.results[0]).collect(),
             source,
             shortened_to: (!is_as_long).then_some(elements.count),
             array: *array,
@@ -101,22 +111,30 @@ impl Plan {
         if let Terminator::Jump(entry) = &mut function.block_mut(self.preheader).terminator {
             entry.args[self.position] = start;
         }
+        let mut latest = self.array;
         for &block in &self.blocks {
             for mut inst in mem::take(&mut function.block_mut(block).insts) {
                 if inst.results.first() == Some(&self.push) {
-                    self.set_fields(function, block, &inst);
+                    self.set_fields(function, block, latest, &inst);
                     continue;
                 }
-                inst.args.iter_mut().filter(|arg| **arg == self.source).for_each(|arg| *arg = self.array);
+                inst.args.iter_mut().filter(|arg| **arg == self.source).for_each(|arg| *arg = latest);
+                if let Op::ArrayGet(field) = inst.op
+                    && self.taken.contains(&inst.results[0])
+                {
+                    latest = function.new_value(function.type_of(latest));
+                    inst.op = Op::ArrayTake(field);
+                    inst.results.insert(0, latest);
+                }
                 function.block_mut(block).insts.push(inst);
             }
         }
     }
 
-    fn set_fields(&self, function: &mut Function, block: BlockId, push: &Inst) {
-        let ty = function.type_of(self.array);
+    fn set_fields(&self, function: &mut Function, block: BlockId, array: Value, push: &Inst) {
+        let ty = function.type_of(array);
         let set = |array, (field, &value)| function.append(block, Op::ArraySet(field), &[array, self.index, value], ty);
-        let array = (0..).zip(&push.args[1..]).fold(self.array, set);
+        let array = (0..).zip(&push.args[1..]).fold(array, set);
         function.block_mut(block).insts.push(Inst::assignment(self.push, array));
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod constant_lengths;
 mod element_loop;
+pub(crate) mod forward_slices;
 pub(crate) mod fuse;
 pub(crate) mod hoist_allocations;
 pub(crate) mod hold_rows;

@@ -1,10 +1,12 @@
-//! Finds the pushes that are sure of room: those that fill a new array, and those of a loop that can reserve it first.
+//! Finds the pushes that are sure of room: those that fill a new array or follow a `pop`, and those of a loop that can
+//! reserve it first.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::counted_loop::CountedLoop;
 use super::plan::keeps_length;
 use crate::ir::analysis::{Expression, Expressions};
+use crate::ir::edit::Substitution;
 use crate::ir::loops::{LoopId, LoopNest};
 use crate::ir::{Function, Inst, Op, Value};
 
@@ -30,7 +32,7 @@ pub(super) fn make(function: &mut Function, nest: &LoopNest, expressions: &Expre
             _ => {}
         }
     }
-    room.fill_new_arrays(function, nest, expressions);
+    room.count_spare_room(function, nest, expressions);
     for id in nest.loops.ids() {
         if let Some(counted) = CountedLoop::new(function, nest, expressions, id) {
             for position in 0..function.block(nest.header(id)).params.len() {
@@ -47,12 +49,24 @@ fn keeps_room(op: &Op) -> bool {
 }
 
 impl Room {
-    fn fill_new_arrays(&mut self, function: &Function, nest: &LoopNest, expressions: &Expressions) {
+    fn count_spare_room(&mut self, function: &Function, nest: &LoopNest, expressions: &Expressions) {
         let mut spare: FxHashMap<Value, i64> = FxHashMap::default();
+        // The earliest version of each array that is as long.
+        let mut origins = Substitution::new(function);
         for inst in nest.cfg.order.iter().flat_map(|&block| &function.block(block).insts) {
+            if keeps_length(&inst.op) {
+                origins.replace(inst.results[0], inst.args[0]);
+            }
             let left = match inst.op {
                 Op::ArrayNew => expressions.integer(inst.args[0]),
                 Op::ArrayReserve => expressions.integer(inst.args[1]),
+                Op::ArrayTruncate => {
+                    let (length, offset) = expressions.split_offset(inst.args[1]);
+                    let is_pop = offset == -1
+                        && matches!(expressions.of(length),
+                        Expression::Length(array) if origins.resolve(array) == origins.resolve(inst.args[0]));
+                    is_pop.then(|| spare.get(&inst.args[0]).map_or(1, |left| left.saturating_add(1)))
+                }
                 Op::ArrayPush => spare.get(&inst.args[0]).map(|left| left - 1).filter(|&left| left >= 0),
                 ref op if keeps_room(op) => spare.get(&inst.args[0]).copied(),
                 _ => None,
