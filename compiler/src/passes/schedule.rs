@@ -18,7 +18,9 @@ use crate::optimise::calls::{
 };
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
-use crate::optimise::loops::{dead_loops, fold_latches, licm, rotate_loops, unroll, unswitch, version_loops};
+use crate::optimise::loops::{
+    carry_reads, dead_loops, fold_latches, licm, rotate_loops, unroll, unswitch, version_loops,
+};
 use crate::optimise::ranges::{bounds_checks, reduce_divisions};
 use crate::optimise::simplify;
 use crate::ownership::{
@@ -110,6 +112,7 @@ const LOOPS: &[Step] = &[
     run(&constant_lengths::PASS).then_simplify(),
     // Rotation shows a loop's induction variable, and gives it a preheader that runs only if the loop does.
     run(&rotate_loops::PASS).then(&[SIMPLIFY, THREAD_JUMPS, LICM]),
+    run(&carry_reads::PASS).then_simplify().up_to(2),
     BOUNDS_CHECKS,
     // Removing or unrolling an inner loop makes the one around it an inner loop.
     run(&dead_loops::PASS).then_simplify().up_to(4),

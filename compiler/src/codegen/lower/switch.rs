@@ -47,16 +47,18 @@ impl Emitter<'_> {
         let first = if (0..FEWEST_IN_TABLE as i128).contains(&cases[0].0) { 0 } else { cases[0].0 };
         let mut targets = vec![default; (cases[cases.len() - 1].0 - first + 1) as usize];
         cases.iter().for_each(|&(case, target)| targets[(case - first) as usize] = target);
-        let first = self.integer(ty, first as i64);
+        let wide = if ty.bytes() > 4 { Type::U64 } else { Type::U32 };
+        let (subject, first) = (self.convert(subject, ty, wide), self.integer(wide, first as i64));
         let distance = self.ins().isub(subject, first);
         // Cranelift's table takes 32 bits, and tests only those.
-        if ty.bytes() > 4 {
-            let is_outside = self.compare_with(IntCC::UnsignedGreaterThanOrEqual, distance, ty, targets.len() as i128);
+        if wide == Type::U64 {
+            let is_outside =
+                self.compare_with(IntCC::UnsignedGreaterThanOrEqual, distance, wide, targets.len() as i128);
             let inside = self.new_block(&[]);
             self.branch(is_outside, default, inside);
             self.enter(inside);
         }
-        let index = self.convert(distance, ty.unsigned(), Type::U32);
+        let index = self.convert(distance, wide, Type::U32);
         let mut call = |block| self.builder.func.dfg.block_call(block, &[]);
         let table = JumpTableData::new(call(default), &targets.into_iter().map(call).collect::<Vec<_>>());
         let table = self.builder.create_jump_table(table);

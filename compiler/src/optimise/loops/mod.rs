@@ -1,5 +1,6 @@
 //! Passes that reshape loops and take work out of them.
 
+pub(crate) mod carry_reads;
 mod counters;
 pub(crate) mod dead_loops;
 pub(crate) mod fold_latches;
@@ -9,3 +10,4 @@ pub(crate) mod rotate_loops;
 pub(crate) mod unroll;
 pub(crate) mod unswitch;
 pub(crate) mod version_loops;
+mod version_plan;

@@ -144,12 +144,16 @@ impl<'f> Facts<'f> {
     pub(super) fn excess(&self, value: Value, side: Side, other: Value) -> i128 {
         let target = self.origin(other, MOST_LINKS);
         let back = target.range.reach(side.opposite());
+        let by_intervals = self.range(value).reach(side) + back;
+        if self.is_constant(value) || self.is_constant(other) {
+            return by_intervals;
+        }
         let through = |Bound { base, slack }| match base {
             _ if base == other => slack,
             _ if base == target.base => slack - side.towards(target.offset),
             _ => slack + self.intervals[base].reach(side) + back,
         };
-        self.bounds(value, side).into_iter().map(through).fold(self.range(value).reach(side) + back, i128::min)
+        self.bounds(value, side).into_iter().map(through).fold(by_intervals, i128::min)
     }
 
     /// The range of `a - b`, if that did not wrap.

@@ -128,6 +128,9 @@ impl Simplifier<'_> {
             (Eq | Ne, Expression::Binary(Rem, number, divisor), Expression::Integer(0)) => {
                 self.rewrite_divisibility(comparison, number, self.expressions.integer(divisor)?)
             }
+            (Eq | Ne, Expression::Binary(Rem, ..), Expression::Integer(1..)) if ty.is_signed() => {
+                becomes(Op::Compare(comparison), &[self.positive_remainder(a)?, b])
+            }
             _ => None,
         }
     }
@@ -176,7 +179,7 @@ impl Simplifier<'_> {
             _ if self.expressions.split_offset(a) == (b, 1) => {
                 becomes(Op::Binary(Add), &[b, self.emit(Op::Convert, &[condition], ty)])
             }
-            _ if ty != Type::Bool => None,
+            _ if ty != Type::Bool => self.modulo_as_mask(condition, a, b).map(Rewrite::Value),
             (_, when_true, _) if when_true == Some(1) || a == condition => becomes(Op::Binary(Or), &[condition, b]),
             (_, _, when_false) if when_false == Some(0) || b == condition => becomes(Op::Binary(And), &[condition, a]),
             (_, Some(0), _) => becomes(Op::Binary(And), &[self.emit(Op::Unary(Not), &[condition], ty), b]),

@@ -1,7 +1,8 @@
-//! Tests whether a constant divides a number without working out the remainder.
+//! Answers questions about a remainder by a constant, such as whether it is 0, without working it out.
 
 use super::value_numbering::{Rewrite, Simplifier};
-use crate::ir::BinaryOp::{Add, And, Mul, RotateLeft};
+use crate::ir::BinaryOp::{Add, And, Mul, Rem, RotateLeft};
+use crate::ir::analysis::Expression;
 use crate::ir::{BinaryOp, Comparison, Op, Type, Value, Values};
 
 impl Simplifier<'_> {
@@ -27,6 +28,29 @@ impl Simplifier<'_> {
             return None;
         };
         Some(Rewrite::Inst(Op::Compare(comparison), Values::from_slice(&[tested, bound])))
+    }
+
+    /// For a signed remainder by a power of two, a value that equals it if it is positive, and else is not positive.
+    pub(super) fn positive_remainder(&mut self, remainder: Value) -> Option<Value> {
+        let (number, divisor) = self.by_power_of_two(remainder)?;
+        let (sign_bit, _) = self.function.type_of(number).range();
+        Some(self.with_constant(And, number, sign_bit as u64 | (divisor - 1) as u64))
+    }
+
+    /// For a select that adds the divisor to a negative remainder by a power of two, as `modulo` does.
+    pub(super) fn modulo_as_mask(&mut self, condition: Value, raised: Value, remainder: Value) -> Option<Value> {
+        let (number, divisor) = self.by_power_of_two(remainder)?;
+        let Expression::Compare(Comparison::Lt, tested, zero) = self.expressions.of(condition) else { return None };
+        let tests_sign = tested == remainder && self.expressions.integer(zero) == Some(0);
+        let is_modulo = tests_sign && self.expressions.split_offset(raised) == (remainder, divisor);
+        is_modulo.then(|| self.with_constant(And, number, (divisor - 1) as u64))
+    }
+
+    /// The dividend and the divisor, if this is a remainder by a positive power of two.
+    fn by_power_of_two(&self, remainder: Value) -> Option<(Value, i64)> {
+        let Expression::Binary(Rem, number, divisor) = self.expressions.of(remainder) else { return None };
+        let divisor = self.expressions.integer(divisor)?;
+        (divisor > 0 && divisor.count_ones() == 1).then_some((number, divisor))
     }
 
     fn with_constant(&mut self, op: BinaryOp, value: Value, constant: u64) -> Value {
