@@ -5,6 +5,7 @@
 //!
 //! Needs: to run after the last `simplify`, which would undo it.
 //! Proves: nothing. It guesses that a failure, the exit of a loop and a fallback are unlikely, in that order.
+//! Last comes an edge that skips ahead to a join, if other tests skip there too.
 //!
 //! ```text
 //! Branch (Lt i n) body exit    Branch (Ge i n) exit body
@@ -14,7 +15,7 @@ use std::mem;
 
 use crate::ir::analysis::{Context, Expression, Expressions};
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Edge, Function, Op, Pass, Run, Terminator, Type, UnaryOp};
+use crate::ir::{BlockId, Edge, Function, Op, Pass, Run, Terminator, Type, UnaryOp, Values};
 use crate::optimise::simplify::remove_dead_code;
 
 pub(crate) static PASS: Pass = Pass {
@@ -23,12 +24,16 @@ pub(crate) static PASS: Pass = Pass {
     run: Run::OnFunction(run),
 };
 
+/// How many of a join's predecessors are looked at, which keeps the time linear.
+const MOST_LOOKED_AT: usize = 8;
+
 fn run(function: &mut Function, _: &Context) -> bool {
     if !function.blocks.values().any(|block| matches!(block.terminator, Terminator::Branch { .. })) {
         return false;
     }
-    let LoopNest { cfg, loops, .. } = LoopNest::new(function);
-    let mut changed = false;
+    let nest = LoopNest::new(function);
+    let LoopNest { cfg, loops, .. } = &nest;
+    let (mut changed, mut skipping) = (false, Vec::new());
     let expressions = Expressions::new(function);
     for &id in &cfg.order {
         let Terminator::Branch { condition, ref then, ref otherwise } = function.block(id).terminator else { continue };
@@ -42,11 +47,16 @@ fn run(function: &mut Function, _: &Context) -> bool {
                 !is_fallback,
             )
         };
+        let skips = [then, otherwise].map(|edge| is_shared_skip(function, &nest, id, edge));
         // A back edge goes first, although it is likely: its target is already laid out.
         let should_swap = match [then, otherwise].map(|edge| cfg.rank(edge.target) <= cfg.rank(id)) {
-            [false, false] => likelihood(then.target) > likelihood(otherwise.target),
+            [false, false] => (likelihood(then.target), !skips[0]) > (likelihood(otherwise.target), !skips[1]),
             [then_repeats, _] => !then_repeats,
         };
+        // Cranelift would put the moves for the arguments right after the branch, for the other way to jump over.
+        if skips[usize::from(should_swap)] && !skips[usize::from(!should_swap)] {
+            skipping.push(id);
+        }
         if should_swap {
             let opposite = match expressions.of(condition) {
                 Expression::Compare(comparison, a, b) if !function.type_of(a).is_float() => {
@@ -61,6 +71,26 @@ fn run(function: &mut Function, _: &Context) -> bool {
             changed = true;
         }
     }
+    for &id in &skipping {
+        let mut terminator = mem::take(&mut function.block_mut(id).terminator);
+        if let Terminator::Branch { then, .. } = &mut terminator {
+            *then = Edge::new(function.add_forwarder(Values::new(), then.clone()), &[]);
+        }
+        function.block_mut(id).terminator = terminator;
+    }
+    if !skipping.is_empty() {
+        function.sort_blocks();
+    }
     remove_dead_code(function);
-    changed
+    changed || !skipping.is_empty()
+}
+
+/// Whether an edge passes values to a join in the same loop that several branches lead straight to.
+fn is_shared_skip(function: &Function, nest: &LoopNest, from: BlockId, edge: &Edge) -> bool {
+    let LoopNest { cfg, loops, .. } = nest;
+    let is_branch = |&&other: &&BlockId| matches!(function.block(other).terminator, Terminator::Branch { .. });
+    !edge.args.is_empty()
+        && !cfg.is_loop_header(edge.target)
+        && loops.innermost(from).is_some_and(|id| loops.innermost(edge.target) == Some(id))
+        && cfg.predecessors(edge.target).iter().take(MOST_LOOKED_AT).filter(is_branch).count() > 1
 }
