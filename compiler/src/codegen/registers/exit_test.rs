@@ -1,4 +1,4 @@
-//! Makes a `for` loop test `i + 1 != n + 1` in place of `i != n`.
+//! Makes the test at the end of a loop cheap. A `for` loop tests `i + 1 != n + 1` in place of `i != n`.
 //!
 //! Testing the old value keeps it alive beside the new one, which costs a move and a jump in each iteration. This
 //! cannot be done any earlier, because Cranelift's optimiser would turn it back.
@@ -57,5 +57,25 @@ pub(super) fn move_after_step(function: &mut Function, found: &Loop, Latch { bra
     cursor.goto_inst(branch);
     let condition = cursor.ins().icmp(test, next, beyond);
     function.dfg.inst_args_mut(branch)[0] = condition;
+    Some(())
+}
+
+/// Cranelift works out a limit such as `n & -4` again in each iteration, since it takes that to be cheaper than a register.
+pub(super) fn hoist_limit(function: &mut Function, found: &Loop, Latch { branch, .. }: Latch) -> Option<()> {
+    let dfg = &function.dfg;
+    let test = dfg.value_def(dfg.inst_args(branch)[0]).inst().filter(|&it| dfg.insts[it].opcode() == Opcode::Icmp)?;
+    let (side, value, mask) = dfg.inst_args(test).iter().enumerate().find_map(|(side, &limit)| {
+        let made_by = |value| dfg.value_def(value).inst().map(|inst| dfg.insts[inst]);
+        let InstructionData::Binary { opcode: Opcode::Band, args: [value, mask] } = made_by(limit)? else {
+            return None;
+        };
+        let InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } = made_by(mask)? else { return None };
+        (found.defines(function, limit) && !found.defines(function, value)).then_some((side, value, imm))
+    })?;
+    let ty = dfg.value_type(value);
+    let mut cursor = FuncCursor::new(function).at_inst(found.entry);
+    let mask = cursor.ins().iconst(ty, mask);
+    let limit = cursor.ins().band(value, mask);
+    function.dfg.inst_args_mut(test)[side] = limit;
     Some(())
 }

@@ -5,6 +5,7 @@
 mod exit_test;
 mod isolate;
 mod late_step;
+mod operand_order;
 
 use cranelift_codegen::Context;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
@@ -36,7 +37,9 @@ pub(super) fn improve_loops(context: &mut Context, is_short_of_registers: bool) 
     for found in &loops {
         if let Some(latch) = found.latch(func) {
             exit_test::move_after_step(func, found, latch);
+            exit_test::hoist_limit(func, found, latch);
             late_step::run(func, found, latch);
+            operand_order::run(func, found, latch);
         }
     }
     if is_short_of_registers && !loops.is_empty() {
