@@ -19,7 +19,7 @@ use crate::optimise::calls::{
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
 use crate::optimise::loops::{
-    carry_reads, dead_loops, fold_latches, licm, rotate_loops, unroll, unswitch, version_loops,
+    carry_reads, dead_loops, fold_latches, licm, peel_edges, rotate_loops, unroll, unswitch, version_loops,
 };
 use crate::optimise::ranges::{bounds_checks, reduce_divisions};
 use crate::optimise::simplify;
@@ -127,6 +127,7 @@ const LOOPS: &[Step] = &[
     run(&if_conversion::PASS).then_simplify(),
     run(&store_changed_fields::PASS).then_simplify(),
     run(&hoist_allocations::PASS).then_simplify(),
+    run(&peel_edges::PASS).then(&[SIMPLIFY, BOUNDS_CHECKS]),
     run(&version_loops::PASS).then_simplify(),
     run(&reduce_divisions::PASS).then_simplify(),
     run(&fold_latches::PASS).then_simplify(),

@@ -6,6 +6,7 @@ pub(crate) mod dead_loops;
 pub(crate) mod fold_latches;
 pub(super) mod guards;
 pub(crate) mod licm;
+pub(crate) mod peel_edges;
 pub(crate) mod rotate_loops;
 pub(crate) mod unroll;
 pub(crate) mod unswitch;

@@ -44,8 +44,8 @@ fn iterations(function: &Function, nest: &LoopNest, expressions: &Expressions, i
     (iterations * nest.size(function, id) <= LARGEST).then_some(iterations)
 }
 
-/// Puts copies of the body before the loop. `simplify` then finds that the loop itself is never reached.
-fn peel(function: &mut Function, nest: &LoopNest, id: LoopId, iterations: usize) {
+/// Puts copies of the body before the loop. The caller must restore SSA.
+pub(super) fn peel(function: &mut Function, nest: &LoopNest, id: LoopId, iterations: usize) {
     let header = nest.header(id);
     let mut before = nest.preheader(id);
     for _ in 0..iterations {
