@@ -75,6 +75,7 @@ fn run(function: &mut Function, context: &Context) -> bool {
 fn is_candidate(function: &Function, nest: &LoopNest, id: LoopId) -> bool {
     let found = &nest.loops.all[id];
     found.inner_count == 0
+        && (found.parent.is_some() || !function.runs_once)
         && !function.block(found.header).is_fallback
         && found.blocks.len() <= MOST_BLOCKS
         && nest.size(function, id) <= LARGEST
@@ -107,6 +108,5 @@ fn unrolled_draft(function: &mut Function, kernel: &Kernel, narrowed: &Narrowed)
         Some((draft, estimate))
     };
     let single = draft(1)?;
-    let may_unroll = kernel.leaves.is_none() || kernel.streams.iter().all(|stream| stream.stored.is_none());
-    if may_unroll && single.1.is_worth_unrolling() { draft(2).or(Some(single)) } else { Some(single) }
+    if kernel.leaves.is_none() && single.1.is_worth_unrolling() { draft(2).or(Some(single)) } else { Some(single) }
 }

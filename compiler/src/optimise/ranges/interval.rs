@@ -3,9 +3,9 @@
 use crate::ir::{BinaryOp, Type, UnaryOp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Interval {
-    pub(super) least: i128,
-    pub(super) greatest: i128,
+pub(crate) struct Interval {
+    pub(crate) least: i128,
+    pub(crate) greatest: i128,
 }
 
 /// The side of a value on which a bound lies.
@@ -29,16 +29,16 @@ impl Side {
 }
 
 impl Interval {
-    pub(super) fn new(least: impl Into<i128>, greatest: impl Into<i128>) -> Interval {
+    pub(crate) fn new(least: impl Into<i128>, greatest: impl Into<i128>) -> Interval {
         Interval { least: least.into(), greatest: greatest.into() }
     }
 
-    pub(super) fn exactly(number: i128) -> Interval {
+    pub(crate) fn exactly(number: i128) -> Interval {
         Interval::new(number, number)
     }
 
     /// Every value of an integer type or `Bool`.
-    pub(super) fn of(ty: Type) -> Interval {
+    pub(crate) fn of(ty: Type) -> Interval {
         let (least, greatest) = ty.range();
         Interval { least, greatest }
     }
@@ -52,15 +52,15 @@ impl Interval {
         if side == Side::Above { Interval { greatest: reach, ..self } } else { Interval { least: -reach, ..self } }
     }
 
-    pub(super) fn plus(self, offset: i128) -> Interval {
+    pub(crate) fn plus(self, offset: i128) -> Interval {
         Interval::new(self.least + offset, self.greatest + offset)
     }
 
-    pub(super) fn join(self, other: Interval) -> Interval {
+    pub(crate) fn join(self, other: Interval) -> Interval {
         Interval::new(self.least.min(other.least), self.greatest.max(other.greatest))
     }
 
-    pub(super) fn meet(self, other: Interval) -> Option<Interval> {
+    pub(crate) fn meet(self, other: Interval) -> Option<Interval> {
         let common = Interval::new(self.least.max(other.least), self.greatest.min(other.greatest));
         (common.least <= common.greatest).then_some(common)
     }
@@ -69,19 +69,19 @@ impl Interval {
         (self.least..=self.greatest).contains(&number)
     }
 
-    pub(super) fn fits(self, ty: Type) -> bool {
+    pub(crate) fn fits(self, ty: Type) -> bool {
         let all = Interval::of(ty);
         all.least <= self.least && self.greatest <= all.greatest
     }
 
     /// What is left of these numbers in an integer type.
-    pub(super) fn wrapped(self, ty: Type) -> Interval {
+    pub(crate) fn wrapped(self, ty: Type) -> Interval {
         let (all, width) = (Interval::of(ty), 8 * ty.bytes());
         let moved = self.plus(-((self.least - all.least) >> width << width));
         if moved.fits(ty) { moved } else { all }
     }
 
-    pub(super) fn unary(op: UnaryOp, ty: Type, a: Interval) -> Interval {
+    pub(crate) fn unary(op: UnaryOp, ty: Type, a: Interval) -> Interval {
         match op {
             UnaryOp::Neg => Interval::new(-a.greatest, -a.least).wrapped(ty),
             UnaryOp::Not => Interval::new(!a.greatest, !a.least).wrapped(ty),
@@ -90,12 +90,12 @@ impl Interval {
         }
     }
 
-    pub(super) fn binary(op: BinaryOp, ty: Type, a: Interval, b: Interval) -> Interval {
+    pub(crate) fn binary(op: BinaryOp, ty: Type, a: Interval, b: Interval) -> Interval {
         Interval::unwrapped(op, ty, a, b).map_or(Interval::of(ty), |result| result.wrapped(ty))
     }
 
     /// The results that an operation would have if it did not wrap.
-    pub(super) fn unwrapped(op: BinaryOp, ty: Type, a: Interval, b: Interval) -> Option<Interval> {
+    pub(crate) fn unwrapped(op: BinaryOp, ty: Type, a: Interval, b: Interval) -> Option<Interval> {
         let last_bit = i128::from(8 * ty.bytes() - 1);
         let counts = if b.least >= 0 && b.greatest <= last_bit { b } else { Interval::new(0, last_bit) };
         match op {

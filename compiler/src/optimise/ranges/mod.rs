@@ -13,7 +13,7 @@ pub(crate) mod bounds_checks;
 mod conditions;
 mod facts;
 mod guesses;
-mod interval;
+pub(crate) mod interval;
 pub(crate) mod reduce_divisions;
 mod summary;
 mod walk;

@@ -5,8 +5,8 @@
 
 use super::Emitter;
 use crate::ir::{BinaryOp, Lane, Op, Type, UnaryOp, VECTOR_BYTES, Value, Values};
+use crate::optimise::ranges::interval::Interval;
 use crate::vectorise::graph::{Kind, NodeId};
-use crate::vectorise::narrowing::Range;
 
 impl Emitter<'_> {
     /// As many vectors as it takes to hold a lane for each iteration. A `Bool` is a mask. An integer may have either
@@ -17,7 +17,7 @@ impl Emitter<'_> {
         }
         let ranged = &self.narrowed[id];
         let (ty, count) = (ranged.node.ty, (self.narrowed.lane_count() * bytes / VECTOR_BYTES) as usize);
-        let range = if ty == Type::Bool { Range::new(-1, 0) } else { ranged.range };
+        let range = if ty == Type::Bool { Interval::new(-1, 0) } else { ranged.range };
         let vectors = match &ranged.node.kind {
             &Kind::Integer(integer) => {
                 let integer = if ty == Type::Bool { -integer } else { integer };
@@ -36,8 +36,7 @@ impl Emitter<'_> {
             Kind::Op(op, operands) if bytes == ranged.bytes || self.keeps_low_bytes(id) => {
                 let vectors = self.operation(op, operands, ty, bytes);
                 // Lanes are never smaller than an element, though a number may be. It must wrap all the same.
-                let may_overflow = ty.is_integer() && bytes > ty.bytes() && range == Range::of_type(ty);
-                if may_overflow { self.wrap(&vectors, ty, bytes) } else { vectors }
+                if ranged.may_wrap && bytes > ty.bytes() { self.wrap(&vectors, ty, bytes) } else { vectors }
             }
             &Kind::Load(stream) if bytes == ranged.bytes => self.load(stream),
             _ => {
@@ -78,12 +77,12 @@ impl Emitter<'_> {
                 factors[0].iter().zip(&factors[1]).flat_map(products).collect()
             }
             (Op::Compare(_), &[_, b]) => {
-                let (both, mask) = (range.hull(narrowed[b].range), Lane::mask(bytes));
+                let (both, mask) = (range.join(narrowed[b].range), Lane::mask(bytes));
                 let lane = if from.is_float() || both.fits(mask.scalar()) { plain(from) } else { both.lane(bytes) };
                 self.lane_by_lane(op, operands, &[lane; 2], mask)
             }
             (Op::Minimum | Op::Maximum, &[_, b]) => {
-                let lane = self.lane_to_order(range.hull(narrowed[b].range), bytes);
+                let lane = self.lane_to_order(range.join(narrowed[b].range), bytes);
                 self.lane_by_lane(op, operands, &[lane; 2], lane)
             }
             (Op::Select, _) => self.lane_by_lane(op, operands, &[Lane::mask(bytes), plain(ty), plain(ty)], plain(ty)),
@@ -92,13 +91,13 @@ impl Emitter<'_> {
     }
 
     /// The lane in which to take a minimum or a maximum. Where either sign will do, this is the quicker on x86-64.
-    pub(super) fn lane_to_order(&self, range: Range, bytes: u32) -> Lane {
+    pub(super) fn lane_to_order(&self, range: Interval, bytes: u32) -> Lane {
         if bytes > 1 && range.fits(Lane::mask(bytes).scalar()) { Lane::mask(bytes) } else { range.lane(bytes) }
     }
 
     /// A lane of half the size that holds both factors, if multiplying those is quicker.
     fn lane_of_factors(&self, a: NodeId, b: NodeId, bytes: u32) -> Option<Lane> {
-        let both = self.narrowed[a].range.hull(self.narrowed[b].range);
+        let both = self.narrowed[a].range.join(self.narrowed[b].range);
         let half = both.lane(bytes / 2);
         let is_quick = matches!(half, Lane::I16 | Lane::U16 | Lane::U32) && bytes >= 4;
         let is_possible = self.narrowed[a].node.ty.is_integer() && half.bytes() >= self.narrowed.least_bytes;
@@ -158,7 +157,7 @@ impl Emitter<'_> {
     }
 
     /// Keeps the low half of each lane. `Narrow` saturates, so what may not fit is first made to.
-    fn narrow(&mut self, vectors: &[Value], range: Range, bytes: u32) -> Values {
+    fn narrow(&mut self, vectors: &[Value], range: Interval, bytes: u32) -> Values {
         let is_unsigned = bytes == 1 && !range.fits(Type::I8);
         let lane = if is_unsigned { Lane::U8 } else { Lane::mask(bytes) };
         let vectors: Values = if bytes == 4 || range.fits(lane.scalar()) {

@@ -61,7 +61,7 @@ struct Emitter<'a> {
     vectors: FxHashMap<(NodeId, u32), Values>,
 }
 
-/// The body is written out `copies` times, which is a power of two. It must be 1 if the loop writes and may leave.
+/// The body is written out `copies` times, which is a power of two. It must be 1 if the loop may leave early.
 pub(super) fn draft(function: &mut Function, kernel: &Kernel, narrowed: &Narrowed, copies: u32) -> Draft {
     let header = function.block(kernel.header);
     let position = header.insts.iter().map(|inst| inst.position).find(|it| it.line != 0).unwrap_or_default();
@@ -124,42 +124,35 @@ impl Emitter<'_> {
         self.code.end(Terminator::Jump(Edge { target: body, args: initial }));
         self.code.current = body;
 
-        let (mut parts, mut exits) = (vec![Values::new(); kernel.totals.len()], Values::new());
+        let mut parts = vec![Values::new(); kernel.totals.len()];
         for copy in 0..copies {
             self.copy = copy;
             self.vectors.clear();
-            exits.extend(kernel.leaves.map(|leaves| self.exits(leaves)).unwrap_or_default());
+            if let Some(leaves) = kernel.leaves.and_then(|leaves| self.any_lane(leaves)) {
+                self.code.leave_if(leaves, true, Edge::new(exit, &state));
+            }
             // Every load comes before the first store.
             parts.iter_mut().zip(&kernel.totals).for_each(|(parts, total)| parts.extend(self.parts(total)));
             let stores = self.values_to_store();
-            if copy + 1 == copies && !exits.is_empty() {
-                let mask = exits[1..].iter().fold(exits[0], |a, &b| self.code.binary(BinaryOp::Or, a, b));
-                let leaves = self.code.add(Op::AnyLane, &[mask], Type::Bool);
-                self.code.leave_if(leaves, true, Edge::new(exit, &state));
-            }
             stores.iter().for_each(|(stream, vectors)| self.store(*stream, vectors));
         }
         let totals = kernel.totals.iter().zip(&state).zip(parts);
-        let mut next: Values = totals.map(|((total, &so_far), parts)| self.accumulate(total, so_far, parts)).collect();
+        let next: Values = totals.map(|((total, &so_far), parts)| self.accumulate(total, so_far, parts)).collect();
         let done = self.code.with(BinaryOp::Add, self.done, self.stride.into());
-        next.push(done);
         let condition = self.code.compare(Comparison::Ne, done, count);
-        self.code.end(Terminator::Branch {
-            condition,
-            then: Edge::new(body, &next),
-            otherwise: Edge::new(exit, &next),
-        });
+        let [then, otherwise] = [(body, done), (exit, count)]
+            .map(|(target, done)| Edge { target, args: next.iter().copied().chain([done]).collect() });
+        self.code.end(Terminator::Branch { condition, then, otherwise });
         self.code.current = exit;
         (self.code.index_of(body)..self.code.blocks.len(), last)
     }
 
-    /// The masks of the iterations that leave the loop, or none if the ranges show that none does.
-    fn exits(&mut self, leaves: NodeId) -> Values {
-        let leaves = self.narrowed.copy_of(leaves);
-        if self.narrowed[leaves].range.only() == Some(0) {
-            return Values::new();
-        }
-        self.lanes(leaves, self.narrowed[leaves].bytes)
+    /// Whether a condition of the kernel holds in any lane. `None` if the ranges show that it never does.
+    fn any_lane(&mut self, condition: NodeId) -> Option<Value> {
+        let id = Some(self.narrowed.copy_of(condition)).filter(|&id| self.narrowed[id].range.only() != Some(0))?;
+        let masks = self.lanes(id, self.narrowed[id].bytes);
+        let mask = masks.into_iter().reduce(|a, b| self.code.binary(BinaryOp::Or, a, b))?;
+        Some(self.code.add(Op::AnyLane, &[mask], Type::Bool))
     }
 
     /// What the scalar loop starts from.

@@ -2,8 +2,9 @@
 
 use super::Emitter;
 use crate::ir::{BinaryOp, Comparison, Lane, Op, Type, Value, Values};
+use crate::optimise::ranges::interval::Interval;
 use crate::vectorise::kernel::Total;
-use crate::vectorise::narrowing::{Range, Ranged};
+use crate::vectorise::narrowing::Ranged;
 
 const ADD: Op = Op::Binary(BinaryOp::Add);
 const MUL: Op = Op::Binary(BinaryOp::Mul);
@@ -38,7 +39,7 @@ impl Emitter<'_> {
         loop {
             let bytes = self.code.type_of(parts[0]).scalar().bytes();
             let lane = if bytes == goal.bytes() { goal } else { range.lane(bytes) };
-            let doubled = Range::new(2 * range.low, 2 * range.high);
+            let doubled = Interval::new(2 * range.least, 2 * range.greatest);
             parts = parts.into_iter().map(|part| self.code.retype(part, lane)).collect();
             if parts.len() > 1 && (lane == goal || doubled.fits(lane.scalar())) {
                 (parts, range) = (self.code.pair_up(&total.op, &parts, lane), doubled);

@@ -5,8 +5,8 @@
 
 use smallvec::SmallVec;
 
-use super::Range;
 use crate::ir::{BinaryOp, Comparison, Lane, Op, Type, UnaryOp};
+use crate::optimise::ranges::interval::Interval;
 use crate::vectorise::graph::{Graph, Kind, NodeId};
 
 /// How far to look into a condition. Conditions may share their parts, so a full search could take exponential time.
@@ -14,7 +14,7 @@ const DEEPEST: u32 = 3;
 
 /// A node has at most one entry.
 #[derive(Clone, Default)]
-pub(super) struct Facts(SmallVec<[(NodeId, Range); 2]>);
+pub(super) struct Facts(SmallVec<[(NodeId, Interval); 2]>);
 
 /// The facts for each node, or `None` if no output depends on it.
 pub(super) fn where_needed(graph: &Graph, outputs: impl Iterator<Item = NodeId>) -> Vec<Option<Facts>> {
@@ -45,16 +45,16 @@ impl Facts {
         facts
     }
 
-    pub(super) fn about(&self, graph: &Graph, id: NodeId) -> Option<Range> {
+    pub(super) fn about(&self, graph: &Graph, id: NodeId) -> Option<Interval> {
         self.find(unwidened(graph, id))
     }
 
-    fn find(&self, id: NodeId) -> Option<Range> {
+    fn find(&self, id: NodeId) -> Option<Interval> {
         self.0.iter().find(|&&(other, _)| other == id).map(|&(_, range)| range)
     }
 
     fn common(&self, other: &Facts) -> Facts {
-        Facts(self.0.iter().filter_map(|&(id, range)| Some((id, range.hull(other.find(id)?)))).collect())
+        Facts(self.0.iter().filter_map(|&(id, range)| Some((id, range.join(other.find(id)?)))).collect())
     }
 
     fn assume(&mut self, graph: &Graph, condition: NodeId, outcome: bool, depth: u32) {
@@ -74,26 +74,26 @@ impl Facts {
     }
 
     fn assume_bound(&mut self, graph: &Graph, id: NodeId, comparison: Comparison, bound: NodeId) {
-        let Some(bound) = graph[bound].integer().map(|bound| Range::of_constant(graph[id].ty, bound).low) else {
+        let Some(bound) = graph[bound].integer().map(|bound| Interval::of_constant(graph[id].ty, bound).least) else {
             return;
         };
-        let Range { low, high } = Range::of_type(graph[id].ty);
+        let Interval { least, greatest } = Interval::of(graph[id].ty);
         let range = match comparison {
-            Comparison::Eq => Range::new(bound, bound),
+            Comparison::Eq => Interval::new(bound, bound),
             Comparison::Ne => return,
-            Comparison::Lt => Range::new(low, bound - 1),
-            Comparison::Le => Range::new(low, bound),
-            Comparison::Gt => Range::new(bound + 1, high),
-            Comparison::Ge => Range::new(bound, high),
+            Comparison::Lt => Interval::new(least, bound - 1),
+            Comparison::Le => Interval::new(least, bound),
+            Comparison::Gt => Interval::new(bound + 1, greatest),
+            Comparison::Ge => Interval::new(bound, greatest),
         };
         self.add(graph, id, range);
     }
 
     /// Also undoes the steps that turn a test of both ends of a range into one unsigned comparison.
-    fn add(&mut self, graph: &Graph, id: NodeId, range: Range) {
+    fn add(&mut self, graph: &Graph, id: NodeId, range: Interval) {
         let id = unwidened(graph, id);
         match self.0.iter_mut().find(|(other, _)| *other == id) {
-            Some((_, known)) => *known = known.overlap(range).unwrap_or(range),
+            Some((_, known)) => *known = known.meet(range).unwrap_or(range),
             None => self.0.push((id, range)),
         }
         let ty = graph[id].ty;
@@ -107,7 +107,7 @@ impl Facts {
             return;
         };
         // Either step is one to one, so the values that lead into the range without wrapping are all that do.
-        let (before, source_type) = (Range::new(range.low + shift, range.high + shift), graph[source].ty);
+        let (before, source_type) = (Interval::new(range.least + shift, range.greatest + shift), graph[source].ty);
         if source_type.is_integer() && source_type.bytes() == ty.bytes() && range.fits(ty) && before.fits(source_type) {
             self.add(graph, source, before);
         }
@@ -120,7 +120,7 @@ fn unwidened(graph: &Graph, id: NodeId) -> NodeId {
         Some([source])
             if graph[source].ty.is_integer()
                 && graph[id].ty.is_integer()
-                && Range::of_type(graph[source].ty).fits(graph[id].ty) =>
+                && Interval::of(graph[source].ty).fits(graph[id].ty) =>
         {
             unwidened(graph, source)
         }

@@ -4,6 +4,7 @@
 //! range on each integer. On the way, operations that vectors lack are rewritten, where the ranges allow it.
 
 mod facts;
+mod idioms;
 mod range;
 mod rewrite;
 
@@ -15,17 +16,19 @@ use super::graph::{Graph, Kind, Node, NodeId};
 use super::kernel::Kernel;
 use crate::ir::analysis::{Expression, Expressions};
 use crate::ir::{BinaryOp, Function, Op, Type, VECTOR_BYTES, Value};
+use crate::optimise::ranges::interval::Interval;
 use facts::Facts;
-pub(super) use range::Range;
 
 pub(super) struct Ranged {
     /// An `Op::Copy` is its operand with a narrower range.
     pub(super) node: Node,
-    pub(super) range: Range,
+    pub(super) range: Interval,
     /// The size of the lanes in which to work it out. For a comparison, that is the size of its mask.
     pub(super) bytes: u32,
     /// The size of the largest elements that it comes from. Smaller lanes would be more trouble than they save.
     source_bytes: u32,
+    /// Whether the operation may overflow its type, which larger lanes would not show.
+    pub(super) may_wrap: bool,
 }
 
 /// A scalar that must stay from 0 up to `bound`, or else the vector loop may not run.
@@ -70,25 +73,25 @@ impl Narrowed {
                 (_, &Kind::Integer(integer)) => narrowed.integer(ty, integer.into()),
                 (_, &Kind::Scalar { value, step }) => {
                     let mut range =
-                        if step == 0 { range_of_scalar(function, expressions, value) } else { Range::of_type(ty) };
+                        if step == 0 { range_of_scalar(function, expressions, value) } else { Interval::of(ty) };
                     // The bounds leave room to add a few such values without needing larger lanes.
                     let bound = if step == 0 && least_bytes < 4 { 1 << 14 } else { 1 << 30 };
                     if assumes_small_scalars
                         && ty.is_integer()
                         && ty.bytes() >= 4
-                        && range.high > bound.into()
+                        && range.greatest > bound.into()
                         && step.unsigned_abs() <= 1
                     {
                         narrowed.assumptions.push(Assumption { value, step, bound });
-                        range = Range::new(0, (bound - 1).into());
+                        range = Interval::new(0, bound - 1);
                     }
                     narrowed.push(kind, ty, range, 0)
                 }
                 (Some(facts), Kind::Op(op, _)) => {
                     let operands = narrowed.operands(graph, id, &facts);
-                    narrowed.rewrite(op, &operands, ty)?
+                    narrowed.match_idiom(graph, id, &operands).or_else(|| narrowed.rewrite(op, &operands, ty))?
                 }
-                _ => narrowed.push(kind, ty, Range::of_type(ty), ty.bytes()),
+                _ => narrowed.push(kind, ty, Interval::of(ty), ty.bytes()),
             };
             narrowed.copies.push(copy);
         }
@@ -114,7 +117,7 @@ impl Narrowed {
     }
 
     /// `bytes` is the least size that will do for the operands.
-    fn push(&mut self, kind: Kind, ty: Type, range: Range, bytes: u32) -> NodeId {
+    fn push(&mut self, kind: Kind, ty: Type, range: Interval, bytes: u32) -> NodeId {
         let (kind, bytes) = match (ty, range.only()) {
             (Type::F32 | Type::F64, _) => (kind, ty.bytes()),
             (_, Some(only)) => (Kind::Integer(only as i64), range.bytes()),
@@ -128,16 +131,16 @@ impl Narrowed {
             Kind::Integer(_) | Kind::Scalar { .. } => 0,
             _ => bytes,
         };
-        self.nodes.push(Ranged { node, range, bytes: bytes.max(self.least_bytes), source_bytes });
+        self.nodes.push(Ranged { node, range, bytes: bytes.max(self.least_bytes), source_bytes, may_wrap: false });
         self.nodes.len() - 1
     }
 
     fn integer(&mut self, ty: Type, integer: i128) -> NodeId {
-        self.push(Kind::Integer(0), ty, Range::of_constant(ty, ty.wrap(integer as i64)), 0)
+        self.push(Kind::Integer(0), ty, Interval::of_constant(ty, ty.wrap(integer as i64)), 0)
     }
 
-    fn within(&mut self, id: NodeId, range: Range) -> NodeId {
-        match self[id].range.overlap(range).filter(|&range| range != self[id].range) {
+    fn within(&mut self, id: NodeId, range: Interval) -> NodeId {
+        match self[id].range.meet(range).filter(|&range| range != self[id].range) {
             Some(range) => {
                 self.push(Kind::Op(Op::Copy, [id][..].into()), self[id].node.ty, range, self[id].source_bytes)
             }
@@ -149,17 +152,20 @@ impl Narrowed {
     fn op(&mut self, op: Op, operands: &[NodeId], ty: Type) -> NodeId {
         let ranges: SmallVec<[_; 3]> = operands.iter().map(|&id| self[id].range).collect();
         let has_floats = operands.iter().any(|&id| self[id].node.ty.is_float());
-        let range = if has_floats || ty.is_float() { Range::of_type(ty) } else { Range::of_result(&op, &ranges, ty) };
+        let unwrapped = if has_floats || ty.is_float() { None } else { Interval::of_result(&op, &ranges, ty) };
+        let range = unwrapped.map_or(Interval::of(ty), |range| range.wrapped(ty));
         let source = self.source_bytes(operands);
         let bytes = match (&op, &ranges[..]) {
             _ if has_floats => self[operands[0]].node.ty.bytes(),
             // Narrowing costs far less than comparing 64-bit lanes does on x86-64.
-            (Op::Compare(_) | Op::Minimum | Op::Maximum, &[a, b]) => a.hull(b).bytes().max(source.min(4)),
+            (Op::Compare(_) | Op::Minimum | Op::Maximum, &[a, b]) => a.join(b).bytes().max(source.min(4)),
             (Op::Binary(BinaryOp::Shl | BinaryOp::Shr), &[_, count]) if count.only().is_none() => ty.bytes(),
             (Op::Binary(BinaryOp::Shr), &[a, _]) => a.bytes().max(source),
             _ => source,
         };
-        self.push(Kind::Op(op, operands.into()), ty, range, bytes)
+        let id = self.push(Kind::Op(op, operands.into()), ty, range, bytes);
+        self.nodes[id].may_wrap = ty.is_integer() && unwrapped != Some(range);
+        id
     }
 
     fn source_bytes(&self, operands: &[NodeId]) -> u32 {
@@ -168,19 +174,19 @@ impl Narrowed {
 }
 
 /// What the way in which a uniform value was computed says of it.
-fn range_of_scalar(function: &Function, expressions: &Expressions, value: Value) -> Range {
+fn range_of_scalar(function: &Function, expressions: &Expressions, value: Value) -> Interval {
     let ty = function.type_of(value);
     match expressions.of(value) {
-        Expression::Convert(source) if !function.type_of(source).is_float() => {
-            Range::of_result(&Op::Convert, &[range_of_scalar(function, expressions, source)], ty)
+        Expression::Convert(source) if ty.is_integer() && !function.type_of(source).is_float() => {
+            range_of_scalar(function, expressions, source).wrapped(ty)
         }
         Expression::Binary(op, _, bound) if let Some(bound @ 1..) = expressions.integer(bound).map(i128::from) => {
             match op {
-                BinaryOp::And => Range::new(0, bound),
-                BinaryOp::Rem => Range::new(if ty.is_signed() { 1 - bound } else { 0 }, bound - 1),
-                _ => Range::of_type(ty),
+                BinaryOp::And => Interval::new(0, bound),
+                BinaryOp::Rem => Interval::new(if ty.is_signed() { 1 - bound } else { 0 }, bound - 1),
+                _ => Interval::of(ty),
             }
         }
-        _ => Range::of_type(ty),
+        _ => Interval::of(ty),
     }
 }

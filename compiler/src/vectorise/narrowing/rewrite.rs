@@ -1,8 +1,9 @@
 //! Puts each operation in terms of those that vectors have on every target.
 
-use super::{Narrowed, Range};
+use super::Narrowed;
 use crate::ir::BinaryOp::{Add, And, Div, Mul, Or, Rem, RotateLeft, Shl, Shr, Sub, Xor};
 use crate::ir::{BinaryOp, Comparison, Op, Type, UnaryOp};
+use crate::optimise::ranges::interval::Interval;
 use crate::vectorise::graph::{Kind, NodeId};
 
 impl Narrowed {
@@ -64,7 +65,7 @@ impl Narrowed {
     /// Only 16-bit lanes are quick to multiply everywhere, so a shift and an addition are better where they will do.
     fn multiple(&mut self, a: NodeId, factor: i128) -> NodeId {
         let ty = self[a].node.ty;
-        let range = Range::of_result(&Op::Binary(Mul), &[self[a].range, Range::new(factor, factor)], ty);
+        let range = Interval::binary(Mul, ty, self[a].range, Interval::exactly(factor));
         let is_power = |number: i128| number > 0 && number.count_ones() == 1;
         let lowest_bit = factor & -factor;
         let mut shifted = |power: i128| if power == 1 { a } else { self.with(Shl, a, power.ilog2().into()) };
@@ -81,30 +82,30 @@ impl Narrowed {
     }
 
     fn quotient(&mut self, a: NodeId, divisor: i128) -> Option<NodeId> {
-        let (ty, Range { low, high }) = (self[a].node.ty, self[a].range);
+        let (ty, Interval { least, greatest }) = (self[a].node.ty, self[a].range);
         let quotient = if divisor.count_ones() == 1 {
             // A shift rounds down, so a negative number is first raised.
-            let sign = if low < 0 { self.with(Shr, a, (8 * ty.bytes() - 1).into()) } else { self.integer(ty, 0) };
+            let sign = if least < 0 { self.with(Shr, a, (8 * ty.bytes() - 1).into()) } else { self.integer(ty, 0) };
             let raise = self.with(And, sign, divisor - 1);
-            let raised = if low < 0 { self.binary(Add, a, raise) } else { a };
+            let raised = if least < 0 { self.binary(Add, a, raise) } else { a };
             self.with(Shr, raised, divisor.ilog2().into())
-        } else if low < 0 {
+        } else if least < 0 {
             let wide = self.op(Op::Convert, &[a], Type::I64);
             let sign = self.with(Shr, wide, 63);
             let size = self.with_sign(wide, sign);
-            let size = self.within(size, Range::new(0, high.max(-low)));
-            let quotient = Some(size).filter(|&it| self[it].range.low >= 0 && low > i64::MIN.into());
+            let size = self.within(size, Interval::new(0, greatest.max(-least)));
+            let quotient = Some(size).filter(|&it| self[it].range.least >= 0 && least > i64::MIN.into());
             let quotient = self.quotient(quotient?, divisor)?;
             let signed = self.with_sign(quotient, sign);
             self.op(Op::Convert, &[signed], ty)
         } else {
-            let (factor, shift) = reciprocal(high, divisor)?;
+            let (factor, shift) = reciprocal(greatest, divisor)?;
             let wide = self.op(Op::Convert, &[a], Type::U64);
             let product = self.with(Mul, wide, factor);
             let quotient = self.with(Shr, product, shift.into());
             self.op(Op::Convert, &[quotient], ty)
         };
-        Some(self.within(quotient, Range::new(low / divisor, high / divisor)))
+        Some(self.within(quotient, Interval::new(least / divisor, greatest / divisor)))
     }
 
     /// Negates the lanes in which `sign` is -1, and leaves those in which it is 0.
@@ -113,12 +114,12 @@ impl Narrowed {
         self.binary(Sub, flipped, sign)
     }
 
-    fn remainder(&mut self, a: NodeId, divisor: i128) -> Option<NodeId> {
-        let (ty, Range { low, high }) = (self[a].node.ty, self[a].range);
-        if low >= 0 && divisor.count_ones() == 1 {
+    pub(super) fn remainder(&mut self, a: NodeId, divisor: i128) -> Option<NodeId> {
+        let (ty, Interval { least, greatest }) = (self[a].node.ty, self[a].range);
+        if least >= 0 && divisor.count_ones() == 1 {
             return Some(self.with(And, a, divisor - 1));
         }
-        let excess = if low >= 0 && high < 2 * divisor {
+        let excess = if least >= 0 && greatest < 2 * divisor {
             let [divisor, zero] = [divisor, 0].map(|constant| self.integer(ty, constant));
             let is_below = self.op(Op::Compare(Comparison::Lt), &[a, divisor], Type::Bool);
             self.rewrite(&Op::Select, &[is_below, zero, divisor], ty)?
@@ -127,15 +128,15 @@ impl Narrowed {
             self.multiple(quotient, divisor)
         };
         let remainder = self.binary(Sub, a, excess);
-        Some(self.within(remainder, Range::new(low.clamp(1 - divisor, 0), high.clamp(0, divisor - 1))))
+        Some(self.within(remainder, Interval::new(least.clamp(1 - divisor, 0), greatest.clamp(0, divisor - 1))))
     }
 
     /// Vectors saturate only to `I32`.
     fn float_to_integer(&mut self, a: NodeId, ty: Type) -> Option<NodeId> {
-        let range = Some(Range::of_type(ty)).filter(|range| range.fits(Type::I32))?;
-        let mut integer = self.push(Kind::Op(Op::Convert, [a][..].into()), Type::I32, Range::of_type(Type::I32), 4);
+        let range = Some(Interval::of(ty)).filter(|range| range.fits(Type::I32))?;
+        let mut integer = self.push(Kind::Op(Op::Convert, [a][..].into()), Type::I32, Interval::of(Type::I32), 4);
         if ty != Type::I32 {
-            for (op, end) in [(Op::Maximum, range.low), (Op::Minimum, range.high)] {
+            for (op, end) in [(Op::Maximum, range.least), (Op::Minimum, range.greatest)] {
                 let end = self.integer(Type::I32, end);
                 integer = self.op(op, &[integer, end], Type::I32);
             }
