@@ -1,6 +1,7 @@
 //! The seeded hash by which maps and sets find their keys. The word `hash` has no seed, and does not use this.
 
 use core::ffi::c_int;
+use core::ptr;
 
 use crate::global::Global;
 use crate::heap::{Borrowed, Text};
@@ -22,6 +23,11 @@ entries! {
     /// Adds a string to a hash that started from a seed.
     Pure fn mix_text(state: u64, text: Borrowed<Text>) -> u64 {
         mix_bytes(state, text.as_bytes())
+    }
+
+    /// A number that stands for a string of at most seven bytes and for no other, or 0 for a longer string.
+    Pure fn short_text(text: Borrowed<Text>) -> u64 {
+        short_form(text.as_bytes())
     }
 }
 
@@ -66,29 +72,52 @@ fn fold(a: u64, b: u64) -> u64 {
 #[inline(always)]
 fn mix_bytes(mut state: u64, bytes: &[u8]) -> u64 {
     let secret = state.rotate_left(32).wrapping_mul(MULTIPLIERS[0].wrapping_add(2 * bytes.len() as u64));
-    let (first, last) = if bytes.len() < 8 {
-        match (bytes.first_chunk(), bytes.last_chunk(), bytes) {
-            (Some(&first), Some(&last), _) => (u32::from_le_bytes(first).into(), u32::from_le_bytes(last).into()),
-            (.., &[first, ..]) => {
-                (first.into(), u16::from_le_bytes([bytes[bytes.len() / 2], bytes[bytes.len() - 1]]).into())
+    let (first, last) = match bytes.len() {
+        0 => (0, 0),
+        length @ 1..4 => (bytes[0].into(), u64::from(bytes[length / 2]) << 8 | u64::from(bytes[length - 1])),
+        4..=8 => ends(bytes, read_bytewise::<4>),
+        9..=16 => ends(bytes, read_bytewise::<8>),
+        length => {
+            let read = |word: &[u8; 8]| u64::from_le_bytes(*word);
+            for pair in bytes[..length - 1].as_chunks::<16>().0 {
+                let (first, last) = ends(pair, read);
+                state = fold(first ^ state, last ^ secret);
             }
-            _ => (0, 0),
+            ends(&bytes[length - 16..], read)
         }
-    } else {
-        for pair in bytes[..bytes.len() - 1].as_chunks::<16>().0 {
-            let (first, last) = ends(pair);
-            state = fold(first ^ state, last ^ secret);
-        }
-        ends(&bytes[bytes.len().saturating_sub(16)..])
     };
     fold(fold(first ^ state, last ^ secret), MULTIPLIERS[1])
 }
 
-/// The first and the last word of at least eight bytes.
+/// The bytes from the lowest place up, and in the highest their number plus one. Reads that overlap agree on what they share.
 #[inline(always)]
-fn ends(bytes: &[u8]) -> (u64, u64) {
-    let word = |chunk: Option<&[u8; 8]>| chunk.map_or(0, |&chunk| u64::from_le_bytes(chunk));
-    (word(bytes.first_chunk()), word(bytes.last_chunk()))
+fn short_form(bytes: &[u8]) -> u64 {
+    let length = bytes.len();
+    let placed = |index: usize| u64::from(bytes[index]) << (8 * index);
+    let packed = match length {
+        0 => 0,
+        1..4 => placed(0) | placed(length / 2) | placed(length - 1),
+        4..8 => {
+            let (first, last) = ends(bytes, read_bytewise::<4>);
+            first | last << (8 * (length - 4))
+        }
+        _ => return 0,
+    };
+    packed | (length as u64 + 1) << 56
+}
+
+/// The first and the last `N` of at least that many bytes, as numbers.
+#[inline(always)]
+fn ends<const N: usize>(bytes: &[u8], read: impl Fn(&[u8; N]) -> u64) -> (u64, u64) {
+    (bytes.first_chunk().map_or(0, &read), bytes.last_chunk().map_or(0, &read))
+}
+
+/// A short key has often just been written, in pieces. A load that spans two pending stores waits until every earlier
+/// instruction is done, so the cache misses of successive searches could not overlap. A load of one byte never spans two.
+#[inline(always)]
+fn read_bytewise<const N: usize>(bytes: &[u8; N]) -> u64 {
+    // SAFETY: a reference can be read. The read is volatile only so that it is not merged with the others.
+    (0..N).fold(0, |word, place| word | u64::from(unsafe { ptr::read_volatile(&bytes[place]) }) << (8 * place))
 }
 
 #[cfg(test)]
@@ -112,6 +141,17 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn a_short_form_holds_the_bytes_and_their_number() {
+        for length in 0..8 {
+            let bytes = &[0xFF, 0, 3, 4, 0x80, 6, 7][..length];
+            let mut expected = [0, 0, 0, 0, 0, 0, 0, length as u8 + 1];
+            expected[..length].copy_from_slice(bytes);
+            assert_eq!(short_form(bytes).to_le_bytes(), expected);
+        }
+        assert_eq!(short_form(&[1; 8]), 0);
     }
 
     #[test]

@@ -21,7 +21,7 @@ const MOST_BYTES: usize = 300;
 const MOST_ENTRIES: usize = 1000;
 
 /// How many words of a map's index come before its slots.
-const INDEX_HEADER: usize = 4;
+const INDEX_HEADER: usize = 5;
 
 pub(super) struct Summary {
     /// It ends in `…` if there was more.
@@ -170,8 +170,10 @@ impl<'a> Writer<'a> {
         let entry = self.struct_of(entry);
         let (entry_at, entry_count) = self.indexed(entries.0, entries.1);
         let (index_at, _) = self.indexed(index.0, index.1);
-        let [slot_count, gap_count, first] = [0, 1, 2].map(|word| index_at(word)[0] as usize);
-        let is_live = |&position: &usize| gap_count == 0 || index_at(INDEX_HEADER + slot_count + position)[0] != 0;
+        let [slot_count, gap_count, first, _, short_form_words] =
+            [0, 1, 2, 3, 4].map(|word| index_at(word)[0] as usize);
+        let hashes = INDEX_HEADER + slot_count + short_form_words;
+        let is_live = |&position: &usize| gap_count == 0 || index_at(hashes + position)[0] != 0;
         let closing = if entry_count - first > MOST_ENTRIES { "" } else { "}" };
         let live = (first..entry_count).take(MOST_ENTRIES).filter(is_live).map(entry_at);
         self.note_length(entry_count - gap_count);

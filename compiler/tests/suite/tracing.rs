@@ -99,6 +99,8 @@ fn values_are_shown_as_they_print() {
         "[Unit Unit]",
         "[1 Option::Some Option::None] Result::Err",
         "Map::new \"a\" [1] insert \"b\" [2] insert \"c\" [] insert \"b\" remove",
+        "Set::new 1 14 { str insert } for 1 9 { str remove } for \"12\" remove",
+        "Set::new [1] insert [2] insert [3] insert [2] remove",
         "Set::new 3 insert 1 insert",
         "[-1 3 ratio 4 2 ratio]",
         "[1.5 -2.0 Complex 0.0 1.0 Complex]",
