@@ -6,7 +6,7 @@ use super::{Level, Options};
 use crate::ir::Pass;
 use crate::optimise::arrays::{
     constant_lengths, forward_slices, fuse, hoist_allocations, hold_rows, map_in_place, read_first, split_arrays,
-    store_changed_fields,
+    stop_early, store_changed_fields,
 };
 use crate::optimise::branches::{
     combine_tests, form_switches, if_conversion, jump_threading, literal_searches, orient_branches, split_conditions,
@@ -108,6 +108,7 @@ const LOOPS: &[Step] = &[
     LICM,
     run(&fuse::PASS).then(&[SIMPLIFY, LICM]).up_to(12),
     LICM,
+    run(&stop_early::PASS).then_simplify(),
     run(&map_in_place::PASS).then_simplify(),
     run(&constant_lengths::PASS).then_simplify(),
     // Rotation shows a loop's induction variable, and gives it a preheader that runs only if the loop does.

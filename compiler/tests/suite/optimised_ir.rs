@@ -15,6 +15,8 @@ pub(crate) fn trials() -> Vec<Trial> {
         a_new_array_is_changed_without_a_test_for_sharing,
         a_for_loop_tests_its_variable_after_the_step,
         a_word_of_a_block_has_one_alias_region_whatever_it_holds,
+        looking_a_key_up_and_then_changing_it_searches_once,
+        the_ends_of_a_map_are_found_without_a_walk,
     ]
 }
 
@@ -93,4 +95,24 @@ fn a_for_loop_tests_its_variable_after_the_step() {
     let test = clif.lines().rfind(|line| line.contains(" = icmp") && line.contains(" ne ")).unwrap();
     let tested = test.split(" ne ").nth(1).unwrap().split(',').next().unwrap();
     assert!(clif.contains(&format!("{tested} = iadd")), "{clif}");
+}
+
+fn looking_a_key_up_and_then_changing_it_searches_once() {
+    let ir = ir("{ n } let Map::new 1 n { str { m k } let m k m k lookup 0 unwrap_or 1 + insert } for
+        1 n { 2 * str { m k } let m k has { m k remove } { m k 0 insert } if } for length print");
+    let main = ir.split("\n\n").find(|function| function.starts_with("entry")).unwrap();
+    // A search is either a call, or a copy that works out its key's short form once.
+    assert_eq!(main.matches("Call _find").count() + main.matches("short_text").count(), 2, "{main}");
+}
+
+fn the_ends_of_a_map_are_found_without_a_walk() {
+    for end in ["keys first", "keys 0 at", "keys last", "values first", "values last", "keys 3 take"] {
+        let sandbox = Sandbox::with_main(&format!(
+            "Map::new args {{ dup insert }} each {{ m }} let 1 9 {{ drop m {end} print }} for"
+        ));
+        let after = |pass| sandbox.stackc(&["build", "main.stk", "--dump-after", pass]).succeeds();
+        // The pass joins its test to the loop's own.
+        let tests = |ir: String| ir.rsplit("entry ").next().unwrap().matches(": bool = And").count();
+        assert_eq!(tests(after("stop-early")), tests(after("fuse")) + 1, "{end}");
+    }
 }

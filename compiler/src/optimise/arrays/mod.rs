@@ -10,5 +10,6 @@ mod live_range;
 pub(crate) mod map_in_place;
 pub(crate) mod read_first;
 pub(crate) mod split_arrays;
+pub(crate) mod stop_early;
 pub(crate) mod store_changed_fields;
 mod version_chain;

@@ -16,7 +16,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use super::splice::{clean_up, splice_calls};
 use crate::ir::analysis::{Context, Purity, callees, components, is_recursive};
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Function, FunctionId, Op, Pass, Program, Run, Terminator};
+use crate::ir::{BlockId, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator};
 
 pub(crate) static PASS: Pass =
     Pass { name: "inline", summary: "copies small functions into their callers", run: Run::OnProgram(run) };
@@ -155,7 +155,11 @@ impl Candidate {
         let may_save_allocations = (has_loop && types.any(|ty| context.element(ty).is_some()))
             || function.insts().any(|inst| matches!(inst.op, Op::MakeClosure(_) | Op::CallClosure));
         let never_returns = !function.blocks.values().any(|block| matches!(block.terminator, Terminator::Return(_)));
-        let size = if never_returns { usize::MAX } else { function.size() };
+        // A loop over wide elements is as worth removing as one over narrow ones, so their later fields do not count.
+        let is_later_field = |inst: &&Inst| may_save_allocations && matches!(inst.op, Op::ArrayGet(1..));
+        let usual_blocks = function.blocks.values().filter(|block| !block.is_dead_end());
+        let later_fields = usual_blocks.flat_map(|block| &block.insts).filter(is_later_field).count();
+        let size = if never_returns { usize::MAX } else { function.size().saturating_sub(later_fields) };
         Candidate { size, has_loop, may_save_allocations, is_called_once }
     }
 
