@@ -94,6 +94,8 @@ const CALLS: &[Step] = &[
     // Inlining the calls that became direct may reveal more closures.
     run(&specialise_closures::PASS).then(&[DEAD_FUNCTIONS, TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]).up_to(3),
     run(&defunctionalise::PASS).then(&[TAIL_RECURSION, INLINE, DEAD_FUNCTIONS]),
+    // The search of a map is still one call, and is by now known not to fail.
+    READ_FIRST,
     run(&inline_queries::PASS).then(&[DEAD_FUNCTIONS]),
     run(&prune_results::PASS),
     run(&prune_parameters::PASS),

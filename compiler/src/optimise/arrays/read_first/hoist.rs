@@ -1,7 +1,8 @@
 //! Makes the reads of an old version before the change, if that is the end of it.
 //!
 //! A read may then run where the program would not have made it, and before the check of its index. So it tests the
-//! index itself, and gives a value that nothing uses if that is out of range.
+//! index itself, and gives a value that nothing uses if that is out of range. A call that only reads may count on
+//! tests before it, so it moves only where it would have run anyway.
 
 use std::collections::BTreeMap;
 use std::{iter, mem};
@@ -9,12 +10,15 @@ use std::{iter, mem};
 use rustc_hash::FxHashMap;
 
 use super::{MOST_DEPTH, changed_operands, is_part};
-use crate::ir::analysis::{Context, Expressions, Point, Points};
+use crate::ir::analysis::{Context, Expressions, Point, Points, Purity};
 use crate::ir::edit::placeholder;
-use crate::ir::{BinaryOp, BlockId, Comparison, Edge, Function, Inst, Op, Terminator, Type, Value};
+use crate::ir::{BinaryOp, Block, BlockId, Comparison, Edge, Function, Inst, Op, Terminator, Type, Value};
 
 /// How many instructions may be copied for each read.
 const MOST_INSTS: usize = 24;
+
+/// How many blocks are visited on the paths that a call moves up.
+const MOST_BLOCKS: usize = 64;
 
 /// An instruction, or an edge into a loop, that may change a value.
 #[derive(Clone, Copy)]
@@ -28,8 +32,8 @@ struct Site {
 /// The instructions to copy to one point, each after those that it needs.
 type Copies = Vec<Inst>;
 
-pub(super) fn run(function: &mut Function, points: &Points, _: &Context) -> bool {
-    let hoister = Hoister { function, points, expressions: Expressions::new(function) };
+pub(super) fn run(function: &mut Function, points: &Points, context: &Context) -> bool {
+    let hoister = Hoister { function, points, context, expressions: Expressions::new(function) };
     let mut copies: BTreeMap<Point, Copies> = BTreeMap::new();
     // Where each read that is replaced has its copy.
     let mut reads: BTreeMap<Point, Point> = BTreeMap::new();
@@ -44,14 +48,22 @@ pub(super) fn run(function: &mut Function, points: &Points, _: &Context) -> bool
     for (&target, insts) in &mut copies {
         insts.retain_mut(|inst| {
             inst.args.iter_mut().for_each(|arg| *arg = names.get(&(target, *arg)).copied().unwrap_or(*arg));
-            let key = (target, inst.results[0]);
-            inst.results = function.values_like(&inst.results);
-            *names.entry(key).or_insert(inst.results[0]) == inst.results[0]
+            let is_new = !names.contains_key(&(target, inst.results[0]));
+            for result in &mut inst.results {
+                let ty = function.type_of(*result);
+                *result = *names.entry((target, *result)).or_insert_with(|| function.new_value(ty));
+            }
+            is_new
         });
     }
     for (read, &target) in &reads {
         let inst = &mut function.block_mut(read.block).insts[read.index];
-        *inst = Inst::assignment(inst.results[0], names[&(target, inst.results[0])]);
+        let copy_of = |value| names[&(target, value)];
+        match inst.results[..] {
+            [result] => *inst = Inst::assignment(result, copy_of(result)),
+            // With the same arguments, `simplify` merges the call with its copy.
+            _ => inst.args.iter_mut().for_each(|arg| *arg = names.get(&(target, *arg)).copied().unwrap_or(*arg)),
+        }
     }
     for (target, insts) in copies.into_iter().rev() {
         let rest = function.split_block(target.block, target.index);
@@ -64,6 +76,7 @@ pub(super) fn run(function: &mut Function, points: &Points, _: &Context) -> bool
 struct Hoister<'a> {
     function: &'a Function,
     points: &'a Points,
+    context: &'a Context,
     expressions: Expressions,
 }
 
@@ -137,7 +150,8 @@ impl Hoister<'_> {
     fn copy_read(&self, read: Point, target: Point, copies: &mut Copies) -> bool {
         let before = copies.len();
         let is_read = |inst: &&Inst| {
-            is_part(inst) || matches!(inst.op, Op::ArrayLength | Op::CharCount | Op::IsAscii | Op::CharAt | Op::BoxTag)
+            use Op::*;
+            is_part(inst) || matches!(inst.op, ArrayLength | CharCount | IsAscii | CharAt | BoxTag | Call(_))
         };
         let read = self.function.inst_at(read).filter(is_read);
         let is_copied = read.is_some_and(|read| self.copy(read, target, copies, &mut MOST_INSTS.clone()));
@@ -155,6 +169,11 @@ impl Hoister<'_> {
                 matches!(op, Some(&Op::BoxGet { variant: read, .. }) if read == variant)
                     && points.dominates(user.next(), target)
             }),
+            Op::Call(_) => {
+                self.context.purity(&inst.op) == Purity::Total
+                    && inst.results.iter().all(|&result| !function.type_of(result).is_counted())
+                    && inst.results.first().is_some_and(|&result| self.always_leads(target, points.definition(result)))
+            }
             _ => self.expressions.is_speculable(function, inst),
         };
         if !can_move || *budget == 0 {
@@ -167,6 +186,31 @@ impl Hoister<'_> {
         });
         copies.push(inst.clone());
         has_operands
+    }
+
+    /// Whether every path from one point soon reaches another, past nothing that may fail but a change.
+    fn always_leads(&self, from: Point, to: Point) -> bool {
+        let Hoister { function, points, context, .. } = *self;
+        let is_plain = |inst: &Inst| {
+            context.purity(&inst.op) == Purity::Total || changed_operands(function, inst).next().is_some()
+        };
+        let mut pending = vec![from];
+        for _ in 0..MOST_BLOCKS {
+            let Some(Point { block, index }) = pending.pop() else { return true };
+            let Block { insts, terminator, .. } = function.block(block);
+            let end = if block == to.block { to.index } else { insts.len() };
+            if !insts.get(index..end).is_some_and(|passed| passed.iter().all(is_plain)) {
+                return false;
+            }
+            if block != to.block {
+                let goes_on = |edge: &Edge| points.cfg.rank(edge.target) > points.cfg.rank(block);
+                if terminator.edges().next().is_none() || !terminator.edges().all(goes_on) {
+                    return false;
+                }
+                pending.extend(terminator.edges().map(|edge| Point::start_of(edge.target)));
+            }
+        }
+        false
     }
 }
 
