@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
 use super::{Cfg, Dominators};
-use crate::ir::{BlockId, Edge, Function, Inst, Value};
+use crate::ir::{BlockId, Function, Inst, Value};
 
 /// Just before the instruction with this index. The terminator's index is one past the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -86,6 +86,12 @@ impl Points {
         uses.take_while(move |&&(used, _)| used == value).map(|&(_, point)| point)
     }
 
+    /// The uses from a point to the end of its block.
+    pub(crate) fn uses_from(&self, value: Value, start: Point) -> impl Iterator<Item = Point> {
+        let uses = self.uses[self.uses.partition_point(|&entry| entry < (value, start))..].iter();
+        uses.take_while(move |&&(used, at)| used == value && at.block == start.block).map(|&(_, point)| point)
+    }
+
     /// A point dominates itself.
     pub(crate) fn dominates(&self, above: Point, below: Point) -> bool {
         if above.block == below.block {
@@ -127,25 +133,11 @@ impl Points {
         targets: impl Iterator<Item = Point> + Clone,
         barrier: BlockId,
     ) -> Vec<Point> {
-        self.reached_along(function, start, targets, barrier, |_, _| true)
-    }
-
-    /// The same, along only those edges out of blocks that `is_open` accepts.
-    pub(crate) fn reached_along(
-        &self,
-        function: &Function,
-        start: Point,
-        targets: impl Iterator<Item = Point> + Clone,
-        barrier: BlockId,
-        is_open: impl Fn(BlockId, &Edge) -> bool,
-    ) -> Vec<Point> {
         let mut ahead = self.leading_to(targets.clone(), barrier);
         let mut pending = vec![start.block];
         while let Some(block) = pending.pop() {
-            let edges = function.block(block).terminator.edges();
-            pending.extend(
-                edges.filter(|edge| is_open(block, edge) && ahead.remove(&edge.target)).map(|edge| edge.target),
-            );
+            let successors = function.block(block).terminator.edges().map(|edge| edge.target);
+            pending.extend(successors.filter(|successor| ahead.remove(successor)));
         }
         let is_entered = |block| block != barrier && !ahead.contains(&block);
         targets.filter(|to| is_entered(to.block) || (to.block == start.block && to.index >= start.index)).collect()

@@ -5,7 +5,7 @@ use std::ptr;
 
 use smallvec::SmallVec;
 
-use crate::ir::analysis::{Expression, Expressions, Point, Points};
+use crate::ir::analysis::{Expression, Expressions, Points};
 use crate::ir::{BlockId, Comparison, Edge, Function, Terminator, Type, Value};
 
 /// Through how many joins the outcome of a test is followed back.
@@ -14,7 +14,7 @@ const MOST_JOINS: usize = 3;
 /// A value plus a constant, or a constant alone.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Index {
-    pub(super) base: Option<Value>,
+    base: Option<Value>,
     offset: i64,
 }
 
@@ -22,7 +22,7 @@ pub(super) struct Index {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Place {
     pub(super) array: Value,
-    pub(super) field: u32,
+    field: u32,
     /// All that its index is known to equal. With none, it may be any element.
     pub(super) indices: SmallVec<[Index; 2]>,
 }
@@ -43,29 +43,24 @@ impl<'f> Body<'f> {
         Place { array, field, indices: SmallVec::from_slice(&[self.index(index)]) }
     }
 
-    /// Whether a loop may compute the index anew after a point, while the array is live. Later uses would then speak of
-    /// another element.
-    pub(super) fn may_outlive_index(&self, place: &Place, point: Point) -> bool {
-        let Body { function, points, .. } = self;
-        let home = points.definition(place.array).block;
-        let bases = place.indices.iter().filter_map(|index| index.base).map(|base| points.definition(base).block);
-        let inner = bases.filter(|&block| block != home && points.dominators.dominates(home, block));
-        let redefined = points.reached(function, point.next(), inner.map(Point::start_of), home);
-        redefined.into_iter().any(|start| !points.uses_after(function, place.array, start).is_empty())
-    }
-
-    /// The uses of the array after a point, on the paths that may have such an element.
-    pub(super) fn uses_after(&self, place: &Place, point: Point) -> Vec<Point> {
-        let (uses, home) = (self.points.uses(place.array), self.points.definition(place.array).block);
-        self.points.reached_along(self.function, point, uses, home, |block, edge| self.may_exist(place, block, edge))
-    }
-
-    /// The place as it is known where `args` have become `params`, given the position of its array among them.
-    pub(super) fn passed(&self, place: &Place, args: &[Value], params: &[Value], position: usize) -> Place {
+    /// The place as it is known in `array`, where `args` have become `params` and no other value is in scope.
+    pub(super) fn passed(&self, place: &Place, args: &[Value], params: &[Value], array: Value) -> Place {
         let named = params.iter().zip(args).filter(|&(_, &arg)| place.indices.contains(&self.index(arg)));
         let named = named.map(|(&param, _)| Index { base: Some(param), offset: 0 });
         let constants = place.indices.iter().copied().filter(|index| index.base.is_none());
-        Place { array: params[position], field: place.field, indices: constants.chain(named).collect() }
+        Place { array, field: place.field, indices: constants.chain(named).collect() }
+    }
+
+    /// The place as it is known in `array` at the end of an edge. An index whose value a loop will compute anew is
+    /// forgotten, since it would then name another element.
+    pub(super) fn across(&self, place: &Place, edge: &Edge, array: Value) -> Place {
+        let stays = |index: &&Index| {
+            let home = index.base.map(|base| self.points.definition(base).block);
+            home.is_some_and(|home| home != edge.target && self.points.dominators.dominates(home, edge.target))
+        };
+        let mut passed = self.passed(place, &edge.args, &self.function.block(edge.target).params, array);
+        passed.indices.extend(place.indices.iter().filter(stays).copied());
+        passed
     }
 
     fn index(&self, value: Value) -> Index {

@@ -53,9 +53,6 @@ impl<'p> Places<'p> {
     /// Whether a field of an element is dead at a point, where the array and the index must be available.
     pub(crate) fn is_dead(&mut self, body: &Body, array: Value, index: Value, field: u32, point: Point) -> bool {
         let place = body.place(array, index, field);
-        if body.may_outlive_index(&place, point) {
-            return false;
-        }
         loop {
             let fate = self.fate(body, &place, point, None);
             if self.unsettled.is_empty() {
@@ -69,7 +66,7 @@ impl<'p> Places<'p> {
     fn fate(&mut self, body: &Body, place: &Place, start: Point, asker: Option<usize>) -> Fate {
         let mut summarise = |callee, args: &[Value], position, place: &Place| {
             let params = self.program.function(callee).params();
-            let entry = self.summaries.entry((callee, body.passed(place, args, params, position)));
+            let entry = self.summaries.entry((callee, body.passed(place, args, params, params[position])));
             let number = entry.index();
             let summary = entry.or_insert_with(|| {
                 self.unsettled.push(number);

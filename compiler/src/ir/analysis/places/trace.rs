@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::body::{Body, Index, Place};
+use super::body::{Body, Place};
 use crate::ir::analysis::Point;
-use crate::ir::{Edge, FunctionId, Inst, Op, Terminator, Value};
+use crate::ir::{BlockId, FunctionId, Inst, Op, Terminator, Value};
 
 /// What becomes of a place.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +36,7 @@ impl Body<'_> {
             let mut summarise = |_, _: &[Value], _, _: &Place| Fate::GONE;
             let mut trace = Trace::new(self, &mut summarise);
             trace.follow(&place, self.points.definition(place.array));
-            arrays.extend(trace.versions.into_keys().chain([place.array]));
+            arrays.extend(trace.versions.into_keys().map(|(array, _)| array).chain([place.array]));
         }
         arrays
     }
@@ -48,35 +48,49 @@ type Summarise<'a> = dyn FnMut(FunctionId, &[Value], usize, &Place) -> Fate + 'a
 pub(super) struct Trace<'a> {
     body: &'a Body<'a>,
     summarise: &'a mut Summarise<'a>,
-    /// The later versions that still have the place. Where paths meet, only what all know of its index is kept.
-    versions: FxHashMap<Value, Place>,
-    pending: Vec<Value>,
+    /// The versions that still have the place, in each block that they reach. Where paths meet, only what all know of
+    /// its index is kept.
+    versions: FxHashMap<(Value, BlockId), Place>,
+    pending: Vec<(Value, Point)>,
+    /// The blocks at whose start each version is live.
+    live_in: FxHashMap<Value, FxHashSet<BlockId>>,
 }
 
 impl<'a> Trace<'a> {
     pub(super) fn new(body: &'a Body<'a>, summarise: &'a mut Summarise<'a>) -> Trace<'a> {
-        Trace { body, summarise, versions: FxHashMap::default(), pending: Vec::new() }
+        Trace { body, summarise, versions: FxHashMap::default(), pending: Vec::new(), live_in: FxHashMap::default() }
     }
 
     /// What becomes of a place from a point on.
     pub(super) fn follow(&mut self, place: &Place, start: Point) -> Fate {
-        let mut fate = self.visit_uses(place, start);
+        let mut fate = self.follow_block(place, start);
         while fate != Fate::MayBeRead
-            && let Some(array) = self.pending.pop()
+            && let Some((array, start)) = self.pending.pop()
         {
-            let place = self.versions[&array].clone();
-            fate = fate.or(self.visit_uses(&place, self.body.points.definition(array)));
+            let place = self.versions[&(array, start.block)].clone();
+            fate = fate.or(self.follow_block(&place, start));
         }
         fate
     }
 
-    fn visit_uses(&mut self, place: &Place, start: Point) -> Fate {
-        let uses = self.body.uses_after(place, start);
-        uses.into_iter().fold(Fate::GONE, |fate, point| fate.or(self.visit(place, point)))
+    fn follow_block(&mut self, place: &Place, start: Point) -> Fate {
+        let (body @ Body { function, points, .. }, array) = (self.body, place.array);
+        let edges = function.block(start.block).terminator.edges();
+        for edge in edges.filter(|edge| body.may_exist(place, start.block, edge)) {
+            let live_in = self.live_in.entry(array);
+            let live_in =
+                live_in.or_insert_with(|| points.leading_to(points.uses(array), points.definition(array).block));
+            let staying = live_in.contains(&edge.target).then_some(array);
+            let params = positions(&edge.args, place).map(|position| function.block(edge.target).params[position]);
+            params
+                .chain(staying)
+                .for_each(|next| self.add(body.across(place, edge, next), Point::start_of(edge.target)));
+        }
+        points.uses_from(array, start).fold(Fate::GONE, |fate, point| fate.or(self.visit(place, point)))
     }
 
     fn visit(&mut self, place: &Place, point: Point) -> Fate {
-        let (body, function) = (self.body, self.body.function);
+        let function = self.body.function;
         if let Some(inst) = function.inst_at(point) {
             return positions(&inst.args, place).fold(Fate::GONE, |fate, at| fate.or(self.operand(place, inst, at)));
         }
@@ -89,11 +103,7 @@ impl<'a> Trace<'a> {
                 .map(|position| (self.summarise)(*callee, args, position, place))
                 .fold(Fate::GONE, Fate::or),
             Terminator::TailCallClosure { .. } => Fate::MayBeRead,
-            terminator => {
-                let edges = terminator.edges().filter(|edge| body.may_exist(place, point.block, edge));
-                edges.for_each(|edge| self.cross(place, edge));
-                Fate::GONE
-            }
+            _ => Fate::GONE,
         }
     }
 
@@ -130,39 +140,23 @@ impl<'a> Trace<'a> {
         Fate::GONE
     }
 
-    /// A version keeps only the names for the index that are defined before it. No loop can then define one of them
-    /// anew while the version is live.
     fn derive(&mut self, place: &Place, array: Value) {
-        let points = &self.body.points;
-        let mut indices = place.indices.clone();
-        indices.retain(|index| index.base.is_none_or(|base| points.is_available(base, points.definition(array))));
-        self.add(Place { array, field: place.field, indices });
+        let mut place = place.clone();
+        place.array = array;
+        self.add(place, self.body.points.definition(array));
     }
 
-    fn cross(&mut self, place: &Place, edge: &Edge) {
-        let Body { function, points, .. } = self.body;
-        let stays = |index: &&Index| {
-            let home = index.base.map(|base| points.definition(base).block);
-            home.is_some_and(|home| home != edge.target && points.dominators.dominates(home, edge.target))
-        };
-        for position in positions(&edge.args, place) {
-            let mut passed = self.body.passed(place, &edge.args, &function.block(edge.target).params, position);
-            passed.indices.extend(place.indices.iter().filter(stays).copied());
-            self.add(passed);
-        }
-    }
-
-    fn add(&mut self, place: Place) {
+    fn add(&mut self, place: Place, start: Point) {
         let array = place.array;
-        if let Some(known) = self.versions.get_mut(&array) {
+        if let Some(known) = self.versions.get_mut(&(array, start.block)) {
             if known.indices.iter().all(|index| place.indices.contains(index)) {
                 return;
             }
             known.indices.retain(|index| place.indices.contains(index));
         } else {
-            self.versions.insert(array, place);
+            self.versions.insert((array, start.block), place);
         }
-        self.pending.push(array);
+        self.pending.push((array, start));
     }
 }
 

@@ -18,12 +18,13 @@
 //! c = ArraySet b j x    c = ArraySet b j x
 //! ```
 
+mod conflicts;
 mod hoist;
 mod sink;
 mod undo;
 mod untake;
 
-use std::{iter, mem};
+use std::mem;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -44,56 +45,14 @@ type Remedy = fn(&mut Function, &Points, &Context) -> bool;
 const REMEDIES: [Remedy; 6] = [untake::run, split_edges, sink::stores, hoist::run, sink::all, undo::run];
 
 fn run(function: &mut Function, context: &Context) -> bool {
-    if !may_use_old_version(function) {
-        return false;
-    }
-    let (mut points, mut changed) = (Points::new(function), false);
+    let Some(mut points) = conflicts::find(function) else { return false };
+    let mut changed = false;
     for remedy in REMEDIES {
         if remedy(function, &points, context) {
             (points, changed) = (Points::new(function), true);
         }
     }
     changed
-}
-
-/// A quick test, by the order of the blocks alone.
-fn may_use_old_version(function: &Function) -> bool {
-    if !function.has_references() {
-        return false;
-    }
-    let mut is_header = function.per_block(false);
-    for (id, block) in &function.blocks {
-        block.terminator.edges().for_each(|edge| is_header[edge.target] |= edge.target <= id);
-    }
-    let mut loads = Loads::default();
-    let (mut is_old, mut containers) = (function.per_value(false), function.per_value(None));
-    for (id, block) in &function.blocks {
-        for inst in &block.insts {
-            // A store to the table that a changed row came from is just what is expected.
-            let operands = &inst.args[usize::from(matches!(inst.op, Op::ArraySet(_)))..];
-            if operands.iter().any(|&arg| is_old[arg]) {
-                return true;
-            }
-            for value in changed_operands(function, inst) {
-                let around = iter::successors(Some(value), |&part| containers[part]);
-                around.take(1 + MOST_DEPTH).for_each(|old| is_old[old] = true);
-            }
-            if is_part(inst) {
-                containers[inst.results[0]] = Some(inst.args[0]);
-            } else if let Some(first) = loads.first_like(inst) {
-                (containers[inst.results[0]], is_old[inst.results[0]]) = (Some(first), is_old[first]);
-            }
-        }
-        if block.terminator.uses().any(|value| is_old[value]) {
-            return true;
-        }
-        // Whatever is passed to a loop may be changed there.
-        for edge in block.terminator.edges().filter(|edge| edge.target > id && is_header[edge.target]) {
-            let arrays = edge.args.iter().filter(|&&arg| function.type_of(arg).is_counted());
-            arrays.for_each(|&array| is_old[array] = true);
-        }
-    }
-    false
 }
 
 /// Any two loads of one field through pointers may give the same object.

@@ -126,6 +126,13 @@ impl Families {
             }
             let terminator = &function.block(block).terminator;
             terminator.uses().for_each(|value| families.note_use(function, points, value, function.end_of(block)));
+            for edge in terminator.edges().filter(|edge| !points.cfg.is_loop_header(edge.target)) {
+                for (&param, arg) in function.block(edge.target).params.iter().zip(&edge.args) {
+                    if let Some(&founder) = families.founders.get(arg).filter(|&founder| founder != arg) {
+                        families.founders.entry(param).or_insert(founder);
+                    }
+                }
+            }
         }
         families
     }
