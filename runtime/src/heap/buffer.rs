@@ -125,7 +125,8 @@ impl Buffer {
             if self.is_sole_user() && sharing::keeps_block(length * ty.stride, self.owner().block_bytes(ty.stride)) {
                 return self.take_over(0, length, ty);
             }
-            let copy = self.copy(0, length, ty);
+            // The only change that can be made to an empty array is to add to it.
+            let copy = if length == 0 { Buffer::allocate(SMALLEST_CAPACITY, ty.stride, 0) } else { self.copy(0, length, ty) };
             self.release(ty);
             copy
         }
