@@ -126,7 +126,8 @@ impl Buffer {
                 return self.take_over(0, length, ty);
             }
             // The only change that can be made to an empty array is to add to it.
-            let copy = if length == 0 { Buffer::allocate(SMALLEST_CAPACITY, ty.stride, 0) } else { self.copy(0, length, ty) };
+            let copy =
+                if length == 0 { Buffer::allocate(SMALLEST_CAPACITY, ty.stride, 0) } else { self.copy(0, length, ty) };
             self.release(ty);
             copy
         }

@@ -229,10 +229,12 @@ impl Simplifier<'_> {
     }
 
     /// `None` if the instruction may not be shared: it is impure, or makes an object, which sharing would cause to be
-    /// copied when it is changed.
+    /// copied when it is changed. A string is shared all the same: copying it costs no more than making it again, and a
+    /// key that is built twice must be seen to be the same.
     fn key(&mut self, inst: &Inst) -> Option<Key> {
         let is_read = matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::Select | Op::CellGet(_));
-        let makes_object = !is_read && inst.results.iter().any(|&result| self.function.type_of(result).is_counted());
+        let mut types = inst.results.iter().map(|&result| self.function.type_of(result));
+        let makes_object = !is_read && types.any(|ty| ty.is_counted() && !self.context.is_string(ty));
         if makes_object || self.context.purity(&inst.op) == Purity::Impure {
             return None;
         }

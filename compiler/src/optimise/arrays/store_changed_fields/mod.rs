@@ -21,7 +21,7 @@ use super::element_loop::Analyses;
 use crate::ir::analysis::{Context, Expressions, Uses};
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::LoopNest;
-use crate::ir::{Block, BlockId, Edge, Function, Inst, Op, Pass, Run, Value, Values};
+use crate::ir::{BlockId, Edge, Function, Inst, Op, Pass, Run, Value, Values};
 use plan::{EdgeId, Move};
 
 pub(crate) static PASS: Pass = Pass {
@@ -55,7 +55,6 @@ fn run(function: &mut Function, context: &Context) -> bool {
     }
     let mut landings = FxHashMap::default();
     for (edge, store) in moves.into_iter().flat_map(|found| found.stores) {
-        define_after_entry(function, store.results[0]);
         let landing = *landings.entry(edge).or_insert_with(|| split_edge(function, edge));
         function.block_mut(landing).insts.push(store);
     }
@@ -73,18 +72,6 @@ fn candidates<'f>(function: &'f Function, context: &Context) -> Vec<(BlockId, &'
         sets.retain(|(_, set)| params.contains(&set.args[2]));
     }
     sets
-}
-
-/// `restore_ssa` can treat a value as a variable only if the entry block does not define it.
-fn define_after_entry(function: &mut Function, value: Value) {
-    if function.block(BlockId::ENTRY).definitions().any(|defined| defined == value) {
-        let first = function.split_block(BlockId::ENTRY, function.block(BlockId::ENTRY).insts.len());
-        let renamed = function.new_value(function.type_of(value));
-        function.block_mut(first).insts.push(Inst::assignment(value, renamed));
-        let Block { params, insts, .. } = function.block_mut(BlockId::ENTRY);
-        let definitions = params.iter_mut().chain(insts.iter_mut().flat_map(|inst| &mut inst.results));
-        definitions.filter(|defined| **defined == value).for_each(|defined| *defined = renamed);
-    }
 }
 
 /// Leads an edge through a new block, which it gives.
