@@ -21,7 +21,7 @@ use super::element_loop::Analyses;
 use crate::ir::analysis::{Context, Expressions, Uses};
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Edge, Function, Inst, Op, Pass, Run, Value, Values};
+use crate::ir::{BlockId, Edge, Function, Inst, Op, Pass, Run, Values};
 use plan::{EdgeId, Move};
 
 pub(crate) static PASS: Pass = Pass {
