@@ -31,6 +31,7 @@ mod io;
 mod math;
 mod number;
 mod os;
+mod random;
 pub mod system;
 mod text;
 

@@ -93,6 +93,7 @@ pub(super) fn body_of(name: &str) -> Option<Body> {
         "parts_key_hash" => Body::Derived(Derived::Hash("_mix_key")),
         "parts_show" => Body::Derived(Derived::Show),
         "has_own_str" => Body::HasOwn("str"),
+        "has_own_less" => Body::HasOwn("<"),
         "has_own_eq" => Body::HasOwn("=="),
         "has_own_hash" => Body::HasOwn("hash"),
         name => Body::Intrinsic(Intrinsic::named(name)?),

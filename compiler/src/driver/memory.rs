@@ -15,6 +15,8 @@ pub(super) fn tune_allocator() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: this only sets a parameter of the allocator.
     unsafe {
+        // Fast bins are merged again and again, which costs a build more than they save.
+        libc::mallopt(libc::M_MXFAST, 0);
         match address_space_limit() {
             // Each thread's arena would reserve 64 MiB.
             Some(_) => libc::mallopt(libc::M_ARENA_MAX, 1),

@@ -45,6 +45,20 @@ impl Entry {
         descriptions().position(|entry| entry.name == name).map(|index| Entry(index as u16))
     }
 
+    /// Whether the library calls it only on a path that is seldom taken, such as for a char that is not ASCII.
+    pub fn is_rare(self) -> bool {
+        const RARE: [&str; 7] = [
+            "is_alphabetic",
+            "is_whitespace",
+            "is_uppercase",
+            "is_lowercase",
+            "upper_char",
+            "lower_char",
+            "fair_state",
+        ];
+        RARE.contains(&self.describe().name)
+    }
+
     pub fn describe(self) -> &'static Description {
         descriptions().nth(usize::from(self.0)).expect("entries come from the tables")
     }

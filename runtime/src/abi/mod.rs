@@ -26,6 +26,7 @@ const TABLES: &[&[Description]] = &[
     crate::number::ratio::ENTRIES,
     #[cfg(not(standalone))]
     crate::probe::ENTRIES,
+    crate::random::ENTRIES,
     crate::system::ENTRIES,
     crate::text::build::ENTRIES,
     crate::text::encoding::ENTRIES,

@@ -18,6 +18,7 @@ pub(crate) unsafe fn copy_bytes(from: &[u8], to: *mut u8) {
             2..4 => copy_ends(2),
             4..8 => copy_ends(4),
             8..=16 => copy_ends(8),
+            17..=32 => copy_ends(16),
             length => to.copy_from_nonoverlapping(from.as_ptr(), length),
         }
     }

@@ -9,7 +9,7 @@ use super::memory::Memory;
 use crate::codegen::layout;
 
 /// The capacity with which a string that is built from nothing starts.
-const FIRST_ROOM: usize = 15;
+const FIRST_ROOM: usize = 7;
 
 impl Emitter<'_> {
     /// Gives the string, and if asked its cache: see [`Op::AppendChar`](crate::ir::Op::AppendChar).

@@ -4,13 +4,14 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Value, types};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
+use stackc_runtime::abi::layout::short_room;
 use stackc_runtime::abi::site;
 
 use super::{Lowered, convention};
 use crate::codegen::Unit;
-use crate::codegen::symbol::Symbol;
+use crate::codegen::symbol::{Static, Symbol};
 use crate::ir::{Position, Type};
 
 pub(super) type Values = SmallVec<[Value; 4]>;
@@ -25,6 +26,8 @@ pub(super) struct Emitter<'a> {
     pub(super) return_area: Option<clif::StackSlot>,
     /// An array that the current instruction works on, and its storage.
     pub(super) known_storage: Option<(Value, Value)>,
+    /// The addresses of static strings that are short.
+    pub(super) short_literals: FxHashSet<Value>,
     symbols: IndexSet<Symbol, FxBuildHasher>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
     globals: FxHashMap<Symbol, clif::GlobalValue>,
@@ -55,6 +58,7 @@ impl<'a> Emitter<'a> {
             unit,
             return_area: None,
             known_storage: None,
+            short_literals: FxHashSet::default(),
             symbols: IndexSet::default(),
             callees: FxHashMap::default(),
             globals: FxHashMap::default(),
@@ -137,6 +141,8 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn address_of(&mut self, symbol: Symbol) -> Value {
+        let is_short_literal =
+            matches!(&symbol, Symbol::Static(Static::Text(text)) if short_room(text.len()).is_some());
         let global = self.globals.get(&symbol).copied().unwrap_or_else(|| {
             let (name, colocated) = (self.name(symbol.clone()), self.unit.is_linked);
             let data = clif::GlobalValueData::Symbol { name, offset: 0.into(), colocated, tls: false };
@@ -144,7 +150,9 @@ impl<'a> Emitter<'a> {
             self.globals.insert(symbol, global);
             global
         });
-        self.ins().symbol_value(WORD, global)
+        let address = self.ins().symbol_value(WORD, global);
+        self.short_literals.extend(is_short_literal.then_some(address));
+        address
     }
 
     /// A block that is as cold as the current one.

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::emitter::{Emitter, Values, block_args, machine_type};
 use super::storage::Hoisted;
 use crate::ir::analysis::Cfg;
-use crate::ir::{BlockId, Edge, Function, Terminator, Value};
+use crate::ir::{BlockId, Edge, Function, Inst, Op, Terminator, Value};
 use crate::passes::Level;
 
 /// `params` are those of the Cranelift function, whose entry block is open.
@@ -45,7 +45,7 @@ struct Body<'a, 'e> {
 }
 
 impl Body<'_, '_> {
-    /// A block is cold if it can only lead to a failure.
+    /// A block is cold if it can only lead to a failure, or makes a rare call.
     fn create_blocks(&mut self, order: &[BlockId]) {
         let mut always_fails = self.function.per_block(false);
         for &id in order.iter().rev() {
@@ -58,7 +58,8 @@ impl Body<'_, '_> {
             let params = self.function.block(id).params.iter();
             let types: Vec<_> = params.map(|&param| machine_type(self.function.type_of(param))).collect();
             let block = *self.blocks[id].insert(self.emitter.new_block(&types));
-            if always_fails[id] {
+            let is_rare = |inst: &Inst| matches!(inst.op, Op::CallRuntime(entry) if entry.is_rare());
+            if always_fails[id] || self.function.block(id).insts.iter().any(is_rare) {
                 self.emitter.builder.set_cold_block(block);
             }
         }

@@ -40,6 +40,7 @@ impl Emitter<'_> {
                 return self.append_char(args[0], args[1], false);
             }
             Op::AppendChar => return self.append_with_cache(args[0], args[1], [args[2], args[3], args[4]]),
+            Op::CallRuntime(entry) if entry.is_rare() => self.call_runtime_rarely(entry.describe().name, args),
             Op::CallRuntime(entry) => return self.call(Symbol::Runtime(entry), args),
             Op::CallExtern(id) => return self.call_extern(id, args),
             Op::MakeClosure(id) => self.make_closure(id, args),

@@ -19,6 +19,7 @@ impl Emitter<'_> {
     pub(super) fn storage(&mut self, array: clif::Value, heap: HeapId) -> clif::Value {
         let skew = match self.known_storage {
             Some((known, storage)) if known == array => return storage,
+            _ if self.short_literals.contains(&array) => self.word(layout::SHORT_SKEW),
             _ if self.is_string(heap) => self.string_skew(array),
             _ if self.unit.may_be_sliced(heap) => self.load(Memory::Block, WORD, array, layout::SKEW),
             _ => return array,

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{self, IsTerminal};
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -75,7 +76,8 @@ impl Build {
         let builder = Builder::new(self.code, &self.target)?;
         self.tools.check(&builder)?;
         let disk = Disk::default();
-        let checked = reporter.checked(&disk, &Root::named(&file), self.check)?;
+        // Freeing it would only delay the end of the process.
+        let checked = ManuallyDrop::new(reporter.checked(&disk, &Root::named(&file), self.check)?);
         let destination = self.destination(&file, builder.target);
         if destination.is_none() && matches!(self.emit, Emit::Obj | Emit::Exe) && io::stdout().is_terminal() {
             return Err(Failure::usage("this output is not text, and standard output is a terminal")

@@ -4,8 +4,9 @@
 //! selected operands.
 //!
 //! Needs: simplified code, in which each side is at most one block before the join.
-//! Proves: each instruction is safe to run on the wrong side, or has its counterpart there. What is selected is neither
-//! a float nor a reference, and the needless work is within a limit. [`descents`] has the rest of the cost model.
+//! Proves: each instruction is safe to run on the wrong side, or has its counterpart there. What is selected is no
+//! reference, nor a float other than a least or greatest, and the needless work is within a limit.
+//! [`descents`] has the rest of the cost model.
 //!
 //! ```text
 //! b1(): Branch c b2 b3(x)        b1(): y = Neg x; Jump b3(Select c y x)
@@ -16,10 +17,12 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
 use super::descents;
-use crate::ir::analysis::{Context, Expressions, incoming_counts};
+use crate::ir::analysis::{Context, Expression, Expressions, incoming_counts};
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::LoopNest;
-use crate::ir::{BinaryOp, Block, BlockId, Edge, Function, Inst, Op, Pass, Position, Run, Terminator, Value, Values};
+use crate::ir::{
+    BinaryOp, Block, BlockId, Comparison, Edge, Function, Inst, Op, Pass, Position, Run, Terminator, Value, Values,
+};
 
 pub(crate) static PASS: Pass = Pass {
     name: "if-conversion",
@@ -29,6 +32,8 @@ pub(crate) static PASS: Pass = Pass {
 
 /// The most work that may be done needlessly, selects included.
 const LARGEST_COST: usize = 7;
+/// The same where both sides store, as in a merge. They are then equally likely, so the branch would often be missed.
+const LARGEST_MERGE_COST: usize = 12;
 const LARGEST_ARM: usize = 10;
 
 fn run(function: &mut Function, context: &Context) -> bool {
@@ -147,7 +152,8 @@ impl Merger<'_> {
             }
         }
         let args = self.select(&arms[0].onward.args, &arms[1].onward.args)?;
-        (self.cost <= LARGEST_COST).then_some((self.insts, args))
+        let is_merge = self.insts.iter().any(|inst| inst.op.changes_array());
+        (self.cost <= if is_merge { LARGEST_MERGE_COST } else { LARGEST_COST }).then_some((self.insts, args))
     }
 
     /// Takes instructions for as long as they are safe to run on either side, and gives the first that is not.
@@ -172,8 +178,12 @@ impl Merger<'_> {
             if a == b {
                 return Some(a);
             }
-            // Few processors can select floats without a branch, and a selected reference would have to be counted.
-            if ty.is_float() || ty.is_counted() {
+            // x86-64 can select only the lesser or greater float without a branch. A reference would have to be counted.
+            let is_extreme = matches!(
+                self.expressions.of(self.condition),
+                Expression::Compare(Comparison::Lt, x, y) if [(a, b), (b, a)].contains(&(x, y))
+            );
+            if (ty.is_float() && !is_extreme) || ty.is_counted() {
                 return None;
             }
             let result = self.function.new_value(ty);

@@ -17,7 +17,7 @@ impl Simplifier<'_> {
                 let length = self.known_length(&inst.op, subject)?;
                 Some(Rewrite::Value(self.integer(Type::I64, length as i64)))
             }
-            Op::IsAscii | Op::CallRuntime(_) => self.rewrite_text(inst),
+            Op::IsAscii | Op::CharAt | Op::CallRuntime(_) => self.rewrite_text(inst),
             Op::ArrayGet(field) => self.known_field(subject, inst.args[1], field).map(Rewrite::Value),
             // Putting back a struct with one new field stores only that field.
             Op::ArraySet(field) => {

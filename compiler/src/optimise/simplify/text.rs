@@ -3,7 +3,7 @@
 use stackc_runtime::abi::Entry;
 
 use super::value_numbering::{Rewrite, Simplifier};
-use crate::ir::{Constant, Inst, Op, Type, Value, Values};
+use crate::ir::{BinaryOp, Constant, Inst, Op, Type, Value, Values};
 
 impl Simplifier<'_> {
     pub(super) fn rewrite_text(&mut self, inst: &Inst) -> Option<Rewrite> {
@@ -11,6 +11,11 @@ impl Simplifier<'_> {
             Op::IsAscii => {
                 let is_ascii = self.known_text(inst.args[0])?.is_ascii();
                 Some(Rewrite::Value(self.integer(Type::Bool, is_ascii.into())))
+            }
+            Op::CharAt if self.known_text(inst.args[0])?.is_ascii() => {
+                let (byte, mask) = (self.emit(Op::ArrayGet(0), &inst.args, Type::U8), self.integer(Type::U8, 0x7F));
+                let masked = self.emit(Op::Binary(BinaryOp::And), &[byte, mask], Type::U8);
+                Some(Rewrite::Inst(Op::Convert, Values::from_slice(&[masked])))
             }
             Op::CallRuntime(entry) if entry.describe().name == "append_text" => self.append(inst.args[0], inst.args[1]),
             _ => None,
