@@ -62,6 +62,7 @@ const THREAD_JUMPS: Step = run(&jump_threading::PASS).then_simplify().up_to(jump
 const LICM: Step = run(&licm::PASS).then_simplify();
 const BOUNDS_CHECKS: Step = run(&bounds_checks::PASS).then(&[SIMPLIFY, LICM]);
 const READ_FIRST: Step = run(&read_first::PASS).then_simplify();
+const FORWARD_SLICES: Step = run(&forward_slices::PASS).then_simplify();
 const TAIL_RECURSION: Step = run(&tail_recursion::PASS);
 const INLINE: Step = run(&inline::PASS);
 const DEAD_FUNCTIONS: Step = run(&dead_functions::PASS);
@@ -104,11 +105,11 @@ const CALLS: &[Step] = &[
 ];
 
 const LOOPS: &[Step] = &[
-    run(&forward_slices::PASS).then_simplify(),
+    FORWARD_SLICES,
     run(&literal_searches::PASS).then_simplify(),
     READ_FIRST,
     LICM,
-    run(&fuse::PASS).then(&[SIMPLIFY, LICM]).up_to(12),
+    run(&fuse::PASS).then(&[SIMPLIFY, FORWARD_SLICES, LICM]).up_to(12),
     LICM,
     run(&stop_early::PASS).then_simplify(),
     run(&map_in_place::PASS).then_simplify(),

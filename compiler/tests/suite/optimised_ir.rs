@@ -67,7 +67,10 @@ fn an_option_that_is_matched_at_once_is_never_made() {
 fn setting_one_field_of_an_element_stores_only_that() {
     let ir = ir("(i64 i64 i64 --) { x: y: z: } ::Point struct
         1 2 3 Point fill dup 2 at 7 ::y set 2 swap put print");
-    assert_count(&ir, "ArraySet", 1);
+    // `fill` stores each field once.
+    for (store, count) in [("ArraySet(0)", 1), ("ArraySet(1)", 2), ("ArraySet(2)", 1)] {
+        assert_count(&ir, store, count);
+    }
 }
 
 fn a_new_array_is_changed_without_a_test_for_sharing() {

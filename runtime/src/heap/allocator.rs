@@ -4,9 +4,9 @@
 
 use core::ptr::{self, NonNull};
 
+use super::spares;
 use crate::abi::layout::{Allocator, LARGEST_SMALL_BLOCK, size_class};
 use crate::global::Global;
-use crate::platform;
 
 const CLASSES: usize = size_class(LARGEST_SMALL_BLOCK) + 1;
 
@@ -77,7 +77,7 @@ fn refill_and_allocate(bytes: usize) -> Option<NonNull<u8>> {
 
 #[inline(never)]
 fn allocate_large(bytes: usize) -> Option<NonNull<u8>> {
-    let memory = platform::allocate(bytes.checked_add(LARGE_OFFSET)?)?;
+    let memory = spares::allocate(bytes.checked_add(LARGE_OFFSET)?)?;
     with_allocator(|allocator| allocator.allocations += 1);
     BLOCKS.set(BLOCKS.get() + 1);
     // SAFETY: the memory is larger than the offset.
@@ -102,7 +102,7 @@ pub(super) unsafe fn tally(block: NonNull<u8>) -> NonNull<usize> {
 fn cut_batch(class: usize) -> Option<NonNull<u8>> {
     let (mut start, mut left) = UNCUT.get();
     if left < BATCH_BYTES {
-        (start, left) = (platform::allocate(CHUNK_BYTES)?.as_ptr(), CHUNK_BYTES);
+        (start, left) = (spares::allocate(CHUNK_BYTES)?.as_ptr(), CHUNK_BYTES);
     }
     let size = class * 8;
     let count = BATCH_BYTES / size;
@@ -124,7 +124,7 @@ pub(super) unsafe fn free(block: NonNull<u8>, bytes: usize) {
     if bytes > LARGEST_SMALL_BLOCK {
         BLOCKS.set(BLOCKS.get() - 1);
         // SAFETY: a large block lies this far into memory from the platform.
-        unsafe { platform::release(block.sub(LARGE_OFFSET)) };
+        unsafe { spares::release(block.sub(LARGE_OFFSET), bytes + LARGE_OFFSET) };
     } else {
         // SAFETY: the caller's promise.
         unsafe { free_small(block, bytes) }
@@ -151,7 +151,9 @@ pub(super) unsafe fn grow(block: NonNull<u8>, old_bytes: usize, new_bytes: usize
         with_allocator(|allocator| allocator.allocations += 1);
         let size = new_bytes.checked_add(LARGE_OFFSET)?;
         // SAFETY: both blocks are large, so they lie at the same offset into memory from the platform.
-        return unsafe { Some(platform::resize(block.sub(LARGE_OFFSET), size)?.add(LARGE_OFFSET)) };
+        return unsafe {
+            Some(spares::resize(block.sub(LARGE_OFFSET), old_bytes + LARGE_OFFSET, size)?.add(LARGE_OFFSET))
+        };
     }
     let grown = allocate(new_bytes)?;
     // SAFETY: the blocks are distinct, both hold `old_bytes`, and the caller gives up the old one.

@@ -7,6 +7,7 @@ mod buffer;
 mod copy;
 mod entries;
 mod sharing;
+mod spares;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -1,9 +1,9 @@
 //! Whether a slice shares its owner's block, or is a copy.
 //!
 //! Sharing takes constant time, but keeps the whole block alive, and makes a change to either side copy that side. So a
-//! slice of a quarter of the block or more is shared, and one below a thousandth is copied. Those between are copied
-//! until the copies add up to the size of the block. By then copying has cost as much as making the block did, and
-//! sharing can no longer cost more than copying would have.
+//! slice of a quarter of the block or more is shared. Smaller ones are copied until the copies add up to the size of the
+//! block. By then copying has cost as much as making the block did, and sharing can no longer cost more than copying
+//! would have. A slice that takes a bounded time to copy, and would waste the most, is never shared.
 
 use core::ptr::NonNull;
 
@@ -12,8 +12,9 @@ use crate::abi::layout::{IMMORTAL, LARGEST_SMALL_BLOCK};
 
 /// A slice may keep alive a block this many times its size.
 const USUAL_WASTE: usize = 4;
-/// The same, once the block has been sliced over and over.
+/// The same for a slice of up to [`QUICK_BYTES`], once the block has been sliced over and over.
 const MOST_WASTE: usize = 1024;
+const QUICK_BYTES: usize = 4096;
 
 /// Whether a slice that is the block's only user should keep it, and not move to a smaller one.
 #[inline]
@@ -37,7 +38,7 @@ pub(super) unsafe fn shares_block(block: NonNull<u8>, slice_bytes: usize, block_
         if keeps_block(slice_bytes, block_bytes) || block.cast::<usize>().read() > IMMORTAL / 2 {
             return true;
         }
-        if slice_bytes < block_bytes / MOST_WASTE {
+        if slice_bytes <= QUICK_BYTES && slice_bytes < block_bytes / MOST_WASTE {
             return false;
         }
         let copied = allocator::tally(block).as_mut();

@@ -168,6 +168,7 @@ impl Candidate {
         match hotness {
             Hotness::Repeated if self.is_called_once => LARGE,
             Hotness::Repeated => MEDIUM,
+            Hotness::Once | Hotness::Unknown if self.may_save_allocations && self.is_called_once => MEDIUM,
             Hotness::Once | Hotness::Unknown if self.may_save_allocations => SMALL,
             Hotness::Unknown if !self.has_loop => SMALL,
             _ => TINY,

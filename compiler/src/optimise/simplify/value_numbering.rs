@@ -40,6 +40,8 @@ pub(super) struct Simplifier<'a> {
     /// blocks that its own block dominates.
     computed: FxHashMap<Key, (BlockId, Values)>,
     tested: FxHashMap<Value, (BlockId, Value)>,
+    /// For a string that was built again from the same parts, such as a map's key, the first one.
+    equal_strings: FxHashMap<Value, Value>,
     block: BlockId,
     position: Position,
 }
@@ -62,6 +64,7 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
         constants: FxHashMap::with_capacity_and_hasher(function.block(BlockId::ENTRY).insts.len() + 4, FxBuildHasher),
         computed: FxHashMap::with_capacity_and_hasher(function.insts().count(), FxBuildHasher),
         tested: FxHashMap::default(),
+        equal_strings: FxHashMap::default(),
         block: BlockId::ENTRY,
         position: Position::default(),
         function,
@@ -201,10 +204,11 @@ impl Simplifier<'_> {
             }
         }
         if let Some(key) = self.key(&inst) {
-            if let Some(results) = self.lookup(&key) {
-                return results.clone();
+            match self.lookup(&key).cloned() {
+                Some(earlier) if self.makes_string(&inst) => _ = self.equal_strings.insert(inst.results[0], earlier[0]),
+                Some(earlier) => return earlier,
+                None => _ = self.computed.insert(key, (self.block, inst.results.clone())),
             }
-            self.computed.insert(key, (self.block, inst.results.clone()));
         }
         let results = inst.results.clone();
         self.push(self.block, inst);
@@ -229,17 +233,18 @@ impl Simplifier<'_> {
     }
 
     /// `None` if the instruction may not be shared: it is impure, or makes an object, which sharing would cause to be
-    /// copied when it is changed. A string is shared all the same: copying it costs no more than making it again, and a
-    /// key that is built twice must be seen to be the same.
+    /// copied when it is changed. One that makes just a string has a key, but only to show which strings are equal.
     fn key(&mut self, inst: &Inst) -> Option<Key> {
         let is_read = matches!(inst.op, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::Select | Op::CellGet(_));
-        let mut types = inst.results.iter().map(|&result| self.function.type_of(result));
-        let makes_object = !is_read && types.any(|ty| ty.is_counted() && !self.context.is_string(ty));
-        if makes_object || self.context.purity(&inst.op) == Purity::Impure {
+        let makes_object = !is_read && inst.results.iter().any(|&result| self.function.type_of(result).is_counted());
+        if (makes_object && !self.makes_string(inst)) || self.context.purity(&inst.op) == Purity::Impure {
             return None;
         }
         // The first of two checks or calls is the one that fails, so their sites need not agree.
         let mut args = Values::from_slice(self.context.args_without_site(inst));
+        if !self.equal_strings.is_empty() {
+            args.iter_mut().for_each(|arg| *arg = self.equal_strings.get(arg).copied().unwrap_or(*arg));
+        }
         match inst.op {
             Op::Force(_) => args.clear(),
             Op::CheckDivisor => args = Values::from_slice(&args[1..2]),
@@ -248,6 +253,11 @@ impl Simplifier<'_> {
             _ => {}
         }
         Some((inst.op.clone(), args, inst.results.first().map(|&result| self.function.type_of(result))))
+    }
+
+    fn makes_string(&self, inst: &Inst) -> bool {
+        matches!(inst.op, Op::Call(_) | Op::CallRuntime(_))
+            && matches!(inst.results[..], [result] if self.context.is_string(self.function.type_of(result)))
     }
 
     pub(super) fn lookup(&self, key: &Key) -> Option<&Values> {

@@ -5,7 +5,6 @@
 use std::cmp::Reverse;
 use std::iter;
 
-use super::changed_operands;
 use crate::ir::analysis::{Context, Point, Points};
 use crate::ir::{Function, Inst, Op, Type, Value};
 
@@ -62,11 +61,15 @@ fn plan(function: &Function, points: &Points, start: Point) -> Option<Plan> {
     firsts.retain(|&first| !all.iter().any(|&other| other != first && points.dominates(other, first)));
     let reaches_first =
         |from: Point| !points.reached(function, from.next(), firsts.iter().copied(), start.block).is_empty();
-    let changes_new = |&user: &Point| match function.inst_at(user) {
-        Some(inst) => changed_operands(function, inst).any(|arg| arg == new),
+    // Reversing a version that has been stored somewhere would copy it after all.
+    let keeps_new = |&user: &Point| match function.inst_at(user) {
+        Some(inst) => {
+            inst.results.iter().any(|&result| function.type_of(result).is_counted())
+                && inst.args.iter().enumerate().any(|(index, &arg)| arg == new && inst.op.consumes(index))
+        }
         None => true,
     };
-    if points.uses(new).filter(changes_new).chain(firsts.iter().copied()).any(reaches_first) {
+    if points.uses(new).filter(keeps_new).chain(firsts.iter().copied()).any(reaches_first) {
         return None;
     }
     let first_for = |user| firsts.iter().copied().find(|&first| points.dominates(first, user));

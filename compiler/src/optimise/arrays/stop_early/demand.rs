@@ -68,7 +68,7 @@ impl Search<'_> {
                 self.demand.reads_last = true;
                 Some(())
             }
-            (Op::ArrayGet(_), &[_, index]) => self.read_up_to(index),
+            (Op::ArrayGet(_), &[_, index]) => self.read_up_to(self.count_for(index).unwrap_or(index)),
             (Op::ArrayExtend, &[target, _, start, count]) if target != self.array && self.is_zero(start) => {
                 self.read_up_to(count)
             }
@@ -97,6 +97,13 @@ impl Search<'_> {
             _ => false,
         };
         fits.then_some(())
+    }
+
+    /// The count of the element loop that has this index.
+    fn count_for(&self, index: Value) -> Option<Value> {
+        let nest = &self.analyses.nest;
+        let elements = self.analyses.element_loop(nest.loops.innermost(nest.def_blocks[index])?)?;
+        (elements.index == index).then_some(elements.count)
     }
 
     fn read_up_to(&mut self, end: Value) -> Option<()> {
