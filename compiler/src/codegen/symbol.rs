@@ -39,6 +39,9 @@ pub(super) enum Routine {
     ReleaseElements(HeapId),
     /// Calls an entry whose arguments and one result are all words, and leaves every register as it was.
     Preserving(Entry),
+    /// As `Preserving`, of `grow_array` and `unshare_array`, but these deal with a small array themselves.
+    GrowSmall,
+    UnshareSmall,
 }
 
 /// A function whose first parameters come from a closure.
@@ -76,6 +79,8 @@ impl Routine {
             Routine::Free(heap) => format!("heap{}.free", heap.index()),
             Routine::RetainElements(heap) => format!("heap{}.retain", heap.index()),
             Routine::ReleaseElements(heap) => format!("heap{}.release", heap.index()),
+            Routine::GrowSmall => "grow_array.small".to_owned(),
+            Routine::UnshareSmall => "unshare_array.small".to_owned(),
             Routine::Preserving(entry) => format!("{}.preserving", entry.describe().name),
         }
     }

@@ -8,6 +8,7 @@
 //! entry block, and its arithmetic in canonical form. `tests/ir` has exact examples of every pass.
 
 pub(crate) mod arrays;
+mod ascii;
 pub(crate) mod branches;
 pub(crate) mod calls;
 pub(crate) mod constants;

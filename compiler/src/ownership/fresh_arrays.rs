@@ -8,6 +8,7 @@
 //! ```
 
 use rustc_hash::FxHashSet;
+use stackc_runtime::abi::layout::SMALLEST_CAPACITY;
 
 use crate::ir::analysis::Context;
 use crate::ir::{BlockId, Constant, Function, Inst, Op, Pass, Run, Type};
@@ -18,9 +19,10 @@ pub(crate) static PASS: Pass = Pass {
     run: Run::OnFunction(run),
 };
 
-const FIRST_CAPACITY: i64 = 4;
+/// Narrow elements get at least this much room.
+const FIRST_BYTES: usize = 16;
 
-fn run(function: &mut Function, _: &Context) -> bool {
+fn run(function: &mut Function, context: &Context) -> bool {
     let is_empty = |inst: &&Inst| inst.op == Op::Const(Constant::Empty);
     let empty: FxHashSet<_> =
         function.block(BlockId::ENTRY).insts.iter().filter(is_empty).map(|inst| inst.results[0]).collect();
@@ -28,9 +30,18 @@ fn run(function: &mut Function, _: &Context) -> bool {
     if !function.insts().any(copies_empty) {
         return false;
     }
-    let capacity = function.integer(Type::I64, FIRST_CAPACITY);
-    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts).filter(|inst| copies_empty(inst)) {
-        (inst.op, inst.args[0]) = (Op::ArrayNew, capacity);
+    for block in function.block_ids() {
+        for index in 0..function.block(block).insts.len() {
+            let inst = &function.block(block).insts[index];
+            if copies_empty(inst) {
+                let fields = context.element(function.type_of(inst.args[0])).unwrap_or_default();
+                let bytes: u32 = fields.iter().map(|field| field.bytes()).sum();
+                let capacity =
+                    function.integer(Type::I64, (FIRST_BYTES / bytes.max(1) as usize).max(SMALLEST_CAPACITY) as i64);
+                let inst = &mut function.block_mut(block).insts[index];
+                (inst.op, inst.args[0]) = (Op::ArrayNew, capacity);
+            }
+        }
     }
     true
 }

@@ -14,7 +14,7 @@ use crate::optimise::branches::{
 };
 use crate::optimise::calls::{
     dead_functions, defunctionalise, drop_tail_probes, forward_lengths, inline, inline_queries, inline_recursion,
-    prune_parameters, prune_results, specialise_closures, tail_calls, tail_recursion,
+    prune_parameters, prune_results, specialise_ascii, specialise_closures, tail_calls, tail_recursion,
 };
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
@@ -100,6 +100,7 @@ const CALLS: &[Step] = &[
     run(&inline_queries::PASS).then(&[DEAD_FUNCTIONS]),
     run(&prune_results::PASS),
     run(&prune_parameters::PASS),
+    run(&specialise_ascii::PASS).then(&[DEAD_FUNCTIONS]),
     run(&inline_recursion::PASS),
     run(&forward_lengths::PASS),
 ];

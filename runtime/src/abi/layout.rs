@@ -28,6 +28,9 @@ impl ArrayHeader {
     }
 }
 
+/// An array that grows from nothing starts with room for this many elements.
+pub const SMALLEST_CAPACITY: usize = 4;
+
 /// The capacity of a view. As a signed number it is below every length, so a view never has room.
 pub const VIEW: usize = usize::MAX;
 
@@ -161,6 +164,8 @@ pub const LARGEST_SMALL_BLOCK: usize = 256;
 pub struct Allocator {
     /// How many blocks have been handed out or resized.
     pub allocations: usize,
+    /// How many bytes have been copied to change a shared value, or to make a slice.
+    pub copied_bytes: usize,
     /// For each size class, the first free block or null. A free block starts with the address of the next.
     pub free_lists: [*mut u8; size_class(LARGEST_SMALL_BLOCK) + 1],
 }

@@ -21,7 +21,8 @@ const BATCH_BYTES: usize = 4 << 10;
 const LARGE_OFFSET: usize = 16;
 
 #[cfg_attr(standalone, unsafe(export_name = "stackc_allocator"))]
-static ALLOCATOR: Global<Allocator> = Global::new(Allocator { allocations: 0, free_lists: [ptr::null_mut(); CLASSES] });
+static ALLOCATOR: Global<Allocator> =
+    Global::new(Allocator { allocations: 0, copied_bytes: 0, free_lists: [ptr::null_mut(); CLASSES] });
 
 /// The start and size of the part of the newest chunk that is not yet cut up.
 static UNCUT: Global<(*mut u8, usize)> = Global::new((ptr::null_mut(), 0));
@@ -29,12 +30,10 @@ static UNCUT: Global<(*mut u8, usize)> = Global::new((ptr::null_mut(), 0));
 /// Small blocks cut so far, and large blocks in use.
 static BLOCKS: Global<usize> = Global::new(0);
 
-static COPIED_BYTES: Global<usize> = Global::new(0);
-
 /// Notes a copy for [`Usage::copied_bytes`].
 #[inline]
 pub(super) fn count_copy(bytes: usize) {
-    COPIED_BYTES.set(COPIED_BYTES.get() + bytes);
+    with_allocator(|allocator| allocator.copied_bytes += bytes);
 }
 
 pub(crate) fn address() -> *const u8 {
@@ -185,6 +184,6 @@ pub fn usage() -> Usage {
         // Freeing a block twice closes a list into a ring.
         let free = free_blocks.take(BLOCKS.get() + 1).count();
         let live = BLOCKS.get() as isize - free as isize;
-        Usage { allocations: allocator.allocations, live, copied_bytes: COPIED_BYTES.get() }
+        Usage { allocations: allocator.allocations, live, copied_bytes: allocator.copied_bytes }
     })
 }

@@ -4,11 +4,10 @@ use core::ptr::{self, NonNull};
 
 use super::{allocator, sharing};
 use crate::abi::Kind;
-use crate::abi::layout::{ArrayHeader, ElementType, VIEW, View};
+use crate::abi::layout::{ArrayHeader, ElementType, SMALLEST_CAPACITY, VIEW, View};
 use crate::run::out_of_memory;
 
 const HEADER_BYTES: usize = size_of::<ArrayHeader>();
-const SMALLEST_CAPACITY: usize = 4;
 
 /// The address of an array. Every method that is `unsafe` needs it to be alive, and of the given stride or type.
 #[derive(Clone, Copy, PartialEq)]

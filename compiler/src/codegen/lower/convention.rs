@@ -10,6 +10,7 @@ use stackc_runtime::abi::Kind;
 use target_lexicon::Architecture;
 
 use super::c_abi;
+use super::calls::entry;
 use super::emitter::{WORD, machine_type};
 use super::rare::preserves_registers;
 use crate::codegen::Unit;
@@ -88,6 +89,8 @@ pub(super) fn of_routine(routine: Routine, unit: Unit) -> Signature {
             Signature { params: vec![AbiParam::new(WORD)], returns: Vec::new(), call_conv }
         }
         Routine::Free(_) => of_stack([Type::Pointer], &[], unit),
+        Routine::GrowSmall => of_routine(Routine::Preserving(entry("grow_array")), unit),
+        Routine::UnshareSmall => of_routine(Routine::Preserving(entry("unshare_array")), unit),
         Routine::Preserving(entry) => {
             let count = entry.describe().params.len() + 1;
             Signature {

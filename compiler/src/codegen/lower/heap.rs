@@ -12,7 +12,7 @@ use crate::codegen::layout::{self, Field, Layout, heap_of};
 use crate::codegen::symbol::{Routine, Symbol};
 use crate::ir::{HeapId, HeapType, RecordId};
 
-const ALLOCATIONS: u32 = offset_of!(Allocator, allocations) as u32;
+pub(super) const ALLOCATIONS: u32 = offset_of!(Allocator, allocations) as u32;
 
 /// Where in the allocator the list of free blocks of this size starts, if they are small enough to have one.
 fn free_list(bytes: u32) -> Option<u32> {

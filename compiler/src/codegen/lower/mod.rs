@@ -25,6 +25,7 @@ mod lanes;
 mod memory;
 mod numbers;
 mod rare;
+mod small_arrays;
 mod storage;
 mod strings;
 mod switch;
@@ -65,6 +66,8 @@ pub(super) fn routine(
         Routine::FreeClosure(closure) => emitter.define_free_closure(closure, params[0]),
         Routine::Fill(id) => emitter.define_fill(id, params[0]),
         Routine::Free(heap) => emitter.define_free(heap, params[0]),
+        Routine::GrowSmall => emitter.define_grow_small(&params),
+        Routine::UnshareSmall => emitter.define_unshare_small(&params),
         Routine::Preserving(callee) => emitter.define_preserving(callee, &params),
         Routine::RetainElements(heap) => emitter.define_retain_elements(heap, params[0], params[1]),
         Routine::ReleaseElements(heap) => emitter.define_release_elements(heap, params[0], params[1]),

@@ -27,7 +27,12 @@ impl Emitter<'_> {
         }
         let area = self.reserve_return_area(WORD.bytes());
         let args: Values = args.iter().copied().chain([area]).collect();
-        self.call(Symbol::Routine(Routine::Preserving(entry(name))), &args);
+        let routine = match name {
+            "grow_array" => Routine::GrowSmall,
+            "unshare_array" => Routine::UnshareSmall,
+            _ => Routine::Preserving(entry(name)),
+        };
+        self.call(Symbol::Routine(routine), &args);
         self.load(Memory::Other, WORD, area, 0)
     }
 

@@ -5,8 +5,9 @@
 
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use rustc_hash::FxHashMap;
+use stackc_runtime::abi::layout::StringSize;
 
-use super::emitter::{Emitter, WORD};
+use super::emitter::{Emitter, WORD, block_args};
 use super::memory::Memory;
 use crate::codegen::Unit;
 use crate::codegen::layout;
@@ -25,6 +26,23 @@ impl Emitter<'_> {
             _ => return array,
         };
         self.ins().iadd(array, skew)
+    }
+
+    /// Cranelift would move a selection down to its use, and keep all its operands in registers until then. It cannot
+    /// move a branch.
+    fn pinned_storage(&mut self, array: clif::Value, heap: HeapId) -> clif::Value {
+        if !self.is_string(heap) || self.short_literals.contains(&array) {
+            return self.storage(array, heap);
+        }
+        let (long, done) = (self.new_block(&[]), self.new_block(&[WORD]));
+        let (room, short) =
+            (self.size_byte(array, StringSize::ROOM_SHIFT), self.ins().iadd_imm_s(array, layout::SHORT_SKEW));
+        self.ins().brif(room, done, &block_args(&[short]), long, &[]);
+        self.enter(long);
+        let skew = self.load(Memory::Block, WORD, array, layout::STRING_SKEW);
+        let storage = self.ins().iadd(array, skew);
+        self.jump(done, &[storage]);
+        self.enter(done)[0]
     }
 
     pub(super) fn is_string(&self, heap: HeapId) -> bool {
@@ -88,7 +106,7 @@ impl Hoisted {
     ) {
         emitter.known_storage = None;
         for array in self.arrays.remove(&block).unwrap_or_default() {
-            let storage = emitter.storage(lowered(array), layout::heap_of(function.type_of(array)));
+            let storage = emitter.pinned_storage(lowered(array), layout::heap_of(function.type_of(array)));
             self.found.insert((block, array), storage);
         }
     }

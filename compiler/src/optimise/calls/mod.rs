@@ -11,6 +11,7 @@ pub(crate) mod inline_recursion;
 pub(crate) mod prune_parameters;
 pub(crate) mod prune_results;
 mod returned;
+pub(crate) mod specialise_ascii;
 pub(crate) mod specialise_closures;
 mod splice;
 pub(crate) mod tail_calls;

@@ -12,16 +12,14 @@
 //!                             else { loop: … }
 //! ```
 
-use std::mem;
-
 use rustc_hash::FxHashSet;
-use stackc_runtime::abi::Entry;
 
 use super::guards::{Guards, is_worth_copying};
 use crate::ir::analysis::Context;
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::{LoopId, LoopNest};
-use crate::ir::{BinaryOp, BlockId, Function, Inst, Op, Pass, Run, Terminator, Type, Value, Values};
+use crate::ir::{BlockId, Function, Inst, Op, Pass, Run, Terminator, Type, Value, Values};
+use crate::optimise::ascii::{assume_ascii, expect_wide};
 
 pub(crate) static PASS: Pass = Pass {
     name: "unswitch",
@@ -60,8 +58,8 @@ fn run(function: &mut Function, _: &Context) -> bool {
         }
         let copies = guards.copy_loop(&nest, plan.id);
         for &block in &nest.loops.all[plan.id].blocks {
-            rewrite_reads(function, copies[&block], &plan.ascii_strings, read_byte);
-            rewrite_reads(function, block, &plan.ascii_strings, decode_char);
+            assume_ascii(function, copies[&block], &plan.ascii_strings);
+            expect_wide(function, block, &plan.ascii_strings);
         }
     }
     if !plans.is_empty() {
@@ -104,41 +102,4 @@ fn indexed_strings(function: &Function, nest: &LoopNest, id: LoopId) -> Values {
     strings.sort_unstable();
     strings.dedup();
     strings
-}
-
-/// Replaces each `CharAt` of these strings by the instructions that `read` gives.
-fn rewrite_reads(
-    function: &mut Function,
-    block: BlockId,
-    strings: &[Value],
-    read: fn(&mut Function, &Inst) -> Vec<Inst>,
-) {
-    for inst in mem::take(&mut function.block_mut(block).insts) {
-        if inst.op == Op::CharAt && strings.contains(&inst.args[0]) {
-            let insts = read(function, &inst);
-            function.block_mut(block).insts.extend(insts);
-        } else {
-            function.block_mut(block).insts.push(inst);
-        }
-    }
-}
-
-/// The mask changes nothing, but lets later passes know that the char is ASCII.
-fn read_byte(function: &mut Function, inst: &Inst) -> Vec<Inst> {
-    let (byte, masked) = (function.new_value(Type::U8), function.new_value(Type::U8));
-    let mask = function.integer(Type::U8, 0x7F);
-    vec![
-        Inst::new(Op::ArrayGet(0), &inst.args, &[byte], inst.position),
-        Inst::new(Op::Binary(BinaryOp::And), &[byte, mask], &[masked], inst.position),
-        Inst::new(Op::Convert, &[masked], &inst.results, inst.position),
-    ]
-}
-
-/// `CharAt` is compiled on the guess that its string is ASCII, which in the fallback is wrong.
-fn decode_char(function: &mut Function, inst: &Inst) -> Vec<Inst> {
-    let (entry, code) = (Entry::named("char_at").expect("the runtime has this entry"), function.new_value(Type::I64));
-    vec![
-        Inst::new(Op::CallRuntime(entry), &inst.args, &[code], inst.position),
-        Inst::new(Op::Convert, &[code], &inst.results, inst.position),
-    ]
 }

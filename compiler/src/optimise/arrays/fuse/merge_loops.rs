@@ -103,8 +103,8 @@ fn may_cause_copies(analyses: &Analyses, producer: LoopId, consumer: LoopId) -> 
         .flat_map(|&block| function.block(block).uses())
         .filter(|&value| nest.is_invariant(producer, value));
     // A string has no parts to copy one by one, and one copy of the whole costs no more than reading it does.
-    let is_container = |&value: &Value| !analyses.context.is_string(function.type_of(value));
-    inputs(consumer).any(is_old_object) && read.chain(inputs(producer)).filter(is_container).any(is_old_object)
+    let is_old_container = |value| is_old_object(value) && !analyses.context.is_string(function.type_of(value));
+    inputs(consumer).any(is_old_container) && read.chain(inputs(producer)).any(is_old_container)
 }
 
 /// Where a loop pushes to an array that starts empty, if nothing else in the loop looks at that array.

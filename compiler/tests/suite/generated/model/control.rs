@@ -41,7 +41,7 @@ impl<'p> Machine<'p> {
                 Err(Stop::Break) => {}
                 result => result?,
             },
-            "map" | "filter" | "sort_by" | "reduce" | "foldr" | "scan" | "zip_with" | "any" | "all" => {
+            "map" | "filter" | "sort_by" | "reduce" | "foldr" | "scan" | "zip_with" | "any" | "all" | "count" => {
                 let block = self.pop()?;
                 self.combine(word, &block)?;
             }
@@ -128,6 +128,13 @@ impl<'p> Machine<'p> {
                 let results = left.into_iter().zip(right).map(|(a, b)| self.result_of(block, [a, b]));
                 let results = results.collect::<Step<Vec<_>>>()?;
                 self.give(Value::array(results))
+            }
+            "count" => {
+                let mut count = 0;
+                for item in self.pop_items()? {
+                    count += usize::from(self.result_of(block, [item])?.is_truthy());
+                }
+                self.give(Value::count(count))
             }
             _ => {
                 let decisive = word == "any";

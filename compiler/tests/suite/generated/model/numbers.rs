@@ -28,6 +28,11 @@ impl<'p> Machine<'p> {
                 };
                 items.iter().try_fold(start, |total, item| self.arithmetic(operator, &total, item))?
             }
+            "minimum" | "maximum" => {
+                let mut items = self.pop_items()?.into_iter();
+                let Some(first) = items.next() else { return failure(&[&"empty"]) };
+                items.try_fold(first, |best, item| compare(&word[..3], best, item))?
+            }
             "==" | "!=" | "<" | "<=" | ">" | ">=" | "min" | "max" | "and" | "or" => {
                 let [a, b] = self.operands()?;
                 compare(word, a, b)?

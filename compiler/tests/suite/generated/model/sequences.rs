@@ -26,7 +26,11 @@ impl<'p> Machine<'p> {
                 Value::count(keys.len())
             }
             "at" | "first" | "last" | "length" | "contains" | "index_of" => self.read(word)?,
-            "range" | "fill" | "window" => self.make_array(word)?,
+            "is_empty" => {
+                self.rearrange("length")?;
+                Value::Bool(self.pop()? == Value::count(0))
+            }
+            "range" | "fill" | "window" | "chunks" => self.make_array(word)?,
             "str" | "format" | "chars" | "bytes" | "join" | "split" | "replace" | "trim" | "upper" => {
                 self.text(word)?
             }
@@ -116,6 +120,9 @@ impl<'p> Machine<'p> {
             ("fill", [Value::Integer(count, _), item]) => Value::array(vec![item; affordable(count)?]),
             ("window", [Value::Array(items), Value::Integer(width @ 1.., _)]) => {
                 Value::array(items.windows(affordable(width)?).map(|run| Value::array(run.to_vec())))
+            }
+            ("chunks", [Value::Array(items), Value::Integer(width @ 1.., _)]) => {
+                Value::array(items.chunks(affordable(width)?).map(|run| Value::array(run.to_vec())))
             }
             _ => return Err(self.faulty()),
         })
