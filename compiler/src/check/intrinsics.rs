@@ -74,6 +74,7 @@ intrinsics! {
     "extend" => Extend,
     "byte_count" => ByteCount,
     "slice" => Slice,
+    "move" => Move,
     "char_count" => CharCount,
     "is_ascii" => IsAscii,
     "char_at" => CharAt,

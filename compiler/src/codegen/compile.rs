@@ -128,6 +128,10 @@ fn optimise(context: &mut Context, isa: &dyn TargetIsa) -> Result<(), CodegenErr
     // `isa` has optimisation off, so this does only the clean-up that the e-graph pass needs.
     context.optimize(isa, &mut ControlPlane::default())?;
     context.egraph_pass(isa, &mut ControlPlane::default())?;
-    registers::improve_loops(context, isa.triple().architecture == Architecture::X86_64);
+    let is_x86 = isa.triple().architecture == Architecture::X86_64;
+    registers::improve_loops(context, is_x86);
+    if is_x86 {
+        registers::separate_compared_loads(&mut context.func);
+    }
     Ok(())
 }

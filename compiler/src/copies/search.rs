@@ -46,7 +46,7 @@ impl Search<'_> {
     /// The operands that an instruction copies if they are shared.
     fn changed_by(&self, op: &Op, args: &[Value]) -> Values {
         match *op {
-            Op::MakeUnique | Op::AppendChar => args[..1].into(),
+            Op::MakeUnique | Op::ArrayMove | Op::AppendChar => args[..1].into(),
             Op::CallRuntime(entry) if entry.describe().name.starts_with("append_") => args[..1].into(),
             Op::Call(callee) => self.changed[callee].iter().map(|&index| args[index]).collect(),
             _ => Values::new(),

@@ -92,6 +92,9 @@ pub(crate) enum Op {
     /// `array start count -> array` of just those elements, which it has. The result may share them with the argument,
     /// or take over its memory.
     ArraySlice,
+    /// `array from to -> array`: moves an element to another index, and those between by one. The runtime does it, and
+    /// copies the array first if that is shared.
+    ArrayMove,
     /// `string -> count` of Unicode scalar values
     CharCount,
     /// `string -> Bool`: whether each char is one byte
@@ -210,7 +213,7 @@ impl Op {
             Call(_) | CallClosure | MakeClosure(_) | BoxNew(_) | BoxRenew(_) | BoxOpen { .. } => true,
             PointerNew(_) | PointerStore(..) | Release | MakeUnique | ArrayClear(_) => true,
             CallRuntime(entry) => entry.describe().params[index] == Kind::Owned,
-            ArrayExtend | ArraySlice | AppendChar => index == 0,
+            ArrayExtend | ArraySlice | ArrayMove | AppendChar => index == 0,
             _ => self.changes_array(),
         }
     }

@@ -98,7 +98,7 @@ fn add_direct_needs(function: &Function, id: FunctionId, inst: &Inst, needs: &mu
     for (index, &arg) in inst.args.iter().enumerate() {
         if function.type_of(arg).is_counted() && inst.op.consumes(index) {
             let may_change = match inst.op {
-                Op::MakeUnique | Op::ArrayClear(_) | Op::ArraySlice | Op::CallRuntime(_) => true,
+                Op::MakeUnique | Op::ArrayClear(_) | Op::ArraySlice | Op::ArrayMove | Op::CallRuntime(_) => true,
                 Op::CallClosure => index > 0,
                 _ => false,
             };

@@ -47,6 +47,7 @@ impl Lowering<'_, '_> {
             Intrinsic::CharCount => Op::CharCount,
             Intrinsic::IsAscii => Op::IsAscii,
             Intrinsic::CharAt => Op::CharAt,
+            Intrinsic::Move => Op::ArrayMove,
             Intrinsic::Slice => Op::ArraySlice,
             Intrinsic::Byte => Op::ArrayGet(0),
             Intrinsic::Push => Op::ArrayPush,

@@ -1,6 +1,8 @@
 //! What compiled code calls to get, grow and free memory. The compiler's glue counts the references inside objects.
 
+use core::mem::MaybeUninit;
 use core::ptr::{self, NonNull};
+use core::slice;
 
 use super::buffer::Buffer;
 use super::{Array, Borrowed, Text, allocator};
@@ -76,6 +78,21 @@ entries! {
     World unsafe fn slice_array(array: Buffer, start: usize, count: usize, ty: *const ElementType) -> Buffer {
         // SAFETY: the caller's promise.
         unsafe { array.slice(start, count, &*ty) }
+    }
+
+    /// Trades a reference to an array for one in which an element has moved, and those that it passed have moved by one.
+    ///
+    /// # Safety
+    /// The array has this type, and both indices.
+    World unsafe fn move_element(array: Buffer, from: usize, to: usize, ty: *const ElementType) -> Buffer {
+        // SAFETY: the caller's promise. The elements keep their references, wherever they lie.
+        unsafe {
+            let (array, stride) = (if array.is_unique() { array } else { array.unshare(&*ty) }, (*ty).stride);
+            let first = array.elements().add(from.min(to) * stride).cast::<MaybeUninit<u8>>();
+            let passed = slice::from_raw_parts_mut(first, (from.abs_diff(to) + 1) * stride);
+            if from < to { passed.rotate_left(stride) } else { passed.rotate_right(stride) }
+            array
+        }
     }
 
     /// Frees a view, and gives its owner if that dies with it, or else null. Any other array is given back.

@@ -126,9 +126,9 @@ impl Emitter<'_> {
         grown
     }
 
-    pub(super) fn slice(&mut self, array: Value, heap: HeapId, start: Value, count: Value) -> Value {
+    pub(super) fn call_with_element_type(&mut self, entry: &str, heap: HeapId, args: &[Value]) -> Value {
         let element = self.address_of(Symbol::Static(Static::ElementType(heap)));
-        self.call_runtime("slice_array", &[array, start, count, element])[0]
+        self.call_runtime(entry, &[args, &[element]].concat())[0]
     }
 
     /// Goes to `shared` unless the array's elements may be changed where they are. Those of a view may not, even if it has

@@ -155,13 +155,17 @@ impl<'a> Emitter<'a> {
         address
     }
 
+    pub(super) fn is_cold(&self) -> bool {
+        self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current))
+    }
+
     /// A block that is as cold as the current one.
     pub(super) fn new_block(&mut self, params: &[clif::Type]) -> clif::Block {
         let block = self.builder.create_block();
         for &ty in params {
             self.builder.append_block_param(block, ty);
         }
-        if self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current)) {
+        if self.is_cold() {
             self.builder.set_cold_block(block);
         }
         block

@@ -36,7 +36,7 @@ impl Emitter<'_> {
 
             Op::Call(id) => return self.call_function(id, args),
             Op::CallClosure => return self.call_closure(operand(), args),
-            Op::CallRuntime(entry) if entry.describe().name == "append_char" => {
+            Op::CallRuntime(entry) if entry.describe().name == "append_char" && !self.is_cold() => {
                 return self.append_char(args[0], args[1], false);
             }
             Op::AppendChar => return self.append_with_cache(args[0], args[1], [args[2], args[3], args[4]]),
@@ -75,7 +75,8 @@ impl Emitter<'_> {
                 args[0]
             }
             Op::ArrayExtend => self.extend(args[0], heap(), args[1], args[2], args[3]),
-            Op::ArraySlice => self.slice(args[0], heap(), args[1], args[2]),
+            Op::ArraySlice => self.call_with_element_type("slice_array", heap(), args),
+            Op::ArrayMove => self.call_with_element_type("move_element", heap(), args),
             Op::CharCount => self.char_count(args[0]),
             Op::IsAscii => self.is_ascii(args[0]),
             Op::CharAt => self.char_at(args[0], heap(), args[1]),

@@ -2,6 +2,7 @@
 //!
 //! That optimiser would undo them, and the IR before it cannot express them.
 
+mod compare_loads;
 mod exit_test;
 mod isolate;
 mod late_step;
@@ -14,6 +15,8 @@ use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
 use cranelift_codegen::ir::{Block, BlockArg, BlockCall, Function, Inst, InstBuilder, Opcode, Value, ValueDef};
 use cranelift_codegen::loop_analysis::{self, LoopAnalysis};
+
+pub(super) use compare_loads::separate_compared_loads;
 
 /// An innermost loop with one way in.
 struct Loop<'a> {

@@ -33,7 +33,7 @@ const PLAIN: &[Op] = {
         Copy, Convert, Bitcast, Select, CheckIndex, CheckDivisor, CallClosure, ArrayNew, ArrayLength, ArrayPush,
         ArrayReserve, ArrayTruncate, ArrayExtend, CharCount, BoxTag, Retain, Release, MakeUnique, ArrayRecycle, Splat,
         LaneIndices, ElementAddress, ArrayCapacity, ArraySetLength,
-        ArraySlice, IsAscii, CharAt, AppendChar, ArrayGrow,
+        ArraySlice, ArrayMove, IsAscii, CharAt, AppendChar, ArrayGrow,
         ReverseLanes, AnyLane, Minimum, Maximum, WidenLow, WidenHigh, MultiplyLow, MultiplyHigh, Narrow, IsUnique,
     ]
 };

@@ -108,7 +108,7 @@ impl Program {
             (Op::ArrayPush, [array, fields @ ..], [result]) => array == result && self.element(*array) == Some(fields),
             (Op::ArrayReserve | Op::ArrayTruncate | Op::ArrayGrow, &[array, I64], &[result])
             | (Op::MakeUnique, &[array], &[result]) => array == result && is_array(array),
-            (Op::ArraySlice, &[array, I64, I64], &[result]) => array == result && is_array(array),
+            (Op::ArraySlice | Op::ArrayMove, &[array, I64, I64], &[result]) => array == result && is_array(array),
             (Op::IsAscii, &[text], [Bool]) | (Op::CharAt, &[text, I64], [U32]) => {
                 self.referent(text) == Some(&HeapType::String)
             }

@@ -27,7 +27,8 @@ pub(crate) static PASS: Pass = Pass {
     run: Run::OnProgram(run),
 };
 
-const LARGEST_COPIED: usize = 1500;
+/// A larger function spends less of its time on the tests, and costs more to compile twice.
+const LARGEST_COPIED: usize = 600;
 
 /// For each function, the positions of the parameters whose chars it or its callees read by index.
 type Indexed = SecondaryMap<FunctionId, Vec<usize>>;

@@ -142,7 +142,7 @@ fn add_rules(program: &Program, id: FunctionId, flow: &mut Flow<(FunctionId, Val
 
 fn changes_operand(inst: &Inst, position: usize) -> bool {
     match inst.op {
-        Op::CallRuntime(_) | Op::ArraySlice => inst.op.consumes(position),
+        Op::CallRuntime(_) | Op::ArraySlice | Op::ArrayMove => inst.op.consumes(position),
         Op::CallClosure => position > 0,
         ref op => op.changes_array() && position == 0,
     }

@@ -75,7 +75,7 @@ fn is_part(inst: &Inst) -> bool {
 /// The arguments that an instruction may change. A call is taken to change those of a type that it gives back.
 fn changed_operands<'f>(function: &'f Function, inst: &'f Inst) -> impl Iterator<Item = Value> {
     let is_changed = move |&(position, &arg): &(usize, &Value)| match inst.op {
-        Op::Call(_) | Op::CallClosure | Op::CallRuntime(_) | Op::ArraySlice => {
+        Op::Call(_) | Op::CallClosure | Op::CallRuntime(_) | Op::ArraySlice | Op::ArrayMove => {
             let ty = function.type_of(arg);
             ty.is_counted()
                 && inst.op.consumes(position)
