@@ -4,7 +4,7 @@ use core::ptr::{self, NonNull};
 
 use super::{allocator, sharing};
 use crate::abi::Kind;
-use crate::abi::layout::{ArrayHeader, ElementType, SMALLEST_CAPACITY, VIEW, View};
+use crate::abi::layout::{ArrayHeader, ElementType, LARGEST_SMALL_BLOCK, SMALLEST_CAPACITY, VIEW, View};
 use crate::run::out_of_memory;
 
 const HEADER_BYTES: usize = size_of::<ArrayHeader>();
@@ -42,6 +42,17 @@ impl Buffer {
         let block = allocator::allocate(bytes).unwrap_or_else(|| out_of_memory(bytes, site));
         // SAFETY: the block is new, and has this capacity.
         unsafe { Buffer::in_block(block, 0, capacity) }
+    }
+
+    /// The same, if that takes no more than a block from a free list.
+    #[inline(always)]
+    pub(super) fn allocate_ready(capacity: usize, stride: usize) -> Option<Buffer> {
+        if capacity > LARGEST_SMALL_BLOCK {
+            return None;
+        }
+        let block = allocator::allocate_ready(HEADER_BYTES + capacity * stride)?;
+        // SAFETY: the block is new, and has this capacity.
+        Some(unsafe { Buffer::in_block(block, 0, capacity) })
     }
 
     /// # Safety
@@ -244,6 +255,19 @@ impl Buffer {
             allocator::free(self.block(), size_of::<View>());
             owner.header().count -= 1;
             (owner.header().count == 0).then_some(owner)
+        }
+    }
+
+    /// Frees the block of a dead array if it is a small owner, and gives whether it was.
+    #[inline(always)]
+    pub(super) unsafe fn free_if_small(self, stride: usize) -> bool {
+        // SAFETY: the block has this size, and is not used again.
+        unsafe {
+            let is_small = self.header().capacity != VIEW && self.block_bytes(stride) <= LARGEST_SMALL_BLOCK;
+            if is_small {
+                allocator::free_small(self.block(), self.block_bytes(stride));
+            }
+            is_small
         }
     }
 

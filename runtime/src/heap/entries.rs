@@ -42,12 +42,7 @@ entries! {
     }
 
     World fn allocate_array(capacity: usize, stride: usize, site: i64) -> Buffer {
-        // Elements that take no room are still counted out one by one, so they must not be countless.
-        if stride == 0 && capacity > LARGEST_SMALL_BLOCK {
-            // SAFETY: the array is new.
-            unsafe { core::hint::black_box(Buffer::allocate(capacity, 1, site)).free(1) };
-        }
-        Buffer::allocate(capacity, stride, site)
+        Buffer::allocate_ready(capacity, stride).unwrap_or_else(|| allocate_any_array(capacity, stride, site))
     }
 
     /// Does nothing, but makes an array needed: the library allocates one to learn whether there is that much memory.
@@ -109,8 +104,8 @@ entries! {
     World unsafe fn free_array(array: Buffer, stride: usize) {
         // SAFETY: the caller's promise.
         unsafe {
-            if let Some(owner) = array.dead_owner() {
-                owner.free(stride);
+            if !array.free_if_small(stride) {
+                free_any_array(array, stride);
             }
         }
     }
@@ -146,4 +141,21 @@ entries! {
         }
         IS_FREEING_CLOSURES.set(false);
     }
+}
+
+/// This and the next stand apart so that the usual case need save no registers.
+#[inline(never)]
+extern "C" fn allocate_any_array(capacity: usize, stride: usize, site: i64) -> Buffer {
+    // Elements that take no room are still counted out one by one, so they must not be countless.
+    if stride == 0 && capacity > LARGEST_SMALL_BLOCK {
+        // SAFETY: the array is new.
+        unsafe { core::hint::black_box(Buffer::allocate(capacity, 1, site)).free(1) };
+    }
+    Buffer::allocate(capacity, stride, site)
+}
+
+#[inline(never)]
+unsafe extern "C" fn free_any_array(array: Buffer, stride: usize) {
+    // SAFETY: as for `free_array`.
+    unsafe { array.dead_owner().into_iter().for_each(|owner| owner.free(stride)) }
 }

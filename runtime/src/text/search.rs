@@ -113,6 +113,7 @@ fn are_equal(left: &[u8], right: &[u8]) -> bool {
         2..4 => ends_match::<2>(left, right),
         4..8 => ends_match::<4>(left, right),
         8..=16 => ends_match::<8>(left, right),
+        17..=32 => ends_match::<16>(left, right),
         _ => left == right,
     }
 }
@@ -209,7 +210,7 @@ mod tests {
 
     #[test]
     fn equality_sees_every_byte() {
-        for length in 0..20 {
+        for length in 0..40 {
             let plain = std::vec![b'a'; length];
             assert!(are_equal(&plain, &plain));
             for place in 0..length {

@@ -18,9 +18,9 @@ use crate::ir::{Function, Pass, Run};
 pub(crate) static PASS: Pass =
     Pass { name: "unroll", summary: "writes out the iterations of a short inner loop", run: Run::OnFunction(run) };
 
-const MOST_ITERATIONS: usize = 8;
+const MOST_ITERATIONS: usize = 10;
 /// Of all the iterations together.
-const LARGEST: usize = 200;
+const LARGEST: usize = 300;
 
 fn run(function: &mut Function, _: &Context) -> bool {
     let Some(nest) = LoopNest::prepare(function).filter(|nest| nest.loops.all.len() > 1) else { return false };
