@@ -13,15 +13,18 @@ const SMALLEST: usize = 64 << 10;
 /// How much the heap may grow while it has spares.
 const MOST_GROWTH: usize = 256 << 10;
 
-/// Addresses and sizes, the newest first.
-static SPARES: Global<[Option<(NonNull<u8>, usize)>; 4]> = Global::new([None; 4]);
+/// An address and a size.
+type Spare = (NonNull<u8>, usize);
+
+/// The newest is first.
+static SPARES: Global<[Option<Spare>; 4]> = Global::new([None; 4]);
 static GROWTH: Global<usize> = Global::new(0);
 
 #[inline]
 pub(super) fn allocate(bytes: usize) -> Option<NonNull<u8>> {
     if bytes >= SMALLEST {
         let mut spares = SPARES.get();
-        let fits = |&mut (_, size): &mut (_, usize)| size >= bytes && size - bytes <= bytes / 8;
+        let fits = |&mut (_, size): &mut Spare| size >= bytes && size - bytes <= bytes / 8;
         if let Some((memory, _)) = spares.iter_mut().find_map(|spare| spare.take_if(fits)) {
             SPARES.set(spares);
             return Some(memory);
