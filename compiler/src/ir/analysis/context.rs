@@ -3,6 +3,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use stackc_runtime::abi::Effect;
 
+use super::fields_read::FieldsRead;
 use super::{callees, components, is_recursive};
 use crate::ir::{Block, Function, FunctionId, HeapId, HeapType, Inst, Op, Program, Type, Value};
 
@@ -23,13 +24,19 @@ pub(crate) struct Context {
     /// The index of a pure function's last parameter, if that can change only what a failure reports. The site that a
     /// library function takes is such a one.
     sites: SecondaryMap<FunctionId, Option<usize>>,
+    /// Only of total functions.
+    pub(super) fields_read: SecondaryMap<FunctionId, Option<FieldsRead>>,
 }
 
 impl Context {
     pub(crate) fn new(program: &Program) -> Context {
         let purities = program.per_function(Purity::Impure);
-        let mut context =
-            Context { heap_types: program.heap_types.clone(), purities, sites: program.per_function(None) };
+        let mut context = Context {
+            heap_types: program.heap_types.clone(),
+            purities,
+            sites: program.per_function(None),
+            fields_read: SecondaryMap::new(),
+        };
         let callees = callees(program);
         for group in components(&callees) {
             // Recursion may overflow the stack.
@@ -40,6 +47,9 @@ impl Context {
             group.iter().for_each(|&id| context.purities[id] = purity);
             if purity != Purity::Impure {
                 context.find_sites(program, &group);
+            }
+            if purity == Purity::Total {
+                context.fields_read[group[0]] = FieldsRead::of(program.function(group[0]), &context);
             }
         }
         context
@@ -90,6 +100,11 @@ impl Context {
             _ if op.has_effect() => Purity::Impure,
             _ => Purity::Total,
         }
+    }
+
+    /// Whether a function is sure not to look at this field of the elements of any array of this type.
+    pub(crate) fn ignores_field(&self, function: FunctionId, array: Type, field: u32) -> bool {
+        self.fields_read[function].as_ref().is_some_and(|read| read.excludes(array, field))
     }
 
     /// Whether this is the type of strings.

@@ -5,6 +5,7 @@ mod cfg;
 mod context;
 mod dominators;
 mod expressions;
+mod fields_read;
 mod origins;
 mod places;
 mod points;

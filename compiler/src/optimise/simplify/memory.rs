@@ -4,7 +4,7 @@
 
 use super::value_numbering::{Rewrite, Simplifier};
 use crate::ir::analysis::Expression;
-use crate::ir::{Constant, Inst, Op, Type, Value, Values};
+use crate::ir::{Constant, FunctionId, Inst, Op, Type, Value, Values};
 
 /// How many changes to other places a read looks back past.
 const MOST_CHANGES: usize = 32;
@@ -66,6 +66,21 @@ impl Simplifier<'_> {
         let element = self.context.element(self.function.type_of(array))?;
         let constant = fields.chunks(element.len()).nth(usize::try_from(self.expressions.integer(index)?).ok()?)?;
         Some(self.constant(element[field as usize], constant[field as usize].clone()))
+    }
+
+    /// The earliest version of an array that a function cannot tell from this one.
+    pub(super) fn as_seen_by(&self, callee: FunctionId, mut array: Value) -> Value {
+        for _ in 0..MOST_CHANGES {
+            match self.expressions.of(array) {
+                Expression::Changed { array: before, field, .. }
+                    if self.context.ignores_field(callee, self.function.type_of(array), field) =>
+                {
+                    array = before;
+                }
+                _ => break,
+            }
+        }
+        array
     }
 
     /// The earliest version of an array in which this field of this element is known to hold the same value.

@@ -247,6 +247,7 @@ impl Simplifier<'_> {
         }
         match inst.op {
             Op::Force(_) => args.clear(),
+            Op::Call(callee) => args.iter_mut().for_each(|arg| *arg = self.as_seen_by(callee, *arg)),
             Op::CheckDivisor => args = Values::from_slice(&args[1..2]),
             Op::ArrayLength => args[0] = self.length_origins.resolve(args[0]),
             Op::ArrayGet(field) => args[0] = self.last_change(args[0], args[1], field),
