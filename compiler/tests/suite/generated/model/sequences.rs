@@ -66,6 +66,7 @@ impl<'p> Machine<'p> {
                 ("remove_at", &[Value::Integer(index, _)]) => _ = items.remove(checked_index(index, items.len())?),
                 ("take", &[Value::Integer(count @ 0.., _)]) => items.truncate(count as usize),
                 ("skip", &[Value::Integer(count @ 0.., _)]) => _ = items.drain(..items.len().min(count as usize)),
+                ("take" | "skip", &[Value::Integer(count, _)]) => return failure(&[&count]),
                 ("push", [item]) => items.push(item.clone()),
                 ("concat", [more]) => items.extend(machine.items_of(more)?),
                 (_, &[Value::Integer(start, _), Value::Integer(end, _)]) => {
