@@ -80,10 +80,12 @@ impl Emitter<'_> {
             let room = self.ins().isub(capacity, length);
             self.ins().icmp(IntCC::UnsignedLessThan, room, extra)
         };
-        self.unless_rarely(array, is_short, |emitter| {
-            let args = [array, extra, emitter.stride(heap), emitter.site()];
-            emitter.call_runtime_rarely("grow_array", &args)
-        })
+        self.unless_rarely(array, is_short, |emitter| emitter.grow(array, heap, extra))
+    }
+
+    pub(super) fn grow(&mut self, array: Value, heap: HeapId, extra: Value) -> Value {
+        let args = [array, extra, self.stride(heap), self.site()];
+        self.call_runtime_rarely("grow_array", &args)
     }
 
     pub(super) fn push(&mut self, array: Value, heap: HeapId, fields: &[Value]) -> Value {

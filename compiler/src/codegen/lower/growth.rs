@@ -4,7 +4,6 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::emitter::Emitter;
-use crate::codegen::layout::Layout;
 use crate::ir::HeapId;
 
 impl Emitter<'_> {
@@ -14,9 +13,8 @@ impl Emitter<'_> {
         let is_full = self.ins().icmp(IntCC::Equal, length, capacity);
         self.unless_rarely(array, is_full, |emitter| {
             emitter.set_length(array, length);
-            let stride = Layout::element(emitter.unit.program, heap).bytes;
-            let args = [array, emitter.word(1), emitter.word(stride), emitter.site()];
-            emitter.call_runtime_rarely("grow_array", &args)
+            let one = emitter.word(1);
+            emitter.grow(array, heap, one)
         })
     }
 }

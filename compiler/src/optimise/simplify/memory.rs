@@ -69,29 +69,20 @@ impl Simplifier<'_> {
     }
 
     /// The earliest version of an array that a function cannot tell from this one.
-    pub(super) fn as_seen_by(&self, callee: FunctionId, mut array: Value) -> Value {
-        for _ in 0..MOST_CHANGES {
-            match self.expressions.of(array) {
-                Expression::Changed { array: before, field, .. }
-                    if self.context.ignores_field(callee, self.function.type_of(array), field) =>
-                {
-                    array = before;
-                }
-                _ => break,
-            }
-        }
-        array
+    pub(super) fn as_seen_by(&self, callee: FunctionId, array: Value) -> Value {
+        self.before_changes(array, |_, field| self.context.ignores_field(callee, self.function.type_of(array), field))
     }
 
     /// The earliest version of an array in which this field of this element is known to hold the same value.
-    pub(super) fn last_change(&self, mut array: Value, index: Value, field: u32) -> Value {
+    pub(super) fn last_change(&self, array: Value, index: Value, field: u32) -> Value {
+        self.before_changes(array, |changed, which| which != field || self.expressions.are_distinct(index, changed))
+    }
+
+    /// Goes back through the versions of an array, past each change whose index and field `is_unseen` accepts.
+    fn before_changes(&self, mut array: Value, is_unseen: impl Fn(Value, u32) -> bool) -> Value {
         for _ in 0..MOST_CHANGES {
             match self.expressions.of(array) {
-                Expression::Changed { array: before, index: changed, field: which, .. }
-                    if which != field || self.expressions.are_distinct(index, changed) =>
-                {
-                    array = before;
-                }
+                Expression::Changed { array: before, index, field, .. } if is_unseen(index, field) => array = before,
                 _ => break,
             }
         }
