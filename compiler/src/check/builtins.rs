@@ -11,6 +11,7 @@ pub(crate) enum Builtin {
     While,
     For,
     Match,
+    Cond,
     Break,
     Continue,
     Return,
@@ -25,6 +26,10 @@ pub(crate) enum Builtin {
     Printf,
     /// A definition word, which is an error wherever the checker meets it.
     Define,
+    /// Likewise after a name. Otherwise it joins two sets.
+    Union,
+    /// The checker meets it only where it is out of place.
+    Export,
     Repeat,
     Splice,
     Unreachable,
@@ -32,6 +37,8 @@ pub(crate) enum Builtin {
     LiteralLength,
     StaticIf,
     InFunction,
+    ReturnFailure,
+    MayReturn,
 }
 
 pub(super) const BUILTINS: &[(&str, Builtin)] = &[
@@ -47,6 +54,7 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("while", Builtin::While),
     ("for", Builtin::For),
     ("match", Builtin::Match),
+    ("cond", Builtin::Cond),
     ("break", Builtin::Break),
     ("continue", Builtin::Continue),
     ("return", Builtin::Return),
@@ -61,7 +69,7 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("printf", Builtin::Printf),
     ("fn", Builtin::Define),
     ("struct", Builtin::Define),
-    ("union", Builtin::Define),
+    ("union", Builtin::Union),
     ("enum", Builtin::Define),
     ("trait", Builtin::Define),
     ("impl", Builtin::Define),
@@ -71,6 +79,7 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("test", Builtin::Define),
     ("import", Builtin::Define),
     ("use", Builtin::Define),
+    ("export", Builtin::Export),
     ("__repeat", Builtin::Repeat),
     ("__splice", Builtin::Splice),
     ("__unreachable", Builtin::Unreachable),
@@ -78,6 +87,8 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("__literal_length", Builtin::LiteralLength),
     ("__static_if", Builtin::StaticIf),
     ("__in_function", Builtin::InFunction),
+    ("__return_failure", Builtin::ReturnFailure),
+    ("__may_return", Builtin::MayReturn),
 ];
 
 impl Builtin {
@@ -88,6 +99,6 @@ impl Builtin {
     /// Whether this is a control or definition word, which `let` and patterns may not shadow.
     pub(crate) fn is_reserved(self) -> bool {
         use Builtin::*;
-        matches!(self, If | While | For | Match | Break | Continue | Return | Let | Define)
+        matches!(self, If | While | For | Match | Break | Continue | Return | Let | Define | Union)
     }
 }

@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 
+use super::aliases::Alias;
 use super::body::Decisions;
 use super::builtins::Builtin;
 use super::fragments::Context;
 use super::intrinsics::Intrinsic;
-use super::scope::ModuleId;
+use super::scope::{Binding, ModuleId};
 use super::types::{Head, Ty, Types};
 use crate::source::Span;
 use crate::syntax::Name;
@@ -86,6 +87,8 @@ pub(crate) enum Meaning {
     Builtin(Builtin),
     Type(Head),
     Trait(TraitId),
+    /// Several imports define it, so that a use of it is an error.
+    Ambiguous(Rc<[Binding]>),
     /// A fault in its definition has been reported.
     Faulty,
 }
@@ -204,6 +207,8 @@ impl GenericCheck {
 
 pub(crate) struct Data {
     pub(crate) name: Ident,
+    /// What messages put before its name, if another type has that name too.
+    pub(crate) qualifier: Option<Name>,
     pub(crate) module: ModuleId,
     pub(crate) params: Vec<Param>,
     pub(crate) kind: DataKind,
@@ -258,13 +263,19 @@ pub(crate) struct Method {
 pub(crate) struct Const {
     pub(crate) name: Ident,
     pub(crate) module: ModuleId,
-    /// `None` until its extent has been found, and if it is faulty.
+    /// `None` until its extent has been found, if it is faulty, and if it only names a type.
     pub(crate) code: Option<Rc<Group>>,
+    pub(crate) alias: Option<Alias>,
     /// That code as a function, once something has needed it so.
     pub(super) function: Option<FunctionId>,
 }
 
 impl Const {
+    /// Whether it is another name for a type, in code as in effects.
+    pub(crate) fn is_type(&self) -> bool {
+        self.alias.as_ref().is_some_and(Alias::acts_as_type)
+    }
+
     pub(super) fn has_block(&self) -> bool {
         self.code.iter().flat_map(|code| &code.trees).any(|tree| matches!(tree.kind, TreeKind::Block(_)))
     }
@@ -306,6 +317,11 @@ impl Function {
 impl Data {
     pub(crate) fn variant_named(&self, name: &str) -> Option<usize> {
         self.variants.iter().position(|variant| variant.name.name == name).filter(|_| self.kind != DataKind::Struct)
+    }
+
+    /// Its name as messages write it.
+    pub(crate) fn shown_name(&self) -> String {
+        self.qualifier.iter().chain([&self.name.name]).map(Name::as_str).collect::<Vec<_>>().join("::")
     }
 
     pub(crate) fn field_names(&self) -> &[Ident] {

@@ -35,7 +35,7 @@ impl CheckedProgram {
         let arguments: Vec<String> = arguments.iter().map(|&inner| self.show_within(inner, params, room)).collect();
         match head {
             Head::Function(inputs) => show_effect(&arguments[..inputs as usize], &arguments[inputs as usize..]),
-            Head::Data(id) => with_arguments(&self.definitions[id].name.name, &arguments),
+            Head::Data(id) => with_arguments(&self.definitions[id].shown_name(), &arguments),
             _ => with_arguments(BUILT_IN.iter().find(|entry| entry.0 == head).map_or("_", |entry| entry.1), &arguments),
         }
     }

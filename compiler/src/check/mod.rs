@@ -4,6 +4,7 @@
 //! generic body once with its variables opaque, and every body once for each set of concrete types that it is used
 //! with. Only those [`instances`] go on to the next stage, as [`typed`] bodies.
 
+mod aliases;
 mod body;
 mod builtins;
 mod collect;
@@ -29,6 +30,7 @@ mod tests;
 mod traits;
 pub(crate) mod typed;
 pub(crate) mod types;
+mod visibility;
 
 pub(crate) use display::show_stack;
 pub(crate) use instances::InstanceId;
@@ -196,13 +198,18 @@ impl Checker {
     }
 
     fn warn_of_unused_functions(&mut self, root: ModuleId) {
-        // Text evaluated at run time may call anything, and a file without code is there to be imported.
-        let code = self.program.code_of(root);
-        if !self.program.eval_requests.is_empty() || code.trees.is_empty() {
+        // Text evaluated at run time may call anything.
+        if !self.program.eval_requests.is_empty() {
             return;
         }
+        let has_code = !self.program.code_of(root).trees.is_empty();
         for (id, function) in &self.program.definitions.functions {
-            let is_candidate = function.module == root && matches!(function.role, Role::Word);
+            let is_hidden = match &self.program.scopes.module(function.module).exports {
+                Some(exports) => !exports.contains_key(&(scope::Namespace::Word, function.name.name.clone())),
+                // A file without code is there to be imported.
+                None => function.module == root && has_code,
+            };
+            let is_candidate = is_hidden && matches!(function.role, Role::Word);
             if is_candidate && !self.used.contains(&id) && !scope::is_private(&function.name.name) {
                 self.program.diagnostics.push(errors::names::unused_function(&function.name));
             }

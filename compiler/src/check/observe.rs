@@ -98,7 +98,9 @@ impl CheckedProgram {
             Meaning::Method(id) => self.definitions[*id].overloads.iter().copied().find_map(fits),
             Meaning::Builtin(super::builtins::Builtin::Shuffle(takes, _)) => (*takes <= stack.len()).then_some(0),
             Meaning::Const(_) => Some(0),
-            Meaning::Builtin(_) | Meaning::Type(_) | Meaning::Trait(_) | Meaning::Faulty => None,
+            Meaning::Builtin(_) | Meaning::Type(_) | Meaning::Trait(_) | Meaning::Ambiguous(_) | Meaning::Faulty => {
+                None
+            }
         }
     }
 }

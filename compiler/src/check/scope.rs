@@ -9,7 +9,7 @@ use rpds::RedBlackTreeMap;
 use rustc_hash::FxBuildHasher;
 
 use super::definitions::Meaning;
-use crate::source::Span;
+use crate::source::{FileId, Span};
 use crate::syntax::Name;
 use crate::syntax::tree::{Group, Word};
 
@@ -33,7 +33,7 @@ impl Namespace {
     pub(crate) const ALL: [Namespace; 3] = [Namespace::Word, Namespace::Type, Namespace::Trait];
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Binding {
     pub(crate) meaning: Meaning,
     /// The name in its definition; `None` for what the compiler supplies and no file declares.
@@ -43,10 +43,21 @@ pub(crate) struct Binding {
     pub(crate) doc: Option<Rc<str>>,
 }
 
+pub(super) type Bindings = IndexMap<(Namespace, Name), Binding, FxBuildHasher>;
+
 #[derive(Default)]
 pub(crate) struct Module {
+    /// The name of its file, without the ending.
+    pub(super) name: Name,
+    pub(super) file: Option<FileId>,
     /// Its own names and those it imports.
-    pub(super) names: IndexMap<(Namespace, Name), Binding, FxBuildHasher>,
+    pub(super) names: Bindings,
+    /// What its imports define, under names such as `shapes::area`. These hide nothing, not even the library's.
+    pub(super) qualified: Bindings,
+    /// The modules that it imports, each with its qualifier.
+    pub(super) imports: Vec<(Name, ModuleId)>,
+    /// What its `export` lists, if it has one.
+    pub(super) exports: Option<Bindings>,
     /// The module whose names this one may shadow: the library, or an earlier REPL entry.
     pub(super) outer: Option<ModuleId>,
     /// False if a fault may have hidden definitions.
@@ -55,6 +66,18 @@ pub(crate) struct Module {
     /// For each name, the nearest module that defines it: this one or an outer one, but not the library. It saves a
     /// lookup from walking through every earlier REPL entry.
     pub(super) owners: OnceCell<RedBlackTreeMap<Name, ModuleId>>,
+}
+
+impl Module {
+    /// The names that other modules can import.
+    pub(super) fn shown(&self) -> &Bindings {
+        self.exports.as_ref().unwrap_or(&self.names)
+    }
+}
+
+/// What `name` means among `bindings`, in the first of `namespaces` that has it.
+pub(super) fn find_in<'a>(bindings: &'a Bindings, namespaces: &[Namespace], name: &Name) -> Option<&'a Binding> {
+    namespaces.iter().find_map(|&namespace| bindings.get(&(namespace, name.clone())))
 }
 
 #[derive(Default)]
@@ -69,11 +92,7 @@ pub(crate) fn is_private(name: &str) -> bool {
 }
 
 pub(super) fn full_name(word: &Word) -> Name {
-    if word.qualifiers.is_empty() {
-        return word.name.name.clone();
-    }
-    let parts: Vec<&str> = word.qualifiers.iter().chain([&word.name]).map(|part| part.name.as_str()).collect();
-    parts.join("::").into()
+    word.joined().name
 }
 
 impl Scopes {
@@ -91,11 +110,23 @@ impl Scopes {
 
     /// What `name` means in `from`. Nearer modules win, and then the order of `namespaces`.
     pub(crate) fn find(&self, from: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
-        let owners = std::iter::successors(Some(from), |&id| {
+        self.find_unqualified(from, namespaces, name).or_else(|| {
+            self.candidates(from, name).find_map(|id| find_in(&self.module(id).qualified, namespaces, name))
+        })
+    }
+
+    /// The same, without the names that start with the qualifier of an import.
+    pub(super) fn find_unqualified(&self, from: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
+        let mut owners = self.candidates(from, name).filter(|&id| Self::can_see(from, id, name));
+        owners.find_map(|id| self.find_here(id, namespaces, name))
+    }
+
+    /// `from`, the outer modules that have `name`, and the library.
+    fn candidates(&self, from: ModuleId, name: &Name) -> impl Iterator<Item = ModuleId> {
+        std::iter::successors(Some(from), move |&id| {
             let outer = self.module(id).outer?;
             Some(self.owners(outer).and_then(|owners| owners.get(name).copied()).unwrap_or(ModuleId::LIBRARY))
-        });
-        owners.filter(|&id| Self::can_see(from, id, name)).find_map(|id| self.find_here(id, namespaces, name))
+        })
     }
 
     /// The names that `module` defines or imports.
@@ -114,13 +145,17 @@ impl Scopes {
         let outer = module.outer?;
         Some(module.owners.get_or_init(|| {
             let mut owners = self.owners(outer).cloned().unwrap_or_default();
-            module.names.keys().for_each(|(_, name)| owners.insert_mut(name.clone(), id));
+            module
+                .names
+                .keys()
+                .chain(module.qualified.keys())
+                .for_each(|(_, name)| owners.insert_mut(name.clone(), id));
             owners
         }))
     }
 
     pub(super) fn find_here(&self, id: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
-        namespaces.iter().find_map(|&namespace| self.module(id).names.get(&(namespace, name.clone())))
+        find_in(&self.module(id).names, namespaces, name)
     }
 
     /// Every name that `from` can see, nearest first, shadowed ones included.
@@ -129,6 +164,26 @@ impl Scopes {
             let names = self.module(id).names.iter().filter(move |((_, name), _)| Self::can_see(from, id, name));
             names.map(|((namespace, name), binding)| (*namespace, name, binding))
         })
+    }
+
+    /// Every name such as `shapes::area` that imports give to `from`, nearest first.
+    pub(crate) fn qualified(&self, from: ModuleId) -> impl Iterator<Item = (Namespace, &Name, &Binding)> {
+        let all = self.chain(from).flat_map(|id| &self.module(id).qualified);
+        all.map(|((namespace, name), binding)| (*namespace, name, binding))
+    }
+
+    /// Whether code in `from` may use the fields of `owner` that start with `_`.
+    pub(super) fn sees_private_fields(&self, from: ModuleId, owner: ModuleId) -> bool {
+        match (from, owner) {
+            (ModuleId::LIBRARY, _) => true,
+            (_, ModuleId::LIBRARY) => false,
+            _ => self.module(owner).exports.is_none() || self.chain(from).any(|id| id == owner),
+        }
+    }
+
+    /// The module that was read from `file`.
+    pub(super) fn of_file(&self, file: FileId) -> Option<ModuleId> {
+        self.modules.iter().rev().find(|(_, module)| module.file == Some(file)).map(|(id, _)| id)
     }
 
     /// Says that the modules added from now on were loaded together.
@@ -141,7 +196,7 @@ impl Scopes {
         self.batch.is_some_and(|first| module < first)
     }
 
-    fn chain(&self, from: ModuleId) -> impl Iterator<Item = ModuleId> {
+    pub(super) fn chain(&self, from: ModuleId) -> impl Iterator<Item = ModuleId> {
         std::iter::successors(Some(from), |&id| self.module(id).outer)
     }
 

@@ -100,7 +100,11 @@ impl Analysis {
     pub(super) fn kind_of(&self, meaning: &Meaning) -> Kind {
         match *meaning {
             Meaning::Builtin(builtin) if builtin.is_reserved() => Kind::Keyword,
-            Meaning::Function(_) | Meaning::Inline(_) | Meaning::Builtin(_) | Meaning::Faulty => Kind::Function,
+            Meaning::Function(_)
+            | Meaning::Inline(_)
+            | Meaning::Builtin(_)
+            | Meaning::Ambiguous(_)
+            | Meaning::Faulty => Kind::Function,
             Meaning::Method(_) => Kind::Method,
             Meaning::Const(_) => Kind::Constant,
             Meaning::Type(Head::Data(id)) if self.checked.definitions[id].kind != DataKind::Struct => Kind::Enum,

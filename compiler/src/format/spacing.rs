@@ -38,6 +38,10 @@ impl<'a> Spacing<'a> {
             (_, Token::Close(Bracket::Angle)) => self.written(index - 1) == "-",
             (Token::Open(_), _) | (_, Token::Close(_)) => opener.is_some_and(|at| self.is_padded(at)),
             (_, Token::Open(Bracket::Angle)) => false,
+            // The author chooses between `p.x` and `p .x`.
+            (Token::Path(_) | Token::Leaf(TreeKind::Field(_)), Token::Leaf(TreeKind::Field(_))) => {
+                self.tokens[index - 1].1.end < self.tokens[index].1.start
+            }
             (Token::Path(_), Token::Open(Bracket::Round)) => self.opens_signature[index] || !self.is_name(index - 1),
             (Token::Leaf(TreeKind::Label(_)), _) if is_in_arguments => !self.is_name(index),
             _ => !(is_in_arguments && (self.joins_bounds(index) || self.joins_bounds(index - 1))),

@@ -12,9 +12,26 @@ pub(crate) struct Ident {
     pub(crate) span: Span,
 }
 
+impl Ident {
+    /// `self::member`
+    pub(crate) fn joined_with(&self, member: &Ident) -> Ident {
+        Ident { name: format!("{}::{}", self.name, member.name).into(), span: self.span.to(member.span) }
+    }
+
+    /// Where the part after the last `::` is written.
+    pub(crate) fn last_part(&self) -> Span {
+        match self.name.rsplit_once("::") {
+            Some((_, last)) => Span { start: self.span.end - last.len() as u32, ..self.span },
+            None => self.span,
+        }
+    }
+}
+
 /// One of the program's files, or the whole library.
 #[derive(Debug)]
 pub(crate) struct Module {
+    /// The name of its file without the ending, which qualifies its definitions.
+    pub(crate) name: Name,
     pub(crate) imports: Vec<Import>,
     /// In source order, with those that top-level `eval` made.
     pub(crate) items: Vec<Item>,
@@ -30,9 +47,20 @@ pub(crate) struct Module {
 #[derive(Debug)]
 pub(crate) struct Import {
     pub(crate) source: ImportSource,
-    /// The one name that `use` takes, if not all.
-    pub(crate) only: Option<Ident>,
+    /// What stands before `::` in the names that it gives.
+    pub(crate) qualifier: Name,
+    pub(crate) bare: Bare,
     pub(crate) span: Span,
+}
+
+/// Which of a file's names an import gives without the qualifier.
+#[derive(Debug)]
+pub(crate) enum Bare {
+    All,
+    /// `::geo::shapes::area use`
+    One(Ident),
+    /// `"geometry.stk" ::geo import`
+    None,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,7 +190,11 @@ pub(crate) struct Method {
 #[derive(Debug)]
 pub(crate) struct Const {
     pub(crate) name: Ident,
+    /// Only an alias of a type has any.
+    pub(crate) parameters: Vec<TypeParameter>,
     pub(crate) value: ConstValue,
+    /// Whether the last tree of the value starts its line, or follows a definition.
+    pub(crate) stands_alone: bool,
 }
 
 #[derive(Debug)]
@@ -201,10 +233,20 @@ pub(crate) enum TypeExprKind {
     Error,
 }
 
-/// `pattern => { … }`
+/// `pattern { guard } => { … }`
 #[derive(Debug)]
 pub(crate) struct Arm {
     pub(crate) pattern: Pattern,
+    pub(crate) guard: Option<Rc<Group>>,
+    pub(crate) body: Rc<Group>,
+}
+
+/// `{ test } => { … }` or `_ => { … }`, in a `cond`.
+#[derive(Debug)]
+pub(crate) struct Clause {
+    pub(crate) test: Option<Rc<Group>>,
+    /// Of the test or the `_`.
+    pub(crate) span: Span,
     pub(crate) body: Rc<Group>,
 }
 
@@ -218,10 +260,37 @@ pub(crate) struct Pattern {
 pub(crate) enum PatternKind {
     Wildcard,
     Literal(Literal),
+    /// A name that is certainly one to bind: one that stands directly in the block of a `let`.
+    Binding(Ident),
     /// `x`, `None`, `Option::Some`, `Some(x)`. The checker tells names from variants.
     Named {
         qualifier: Option<Ident>,
         name: Ident,
         payload: Option<Vec<Pattern>>,
     },
+    /// `[a b]`, `[head ..others]`
+    Array {
+        elements: Vec<Pattern>,
+        rest: Option<Rest>,
+    },
+    /// `A | B`
+    Alternatives(Vec<Pattern>),
+}
+
+/// The `..` of an array pattern.
+#[derive(Clone, Debug)]
+pub(crate) struct Rest {
+    /// How many elements stand before it.
+    pub(crate) position: usize,
+    pub(crate) name: Option<Ident>,
+}
+
+impl Pattern {
+    /// The patterns between its `|`, or else itself.
+    pub(crate) fn alternatives(&self) -> &[Pattern] {
+        match &self.kind {
+            PatternKind::Alternatives(all) => all,
+            _ => std::slice::from_ref(self),
+        }
+    }
 }

@@ -10,7 +10,7 @@ use super::ast::{Ident, ImportSource, Module};
 use super::errors::files as errors;
 use super::items::{Exports, Splitter};
 use super::tree::{Group, Word};
-use super::{Fault, Parsed, limits, read_trees};
+use super::{Fault, Name, Parsed, limits, read_trees};
 use crate::diagnostics::Diagnostic;
 use crate::source::{self, EncodingFault, FileKind, SourceMap, Span};
 
@@ -51,7 +51,7 @@ pub(crate) fn load_library(sources: &mut SourceMap, diagnostics: &mut Vec<Diagno
     };
     let files: Vec<_> = stackc_stdlib::FILES.iter().map(read).collect();
     let mut loader = Loader::new(&NoFiles, sources, diagnostics);
-    let mut splitter = Splitter::new(&mut loader, Path::new(""), files[0].span);
+    let mut splitter = Splitter::new(&mut loader, Path::new(""), "std".into(), files[0].span);
     files.iter().for_each(|file| splitter.split(file));
     splitter.finish().0
 }
@@ -121,7 +121,8 @@ impl<'a> Loader<'a> {
         let target = self.files.link_target(path);
         let link_folder = target.as_ref().map(|_| folder_of(path).to_owned());
         self.loading.push(Loading { identity: identity.clone(), name, link_folder });
-        let mut splitter = Splitter::new(self, folder_of(target.as_deref().unwrap_or(path)), code.span);
+        let mut splitter =
+            Splitter::new(self, folder_of(target.as_deref().unwrap_or(path)), module_name(path), code.span);
         splitter.split(&code);
         let (module, exports) = splitter.finish();
         self.loading.pop();
@@ -194,6 +195,12 @@ impl<'a> Loader<'a> {
         let bytes = self.files.read(path)?;
         Ok(Ok(ImportSource::Module(self.load(path, identity, &bytes))))
     }
+}
+
+/// The name of the file at `path`, without its ending, and with `_` for each character that a name cannot have.
+pub(super) fn module_name(path: &Path) -> Name {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    stem.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect()
 }
 
 fn is_absent(error: &io::Error) -> bool {

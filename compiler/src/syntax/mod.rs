@@ -20,7 +20,7 @@ use std::rc::Rc;
 
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, SourceMap};
-use ast::{Arm, Ident, Signature, TypeExpr, TypeExprKind};
+use ast::{Arm, Clause, Pattern, Signature, TypeExpr, TypeExprKind};
 pub(crate) use errors::files::is_failed_import;
 pub(crate) use items::Keyword;
 pub(crate) use limits::FILE_SIZE;
@@ -48,14 +48,33 @@ pub(crate) fn parse_type(word: &Word, diagnostics: &mut Vec<Diagnostic>) -> Type
         .unwrap_or(TypeExpr { kind: TypeExprKind::Error, span: word.name.span })
 }
 
+/// A word or a tuple read as a type.
+pub(crate) fn parse_type_tree(tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> TypeExpr {
+    Fault::report(types::ty(tree, None), diagnostics).unwrap_or(TypeExpr { kind: TypeExprKind::Error, span: tree.span })
+}
+
 /// The token string given to `match`; `None` if it is faulty.
 pub(crate) fn parse_arms(arms: &Group, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<Arm>> {
     Fault::report(patterns::arms(arms), diagnostics)
 }
 
+/// The token string given to `cond`; `None` if it is faulty.
+pub(crate) fn parse_clauses(clauses: &Group, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<Clause>> {
+    Fault::report(patterns::clauses(clauses), diagnostics)
+}
+
 /// The token string given to `let`, bottom of the stack first; `None` if it is faulty.
-pub(crate) fn parse_names(names: &Group, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<Ident>> {
-    Fault::report(patterns::names(names), diagnostics)
+pub(crate) fn parse_bindings(bindings: &Group, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<Pattern>> {
+    Fault::report(patterns::bindings(bindings), diagnostics)
+}
+
+/// Each `[ … ] export` in top-level code, with the index of its list. Only the checker can tell whether the program has
+/// given `export` a meaning of its own.
+pub(crate) fn export_lists(code: &[Tree]) -> impl Iterator<Item = (usize, &Group)> {
+    code.windows(2).enumerate().filter_map(|(index, pair)| match &pair[0].kind {
+        TreeKind::List(list) if pair[1].is_word("export") => Some((index, &**list)),
+        _ => None,
+    })
 }
 
 type Parsed<T> = Result<T, Fault>;

@@ -27,6 +27,8 @@ fn outline(trees: &[Tree]) -> String {
         TreeKind::Word(inner) => word(inner),
         TreeKind::Identifier(inner) => format!("::{}", word(inner)),
         TreeKind::Label(name) => format!("{name}:"),
+        TreeKind::Field(word) => format!(".{}", word.name.name),
+        TreeKind::Rest(name) => format!("..{}", name.name),
         TreeKind::NumberLabel(value) => format!("{value}:"),
         TreeKind::Block(group) => format!("{{{}}}", outline(&group.trees)),
         TreeKind::Tuple(group) => format!("({})", outline(&group.trees)),

@@ -19,6 +19,10 @@ pub(crate) enum TreeKind {
     Word(Rc<Word>),
     /// `::name`, `::geo::shapes`, `::square<T:Multiplyable>`
     Identifier(Rc<Word>),
+    /// `.x`. The word is the name after the dot.
+    Field(Rc<Word>),
+    /// `..others` in an array pattern.
+    Rest(Ident),
     /// `x:`, `+:`
     Label(Name),
     /// `1:` in an enum.
@@ -78,6 +82,11 @@ impl Tree {
         }
     }
 
+    /// Whether it is the plain word `name`.
+    pub(crate) fn is_word(&self, name: &str) -> bool {
+        self.plain_word().is_some_and(|word| word == name)
+    }
+
     /// The name of a word that has neither qualifiers nor type arguments.
     pub(crate) fn plain_word(&self) -> Option<&Name> {
         match &self.kind {
@@ -102,6 +111,10 @@ impl Tree {
 }
 
 impl Word {
+    pub(crate) fn plain(name: Ident) -> Word {
+        Word { qualifiers: Vec::new(), name, arguments: None }
+    }
+
     /// False for an operator made of symbols.
     pub(crate) fn is_name(&self) -> bool {
         self.name.name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
@@ -109,8 +122,14 @@ impl Word {
 
     /// The qualifiers and the name as one name: `Map::new`.
     pub(crate) fn joined(&self) -> Ident {
-        let Some(first) = self.qualifiers.first() else { return self.name.clone() };
-        let parts: Vec<&str> = self.qualifiers.iter().chain([&self.name]).map(|part| part.name.as_str()).collect();
-        Ident { name: parts.join("::").into(), span: first.span.to(self.name.span) }
+        match self.owner() {
+            Some(owner) => owner.joined_with(&self.name),
+            None => self.name.clone(),
+        }
+    }
+
+    /// The qualifiers as one name: `shapes::Shape` of `shapes::Shape::Circle`.
+    pub(crate) fn owner(&self) -> Option<Ident> {
+        self.qualifiers.iter().cloned().reduce(|path, part| path.joined_with(&part))
     }
 }

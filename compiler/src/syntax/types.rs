@@ -7,10 +7,9 @@ use super::{Fault, Parsed, contents};
 
 pub(super) fn signature(tuple: &Group) -> Parsed<Signature> {
     let trees = contents(tuple)?;
-    let is_word = |tree: &Tree, name: &str| tree.plain_word().is_some_and(|word| word == name);
-    let mut dividers = (0..trees.len()).filter(|&index| is_word(&trees[index], "--"));
+    let mut dividers = (0..trees.len()).filter(|&index| trees[index].is_word("--"));
     let Some(divider) = dividers.next() else {
-        let arrow = trees.iter().find(|tree| ["->", "=>", "-", "---", "-->"].iter().any(|arrow| is_word(tree, arrow)));
+        let arrow = trees.iter().find(|tree| ["->", "=>", "-", "---", "-->"].iter().any(|arrow| tree.is_word(arrow)));
         return Err(errors::no_divider(tuple.span, arrow.map(|tree| tree.span)).into());
     };
     if let Some(second) = dividers.next() {
@@ -24,7 +23,7 @@ pub(super) fn types(trees: &[Tree]) -> Parsed<Vec<TypeExpr>> {
 }
 
 /// With `bounded`, type arguments may have bounds, and those that do are added to it.
-fn ty(tree: &Tree, bounded: Option<&mut Vec<TypeParameter>>) -> Parsed<TypeExpr> {
+pub(super) fn ty(tree: &Tree, bounded: Option<&mut Vec<TypeParameter>>) -> Parsed<TypeExpr> {
     match &tree.kind {
         TreeKind::Word(word) if word.is_name() => named(word, bounded),
         TreeKind::Tuple(tuple) => Ok(TypeExpr { kind: TypeExprKind::Function(signature(tuple)?), span: tree.span }),
@@ -33,10 +32,8 @@ fn ty(tree: &Tree, bounded: Option<&mut Vec<TypeParameter>>) -> Parsed<TypeExpr>
 }
 
 pub(super) fn named(word: &Word, mut bounded: Option<&mut Vec<TypeParameter>>) -> Parsed<TypeExpr> {
-    if let Some(first) = word.qualifiers.first() {
-        return Err(errors::qualified_type(first.span, &word.name).into());
-    }
-    let mut span = word.name.span;
+    let name = word.joined();
+    let mut span = name.span;
     let mut arguments = Vec::new();
     if let Some(group) = &word.arguments {
         span = span.to(group.span);
@@ -52,7 +49,7 @@ pub(super) fn named(word: &Word, mut bounded: Option<&mut Vec<TypeParameter>>) -
             }
         }
     }
-    Ok(TypeExpr { kind: TypeExprKind::Named(word.name.clone(), arguments), span })
+    Ok(TypeExpr { kind: TypeExprKind::Named(name, arguments), span })
 }
 
 /// What stands in the `<…>` of a name that is being defined.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::decisions::Token;
 use super::flow::Jump;
 use super::names::Scope;
-use super::stack::{Quotation, Slot, SlotKind, Stack};
+use super::stack::{Known, Quotation, Slot, SlotKind, Stack};
 use super::{Lost, Machine, Outcome};
 use crate::check::builtins::Builtin;
 use crate::check::definitions::Meaning;
@@ -14,6 +14,7 @@ use crate::check::limits;
 use crate::check::scope::{Namespace, full_name};
 use crate::check::typed::Exit;
 use crate::source::Span;
+use crate::syntax::ast::Ident;
 use crate::syntax::tree::{Group, Literal, Tree, TreeKind, Word};
 
 impl Machine<'_> {
@@ -89,6 +90,8 @@ impl Machine<'_> {
         let quote = |code: &Rc<Group>| Rc::new(Quotation { code: code.clone(), scope: self.scope.clone() });
         match &tree.kind {
             TreeKind::Word(word) => return self.word(word, tree.span),
+            TreeKind::Field(word) => return self.read_field(word, tree.span),
+            TreeKind::Rest(_) => return Err(self.report_at(span, errors::arms::rest_in_code(span))),
             TreeKind::List(code) => return self.list(code, span),
             TreeKind::Literal(literal) => self.push_literal(literal, span),
             TreeKind::Identifier(word) => self.push_identifier(word, span),
@@ -105,7 +108,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn word(&mut self, word: &Word, span: Span) -> Outcome {
+    pub(super) fn word(&mut self, word: &Word, span: Span) -> Outcome {
         let name = full_name(word);
         let at = self.scope.site.as_deref().cloned().unwrap_or_else(|| Use::new(name.clone(), span));
         if word.arguments.is_none() && self.push_local(&name, span) {
@@ -128,6 +131,17 @@ impl Machine<'_> {
         self.apply(&at, binding.meaning.clone(), Some(word))
     }
 
+    /// `.x`, which is `::x get`.
+    pub(super) fn read_field(&mut self, field: &Rc<Word>, span: Span) -> Outcome {
+        let at = self.scope.site.as_deref().cloned();
+        let at = at.unwrap_or_else(|| Use::new(format!(".{}", field.name.name).into(), span));
+        if self.split(self.stack).is_none() {
+            return Err(self.underflow(&at, 1, None));
+        }
+        self.push_identifier(field, at.span);
+        self.get(&at)
+    }
+
     /// Runs the library's word `name` on behalf of `at`.
     pub(super) fn run_standard(&mut self, at: &Use, name: &str) -> Outcome {
         match self.checker.program.standard(Namespace::Word, name) {
@@ -136,11 +150,18 @@ impl Machine<'_> {
         }
     }
 
-    fn apply(&mut self, at: &Use, meaning: Meaning, word: Option<&Word>) -> Outcome {
+    pub(super) fn apply(&mut self, at: &Use, meaning: Meaning, word: Option<&Word>) -> Outcome {
         let with_arguments = word.filter(|word| word.arguments.is_some());
         match (meaning, word) {
             (Meaning::Function(id), _) => self.call(at, id, with_arguments),
             (Meaning::Type(head), Some(word)) => self.type_word(at, head, word),
+            (Meaning::Const(id), Some(word)) if self.checker.program.definitions[id].is_type() => {
+                self.alias_word(at, id, word)
+            }
+            (Meaning::Ambiguous(rivals), _) => {
+                let name = Ident { name: word.map_or(at.name.clone(), full_name), span: at.span };
+                Err(self.report(at, self.checker.program.ambiguity(self.scope.module, &name, &rivals)))
+            }
             (Meaning::Trait(_), Some(word)) => self.trait_word(at, word),
             (Meaning::Faulty | Meaning::Type(_) | Meaning::Trait(_), _) => {
                 self.push_placeholder(at).unwrap_or_else(|| Err(self.give_up()))
@@ -167,6 +188,9 @@ impl Machine<'_> {
             Builtin::Break => self.leave_iteration(at, Jump::Break),
             Builtin::Continue => self.leave_iteration(at, Jump::Continue),
             Builtin::Match => self.match_word(at),
+            Builtin::Cond => self.cond_word(at),
+            Builtin::ReturnFailure => self.return_failure(at),
+            Builtin::MayReturn => self.may_return(at),
             Builtin::Return => self.return_word(at),
             Builtin::Let => self.let_word(at),
             Builtin::Lambda => self.lambda_word(at),
@@ -184,7 +208,11 @@ impl Machine<'_> {
             }
             Builtin::Rank => self.rank(at),
             Builtin::LiteralLength => self.literal_length(at),
-            Builtin::Define => Err(self.report(at, errors::names::definition_in_code(at))),
+            Builtin::Union if !matches!(self.peek(0), Some(SlotKind::Value(_, Known::Identifier(_)))) => {
+                self.run_standard(at, "Set::union")
+            }
+            Builtin::Export => Err(self.report(at, errors::modules::stray_export(at))),
+            Builtin::Define | Builtin::Union => Err(self.report(at, errors::names::definition_in_code(at))),
             Builtin::Unreachable => {
                 self.leave(Exit::Unreachable);
                 Ok(())

@@ -36,19 +36,22 @@ struct Search<'a> {
 }
 
 impl Collector<'_> {
-    /// Gives what is left of the module's top-level code.
-    pub(super) fn define_consts(&mut self, code: &[Tree]) -> Vec<Tree> {
+    /// Gives what is left of the module's top-level code. The trees at the indices `taken` are no part of it.
+    pub(super) fn define_consts(&mut self, code: &[Tree], taken: &[usize]) -> Vec<Tree> {
+        let mut is_taken = vec![false; code.len()];
+        taken.iter().for_each(|&index| is_taken[index] = true);
         let mut computed = Vec::new();
         for (id, source) in std::mem::take(&mut self.consts) {
             match source.value {
                 ConstValue::Tree(ref tree) => {
                     self.checker.program.definitions[id].code = Some(group(vec![tree.clone()]))
                 }
+                ConstValue::EndsAt(end) if self.checker.program.definitions[id].is_type() => is_taken[end - 1] = true,
                 ConstValue::EndsAt(end) => computed.push((id, end.min(code.len()))),
             }
         }
         if computed.is_empty() {
-            return code.to_vec();
+            return code.iter().zip(is_taken).filter(|(_, is_taken)| !is_taken).map(|(tree, _)| tree.clone()).collect();
         }
         self.checker.refuel();
         self.checker.summaries.clear();
@@ -64,7 +67,7 @@ impl Collector<'_> {
             checker: self.checker,
             function,
             code,
-            is_taken: vec![false; code.len()],
+            is_taken,
             ends: computed.iter().copied().collect(),
             ending_at: FxHashMap::default(),
             failures: FxHashMap::default(),
@@ -86,7 +89,14 @@ impl Search<'_> {
         }
         let Some(end) = self.ends.remove(&id) else { return false };
         self.depth += 1;
-        match self.shortest_run(id, end) {
+        let run = self.shortest_run(id, end);
+        let alias = &mut self.checker.program.definitions[id].alias;
+        alias.take_if(|_| run.as_ref().is_ok_and(|run| run.len() > 1));
+        match run {
+            _ if let Some(alias) = alias => {
+                alias.is_certain = true;
+                self.is_taken[end - 1] = true;
+            }
             Ok(run) => {
                 run.iter().for_each(|&index| self.is_taken[index] = true);
                 let trees = run.iter().map(|&index| self.code[index].clone()).collect();

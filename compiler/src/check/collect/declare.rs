@@ -12,7 +12,7 @@ use crate::check::errors::names;
 use crate::check::scope::{Binding, ModuleId, Namespace};
 use crate::check::types::Head;
 use crate::source::Span;
-use crate::syntax::ast::{self, FunctionBody, Ident, ImportSource, ItemKind, TypeExpr, TypeExprKind};
+use crate::syntax::ast::{self, FunctionBody, Ident, ItemKind, TypeExpr, TypeExprKind};
 
 /// The traits that a program may restate, and whose operators no function may be named after.
 const STANDARD_TRAITS: [&str; 23] = [
@@ -50,44 +50,6 @@ struct Description<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub(super) fn import(&mut self, import: &ast::Import, loaded: &[ModuleId]) {
-        let from = match import.source {
-            ImportSource::Library => ModuleId::LIBRARY,
-            ImportSource::Module(index) => loaded[index],
-        };
-        let source = self.checker.program.scopes.module(from);
-        let taken = import
-            .only
-            .as_ref()
-            .map(|only| (only, self.checker.program.scopes.find_here(from, &Namespace::ALL, &only.name)));
-        let is_wanted = |name: &str, binding: &Binding| match (taken, &binding.meaning) {
-            (None, _) => true,
-            (Some((_, Some(found))), &Meaning::Method(id)) if found.meaning != binding.meaning => {
-                found.meaning == Meaning::Trait(self.checker.program.definitions[id].owner)
-            }
-            (Some((only, _)), _) => name.split("::").next() == Some(&only.name),
-        };
-        let wanted =
-            source.names.iter().filter(|((_, name), binding)| from != ModuleId::LIBRARY && is_wanted(name, binding));
-        let wanted: Vec<_> = wanted.map(|(key, binding)| (key.clone(), binding.clone())).collect();
-        let is_whole = source.is_whole;
-        match taken {
-            Some((only, Some(binding))) => {
-                self.checker.program.observations.refer(self.checker.program.options, only.span, binding)
-            }
-            Some((only, None)) => {
-                let fault = names::not_in_module(only, source.names.keys().map(|(_, name)| name.as_str()));
-                self.checker.program.diagnostics.extend(is_whole.then_some(fault));
-                self.declare_faulty(only);
-            }
-            None => {}
-        }
-        self.checker.program.scopes.module_mut(self.module).is_whole &= is_whole;
-        for ((namespace, name), binding) in wanted {
-            self.enter(namespace, &Ident { name, span: import.span }, binding);
-        }
-    }
-
     pub(super) fn declare(&mut self, source: &'a ast::Module) {
         for item in &source.items {
             let describe = |name, effect| Description { name, effect, doc: &item.doc };
@@ -105,7 +67,13 @@ impl<'a> Collector<'a> {
                 ItemKind::Enum(data) => self.declare_data(&item.kind, DataKind::Enum, describe(&data.head.name, None)),
                 ItemKind::Trait(source) => self.declare_trait(source, describe(&source.head.name, None)),
                 ItemKind::Const(source) => {
-                    let constant = Const { name: source.name.clone(), module: self.module, code: None, function: None };
+                    let constant = Const {
+                        name: source.name.clone(),
+                        module: self.module,
+                        code: None,
+                        alias: None,
+                        function: None,
+                    };
                     let id = self.checker.program.definitions.consts.push(constant);
                     self.consts.push((id, source));
                     self.bind(Namespace::Word, describe(&source.name, None), Meaning::Const(id));
@@ -123,7 +91,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn declare_faulty(&mut self, name: &Ident) {
+    pub(super) fn declare_faulty(&mut self, name: &Ident) {
         if self.checker.program.scopes.find_here(self.module, &Namespace::ALL, &name.name).is_none() {
             let binding = Binding { meaning: Meaning::Faulty, span: Some(name.span), effect: None, doc: None };
             let names = &mut self.checker.program.scopes.module_mut(self.module).names;
@@ -160,8 +128,14 @@ impl<'a> Collector<'a> {
     }
 
     fn declare_data(&mut self, source: &'a ItemKind, kind: DataKind, description: Description) {
-        let data =
-            Data { name: description.name.clone(), module: self.module, params: Vec::new(), kind, variants: [].into() };
+        let data = Data {
+            name: description.name.clone(),
+            qualifier: None,
+            module: self.module,
+            params: Vec::new(),
+            kind,
+            variants: [].into(),
+        };
         let id = self.checker.program.definitions.data.push(data);
         self.data.push((id, source));
         self.bind(Namespace::Type, description, Meaning::Type(Head::Data(id)));
@@ -245,12 +219,17 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn enter(&mut self, namespace: Namespace, name: &Ident, binding: Binding) {
+    /// The namespaces in which another definition of its name would clash with `binding`.
+    pub(super) fn rival_namespaces<'n>(&self, own: &'n Namespace, binding: &Binding) -> &'n [Namespace] {
         let is_standard_trait = match binding.meaning {
             Meaning::Trait(id) => self.checker.program.definitions[id].module == ModuleId::LIBRARY,
             _ => false,
         };
-        let rivals = if self.is_library() || is_standard_trait { &[namespace][..] } else { &Namespace::ALL };
+        if self.is_library() || is_standard_trait { std::slice::from_ref(own) } else { &Namespace::ALL }
+    }
+
+    fn enter(&mut self, namespace: Namespace, name: &Ident, binding: Binding) {
+        let rivals = self.rival_namespaces(&namespace, &binding);
         let Some(earlier) = self.checker.program.scopes.find_here(self.module, rivals, &name.name) else {
             self.checker.program.scopes.module_mut(self.module).names.insert((namespace, name.name.clone()), binding);
             return;
@@ -268,7 +247,7 @@ impl<'a> Collector<'a> {
                     Some(definitions[method].name.span),
                 )
             }
-            _ => names::defined_twice(name, earlier.span, binding.span),
+            _ => names::defined_twice(name, earlier.span, None),
         };
         self.report(fault);
     }

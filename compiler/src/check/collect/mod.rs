@@ -1,11 +1,15 @@
 //! Turns a module's items into definitions: names first, then types, traits, signatures and impls.
 
+mod aliases;
 mod complete;
 mod consts;
 mod data;
 mod declare;
+mod exports;
 mod functions;
 mod impls;
+mod imports;
+mod namesakes;
 pub(super) mod resolve;
 mod traits;
 
@@ -31,7 +35,7 @@ struct Collector<'a> {
 }
 
 pub(super) fn library(checker: &mut Checker, source: &ast::Module) {
-    let mut module = Module { is_whole: true, ..Module::default() };
+    let mut module = Module { name: source.name.clone(), is_whole: true, ..Module::default() };
     let words = BUILTINS.iter().map(|&(name, builtin)| (Namespace::Word, name, Meaning::Builtin(builtin)));
     let types = BUILT_IN.iter().map(|&(head, name, _)| (Namespace::Type, name, Meaning::Type(head)));
     for (namespace, name, meaning) in words.chain(types) {
@@ -45,10 +49,12 @@ pub(super) fn program(checker: &mut Checker, sources: &[ast::Module], outer: Mod
     checker.program.scopes.start_batch();
     let mut loaded = Vec::new();
     let mut promises = Vec::new();
+    let first_data = checker.program.definitions.data.next_key();
     for (index, source) in sources.iter().enumerate() {
         let is_root = index + 1 == sources.len();
         let outer = Some(if is_root { outer } else { ModuleId::LIBRARY });
-        let id = checker.program.scopes.add(Module { outer, is_whole: source.is_whole, ..Module::default() });
+        let (name, file, is_whole) = (source.name.clone(), Some(source.span.file), source.is_whole);
+        let id = checker.program.scopes.add(Module { name, file, outer, is_whole, ..Module::default() });
         promises.extend(collect(checker, id, source, &loaded));
         if !is_root && let Some(code) = checker.program.scopes.module_mut(id).code.take() {
             checker
@@ -57,6 +63,9 @@ pub(super) fn program(checker: &mut Checker, sources: &[ast::Module], outer: Mod
                 .extend(super::errors::names::code_in_import(&code.trees).filter(|_| source.is_whole));
         }
         loaded.push(id);
+    }
+    if let Some(&root) = loaded.last() {
+        namesakes::qualify(&mut checker.program, first_data, root);
     }
     if !promises.is_empty() {
         checker.queue.forget();
@@ -75,10 +84,10 @@ fn collect(
 ) -> Vec<complete::Promise> {
     let mut collector =
         Collector { checker, module, data: Vec::new(), traits: Vec::new(), functions: Vec::new(), consts: Vec::new() };
-    for import in &source.imports {
-        collector.import(import, loaded);
-    }
     collector.declare(source);
+    collector.import(&source.imports, loaded);
+    let export_trees = collector.export(&source.code);
+    collector.find_aliases(&source.code);
     collector.count_data_params();
     collector.define_traits(&source.items);
     collector.define_data();
@@ -88,7 +97,8 @@ fn collect(
     if !promises.is_empty() {
         collector.checker.program.solver_cache.take();
     }
-    let trees = collector.define_consts(&source.code);
+    collector.expand_aliases();
+    let trees = collector.define_consts(&source.code, &export_trees);
     checker.program.scopes.module_mut(module).code = Some(Rc::new(Group { trees, span: source.span, is_whole: true }));
     promises
 }

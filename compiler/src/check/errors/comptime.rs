@@ -122,8 +122,8 @@ pub(crate) fn bad_template(span: Span, fault: TemplateFault) -> Diagnostic {
             ("this format has a `{` without a `}`".into(), "write `{{` for the brace itself".into())
         }
         TemplateFault::Named(name) => (
-            format!("a placeholder cannot name its value: `{{{name}}}`"),
-            "write `{}` and push the values in order before the text, or `{{` for a brace".into(),
+            format!("a placeholder holds a name and its fields, but this one holds `{name}`"),
+            "write `{}` and push the value before the text, or `{{` for a brace".into(),
         ),
         TemplateFault::Options(written) => (
             format!("`{written}` is not a placeholder"),
@@ -133,6 +133,11 @@ pub(crate) fn bad_template(span: Span, fault: TemplateFault) -> Diagnostic {
         ),
     };
     error(605, span, message).help(help)
+}
+
+pub(crate) fn word_in_placeholder(name: &Ident) -> Diagnostic {
+    error(605, name.span, format!("`{}` is neither a name from `let` or a pattern, nor a constant", name.name))
+        .note("a placeholder runs no code; `{}` takes a value from the stack")
 }
 
 pub(crate) fn eval_needs_effect(at: &Use, text: Span) -> Diagnostic {

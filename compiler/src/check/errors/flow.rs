@@ -9,6 +9,7 @@ pub(super) const KEEP_TESTED: &str = "the condition uses up a value: `dup` it fi
 /// What `break` and `return` cannot get past.
 pub(crate) enum Barrier {
     Word(Use),
+    Constant(Use),
     Lambda(Span),
 }
 
@@ -160,14 +161,22 @@ pub(crate) fn no_loop(at: &Use, barrier: Option<Barrier>) -> Diagnostic {
 }
 
 pub(crate) fn no_return(at: &Use, barrier: Option<Barrier>) -> Diagnostic {
-    let fault = error(207, at.span, "`return` has no function that it can reach");
-    let fault = fault.help("`return` reaches out through the blocks of `if`, `match`, `when`, `unless`, `while`, `for`, `times` and `each`");
+    let fault = error(207, at.span, format!("`{}` has no function that it can reach", at.name));
+    let fault = match barrier {
+        Some(Barrier::Lambda(span)) => fault
+            .note("it leaves blocks that are given to the library's words, but this one runs in another function")
+            .help("add `lambda`, so that it leaves the block alone")
+            .fix(span.after(), " lambda"),
+        _ => fault,
+    };
     barrier.into_iter().fold(fault, with_barrier)
 }
 
 fn with_barrier(fault: Diagnostic, barrier: Barrier) -> Diagnostic {
     match barrier {
         Barrier::Word(at) if at.name == "[" => fault.label(at.span, "it cannot leave an array literal"),
+        Barrier::Constant(at) => fault.label(at.span, "it cannot leave the code of this constant"),
+        Barrier::Word(at) if at.name == "match" => fault.label(at.span, "it cannot leave a guard"),
         Barrier::Word(at) => fault.label(at.span, format!("it cannot leave a block given to `{}`", at.name)),
         Barrier::Lambda(span) => fault.label(span, "it cannot leave this block, which is a lambda"),
     }

@@ -1,11 +1,15 @@
 //! The wording of every diagnostic of the checker, one function each. They take text and spans, not the checker.
 
+pub(super) mod aliases;
+pub(super) mod arms;
 pub(super) mod comptime;
 pub(super) mod flow;
 pub(super) mod instances;
 pub(super) mod limits;
 pub(super) mod matching;
+pub(super) mod modules;
 pub(super) mod names;
+pub(super) mod returns;
 pub(super) mod stack;
 pub(super) mod traits;
 pub(super) mod types;

@@ -88,10 +88,6 @@ pub(crate) fn function_named_as_operator(name: &Ident, owner: &str, declared: Op
     fault.help(format!("choose another name, or give your type the operator with `::{owner} {{ … }} ::Type impl`"))
 }
 
-pub(crate) fn not_in_module<'a>(name: &Ident, known: impl Iterator<Item = &'a str>) -> Diagnostic {
-    suggest(error(504, name.span, format!("the module has no `{}`", name.name)), &name.name, known)
-}
-
 pub(crate) fn code_in_import(code: &[Tree]) -> Option<Diagnostic> {
     let first = code.iter().find(|tree| !matches!(tree.kind, TreeKind::Error))?;
     let fault = error(505, first.span, "an imported file holds definitions only").here("code outside any definition");
@@ -124,7 +120,7 @@ pub(crate) fn trait_in_code(at: &Use) -> Diagnostic {
 
 pub(crate) fn label_in_code(span: Span, text: &str) -> Diagnostic {
     let fault = error(509, span, format!("`{text}` is a label, not a word"));
-    fault.help(format!("labels belong in definitions; to read a field, write `::{} get`", text.trim_end_matches(':')))
+    fault.help(format!("labels belong in definitions; to read a field, write `.{}`", text.trim_end_matches(':')))
 }
 
 pub(crate) fn definition_in_code(at: &Use) -> Diagnostic {

@@ -46,7 +46,10 @@ impl Checker {
         self.program.diagnostics.extend(checked.diagnostics);
         self.program.definitions[function].generic_check =
             GenericCheck::Passed { ties: Rc::default(), decisions: Rc::new(checked.decisions) };
-        let may_call = code.trees.iter().any(|tree| matches!(tree.kind, TreeKind::Word(_) | TreeKind::List(_)));
+        let may_call = code
+            .trees
+            .iter()
+            .any(|tree| matches!(tree.kind, TreeKind::Word(_) | TreeKind::Field(_) | TreeKind::List(_)));
         (checked.is_sound && may_call).then_some(function)
     }
 

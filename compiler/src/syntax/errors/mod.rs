@@ -19,6 +19,8 @@ fn describe(tree: &Tree) -> String {
         TreeKind::Literal(Literal::Text(_)) => "a string".into(),
         TreeKind::Word(word) => format!("`{}`", word.joined().name),
         TreeKind::Identifier(word) => format!("`::{}`", word.joined().name),
+        TreeKind::Field(word) => format!("`.{}`", word.name.name),
+        TreeKind::Rest(name) => format!("`..{}`", name.name),
         TreeKind::Label(name) => format!("`{name}:`"),
         TreeKind::NumberLabel(value) => format!("`{value}:`"),
         TreeKind::Block(_) => "a block".into(),

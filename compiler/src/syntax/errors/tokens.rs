@@ -164,12 +164,9 @@ pub(crate) fn bad_number(span: Span, written: &str, fault: NumberFault) -> Diagn
 pub(crate) fn run_together(span: Span, first: &str, rest: &str) -> Diagnostic {
     let fault = Diagnostic::new(RUN_TOGETHER, span, format!("`{first}{rest}` is not a valid word"));
     let is_name = |text: &str| text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
-    let after_name = is_name(first.trim_start_matches(':'));
+    let after_name = is_name(first.trim_start_matches([':', '.']));
     match rest.split_at_checked(1) {
         _ if first == "::" => fault.help("a name follows `::` directly, and starts with a letter or `_`: `::name`"),
-        _ if first == "." && is_name(rest) => {
-            fault.help(format!("a field is read with `::{rest} get`")).fix(span, format!("::{rest} get"))
-        }
         _ if first.len() > 1 && first.ends_with('<') && rest.ends_with('>') => {
             fault.help("an operator takes no type arguments: its operands decide the types")
         }
@@ -177,8 +174,8 @@ pub(crate) fn run_together(span: Span, first: &str, rest: &str) -> Diagnostic {
             let meant = format!("{first}{}", rest.replace('-', "_"));
             fault.note("names are made of letters, digits and `_`").help(format!("write `{meant}`")).fix(span, meant)
         }
-        Some((".", field)) if after_name && is_name(field) => {
-            fault.help(format!("a field is read with `{first} ::{field} get`"))
+        Some((".", index)) if after_name && index.parse::<u32>().is_ok() => {
+            fault.note("a field has a name").help(format!("an element is read with `{first} {index} at`"))
         }
         Some(("?" | "!" | "'" | "$" | "@" | "#", _)) if after_name => {
             fault.note("names are made of letters, digits and `_`")

@@ -37,13 +37,6 @@ pub(crate) fn not_a_type(tree: &Tree) -> Diagnostic {
     }
 }
 
-pub(crate) fn qualified_type(first_qualifier: Span, name: &Ident) -> Diagnostic {
-    let span = first_qualifier.to(name.span);
-    Diagnostic::new(TYPE, span, "the name of a type or trait has no path")
-        .note("an import brings its names into scope as they are, and a variant is not a type")
-        .help(format!("if `{}` is the type, write only that", name.name))
-}
-
 pub(crate) fn not_a_parameter(tree: &Tree) -> Diagnostic {
     Diagnostic::new(TYPE, tree.span, format!("expected a type parameter, found {}", describe(tree)))
         .help("parameters are names, each with any bounds: `<T U:Number V:Addable+Orderable>`")

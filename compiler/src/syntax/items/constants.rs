@@ -2,15 +2,26 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::syntax::ast::{Bare, Import};
 use crate::syntax::tree::{Group, Literal, Tree, TreeKind};
-use crate::syntax::{Name, limits};
+use crate::syntax::{Name, export_lists, limits};
 
 #[derive(Clone)]
 pub(in crate::syntax) enum Known {
     Text(Rc<str>),
     Block(Rc<Group>),
+}
+
+impl Known {
+    fn is_same(&self, other: &Known) -> bool {
+        match (self, other) {
+            (Known::Text(a), Known::Text(b)) => Rc::ptr_eq(a, b),
+            (Known::Block(a), Known::Block(b)) => Rc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
 }
 
 /// The constants of one file that are text or token strings.
@@ -19,6 +30,8 @@ pub(in crate::syntax) struct Constants {
     /// The code before each `::NAME const` that has not been asked for yet.
     written: FxHashMap<Name, (Rc<Group>, usize)>,
     known: FxHashMap<Name, Known>,
+    /// `None` for a name that two imports define.
+    imported: FxHashMap<Name, Option<Known>>,
     /// Bytes that `concat` has made.
     joined: usize,
 }
@@ -35,15 +48,34 @@ impl Constants {
         }
     }
 
-    pub(super) fn import(&mut self, exported: &[(Name, Known)], only: Option<&Name>) {
-        self.known.extend(exported.iter().filter(|(name, _)| only.is_none_or(|only| only == name)).cloned());
+    pub(super) fn import(&mut self, exported: &[(Name, Known)], import: &Import) {
+        for (name, value) in exported {
+            self.add_imported(format!("{}::{name}", import.qualifier).into(), value);
+            match &import.bare {
+                Bare::All => self.add_imported(name.clone(), value),
+                Bare::One(only) if only.name == *name => _ = self.imported.insert(name.clone(), Some(value.clone())),
+                Bare::One(_) | Bare::None => {}
+            }
+        }
     }
 
-    pub(super) fn export(&mut self) -> Vec<(Name, Known)> {
-        for name in self.written.keys().cloned().collect::<Vec<_>>() {
-            self.named(&name, 0);
-        }
-        self.known.drain().collect()
+    fn add_imported(&mut self, name: Name, value: &Known) {
+        let entry = self.imported.entry(name).or_insert_with(|| Some(value.clone()));
+        entry.take_if(|earlier| !earlier.is_same(value));
+    }
+
+    /// Those that the file shows. Its top-level `code` has the lists of `export`, if there are any.
+    pub(super) fn export(&mut self, code: &[Tree]) -> Vec<(Name, Known)> {
+        let lists: Vec<&Group> = export_lists(code).map(|(_, list)| list).collect();
+        let names: FxHashSet<Name> = if lists.is_empty() {
+            self.written.keys().chain(self.known.keys()).chain(self.imported.keys()).cloned().collect()
+        } else {
+            let name =
+                |tree: &Tree| if let TreeKind::Identifier(word) = &tree.kind { Some(word.joined().name) } else { None };
+            lists.iter().flat_map(|list| &list.trees).filter_map(name).collect()
+        };
+        let own = names.into_iter().filter(|name| !name.contains("::") || !self.imported.contains_key(name));
+        own.collect::<Vec<_>>().into_iter().filter_map(|name| Some((name.clone(), self.named(&name, 0)?))).collect()
     }
 
     /// The value that the end of `code` leaves, and where its code starts.
@@ -87,6 +119,6 @@ impl Constants {
         {
             self.known.insert(name.clone(), value);
         }
-        self.known.get(name).cloned()
+        self.known.get(name).or_else(|| self.imported.get(name)?.as_ref()).cloned()
     }
 }

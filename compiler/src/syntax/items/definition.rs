@@ -61,7 +61,7 @@ impl<'a> Operands<'a> {
                 ItemKind::Inherit(Inherit { head, parents: types::bounds(list)? })
             }
             Keyword::Impl => ItemKind::Impl(self.implementation(diagnostics)?),
-            Keyword::Const => ItemKind::Const(self.constant(floor)?),
+            Keyword::Const => ItemKind::Const(self.constant(floor, sources)?),
             Keyword::Test => {
                 let name = self.take("a name in double quotes", |tree| match &tree.kind {
                     TreeKind::Literal(Literal::Text(name)) => Some(name.clone()),
@@ -99,18 +99,28 @@ impl<'a> Operands<'a> {
         Ok(Impl { implemented, methods, target, bounded, is_whole })
     }
 
-    fn constant(&mut self, floor: usize) -> Parsed<Const> {
+    fn constant(&mut self, floor: usize, sources: &SourceMap) -> Parsed<Const> {
         let Head { name, parameters } = self.head()?;
-        if let Some(first) = parameters.first() {
+        let last = self.rest.last().map(|tree| &tree.kind);
+        let may_be_type = match last {
+            Some(TreeKind::Word(word)) => word.arguments.is_some(),
+            other => matches!(other, Some(TreeKind::Tuple(_))),
+        };
+        if let Some(first) = parameters.first().filter(|_| !may_be_type) {
             return Err(errors::constant_with_parameters(first.name.span).into());
         }
-        if matches!(self.rest.last(), Some(Tree { kind: TreeKind::Word(_), .. })) {
-            return Ok(Const { name, value: ConstValue::EndsAt(floor + self.rest.len()) });
-        }
-        let is_value =
-            |tree: &&Tree| !matches!(tree.kind, TreeKind::Error | TreeKind::Label(_) | TreeKind::NumberLabel(_));
-        let tree = self.take("a value", |tree| Some(tree).filter(is_value))?;
-        Ok(Const { name, value: ConstValue::Tree(tree.clone()) })
+        let stands_alone = match self.rest {
+            [.., before, last] => starts_line(sources, before, last),
+            _ => true,
+        };
+        let value = if matches!(last, Some(TreeKind::Word(_) | TreeKind::Field(_))) {
+            ConstValue::EndsAt(floor + self.rest.len())
+        } else {
+            let is_value =
+                |tree: &&Tree| !matches!(tree.kind, TreeKind::Error | TreeKind::Label(_) | TreeKind::NumberLabel(_));
+            ConstValue::Tree(self.take("a value", |tree| Some(tree).filter(is_value))?.clone())
+        };
+        Ok(Const { name, parameters, value, stands_alone })
     }
 
     fn head(&mut self) -> Parsed<Head> {
@@ -160,4 +170,10 @@ impl<'a> Operands<'a> {
             .filter(|first| first.span.file == keyword.file)
             .map_or(keyword, |first| first.span.to(keyword))
     }
+}
+
+/// Whether `tree` stands on a later line than `before` ends on.
+pub(super) fn starts_line(sources: &SourceMap, before: &Tree, tree: &Tree) -> bool {
+    let file = sources.file(tree.span.file);
+    before.span.file != tree.span.file || file.line_of(before.span.end) < file.line_of(tree.span.start)
 }

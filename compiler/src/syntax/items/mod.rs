@@ -6,6 +6,7 @@ mod constants;
 mod definition;
 mod docs;
 mod eval;
+mod imports;
 mod keyword;
 mod members;
 mod recover;
@@ -13,10 +14,10 @@ mod recover;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::ast::{ConstValue, Import, ImportSource, Item, ItemKind, Module};
+use super::ast::{ConstValue, Item, ItemKind, Module};
 use super::load::Loader;
 use super::tree::{Group, Tree, TreeKind};
-use super::{Name, Parsed, limits};
+use super::{Name, limits};
 use crate::source::Span;
 use constants::{Constants, Known};
 use definition::Operands;
@@ -42,12 +43,12 @@ pub(super) struct Splitter<'a, 'b> {
 }
 
 impl<'a, 'b> Splitter<'a, 'b> {
-    pub(super) fn new(loader: &'a mut Loader<'b>, folder: &'a Path, span: Span) -> Splitter<'a, 'b> {
+    pub(super) fn new(loader: &'a mut Loader<'b>, folder: &'a Path, name: Name, span: Span) -> Splitter<'a, 'b> {
         let (imports, items, code, faulty_names) = Default::default();
         Splitter {
             loader,
             folder,
-            module: Module { imports, items, code, span, is_whole: true, faulty_names },
+            module: Module { name, imports, items, code, span, is_whole: true, faulty_names },
             floor: 0,
             definitions: 0,
             constants: Constants::default(),
@@ -57,7 +58,8 @@ impl<'a, 'b> Splitter<'a, 'b> {
     }
 
     pub(super) fn finish(mut self) -> (Module, Exports) {
-        (self.module, self.constants.export())
+        let exports = self.constants.export(&self.module.code);
+        (self.module, exports)
     }
 
     pub(super) fn split(&mut self, code: &Rc<Group>) {
@@ -69,6 +71,9 @@ impl<'a, 'b> Splitter<'a, 'b> {
         while let Some(tree) = code.trees.get(next) {
             next += 1;
             match tree.plain_word().map(|word| (keyword_named(word), word)) {
+                Some((Some(Keyword::Union), _)) if !self.defines_union(code, next - 1) => {
+                    self.module.code.push(tree.clone())
+                }
                 Some((Some(keyword), _)) => next += self.define(keyword, code, next - 1),
                 Some((None, word)) if word == "eval" => self.eval(tree),
                 _ => self.module.code.push(tree.clone()),
@@ -76,6 +81,23 @@ impl<'a, 'b> Splitter<'a, 'b> {
         }
         if !code.is_whole {
             self.discard_code(first_tree, first_item, code.span);
+        }
+    }
+
+    /// Whether the `union` at `index` is meant as a definition, be it a faulty one. Otherwise it is the word for sets.
+    fn defines_union(&self, code: &Group, index: usize) -> bool {
+        let is_block = |tree: &Tree| matches!(tree.kind, TreeKind::Block(_));
+        match &code.trees[..index] {
+            [.., Tree { kind: TreeKind::Identifier(_) | TreeKind::Block(_) | TreeKind::Error, .. }] => true,
+            [.., Tree { kind: TreeKind::Tuple(_), .. }, variants, _] if is_block(variants) => true,
+            // `union Shape { … }`, as other languages have it.
+            _ => {
+                let is_type = |tree: &Tree| tree.plain_word().is_some_and(|word| word.starts_with(char::is_uppercase));
+                matches!(&code.trees[index + 1..], [name, variants, ..] if is_type(name) && is_block(variants))
+                    && code.trees[..index]
+                        .last()
+                        .is_none_or(|before| definition::starts_line(self.loader.sources, before, &code.trees[index]))
+            }
         }
     }
 
@@ -117,26 +139,6 @@ impl<'a, 'b> Splitter<'a, 'b> {
             }
         }
         docs::at_end_of(gap(first))
-    }
-
-    fn import(&mut self, operands: &mut Operands) -> Parsed<()> {
-        let all = operands.rest;
-        let (source, only) = if operands.keyword == Keyword::Use {
-            let path = operands.identifier("a path such as `::geo::shapes`")?;
-            self.loader.use_path(self.folder, path, all[all.len() - 1].span)?
-        } else {
-            let Some((start, Known::Text(path))) = self.constants.value_ending(all, 0) else {
-                return Err(operands.missing("a file name in double quotes"));
-            };
-            operands.rest = &all[..start];
-            let span = all[start].span.to(all[all.len() - 1].span);
-            (self.loader.import(self.folder, &path, span)?, None)
-        };
-        if let ImportSource::Module(index) = source {
-            self.constants.import(&self.loader.exports[index], only.as_ref().map(|only| &only.name));
-        }
-        self.module.imports.push(Import { source, only, span: operands.span(all) });
-        Ok(())
     }
 
     /// From here on neither the stack nor the set of names is certain.

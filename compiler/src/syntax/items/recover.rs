@@ -32,7 +32,8 @@ impl Splitter<'_, '_> {
         } else if leaves_parts {
             // What stands where a part is missing was most likely meant as that part.
             let misfits = usize::from(lacks_operand || keyword == Keyword::Const);
-            let is_code = |tree: &Tree| matches!(tree.kind, TreeKind::Word(_) | TreeKind::Literal(_));
+            let is_code =
+                |tree: &Tree| matches!(tree.kind, TreeKind::Word(_) | TreeKind::Field(_) | TreeKind::Literal(_));
             let pile = &mut self.module.code;
             let before_last = pile.len().saturating_sub(misfits).max(self.floor);
             pile.truncate(
@@ -75,7 +76,9 @@ impl Splitter<'_, '_> {
     pub(super) fn discard_code(&mut self, first_tree: usize, first_item: usize, span: Span) {
         for item in self.module.items.split_off(first_item) {
             match item.kind {
-                ItemKind::Const(Const { name, value: ConstValue::EndsAt(_) }) => self.module.faulty_names.push(name),
+                ItemKind::Const(Const { name, value: ConstValue::EndsAt(_), .. }) => {
+                    self.module.faulty_names.push(name)
+                }
                 _ => self.module.items.push(item),
             }
         }

@@ -1,5 +1,6 @@
 //! Splits text into tokens. Space and brackets separate them; comments are the gaps between their spans.
 
+mod dotted;
 mod numbers;
 mod quoted;
 mod strays;
@@ -32,7 +33,7 @@ impl Bracket {
 
 #[derive(Debug)]
 pub(crate) enum Token {
-    /// A literal, a label or faulty text.
+    /// A literal, a label, a name after dots, or faulty text.
     Leaf(TreeKind),
     Path(Path),
     /// An [`Angle`](Bracket::Angle) opens only directly after a path.
@@ -133,6 +134,8 @@ impl<'a> Lexer<'a> {
             _ if starts_name(first) => self.path(false),
             (b':', Some(b':')) => self.path(true),
             (b'0'..=b'9', _) | (b'-' | b'+' | b'.', Some(b'0'..=b'9')) => Token::Leaf(self.number()),
+            _ if self.is_at_field() => Token::Leaf(self.field()),
+            (b'.', Some(b'.')) if self.byte(2).is_some_and(starts_name) => Token::Leaf(self.named_rest()),
             (b'"', _) => Token::Leaf(self.string()),
             (b'\'', _) => Token::Leaf(self.character()),
             (b'/', Some(b'*')) => return self.stray(),
@@ -168,6 +171,7 @@ impl<'a> Lexer<'a> {
                 }
                 self.arguments_at = Some(self.at);
             }
+            _ if !is_identifier && self.is_at_field() && !is_operator => {}
             _ if !stands_alone && !self.is_at_boundary() => return Token::Leaf(self.run_together(start)),
             _ if is_plain && matches!(name.name.as_str(), "true" | "false") => {
                 return Token::Leaf(TreeKind::Literal(Literal::Bool(name.name == "true")));

@@ -11,7 +11,7 @@ use crate::check::infer::{Inference, VarKind};
 use crate::check::scope::{ModuleId, Namespace};
 use crate::check::traits::{Choice, Operands};
 use crate::check::typed::{CalleeId, Op, Var, Vars};
-use crate::check::types::Ty;
+use crate::check::types::{Head, Ty};
 
 impl Machine<'_> {
     pub(crate) fn operator(&mut self, at: &Use, method: MethodId) -> Outcome {
@@ -26,6 +26,9 @@ impl Machine<'_> {
                 if self.is_followed_by(&["if"]) && (0..2).all(|index| self.peek(index).is_some_and(is_block)) =>
             {
                 return self.late_comparison(at, method);
+            }
+            "and" | "or" if self.has_lazy_operand(method) => {
+                return self.run_standard(at, &format!("_lazy_{standard}"));
             }
             "as" if self.follows_str() => return Ok(()),
             "as" => target = self.take_target(at)?,
@@ -46,6 +49,30 @@ impl Machine<'_> {
             if let [left, right] = slots.as_slice() { self.fold(standard, left, right) } else { Known::Nothing };
         self.push_all(results.into_iter().map(|var| Slot::new(SlotKind::Value(var, known.clone()), at.span)));
         Ok(())
+    }
+
+    /// Whether the code on top is the way to the second operand of `and` or `or`. It is that operand itself if the first
+    /// is code too, or if the program has an impl that takes it.
+    fn has_lazy_operand(&mut self, method: MethodId) -> bool {
+        let is_function = |machine: &mut Self, slot: &Slot| {
+            let ty = machine.type_of(slot);
+            slot.is_block()
+                || matches!(machine.infer.head(ty), Some(Head::Function(_)))
+                || machine.is_deferred_lambda(ty)
+        };
+        let Some((slots, _)) = self.split_off(self.stack, 2) else { return false };
+        let subject = self.type_of(&slots[0]);
+        if !is_function(self, &slots[1])
+            || is_function(self, &slots[0])
+            || !slots[1].is_block() && self.infer.is_unknown(subject)
+        {
+            return false;
+        }
+        let definitions = &self.checker.program.definitions;
+        !definitions[method].overloads.iter().any(|&id| match definitions[id].scheme.inputs[..] {
+            [own, other] => self.types.effect(other).is_some() && self.types.head(own) == self.infer.head(subject),
+            _ => false,
+        })
     }
 
     /// `a b { } { } < if`, which the language's draft has in one example.

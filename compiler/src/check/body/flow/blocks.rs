@@ -1,6 +1,6 @@
 //! Running a block or a lambda that is on the stack.
 
-use super::routines::Frame;
+use super::routines::{Apart, Frame};
 use crate::check::body::stack::{Slot, SlotKind, Stack};
 use crate::check::body::{Machine, Outcome};
 use crate::check::errors::comptime::Wanted;
@@ -12,7 +12,7 @@ impl Machine<'_> {
     pub(crate) fn call_word(&mut self, at: &Use) -> Outcome {
         let [code] = self.take_exactly(at)?;
         self.require_code(at, &code)?;
-        // A library word that calls the program's block has work left after it, which `break` or `return` would skip.
+        // A library word that calls the program's block has work left after it, which `break` would skip.
         let is_foreign = matches!(&code.kind, SlotKind::Block(block) if block.scope.module != self.scope.module);
         if self.in_program() || !is_foreign {
             return self.run_code(at, &code);
@@ -115,10 +115,10 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Runs `code` on an empty stack, on behalf of `at`, and gives what it leaves.
-    pub(crate) fn run_apart(&mut self, at: &Use, code: impl FnOnce(&mut Self)) -> Stack {
+    /// Runs `code` on an empty stack, and gives what it leaves.
+    pub(crate) fn run_apart(&mut self, apart: Apart, code: impl FnOnce(&mut Self)) -> Stack {
         let outer = std::mem::replace(&mut self.stack, Stack::EMPTY);
-        self.within(Frame::Apart(at.clone()), code);
+        self.within(Frame::Apart(apart, outer), code);
         std::mem::replace(&mut self.stack, outer)
     }
 }

@@ -55,7 +55,7 @@ impl Machine<'_> {
     }
 
     /// Whether `slot` is truthy, as a `bool`.
-    pub(super) fn condition(&mut self, at: &Use, slot: &Slot) -> Outcome<Var> {
+    pub(crate) fn condition(&mut self, at: &Use, slot: &Slot) -> Outcome<Var> {
         match slot.var() {
             None => Err(self.not_known(at, Wanted::Condition, slot)),
             Some(var) if self.infer.shallow(self.type_of(slot)) == Ty::BOOL => Ok(var),

@@ -2,14 +2,17 @@
 
 mod blocks;
 mod branches;
+mod cond;
 mod definition;
 mod lambdas;
 mod loops;
+mod returns;
 mod routines;
 mod unreachable;
 
 pub(super) use lambdas::Lambda;
 pub(super) use loops::{Jump, LoopId};
+pub(super) use routines::Apart;
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;

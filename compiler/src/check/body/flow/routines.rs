@@ -1,9 +1,10 @@
-//! Routines: a definition's body and each lambda in it. Where they start and end, `return` included.
+//! Routines: a definition's body and each lambda in it. Where they start and end.
 
 use super::branches::Path;
 use super::loops::LoopId;
+use super::returns::Failure;
+use crate::check::body::Machine;
 use crate::check::body::stack::{Slot, Stack};
-use crate::check::body::{Machine, Outcome};
 use crate::check::errors::stack::{Edge, Ending};
 use crate::check::errors::{self, Use};
 use crate::check::typed::{self, BlockId, Exit, RoutineId, Vars};
@@ -15,11 +16,13 @@ use crate::syntax::tree::Group;
 #[derive(Default)]
 pub(crate) struct Routine {
     /// Its declared outputs. Without them, the paths that end it are kept in `endings` and joined.
-    outputs: Option<Vec<Ty>>,
+    pub(super) outputs: Option<Vec<Ty>>,
     endings: Vec<Path>,
+    /// Those that `or_return` ends, which have to wait until the outputs are known.
+    pub(super) failures: Vec<Failure>,
     inputs: Vars,
     /// The tuple that declares its effect.
-    signature: Option<Span>,
+    pub(super) signature: Option<Span>,
     pub(super) kind: Kind,
     /// The stack after each of its outermost trees.
     trail: Vec<(Span, Stack)>,
@@ -42,10 +45,17 @@ pub(super) enum Kind {
 
 pub(super) enum Frame {
     Loop(LoopId),
-    /// A library word that is running a block. `break` and `return` cannot get past it.
+    /// A library word that is running a block. `break` cannot get past it.
     Barrier(Use),
-    /// A list or a constant, which has a stack of its own.
-    Apart(Use),
+    /// Code with a stack of its own, and the stack outside it.
+    Apart(Apart, Stack),
+}
+
+pub(crate) enum Apart {
+    /// An array literal.
+    Literal(Use),
+    Guard(Use),
+    Constant(Use),
 }
 
 impl Routine {
@@ -54,20 +64,23 @@ impl Routine {
     }
 
     fn edge(&self) -> Edge {
-        match (self.frames.iter().rfind(|frame| matches!(frame, Frame::Apart(_))), self.kind) {
-            (Some(Frame::Apart(at)), _) if at.name == "[" => Edge::List,
+        match (self.frames.iter().rfind(|frame| matches!(frame, Frame::Apart(..))), self.kind) {
+            (Some(Frame::Apart(Apart::Literal(_), _)), _) => Edge::List,
             (None, Kind::Block(_)) => Edge::Block,
             (None, _) => self.signature.map_or(Edge::None, Edge::Signature),
             _ => Edge::None,
         }
     }
 
-    /// What keeps `break` and `return` from going further out.
+    /// What keeps `break` from going further out.
     pub(super) fn barrier(&self) -> Option<errors::flow::Barrier> {
         use errors::flow::Barrier;
         let frames = self.frames.iter().rev().find_map(|frame| match frame {
             Frame::Loop(_) => None,
-            Frame::Barrier(at) | Frame::Apart(at) => Some(Barrier::Word(at.clone())),
+            Frame::Barrier(at) | Frame::Apart(Apart::Literal(at) | Apart::Guard(at), _) => {
+                Some(Barrier::Word(at.clone()))
+            }
+            Frame::Apart(Apart::Constant(at), _) => Some(Barrier::Constant(at.clone())),
         });
         frames.or(match self.kind {
             Kind::Lambda(span) | Kind::Block(span) => Some(Barrier::Lambda(span)),
@@ -82,18 +95,6 @@ impl Machine<'_> {
         let result = code(self);
         self.flow.routine.frames.pop();
         result
-    }
-
-    pub(crate) fn return_word(&mut self, at: &Use) -> Outcome {
-        let is_walled = self.flow.routine.frames.iter().any(|frame| !matches!(frame, Frame::Loop(_)));
-        if is_walled || matches!(self.flow.routine.kind, Kind::Block(_) | Kind::Fragment) {
-            return Err(self.report(at, errors::flow::no_return(at, self.flow.routine.barrier())));
-        }
-        if self.flow.is_dead {
-            self.block = None;
-        }
-        self.end_path_of_routine(at, Ending::Return(at.span));
-        Ok(())
     }
 
     /// Makes room for a routine in the typed body.
@@ -127,6 +128,7 @@ impl Machine<'_> {
         self.end_path_of_routine(at, Ending::Body(self.blame(span)));
         let endings = std::mem::take(&mut self.flow.routine.endings);
         if endings.is_empty() {
+            self.end_failures(index, false);
             return true;
         }
         if self.join(&Use::new("return".into(), at.span), &endings).is_err() {
@@ -139,10 +141,11 @@ impl Machine<'_> {
         let vars: Vars = slots.iter().map(|slot| self.var_of(slot, None)).collect();
         self.body.routines[index].outputs = vars.iter().map(|&var| self.body.type_of(var)).collect();
         self.leave(Exit::Return(vars));
+        self.end_failures(index, true);
         true
     }
 
-    fn end_path_of_routine(&mut self, at: &Use, ending: Ending) {
+    pub(super) fn end_path_of_routine(&mut self, at: &Use, ending: Ending) {
         let (Ending::Body(span) | Ending::Return(span)) = ending;
         match self.flow.routine.outputs.clone() {
             _ if self.block.is_none() => {}

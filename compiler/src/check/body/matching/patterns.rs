@@ -1,15 +1,16 @@
 //! Reads a pattern against the type of what it matches.
 
+use super::owners::is_capitalised;
 use crate::check::body::decisions::Decision;
 use crate::check::body::{Machine, Outcome};
-use crate::check::definitions::{Data, DataId, DataKind, Meaning};
+use crate::check::definitions::{DataId, Meaning};
 use crate::check::errors::{self, Shown};
 use crate::check::infer::VarKind;
 use crate::check::scope::Namespace;
 use crate::check::types::{Head, Ty};
 use crate::source::Span;
-use crate::syntax::ast::{self, Ident, PatternKind};
-use crate::syntax::tree::{Literal, Tree, TreeKind};
+use crate::syntax::ast::{self, Ident, PatternKind, Rest};
+use crate::syntax::tree::Literal;
 
 pub(super) enum Pattern {
     /// Matches everything, and binds it if there is a name.
@@ -22,6 +23,22 @@ pub(super) enum Pattern {
         index: usize,
         fields: Vec<(Pattern, Ty)>,
     },
+    Array {
+        elements: Vec<Pattern>,
+        rest: Option<Rest>,
+        element: Ty,
+    },
+    Alternatives(Vec<(Pattern, Span)>),
+}
+
+impl Pattern {
+    /// The patterns between its `|`, or else itself, which is written at `span`.
+    pub(super) fn alternatives(&self, span: Span) -> Vec<(&Pattern, Span)> {
+        match self {
+            Pattern::Alternatives(all) => all.iter().map(|(pattern, span)| (pattern, *span)).collect(),
+            _ => vec![(self, span)],
+        }
+    }
 }
 
 /// The patterns that all the arms have for one part of the subject. They are found only if they are needed.
@@ -37,8 +54,19 @@ impl Machine<'_> {
         match &written.kind {
             PatternKind::Wildcard => Ok(Pattern::Any(None)),
             PatternKind::Literal(literal) => self.literal_pattern(literal, written.span, subject),
+            PatternKind::Binding(name) => Ok(Pattern::Any(Some(name.clone()))),
+            PatternKind::Alternatives(all) => {
+                let read = |each: &ast::Pattern| Ok((self.read_pattern(each, column, subject)?, each.span));
+                Ok(Pattern::Alternatives(all.iter().map(read).collect::<Outcome<_>>()?))
+            }
+            PatternKind::Array { elements, rest } => {
+                let element = self.element_type(written.span, subject)?;
+                let column = || alternatives_in(column).flat_map(elements_of).collect();
+                let read = |each| self.read_pattern(each, &column, (element, written.span));
+                let elements = elements.iter().map(read).collect::<Outcome<_>>()?;
+                Ok(Pattern::Array { elements, rest: rest.clone(), element })
+            }
             PatternKind::Named { qualifier, name, payload } => {
-                let is_bare = qualifier.is_none() && payload.is_none();
                 if qualifier.is_none() {
                     self.require_type(subject.0);
                 }
@@ -48,19 +76,32 @@ impl Machine<'_> {
                     (None, Some(Head::Data(id))) => Some(id),
                     _ => None,
                 };
-                let pattern = match (is_bare && own.is_none()).then(|| self.constant_literal(name)).flatten() {
-                    Some(literal) => self.literal_pattern(&literal, written.span, subject),
-                    None => match self.pattern_owner(qualifier.as_ref(), name, is_bare, column, own, subject.0)? {
-                        Some(data) => {
-                            return self.variant_pattern(data, name, payload.as_deref(), column, written.span, subject);
-                        }
-                        None => Ok(Pattern::Any(Some(name.clone()))),
-                    },
+                let whole = qualifier.as_ref().map_or_else(|| name.clone(), |qualifier| qualifier.joined_with(name));
+                let may_be_constant = payload.is_none() && own.is_none() && is_capitalised(name);
+                let literal = if may_be_constant { self.constant_literal(&whole)? } else { None };
+                let owner = match qualifier {
+                    _ if literal.is_some() => None,
+                    Some(qualifier) => Some(self.qualified_owner(qualifier, name, &whole)?),
+                    None => self.bare_owner(name, payload.is_some(), column, own, subject.0)?,
                 };
+                if let Some(data) = owner {
+                    return self.variant_pattern(data, name, payload.as_deref(), column, written.span, subject);
+                }
                 self.decisions.record(place, || Decision::NoVariant);
-                pattern
+                match literal {
+                    Some(literal) => self.literal_pattern(&literal, written.span, subject),
+                    None => Ok(Pattern::Any(Some(name.clone()))),
+                }
             }
         }
+    }
+
+    fn element_type(&mut self, span: Span, (subject, origin): (Ty, Span)) -> Outcome<Ty> {
+        let element = self.infer.fresh(VarKind::General);
+        if self.infer.unify(self.types.known(Head::Array, &[element]), subject) {
+            return Ok(element);
+        }
+        Err(self.report_at(span, errors::arms::not_an_array(span, &Shown { ty: self.show(subject), origin })))
     }
 
     fn literal_pattern(&mut self, literal: &Literal, span: Span, subject: (Ty, Span)) -> Outcome<Pattern> {
@@ -68,75 +109,6 @@ impl Machine<'_> {
         self.match_type(ty, span, subject)?;
         self.infer.pin_integers(ty);
         Ok(Pattern::Literal(literal.clone(), ty, span))
-    }
-
-    /// The value of the constant `name`, if that is capitalised and a single literal.
-    fn constant_literal(&mut self, name: &Ident) -> Option<Literal> {
-        let binding = self.checker.program.scopes.find(self.scope.module, &[Namespace::Word], &name.name)?;
-        let Meaning::Const(id) = binding.meaning else { return None };
-        let [Tree { kind: TreeKind::Literal(literal), .. }] =
-            self.checker.program.definitions[id].code.as_ref()?.trees.as_slice()
-        else {
-            return None;
-        };
-        if !is_capitalised(name) {
-            return None;
-        }
-        self.checker.program.observations.refer(self.checker.program.options, name.span, binding);
-        Some(literal.clone())
-    }
-
-    /// The type whose variant `name` is meant to be. `None` if it is a name to bind.
-    fn pattern_owner(
-        &mut self,
-        qualifier: Option<&Ident>,
-        name: &Ident,
-        is_bare: bool,
-        column: Column,
-        own: Option<DataId>,
-        ty: Ty,
-    ) -> Outcome<Option<DataId>> {
-        if let Some(qualifier) = qualifier {
-            return match self.data_named(qualifier)? {
-                Some(id) => Ok(Some(id)),
-                None if !self.checker.program.scopes.module(self.scope.module).is_whole => Err(self.give_up()),
-                None => {
-                    let types = self.types_with(|data| data.kind != DataKind::Struct);
-                    let known = types.iter().map(|&id| self.checker.program.definitions[id].name.name.as_str());
-                    Err(self.report_at(qualifier.span, errors::types::unknown_type(qualifier, false, known)))
-                }
-            };
-        }
-        if own.is_some_and(|id| has_variant(&self.checker.program.definitions[id], name)) {
-            return Ok(own);
-        }
-        if is_bare && !is_capitalised(name) {
-            return Ok(None);
-        }
-        if self.has_errors(ty) && own.is_none() {
-            return Err(self.give_up());
-        }
-        let own = own.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct);
-        match own.or_else(|| self.likeliest_owner(name, column)) {
-            None => Err(self.report_at(name.span, errors::matching::not_a_variant(name, &self.show(ty)))),
-            owner => Ok(owner),
-        }
-    }
-
-    /// Of the types with the variant `name`, the nearest of those that fit the most patterns in `column`.
-    fn likeliest_owner(&self, name: &Ident, column: Column) -> Option<DataId> {
-        let column = column();
-        let fits = |data: &Data, pattern: &ast::Pattern| match &pattern.kind {
-            PatternKind::Named { qualifier: Some(owner), .. } => owner.name == data.name.name,
-            PatternKind::Named { name, payload, .. } => {
-                (payload.is_some() || is_capitalised(name)) && has_variant(data, name)
-            }
-            PatternKind::Wildcard | PatternKind::Literal(_) => false,
-        };
-        let misfits = |&id: &DataId| {
-            column.iter().filter(|pattern| !fits(&self.checker.program.definitions[id], pattern)).count()
-        };
-        self.types_with(|data| has_variant(data, name)).into_iter().min_by_key(misfits)
     }
 
     fn variant_pattern(
@@ -148,13 +120,17 @@ impl Machine<'_> {
         span: Span,
         subject: (Ty, Span),
     ) -> Outcome<Pattern> {
-        let is_struct = self.checker.program.definitions[data].kind == DataKind::Struct;
-        let index = if is_struct { 0 } else { self.find_variant(data, name)? };
-        let definition = &self.checker.program.definitions[data];
-        if self.in_program() && self.checker.program.sources.is_library(definition.name.span) && is_struct {
-            let at = errors::Use::new(name.name.clone(), span);
-            return Err(self.report(&at, errors::names::private_constructor(&at)));
+        let index = if self.is_struct(data) { 0 } else { self.find_variant(data, name)? };
+        self.require_open_struct(&errors::Use::new(name.name.clone(), span), data)?;
+        if self.is_struct(data) && self.checker.program.options.observe && self.in_program() {
+            // Editors learn what the name stands for.
+            let program = &mut self.checker.program;
+            let found = program.scopes.find(self.scope.module, &[Namespace::Type], &name.name);
+            if let Some(binding) = found.filter(|found| found.meaning == Meaning::Type(Head::Data(data))) {
+                program.observations.refer(program.options, name.span, binding);
+            }
         }
+        let definition = &self.checker.program.definitions[data];
         let arguments: Vec<Ty> = definition.params.iter().map(|_| self.infer.fresh(VarKind::General)).collect();
         let types = self.types.substitute_all(&definition.variants[index].fields, &arguments);
         self.match_type(self.types.known(Head::Data(data), &arguments), span, subject)?;
@@ -168,7 +144,8 @@ impl Machine<'_> {
             }
             Some(written) => {
                 let read = |(position, (written, ty))| {
-                    let column = || column().into_iter().filter_map(|other| field_of(other, name, position)).collect();
+                    let column =
+                        || alternatives_in(column).filter_map(|other| field_of(other, name, position)).collect();
                     Ok((self.read_pattern(written, &column, (ty, name.span))?, ty))
                 };
                 written.iter().zip(types).enumerate().map(read).collect::<Outcome<_>>()?
@@ -186,9 +163,12 @@ impl Machine<'_> {
     }
 }
 
-/// A struct counts as having one variant, of its own name.
-fn has_variant(data: &Data, name: &Ident) -> bool {
-    data.variants.iter().any(|variant| variant.name.name == name.name)
+pub(super) fn alternatives_in<'p>(column: Column<'_, 'p>) -> impl Iterator<Item = &'p ast::Pattern> + use<'p> {
+    column().into_iter().flat_map(ast::Pattern::alternatives)
+}
+
+fn elements_of(pattern: &ast::Pattern) -> &[ast::Pattern] {
+    if let PatternKind::Array { elements, .. } = &pattern.kind { elements } else { &[] }
 }
 
 /// What `pattern` has for a field of `variant`, if it is for that variant.
@@ -197,8 +177,4 @@ fn field_of<'p>(pattern: &'p ast::Pattern, variant: &Ident, position: usize) -> 
         PatternKind::Named { name, payload: Some(fields), .. } if name.name == variant.name => fields.get(position),
         _ => None,
     }
-}
-
-fn is_capitalised(name: &Ident) -> bool {
-    name.name.starts_with(char::is_uppercase)
 }

@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use super::Scope;
+use crate::check::body::flow::Apart;
 use crate::check::body::stack::{Known, Slot, SlotKind};
 use crate::check::body::{Machine, Outcome};
 use crate::check::builtins::Builtin;
@@ -92,7 +93,7 @@ impl Machine<'_> {
         let (module, site) = (definition.module, (!definition.has_block()).then(|| Rc::new(at.clone())));
         let scope = Scope { expansion: self.decisions.next_place(), ..Scope::new(module, site) };
         self.names.open_consts.push(id);
-        let stack = self.run_apart(at, |machine| machine.run_in(code, scope));
+        let stack = self.run_apart(Apart::Constant(at.clone()), |machine| machine.run_in(code, scope));
         self.names.open_consts.pop();
         self.split(stack).map_or(Slot::value(Var::ERROR, at.span), |(slot, _)| slot)
     }

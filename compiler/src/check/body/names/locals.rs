@@ -3,17 +3,16 @@
 use cranelift_entity::entity_impl;
 use rustc_hash::FxHashSet;
 
-use crate::check::body::stack::{Slot, SlotKind};
-use crate::check::body::{Lost, Machine, Outcome};
+use crate::check::body::Machine;
+use crate::check::body::stack::Slot;
 use crate::check::builtins::Builtin;
-use crate::check::errors::comptime::Wanted;
-use crate::check::errors::{self, Use};
+use crate::check::errors;
 use crate::check::observe::Referent;
 use crate::check::scope;
 use crate::check::typed::Var;
 use crate::source::Span;
+use crate::syntax::Name;
 use crate::syntax::ast::Ident;
-use crate::syntax::{self, Name};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct LocalId(u32);
@@ -32,29 +31,6 @@ pub(crate) struct Local {
 }
 
 impl Machine<'_> {
-    pub(crate) fn let_word(&mut self, at: &Use) -> Outcome {
-        let [operand] = self.take_exactly(at)?;
-        let SlotKind::Block(block) = &operand.kind else { return Err(self.not_known(at, Wanted::Names, &operand)) };
-        let names = syntax::parse_names(&block.code, &mut self.diagnostics);
-        let Some(names) = names else {
-            // Whatever looks like a name is still bound, so that its uses cause no more errors.
-            for tree in &block.code.trees {
-                if let Some(name) =
-                    tree.plain_word().filter(|name| !Builtin::named(name).is_some_and(Builtin::is_reserved))
-                {
-                    self.bind(&Ident { name: name.clone(), span: tree.span }, Slot::value(Var::ERROR, tree.span));
-                }
-            }
-            self.is_sound = false;
-            return Err(Lost);
-        };
-        let slots = self.take(at, names.len());
-        for (index, name) in names.iter().enumerate() {
-            self.bind(name, slots.as_ref().map_or(Slot::value(Var::ERROR, name.span), |slots| slots[index].clone()));
-        }
-        slots.map(drop)
-    }
-
     pub(crate) fn bind(&mut self, name: &Ident, slot: Slot) {
         if Builtin::named(&name.name).is_some_and(Builtin::is_reserved) {
             self.report_at(name.span, errors::names::reserved(name));
@@ -72,6 +48,13 @@ impl Machine<'_> {
                 is_dead: self.flow.is_dead(),
                 hides,
             });
+        }
+    }
+
+    /// Tells editors that `name`, which has just been bound, is also written at `spans`.
+    pub(crate) fn mention(&mut self, name: &Name, spans: &[Span]) {
+        if let Some(&index) = self.scope.locals.get(name) {
+            self.names.locals[index].uses.extend(spans);
         }
     }
 

@@ -5,6 +5,7 @@ use crate::check::definitions::Role;
 use crate::check::errors::{self, Use};
 use crate::source::Span;
 use crate::syntax::Name;
+use crate::syntax::ast::Ident;
 use crate::syntax::tree::{Tree, TreeKind};
 
 impl Machine<'_> {
@@ -13,20 +14,23 @@ impl Machine<'_> {
         if !self.checker.program.scopes.module(module).is_whole {
             return self.give_up();
         }
-        let fault = if let Some(owner) = self.types_with(|data| data.variant_named(name).is_some()).first() {
-            errors::names::bare_variant(at.span, name, &self.checker.program.definitions[*owner].name.name)
-        } else if self.diagnostics.len() + self.checker.program.diagnostics.len() > errors::MOST_SUGGESTIONS {
-            errors::names::unknown_word(at.span, name, [].into_iter())
-        } else if let Some(local) =
-            self.names.locals.values().rfind(|local| local.name.name == name && local.scope.is_some())
-        {
-            errors::names::out_of_scope(at.span, &local.name)
-        } else if let Some(bound) = self.top_level_binding(name) {
-            errors::names::top_level_name(at.span, name, bound)
-        } else {
-            let globals = self.checker.program.scopes.visible(module).map(|(_, name, _)| name.as_str());
-            errors::names::unknown_word(at.span, name, self.scope.locals.keys().map(Name::as_str).chain(globals))
-        };
+        let fault =
+            if let Some(fault) = self.checker.program.absence(module, &Ident { name: name.into(), span: at.span }) {
+                fault
+            } else if let Some(owner) = self.types_with(|data| data.variant_named(name).is_some()).first() {
+                errors::names::bare_variant(at.span, name, &self.checker.program.definitions[*owner].name.name)
+            } else if self.diagnostics.len() + self.checker.program.diagnostics.len() > errors::MOST_SUGGESTIONS {
+                errors::names::unknown_word(at.span, name, [].into_iter())
+            } else if let Some(local) =
+                self.names.locals.values().rfind(|local| local.name.name == name && local.scope.is_some())
+            {
+                errors::names::out_of_scope(at.span, &local.name)
+            } else if let Some(bound) = self.top_level_binding(name) {
+                errors::names::top_level_name(at.span, name, bound)
+            } else {
+                let globals = self.checker.program.scopes.visible(module).map(|(_, name, _)| name.as_str());
+                errors::names::unknown_word(at.span, name, self.scope.locals.keys().map(Name::as_str).chain(globals))
+            };
         self.report(at, fault)
     }
 

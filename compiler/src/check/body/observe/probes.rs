@@ -20,7 +20,7 @@ use crate::syntax::tree::{Group, Tree, TreeKind};
 const MOST_SEEN: usize = 48;
 
 /// The words that run one of their blocks at most once.
-const BRANCHES: [&str; 4] = ["if", "match", "when", "unless"];
+const BRANCHES: [&str; 7] = ["if", "match", "cond", "when", "unless", "and", "or"];
 
 #[derive(Default)]
 pub(super) struct Marks {

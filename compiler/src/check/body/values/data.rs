@@ -1,5 +1,6 @@
 //! Building structs, variants and arrays.
 
+use crate::check::body::flow::Apart;
 use crate::check::body::stack::{Known, Slot, SlotKind};
 use crate::check::body::{Lost, Machine, Outcome};
 use crate::check::definitions::{Data, DataId, DataKind, Meaning, Scheme};
@@ -14,13 +15,17 @@ use crate::syntax::ast::Ident;
 use crate::syntax::tree::{Group, Word};
 
 impl Machine<'_> {
-    /// `Option::Some`
+    /// `Option::Some`, or a function that is reached through an alias of its type, as `Table::new` may be.
     pub(crate) fn variant(&mut self, at: &Use, word: &Word) -> Outcome {
-        let owner = match word.qualifiers.as_slice() {
-            [owner] => self.data_named(owner)?,
-            _ => None,
-        };
-        let Some(id) = owner.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct) else {
+        let owner = word.owner().ok_or(Lost)?;
+        let (data, aliased) = (self.data_named(&owner)?, self.aliased_type(&owner));
+        if let Some(id) = data.filter(|_| aliased.is_some())
+            && let Some(binding) = self.function_of_type(id, &word.name)
+        {
+            self.checker.program.observations.refer(self.checker.program.options, word.name.span, &binding);
+            return self.apply(at, binding.meaning, Some(word));
+        }
+        let Some(id) = data.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct) else {
             return Err(self.unknown_word(at, &scope::full_name(word)));
         };
         let index = self.find_variant(id, &word.name)?;
@@ -30,35 +35,66 @@ impl Machine<'_> {
             self.apply_written_arguments(at, word, &params, &arguments);
             self.types.known(Head::Data(id), &arguments)
         });
-        self.construct(at, id, index, written)
+        self.construct(at, id, index, written.or(aliased))
     }
 
-    /// Whether `word` is a variant of the program's own type, although the library has a word such as `Set::insert`.
+    /// The function `Type::member` that the module of the type `id` shows to the running code.
+    fn function_of_type(&self, id: DataId, member: &Ident) -> Option<Binding> {
+        let (scopes, data) = (&self.checker.program.scopes, &self.checker.program.definitions[id]);
+        let module = scopes.module(data.module);
+        let names = if data.module == self.scope.module { &module.names } else { module.shown() };
+        let name = format!("{}::{}", data.name.name, member.name).into();
+        scope::find_in(names, &[Namespace::Word], &name).filter(|_| data.variant_named(&member.name).is_none()).cloned()
+    }
+
+    /// Whether `word` is a variant of a type in scope, although the library has a word such as `Set::insert`, or an
+    /// imported file has the name of the type.
     pub(crate) fn variant_hides(&self, word: &Word, binding: &Binding) -> bool {
-        let ([owner], &Meaning::Function(id)) = (word.qualifiers.as_slice(), &binding.meaning) else { return false };
-        let definitions = &self.checker.program.definitions;
-        let owner = self.checker.program.scopes.find(self.scope.module, &[Namespace::Type], &owner.name);
+        let [owner] = word.qualifiers.as_slice() else { return false };
+        let (scopes, definitions) = (&self.checker.program.scopes, &self.checker.program.definitions);
+        let owner = scopes.find(self.scope.module, &[Namespace::Type], &owner.name);
         let Some(&Meaning::Type(Head::Data(data))) = owner.map(|owner| &owner.meaning) else { return false };
-        definitions[id].module == ModuleId::LIBRARY && definitions[data].variant_named(&word.name.name).is_some()
+        definitions[data].variant_named(&word.name.name).is_some()
+            && (matches!(binding.meaning, Meaning::Function(id) if definitions[id].module == ModuleId::LIBRARY)
+                || matches!(binding.meaning, Meaning::Inline(_))
+                || scopes.find_unqualified(self.scope.module, &Namespace::ALL, &scope::full_name(word)).is_none())
     }
 
     /// The struct, union or enum that `name` stands for.
     pub(crate) fn data_named(&mut self, name: &Ident) -> Outcome<Option<DataId>> {
-        let head = match self.scope.type_names.iter().find(|entry| entry.0 == name.name) {
-            Some(&(_, ty)) => self.infer.head(ty),
-            None => {
-                let Some(binding) = self.checker.program.scopes.find(self.scope.module, &[Namespace::Type], &name.name)
-                else {
-                    return Ok(None);
-                };
-                if self.in_program() {
-                    self.checker.program.observations.refer(self.checker.program.options, name.span, binding);
+        let program = &mut self.checker.program;
+        let head = if let Some(&(_, ty)) = self.scope.type_names.iter().find(|entry| entry.0 == name.name) {
+            self.infer.head(ty)
+        } else if let Some(binding) = program.scopes.find(self.scope.module, &[Namespace::Type], &name.name) {
+            if self.scope.module != ModuleId::LIBRARY {
+                program.observations.refer(program.options, name.last_part(), binding);
+            }
+            match &binding.meaning {
+                &Meaning::Type(head) => Some(head),
+                Meaning::Ambiguous(rivals) => {
+                    let fault = program.ambiguity(self.scope.module, name, rivals);
+                    return Err(self.report_at(name.span, fault));
                 }
-                let Meaning::Type(head) = binding.meaning else { return Err(self.give_up()) };
-                Some(head)
+                _ => return Err(self.give_up()),
+            }
+        } else {
+            match self.aliased_type(name) {
+                Some(ty) => Some(self.types.head(ty).ok_or_else(|| self.give_up())?),
+                None => None,
             }
         };
         Ok(if let Some(Head::Data(id)) = head { Some(id) } else { None })
+    }
+
+    /// The type that `name` is an alias of, unless a type has that name itself.
+    pub(crate) fn aliased_type(&mut self, name: &Ident) -> Option<Ty> {
+        let program = &mut self.checker.program;
+        let (id, binding) = program.alias_named(self.scope.module, &name.name)?;
+        if program.scopes.find(self.scope.module, &[Namespace::Type], &name.name).is_some() {
+            return None;
+        }
+        program.observations.refer(program.options, name.last_part(), &binding);
+        Some(self.alias_type(id, name, &[]))
     }
 
     pub(crate) fn find_variant(&mut self, id: DataId, name: &Ident) -> Outcome<usize> {
@@ -66,7 +102,9 @@ impl Machine<'_> {
         let Some(index) = data.variant_named(&name.name) else {
             let known = data.variants.iter().map(|variant| variant.name.name.as_str()).collect();
             let span = self.blame(name.span);
-            return Err(self.report_at(span, errors::names::unknown_variant(span, &name.name, &data.name.name, known)));
+            return Err(
+                self.report_at(span, errors::names::unknown_variant(span, &name.name, &data.shown_name(), known))
+            );
         };
         if self.checker.program.options.observe {
             let variant = &data.variants[index];
@@ -91,27 +129,38 @@ impl Machine<'_> {
         }
     }
 
-    /// The types that the running code can name and that pass `test`, nearest first.
+    /// The types that the running code can name and that pass `test`, nearest first. Those that need a qualifier count
+    /// only if there is no other.
     pub(crate) fn types_with(&self, test: impl Fn(&Data) -> bool) -> Vec<DataId> {
-        let visible = self.checker.program.scopes.visible(self.scope.module);
-        let ids = visible.filter_map(
-            |(_, _, binding)| if let Meaning::Type(Head::Data(id)) = binding.meaning { Some(id) } else { None },
-        );
-        let mut found: Vec<DataId> = ids.filter(|&id| test(&self.checker.program.definitions[id])).collect();
+        let passes = |(_, _, binding): (_, _, &Binding)| match binding.meaning {
+            Meaning::Type(Head::Data(id)) => Some(id).filter(|&id| test(&self.checker.program.definitions[id])),
+            _ => None,
+        };
+        let scopes = &self.checker.program.scopes;
+        let mut found: Vec<DataId> = scopes.visible(self.scope.module).filter_map(passes).collect();
+        if found.is_empty() {
+            found.extend(scopes.qualified(self.scope.module).filter_map(passes));
+        }
         found.dedup();
         found
     }
 
+    /// Refuses to build or take apart a struct that has a field which the running code cannot see.
+    pub(crate) fn require_open_struct(&mut self, at: &Use, id: DataId) -> Outcome {
+        let data = &self.checker.program.definitions[id];
+        let fault = match self.checker.program.hidden_field(data, self.scope.module) {
+            None => return Ok(()),
+            Some(_) if data.module == ModuleId::LIBRARY => errors::names::private_constructor(at),
+            Some(field) => errors::modules::private_parts(at, field),
+        };
+        Err(self.report(at, fault))
+    }
+
     /// Builds the variant `index` from the stack. `written` is the type, if the code spells it out.
     pub(crate) fn construct(&mut self, at: &Use, id: DataId, index: usize, written: Option<Ty>) -> Outcome {
+        self.require_open_struct(at, id)?;
         let data = &self.checker.program.definitions[id];
         let variant = &data.variants[index];
-        if data.module == ModuleId::LIBRARY
-            && self.in_program()
-            && data.field_names().iter().any(|field| scope::is_private(&field.name))
-        {
-            return Err(self.report(at, errors::names::private_constructor(at)));
-        }
         let scheme = Scheme {
             params: data.params.clone(),
             inputs: variant.fields.clone(),
@@ -134,7 +183,7 @@ impl Machine<'_> {
     /// `[ … ]`
     pub(crate) fn list(&mut self, code: &Group, span: Span) -> Outcome {
         let at = Use::new("[".into(), span);
-        let stack = self.run_apart(&at, |machine| machine.run_in(code, machine.scope.clone()));
+        let stack = self.run_apart(Apart::Literal(at.clone()), |machine| machine.run_in(code, machine.scope.clone()));
         if self.block.is_none() {
             return Ok(());
         }

@@ -58,9 +58,7 @@ impl Machine<'_> {
             _ if owner == Ty::ERROR => None,
             Some(Head::Data(id)) if self.checker.program.definitions[id].kind == DataKind::Struct => {
                 let data = &self.checker.program.definitions[id];
-                let is_visible = |field: &Ident| {
-                    !(is_programs && data.module == ModuleId::LIBRARY && scope::is_private(&field.name))
-                };
+                let is_visible = |field: &Ident| !self.checker.program.hides_field(data, &field.name, name.span);
                 match data.field_names().iter().position(|field| field.name == name.name && is_visible(field)) {
                     Some(index) => {
                         let declared =
@@ -72,6 +70,11 @@ impl Machine<'_> {
                             return Progress::Done;
                         }
                         Some(errors::types::field_used_as(at, &name.name, &self.show(declared), &self.show(ty)))
+                    }
+                    None if data.module != ModuleId::LIBRARY
+                        && let Some(field) = data.field_names().iter().find(|field| field.name == name.name) =>
+                    {
+                        Some(errors::modules::private_field(name.span, field, &data.shown_name()))
                     }
                     None => {
                         let known = data
@@ -104,7 +107,12 @@ impl Machine<'_> {
 
     /// If only one struct has the field, makes the unknown type `subject` that struct.
     pub(crate) fn fall_back_to_struct(&mut self, subject: Ty, name: &Ident) {
-        if let [id] = *self.types_with(|data| data.field_names().iter().any(|field| field.name == name.name)) {
+        let mut owners = self.types_with(|data| data.field_names().iter().any(|field| field.name == name.name));
+        // A struct that the library gains must not make the program's own ambiguous.
+        if owners.len() > 1 {
+            owners.retain(|&id| self.checker.program.definitions[id].module != ModuleId::LIBRARY);
+        }
+        if let [id] = *owners {
             let arguments = self.infer.fresh_list(self.checker.program.definitions[id].params.len());
             let ty = self.types.known(Head::Data(id), &arguments);
             let _ = self.infer.unify(subject, ty) || self.infer.unify(subject, self.types.known(Head::Pointer, &[ty]));

@@ -5,25 +5,27 @@ use crate::check::body::stack::{Known, Slot};
 use crate::check::body::{Machine, Outcome};
 use crate::check::errors::comptime::Wanted;
 use crate::check::errors::{self, Use};
+use crate::source::Span;
 use crate::syntax::tree::Literal;
 
 impl Machine<'_> {
     pub(crate) fn format(&mut self, at: &Use) -> Outcome {
-        let (mut pieces, values) = self.take_template(at)?;
+        let (mut pieces, values, written) = self.take_template(at)?;
         let start = match pieces.first_mut() {
             Some(Piece::Text(text)) => std::mem::take(text),
             _ => String::new(),
         };
         self.push_text(at, &start);
-        self.write_pieces(at, &pieces[usize::from(!start.is_empty())..], values, "_append")
+        self.write_pieces(at, &pieces[usize::from(!start.is_empty())..], values, written, "_append")
     }
 
     pub(crate) fn printf(&mut self, at: &Use) -> Outcome {
-        let (pieces, values) = self.take_template(at)?;
-        self.write_pieces(at, &pieces, values, "emit")
+        let (pieces, values, written) = self.take_template(at)?;
+        self.write_pieces(at, &pieces, values, written, "emit")
     }
 
-    fn take_template(&mut self, at: &Use) -> Outcome<(Vec<Piece>, Vec<Slot>)> {
+    /// The pieces of the text, the values that it takes from the stack, and where it is written.
+    fn take_template(&mut self, at: &Use) -> Outcome<(Vec<Piece>, Vec<Slot>, Span)> {
         let [text] = self.take_exactly(at)?;
         let &Known::Text(id) = text.known() else { return Err(self.not_known(at, Wanted::Template, &text)) };
         let pieces = template::parse(&self.values.texts.read(id))
@@ -36,10 +38,10 @@ impl Machine<'_> {
             );
         };
         self.stack = beneath;
-        Ok((pieces, values))
+        Ok((pieces, values, text.origin))
     }
 
-    fn write_pieces(&mut self, at: &Use, pieces: &[Piece], values: Vec<Slot>, writer: &str) -> Outcome {
+    fn write_pieces(&mut self, at: &Use, pieces: &[Piece], values: Vec<Slot>, written: Span, writer: &str) -> Outcome {
         let mut values = values.into_iter();
         for piece in pieces {
             match piece {
@@ -47,6 +49,10 @@ impl Machine<'_> {
                 Piece::Value(placeholder) => {
                     let value = values.next().ok_or_else(|| self.give_up())?;
                     let value = self.materialise(&value, None);
+                    self.push_formatted(at, value, placeholder)?;
+                }
+                Piece::Named(path, placeholder) => {
+                    let value = self.value_of_path(at, path, written);
                     self.push_formatted(at, value, placeholder)?;
                 }
             }

@@ -6,6 +6,7 @@ mod fields;
 mod format;
 mod known;
 mod literals;
+mod placeholders;
 mod template;
 
 pub(super) use known::TextId;

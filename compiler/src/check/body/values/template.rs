@@ -7,7 +7,16 @@ const WIDEST: i64 = 65_535;
 
 pub(super) enum Piece {
     Text(String),
+    /// A value from the stack.
     Value(Placeholder),
+    Named(Path, Placeholder),
+}
+
+/// `p.age` or `limits::MOST`, in a placeholder.
+pub(super) struct Path {
+    pub(super) text: String,
+    /// Where it starts in the template.
+    pub(super) offset: usize,
 }
 
 /// `{:[[fill]alignment][+][#][0][width][.precision][style]}`
@@ -27,7 +36,8 @@ pub(crate) fn count(pieces: &[Piece]) -> usize {
     pieces.iter().filter(|piece| matches!(piece, Piece::Value(_))).count()
 }
 
-pub(crate) fn parse(mut rest: &str) -> Result<Vec<Piece>, TemplateFault> {
+pub(crate) fn parse(template: &str) -> Result<Vec<Piece>, TemplateFault> {
+    let mut rest = template;
     let (mut pieces, mut text) = (Vec::new(), String::new());
     while let Some(at) = rest.find(['{', '}']) {
         text.push_str(&rest[..at]);
@@ -44,15 +54,39 @@ pub(crate) fn parse(mut rest: &str) -> Result<Vec<Piece>, TemplateFault> {
         if !text.is_empty() {
             pieces.push(Piece::Text(std::mem::take(&mut text)));
         }
-        pieces.push(Piece::Value(match rest[1..end].split_once(':').unwrap_or((&rest[1..end], "")) {
-            ("", options) => placeholder(options).ok_or_else(|| TemplateFault::Options(rest[..=end].into()))?,
-            (name, _) => return Err(TemplateFault::Named(name.into())),
-        }));
+        let (path, options) = split_path(&rest[1..end])?;
+        let placeholder = placeholder(options).ok_or_else(|| TemplateFault::Options(rest[..=end].into()))?;
+        pieces.push(match path {
+            "" => Piece::Value(placeholder),
+            _ => Piece::Named(Path { text: path.into(), offset: template.len() - rest.len() + 1 }, placeholder),
+        });
         rest = &rest[end + 1..];
     }
     text.push_str(rest);
     pieces.extend((!text.is_empty()).then_some(Piece::Text(text)));
     Ok(pieces)
+}
+
+/// What stands before the colon of a placeholder, and what after.
+fn split_path(inside: &str) -> Result<(&str, &str), TemplateFault> {
+    let starts_name = |text: &str| text.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_');
+    let is_name =
+        |text: &str| starts_name(text) && text.chars().all(|next| next.is_ascii_alphanumeric() || next == '_');
+    let mut end = 0;
+    while let Some(colon) = inside[end..].find(':').map(|colon| end + colon) {
+        if colon > 0 && inside[colon..].strip_prefix("::").is_some_and(starts_name) {
+            end = colon + "::".len();
+        } else {
+            break;
+        }
+    }
+    let (path, options) = inside.split_at(inside[end..].find(':').map_or(inside.len(), |colon| end + colon));
+    let mut parts = path.split('.');
+    if path.is_empty() || parts.next().is_some_and(|name| name.split("::").all(is_name)) && parts.all(is_name) {
+        Ok((path, options.strip_prefix(':').unwrap_or(options)))
+    } else {
+        Err(TemplateFault::Named(path.into()))
+    }
 }
 
 fn placeholder(mut rest: &str) -> Option<Placeholder> {

@@ -1,14 +1,20 @@
 //! Finds the values that no arm matches, and the arms that no value reaches.
 //!
 //! The arms are rows of a table whose first column is split by constructor, as in Maranget's "Warnings for pattern
-//! matching". The first row that is left when the columns run out is reachable; if none is left, a value is missed.
+//! matching". The first row that is left when the columns run out is reachable, and so is the next if it has a guard.
+//! If none is left, a value is missed.
+
+mod arrays;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
+use super::Case;
 use super::patterns::Pattern;
 use crate::check::definitions::Definitions;
 use crate::check::infer::Inference;
 use crate::check::limits;
+use crate::source::Span;
 use crate::syntax::tree::Literal;
 
 /// More missing patterns are not looked for.
@@ -17,7 +23,9 @@ const MOST_MISSING: usize = 8;
 pub(super) struct Coverage {
     /// Patterns as a program would write them.
     pub(super) missing: Vec<String>,
-    pub(super) unreachable: Vec<usize>,
+    pub(super) unreachable_arms: Vec<Span>,
+    /// Within the arms that are reached.
+    pub(super) unreachable_alternatives: Vec<Span>,
 }
 
 #[derive(Clone)]
@@ -25,7 +33,12 @@ struct Row<'a> {
     arm: usize,
     /// The first column is last. `None` matches everything.
     columns: Vec<Option<&'a Pattern>>,
+    /// The alternatives of its arm that it has taken so far.
+    choices: Vec<Span>,
 }
+
+/// Rows of patterns as a program would write them, the first column last.
+type Missing = Vec<Vec<String>>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Constructor<'a> {
@@ -38,23 +51,31 @@ enum Constructor<'a> {
 struct Analysis<'a> {
     definitions: &'a Definitions,
     infer: &'a Inference,
+    cases: &'a [Case],
     is_reached: Vec<bool>,
+    reached_alternatives: FxHashSet<Span>,
     steps: u64,
 }
 
 /// `None` if the patterns are too complex to judge.
-pub(super) fn analyse(definitions: &Definitions, infer: &Inference, patterns: &[Pattern]) -> Option<Coverage> {
-    let mut analysis = Analysis { definitions, infer, is_reached: vec![false; patterns.len()], steps: 0 };
-    let rows = patterns.iter().enumerate().map(|(arm, pattern)| Row { arm, columns: vec![refutable(pattern)] });
-    let missing = analysis.explore(rows.collect(), 1)?;
-    Some(Coverage {
-        missing: missing.into_iter().flatten().collect(),
-        unreachable: (0..patterns.len()).filter(|&arm| !analysis.is_reached[arm]).collect(),
-    })
+pub(super) fn analyse(definitions: &Definitions, infer: &Inference, cases: &[Case]) -> Option<Coverage> {
+    let (is_reached, reached_alternatives) = (vec![false; cases.len()], FxHashSet::default());
+    let mut analysis = Analysis { definitions, infer, cases, is_reached, reached_alternatives, steps: 0 };
+    let row = |(arm, case): (usize, _)| Row { arm, columns: vec![refutable(case)], choices: Vec::new() };
+    let missing = analysis.explore(cases.iter().map(|case| &case.pattern).enumerate().map(row).collect(), 1)?;
+    let (mut unreachable_arms, mut unreachable_alternatives) = (Vec::new(), Vec::new());
+    for (case, &is_reached) in cases.iter().zip(&analysis.is_reached) {
+        if is_reached {
+            analysis.find_unreached(&case.pattern, &mut unreachable_alternatives);
+        } else {
+            unreachable_arms.push(case.span);
+        }
+    }
+    Some(Coverage { missing: missing.into_iter().flatten().collect(), unreachable_arms, unreachable_alternatives })
 }
 
 fn refutable(pattern: &Pattern) -> Option<&Pattern> {
-    Some(pattern).filter(|pattern| matches!(pattern, Pattern::Literal(..) | Pattern::Variant { .. }))
+    Some(pattern).filter(|pattern| !matches!(pattern, Pattern::Any(_) | Pattern::Pushed(_)))
 }
 
 fn constructor(pattern: &Pattern) -> Option<Constructor<'_>> {
@@ -65,28 +86,57 @@ fn constructor(pattern: &Pattern) -> Option<Constructor<'_>> {
         Pattern::Literal(Literal::Char(value), ..) => Constructor::Number(u32::from(*value).into()),
         Pattern::Literal(Literal::Float { wide, .. }, ..) => Constructor::Float(wide.to_bits()),
         Pattern::Literal(Literal::Text(text), ..) => Constructor::Text(text),
-        Pattern::Any(_) | Pattern::Pushed(_) => return None,
+        Pattern::Any(_) | Pattern::Pushed(_) | Pattern::Array { .. } | Pattern::Alternatives(_) => return None,
     })
 }
 
 impl Analysis<'_> {
-    /// Gives the rows of `width` patterns that `rows` miss, first column last.
-    fn explore(&mut self, mut rows: Vec<Row>, width: usize) -> Option<Vec<Vec<String>>> {
-        self.steps += (rows.len() as u64 + 1) * (width as u64 + 1);
-        if self.steps > limits::PATTERN_STEPS {
-            return None;
+    /// Gives the rows of `width` patterns that `rows` miss.
+    fn explore(&mut self, rows: Vec<Row>, width: usize) -> Option<Missing> {
+        self.spend((rows.len() + 1) * (width + 1))?;
+        let mut rows: Vec<Row> = rows.into_iter().flat_map(Row::split_alternatives).collect();
+        let is_total = |row: &Row| row.columns.iter().all(Option::is_none);
+        let last = rows.iter().position(|row| is_total(row) && !self.cases[row.arm].is_guarded);
+        rows.truncate(last.map_or(rows.len(), |last| last + 1));
+        let reached = rows.iter().take_while(|row| is_total(row)).count();
+        for row in rows.drain(..reached) {
+            self.is_reached[row.arm] = true;
+            self.reached_alternatives.extend(row.choices);
         }
-        if let Some(total) = rows.iter().position(|row| row.columns.iter().all(Option::is_none)) {
-            rows.truncate(total + 1);
-            if total == 0 {
-                self.is_reached[rows[0].arm] = true;
-                return Some(Vec::new());
-            }
-        } else if rows.is_empty() {
-            return Some(vec![vec!["_".into(); width]]);
+        if rows.is_empty() {
+            return Some(if last.is_some() { Vec::new() } else { vec![vec!["_".into(); width]] });
         }
-
         let sample = rows.iter().find_map(|row| *row.columns.last()?);
+        let mut missing = match sample {
+            Some(Pattern::Array { .. }) => self.split_by_length(rows, width)?,
+            _ => self.split_by_constructor(rows, sample, width)?,
+        };
+        missing.truncate(MOST_MISSING);
+        Some(missing)
+    }
+
+    /// `None` once the analysis has taken too long.
+    fn spend(&mut self, steps: usize) -> Option<()> {
+        self.steps += steps as u64;
+        (self.steps <= limits::PATTERN_STEPS).then_some(())
+    }
+
+    fn find_unreached(&self, pattern: &Pattern, found: &mut Vec<Span>) {
+        match pattern {
+            Pattern::Variant { fields, .. } => fields.iter().for_each(|field| self.find_unreached(&field.0, found)),
+            Pattern::Array { elements, .. } => elements.iter().for_each(|each| self.find_unreached(each, found)),
+            Pattern::Alternatives(all) => {
+                all.iter().for_each(|(each, span)| match self.reached_alternatives.contains(span) {
+                    true => self.find_unreached(each, found),
+                    false => found.push(*span),
+                })
+            }
+            Pattern::Any(_) | Pattern::Pushed(_) | Pattern::Literal(..) => {}
+        }
+    }
+
+    /// `sample` is one of the patterns in the first column.
+    fn split_by_constructor(&mut self, rows: Vec<Row>, sample: Option<&Pattern>, width: usize) -> Option<Missing> {
         let variants = sample.map(|pattern| self.variants(pattern)).unwrap_or_default();
         let arity = |constructor: &Constructor| {
             if let Constructor::Variant(index) = *constructor {
@@ -105,20 +155,17 @@ impl Analysis<'_> {
                         row.columns.extend(fields.iter().rev().map(|field| refutable(&field.0)));
                     }
                     let count = arity(&constructor);
-                    self.steps += others.len() as u64;
+                    self.spend(if groups.contains_key(&constructor) { 1 } else { others.len() })?;
                     groups
                         .entry(constructor)
                         .or_insert_with(|| others.iter().map(|row| row.widened(count)).collect())
                         .push(row);
                 }
                 None => {
-                    self.steps += groups.len() as u64;
+                    self.spend(groups.len())?;
                     groups.iter_mut().for_each(|(constructor, group)| group.push(row.widened(arity(constructor))));
                     others.push(row);
                 }
-            }
-            if self.steps > limits::PATTERN_STEPS {
-                return None;
             }
         }
 
@@ -158,7 +205,6 @@ impl Analysis<'_> {
                 );
             }
         }
-        missing.truncate(MOST_MISSING);
         Some(missing)
     }
 
@@ -185,10 +231,25 @@ impl Analysis<'_> {
     }
 }
 
-impl Row<'_> {
+impl<'a> Row<'a> {
     /// The row as it applies to a constructor with `count` fields.
     fn widened(&self, count: usize) -> Self {
-        Row { arm: self.arm, columns: self.columns.iter().copied().chain(std::iter::repeat_n(None, count)).collect() }
+        let mut row = self.clone();
+        row.columns.extend(std::iter::repeat_n(None, count));
+        row
+    }
+
+    /// One row for each alternative in its first column.
+    fn split_alternatives(self) -> Vec<Self> {
+        let Some(Some(Pattern::Alternatives(all))) = self.columns.last() else { return vec![self] };
+        let with = |(pattern, span): &'a (Pattern, Span)| {
+            let mut row = self.clone();
+            row.columns.pop();
+            row.columns.push(refutable(pattern));
+            row.choices.push(*span);
+            row
+        };
+        all.iter().map(with).collect()
     }
 }
 

@@ -1,8 +1,10 @@
 //! Resolves written types, gathering the type parameters that they bring in.
 
+mod constants;
+
 use crate::check::Checker;
-use crate::check::definitions::{Bound, DataId, Meaning, Param, ParamKind, Scheme, TraitId};
-use crate::check::errors::{traits, types};
+use crate::check::definitions::{Bound, ConstId, DataId, Meaning, Param, ParamKind, Scheme, TraitId};
+use crate::check::errors::{aliases, traits, types};
 use crate::check::limits;
 use crate::check::scope::{ModuleId, Namespace};
 use crate::check::types::{BUILT_IN, Head, Ty};
@@ -21,6 +23,8 @@ pub(crate) struct Resolver<'a> {
     pub(crate) unnamed: ParamKind,
     /// The type whose fields are being read. It may name itself without arguments; no other type may.
     pub(crate) defining: Option<DataId>,
+    /// The alias whose own type is being read.
+    pub(crate) expanding: Option<ConstId>,
     /// Set in the first pass, which only gathers parameters. Those of other definitions are not known yet, and faults
     /// are left to the second pass.
     pub(crate) is_survey: bool,
@@ -43,6 +47,7 @@ impl<'a> Resolver<'a> {
             aliases,
             unnamed: ParamKind::Input,
             defining: None,
+            expanding: None,
             is_survey: false,
             has_faulty_bound: false,
         }
@@ -167,6 +172,9 @@ impl<'a> Resolver<'a> {
                 _ => ty,
             };
         }
+        if let Some(id) = self.alias_named(name, !arguments.is_empty()) {
+            return self.apply_alias(id, name, arguments, span);
+        }
         match self.meaning(name) {
             Some(Meaning::Type(head)) => self.apply(head, name, arguments, span),
             Some(Meaning::Trait(id)) => {
@@ -190,7 +198,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn apply(&mut self, head: Head, name: &Ident, written: &[TypeExpr], span: Span) -> Ty {
-        let mut arguments = self.types(written);
+        let arguments = self.types(written);
         if self.is_survey {
             return Ty::ERROR;
         }
@@ -204,17 +212,32 @@ impl<'a> Resolver<'a> {
                 ]
             }
         };
-        if written.is_empty() && self.defining.is_some_and(|id| head == Head::Data(id)) {
-            arguments = (0..params.len()).map(|index| self.checker.program.types.param(index)).collect();
-        } else if written.is_empty() && self.defining.is_none() {
-            for param in &params {
+        let arguments = if written.is_empty() && self.defining.is_some_and(|id| head == Head::Data(id)) {
+            Some((0..params.len()).map(|index| self.checker.program.types.param(index)).collect())
+        } else {
+            self.complete_arguments(arguments, &params, name, span)
+        };
+        arguments.map_or(Ty::ERROR, |arguments| self.checker.program.types.known(head, &arguments))
+    }
+
+    /// One argument for each of `params`. If none are written, each is a new parameter. `None` after a fault.
+    fn complete_arguments(
+        &mut self,
+        mut given: Vec<Ty>,
+        params: &[Param],
+        name: &Ident,
+        span: Span,
+    ) -> Option<Vec<Ty>> {
+        if given.is_empty() && self.defining.is_none() {
+            for param in params {
                 let bounds = param.bounds.iter().map(|bound| Bound { id: bound.id, arguments: Vec::new() }).collect();
-                arguments.push(self.add_param(Ident { name: "_".into(), span }, bounds, self.unnamed));
+                given.push(self.add_param(Ident { name: "_".into(), span }, bounds, self.unnamed));
             }
-        } else if arguments.len() != params.len() {
-            return self.fail(types::argument_count(span, &name.name, &params, arguments.len()));
+        } else if given.len() != params.len() {
+            self.report(types::argument_count(span, &name.name, params, given.len()));
+            return None;
         }
-        self.checker.program.types.known(head, &arguments)
+        Some(given)
     }
 
     fn apply_trait(&mut self, id: TraitId, written: &[TypeExpr], span: Span) -> Bound {
@@ -238,20 +261,40 @@ impl<'a> Resolver<'a> {
     fn look_up(&mut self, namespaces: &[Namespace], name: &Ident) -> Option<Meaning> {
         let binding = self.checker.program.scopes.find(self.module, namespaces, &name.name)?;
         if self.module != ModuleId::LIBRARY {
-            self.checker.program.observations.refer(self.checker.program.options, name.span, binding);
+            self.checker.program.observations.refer(self.checker.program.options, name.last_part(), binding);
         }
-        Some(binding.meaning.clone())
+        let Meaning::Ambiguous(rivals) = &binding.meaning else { return Some(binding.meaning.clone()) };
+        self.report(self.checker.program.ambiguity(self.module, name, rivals));
+        Some(Meaning::Faulty)
     }
 
     fn report_unknown(&mut self, name: &Ident, namespaces: &[Namespace]) {
         if self.is_survey || !self.checker.program.scopes.module(self.module).is_whole {
             return;
         }
+        if let Some(fault) = self.something_else(name).or_else(|| self.checker.program.absence(self.module, name)) {
+            return self.report(fault);
+        }
         let visible =
             self.checker.program.scopes.visible(self.module).filter(|(namespace, ..)| namespaces.contains(namespace));
         let known =
             visible.map(|(_, name, _)| name.as_str()).chain(self.params.iter().map(|param| param.name.name.as_str()));
         self.report(types::unknown_type(name, namespaces == [Namespace::Trait], known));
+    }
+
+    /// The error for a constant or a variant that stands where a type should.
+    fn something_else(&self, name: &Ident) -> Option<Diagnostic> {
+        let program = &self.checker.program;
+        let meaning = |name: &str| Some(&program.scopes.find(self.module, &Namespace::ALL, &name.into())?.meaning);
+        if let Some(&Meaning::Const(id)) = meaning(&name.name)
+            && program.definitions[id].alias.is_none()
+        {
+            let constant = &program.definitions[id];
+            return (constant.module != ModuleId::LIBRARY).then(|| aliases::not_a_type(name, constant.name.span));
+        }
+        let (owner, variant) = name.name.rsplit_once("::")?;
+        let &Meaning::Type(Head::Data(id)) = meaning(owner)? else { return None };
+        program.definitions[id].variant_named(variant).map(|_| aliases::variant_as_type(name, owner))
     }
 
     fn fail(&mut self, diagnostic: Diagnostic) -> Ty {

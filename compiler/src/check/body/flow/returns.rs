@@ -1,0 +1,166 @@
+//! `return`, and the early end of a routine that `or_return` makes.
+//!
+//! Both reach out through the library's words and through array literals. What those had half built is simply not
+//! among the results, so it is freed as any value is after its last use.
+
+use super::branches::Path;
+use super::routines::{Apart, Frame, Kind};
+use crate::check::body::stack::{Quotation, Slot, SlotKind, Stack};
+use crate::check::body::{Machine, Outcome};
+use crate::check::definitions::Meaning;
+use crate::check::errors::flow::Barrier;
+use crate::check::errors::stack::Ending;
+use crate::check::errors::{self, Use};
+use crate::check::scope::{Namespace, full_name};
+use crate::check::typed::{Exit, RoutineId, Vars};
+use crate::check::types::Ty;
+use crate::syntax::tree::{Literal, Tree, TreeKind};
+
+/// A path on which `or_return` has met a `None` or an `Err`.
+pub(super) struct Failure {
+    at: Use,
+    /// Its stack is the routine's own, and has the other outputs at its bottom.
+    path: Path,
+    value: Slot,
+}
+
+impl Machine<'_> {
+    pub(crate) fn return_word(&mut self, at: &Use) -> Outcome {
+        if let Some(outer) = self.way_out(at)? {
+            self.leave_literal(at, outer)?;
+        }
+        if self.flow.is_dead {
+            self.block = None;
+        }
+        self.end_path_of_routine(at, Ending::Return(at.span));
+        Ok(())
+    }
+
+    /// Returns the top value as the last output.
+    pub(crate) fn return_failure(&mut self, at: &Use) -> Outcome {
+        let outer = self.way_out(at)?;
+        let [value] = self.take_exactly(at)?;
+        self.stack = outer.unwrap_or(self.stack);
+        let Some(path) = self.pause(at.span).filter(|_| !self.flow.is_dead) else { return Ok(()) };
+        let failure = Failure { at: at.clone(), path, value };
+        match self.flow.routine.outputs.clone() {
+            Some(outputs) => self.end_failure(failure, &outputs, 0),
+            None => self.flow.routine.failures.push(failure),
+        }
+        Ok(())
+    }
+
+    /// Ends the paths that have waited for the outputs of the lambda `index`. Those are known if another path ends it.
+    pub(super) fn end_failures(&mut self, index: RoutineId, knows_outputs: bool) {
+        let failures = std::mem::take(&mut self.flow.routine.failures);
+        if let Some(first) = failures.first().filter(|_| !knows_outputs) {
+            self.body.routines[index].outputs = vec![self.type_of(&first.value)];
+        }
+        for failure in failures {
+            let routine = &self.body.routines[index];
+            self.end_failure(failure, &routine.outputs.clone(), self.body.block(routine.entry).params.len());
+        }
+    }
+
+    /// The depth of the failure's stack does not count the `inputs` that an inferred effect has taken from beneath it.
+    fn end_failure(&mut self, Failure { at, path, value }: Failure, outputs: &[Ty], inputs: usize) {
+        let (ty, effect) = (self.type_of(&value), self.flow.routine.signature);
+        let Some((_, others)) = outputs.split_last().filter(|(last, _)| self.infer.unify(ty, **last)) else {
+            let last = outputs.last().map(|&last| self.show(last));
+            self.report(&at, errors::returns::wrong_failure(&at, &self.show(ty), last.as_deref(), effect));
+            return;
+        };
+        if self.stacks.is_unknown(path.stack) {
+            return self.poison(others);
+        }
+        self.block = Some(path.block);
+        let height = if others.is_empty() { 0 } else { self.stacks.depth(path.stack) + inputs as i64 };
+        let (slots, _) = self.split_off(path.stack, height as usize).unwrap_or((Vec::new(), path.stack));
+        let mut vars: Vars = slots.iter().zip(others).map(|(slot, &ty)| self.var_of(slot, Some(ty))).collect();
+        let types: Vec<Ty> = vars.iter().map(|&var| self.body.type_of(var)).collect();
+        if types.len() < others.len() || !self.infer.unify_all(&types, others) {
+            self.report(
+                &at,
+                errors::returns::missing_outputs(&at, &self.show_all(others), &self.picture(path.stack), effect),
+            );
+        }
+        vars.push(self.var_of(&value, None));
+        self.leave(Exit::Return(vars));
+    }
+
+    /// Makes sure that `at` can leave the routine. Gives the routine's stack, if the running code has another.
+    fn way_out(&mut self, at: &Use) -> Outcome<Option<Stack>> {
+        let routine = &self.flow.routine;
+        let mut aparts = routine.frames.iter().filter_map(|frame| match frame {
+            Frame::Apart(apart, outer) => Some((apart, *outer)),
+            _ => None,
+        });
+        let constant = aparts.clone().find_map(|(apart, _)| match apart {
+            Apart::Constant(at) => Some(Barrier::Constant(at.clone())),
+            _ => None,
+        });
+        let barrier = match routine.kind {
+            _ if constant.is_some() => constant,
+            Kind::Block(span) => Some(Barrier::Lambda(span)),
+            Kind::Fragment => None,
+            _ => return Ok(aparts.next().map(|(_, outer)| outer)),
+        };
+        Err(self.report(at, errors::flow::no_return(at, barrier)))
+    }
+
+    /// Goes back to the routine's stack `outer`, with those values from within an array literal or a guard that are
+    /// meant as results: as many as the outputs still lack, and all that the block with the `return` has pushed.
+    fn leave_literal(&mut self, at: &Use, outer: Stack) -> Outcome {
+        if self.stacks.is_unknown(self.stack) {
+            return Ok(());
+        }
+        let lacking = self.flow.routine.outputs.as_ref().map_or(0, |all| all.len() as i64 - self.stacks.depth(outer));
+        let is_in_block = self.checker.program.sources.text(self.scope.span).starts_with('{');
+        let is_pushed_here = |slot: &&Slot| is_in_block && self.scope.span.contains(slot.origin);
+        let pushed = self.stacks.peek(self.stack).take_while(is_pushed_here).count();
+        let results = self.take(at, pushed.max(lacking.clamp(0, self.stacks.depth(self.stack)) as usize))?;
+        self.stack = outer;
+        self.push_all(results);
+        Ok(())
+    }
+
+    /// Takes a block or a lambda, and pushes whether running it on the stack might leave the routine.
+    pub(crate) fn may_return(&mut self, at: &Use) -> Outcome {
+        let [code] = self.take_exactly(at)?;
+        // The block could also run one that lies on the stack.
+        let mut slots = self.stacks.peek(self.stack).chain([&code]);
+        let answer = code.is_block() && slots.any(|slot| self.slot_may_return(slot, 0));
+        drop(slots);
+        self.push_literal(&Literal::Bool(answer), at.span);
+        Ok(())
+    }
+
+    fn slot_may_return(&self, slot: &Slot, depth: usize) -> bool {
+        matches!(&slot.kind, SlotKind::Block(block) if self.trees_may_return(&block.code.trees, block, depth))
+    }
+
+    /// `trees` are part of `block`. `depth` counts the names that led to them.
+    fn trees_may_return(&self, trees: &[Tree], block: &Quotation, depth: usize) -> bool {
+        const DEEPEST: usize = 3;
+        let program = &self.checker.program;
+        trees.iter().any(|tree| match &tree.kind {
+            TreeKind::Block(inner) | TreeKind::List(inner) => self.trees_may_return(&inner.trees, block, depth),
+            TreeKind::Word(word) => {
+                let name = full_name(word);
+                if let Some(&local) = block.scope.locals.get(&name) {
+                    let slot = &self.names.local(local).slot;
+                    return slot.is_block() && (depth == DEEPEST || self.slot_may_return(slot, depth + 1));
+                }
+                match program.scopes.find(block.scope.module, &[Namespace::Word], &name).map(|found| &found.meaning) {
+                    // A constant without a summary may be a block.
+                    Some(&Meaning::Const(id)) => {
+                        let mut code = program.definitions[id].code.iter().flat_map(|code| &code.trees);
+                        !self.checker.summaries.contains_key(&id) && !code.all(Tree::is_literal)
+                    }
+                    _ => matches!(name.as_str(), "return" | "or_return" | "eval"),
+                }
+            }
+            _ => false,
+        })
+    }
+}
