@@ -17,6 +17,20 @@ entries! {
             fault::raise(format_args!("the bytes are not UTF-8: 0x{:02X} at index {offset} is out of place", bytes[offset]))
         })
     }
+
+    /// The text that the bytes spell, with U+FFFD for each piece that is not UTF-8.
+    Pure fn decode_utf8_lossy(bytes: Array<u8>) -> Text {
+        Text::from_utf8(bytes).unwrap_or_else(|(bytes, _)| {
+            let mut text = Text::with_capacity(bytes.len());
+            for chunk in bytes.utf8_chunks() {
+                text.push_str(chunk.valid());
+                if !chunk.invalid().is_empty() {
+                    text.push(char::REPLACEMENT_CHARACTER);
+                }
+            }
+            text
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
