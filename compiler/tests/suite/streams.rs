@@ -13,6 +13,7 @@ const SIGPIPE: i32 = 13;
 pub(crate) fn trials() -> Vec<Trial> {
     let mut trials = trials![
         input_reads_alike_in_every_encoding,
+        reading_goes_on_after_a_line_that_is_not_text,
         a_closed_pipe_ends_the_program_quietly,
         a_prompt_is_shown_before_input_is_awaited,
         the_two_output_streams_keep_their_order,
@@ -45,6 +46,17 @@ fn input_reads_alike_in_every_encoding() {
     }
     feed(b"tea\ncaf\xE9\n").ends_with(70, &["cannot read standard input", "0xE9 on line 2", "Latin-1", "main.stk:1:5"]);
     feed(b"t\0e\0a\0\n\0").ends_with(70, &["UTF-16 without a byte order mark"]);
+}
+
+fn reading_goes_on_after_a_line_that_is_not_text() {
+    let sandbox = built("{ try_read_line dup None Ok != } { print } while drop");
+    let feed = |bytes: &[u8]| run(&mut sandbox.command(sandbox.path("main")), bytes).succeeds();
+    let printed = feed(b"caf\xE9\r\ntea\n\xFF");
+    let [first, second, third] = printed.lines().collect::<Vec<_>>()[..] else { panic!("{printed}") };
+    assert!(first.starts_with("Err(\"cannot read standard input: byte 0xE9 on line 1"), "{first}");
+    assert_eq!(second, "Ok(Some(\"tea\"))");
+    assert!(third.contains("0xFF on line 3"), "{third}");
+    assert_eq!(feed(b"t\0e\0a\0\n\0").matches("UTF-16 without a byte order mark").count(), 1);
 }
 
 fn a_closed_pipe_ends_the_program_quietly() {
