@@ -2,7 +2,7 @@
 
 use super::Collector;
 use crate::check::builtins::Builtin;
-use crate::check::definitions::Meaning;
+use crate::check::definitions::{DataKind, Meaning};
 use crate::check::errors::modules as errors;
 use crate::check::scope::{Bindings, Namespace, find_in};
 use crate::check::types::Head;
@@ -63,7 +63,8 @@ impl Collector<'_> {
             Some((owner, variant))
                 if let Some(&Meaning::Type(Head::Data(id))) =
                     find_in(&module.names, &[Namespace::Type], &owner.into()).map(|found| &found.meaning)
-                    && program.definitions[id].variant_named(variant).is_some() =>
+                    && program.definitions[id].kind != DataKind::Struct
+                    && variant.starts_with(char::is_uppercase) =>
             {
                 return Some(errors::export_of_variant(name, owner));
             }
