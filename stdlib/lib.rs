@@ -47,6 +47,7 @@ pub const FILES: &[(&str, &str)] = embed![
     "key.stk",
     "hash.stk",
     "pointer.stk",
+    "shared.stk",
     "io.stk",
     "file.stk",
     "system.stk",

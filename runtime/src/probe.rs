@@ -23,6 +23,8 @@ pub enum Event {
     Value(usize),
     /// The code has reached this point, and its output so far has been written.
     Point(usize),
+    /// The `Shared` cell at this address is about to be freed. Only a cell that has a `Weak` says so.
+    Death(u64),
 }
 
 pub trait Observer {
@@ -79,6 +81,10 @@ entries! {
         io::flush();
         report(Event::Point(point));
     }
+}
+
+pub(crate) fn report_death(cell: u64) {
+    report(Event::Death(cell));
 }
 
 fn report(event: Event) {

@@ -22,6 +22,7 @@ pub(crate) enum Builtin {
     TryEval,
     Get,
     Set,
+    TakeField,
     Format,
     Printf,
     /// A definition word, which is an error wherever the checker meets it.
@@ -81,6 +82,7 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("use", Builtin::Define),
     ("export", Builtin::Export),
     ("__repeat", Builtin::Repeat),
+    ("__take_field", Builtin::TakeField),
     ("__splice", Builtin::Splice),
     ("__unreachable", Builtin::Unreachable),
     ("__rank", Builtin::Rank),

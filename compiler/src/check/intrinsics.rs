@@ -83,12 +83,16 @@ intrinsics! {
     "deref" => Deref,
     "store" => Store,
     "free" => Free,
+    "share" => Share,
+    "lend" => Lend,
+    "unlock" => Unlock,
+    "address" => Address,
     "site" => Site,
 }
 
 /// What stands behind `::name intrinsic`.
 pub(super) fn body_of(name: &str) -> Option<Body> {
-    Some(match name.strip_prefix("__")? {
+    Some(match name.strip_prefix("__").unwrap_or(name) {
         "parts_equal" => Body::Derived(Derived::Equal),
         "parts_hash" => Body::Derived(Derived::Hash("_mix")),
         "parts_key_hash" => Body::Derived(Derived::Hash("_mix_key")),

@@ -7,6 +7,7 @@
 mod aliases;
 mod body;
 mod builtins;
+mod cells;
 mod collect;
 pub(crate) mod definitions;
 mod derive;

@@ -1,8 +1,8 @@
 //! What the probes in instrumented code stand for.
 //!
-//! A value never changes, so it is reported once, where it is made, into a slot of its call. A [`Point`] then only
-//! says which slots are on the stack and have names. So no value lives longer than it would without probes, and an
-//! array that would be changed in place still is.
+//! A value never changes, though its cells may, so it is reported once, where it is made, into a slot of its call. A
+//! [`Point`] then only says which slots are on the stack and have names. So no value lives longer than it would without
+//! probes, and an array that would be changed in place still is.
 
 use super::Checker;
 use super::types::Ty;

@@ -1,4 +1,4 @@
-//! Finds out whether a constant reads or changes the world, by following the calls of its typed code.
+//! Finds out whether a constant reads or changes the world, or makes a cell, by following the calls of its typed code.
 
 use std::collections::VecDeque;
 
@@ -7,7 +7,7 @@ use stackc_runtime::abi::Effect;
 
 use super::definitions::{Body, FunctionId};
 use super::intrinsics::Intrinsic;
-use super::typed::{Callee, Op, RoutineId};
+use super::typed::{self, Callee, Op, RoutineId, Step};
 use super::types::Ty;
 use super::{Checker, InstanceId, ModuleId, errors};
 use crate::diagnostics::Diagnostic;
@@ -26,6 +26,13 @@ struct Route {
     /// Whether each word on the way names the next function, so that a reader can follow it. An effect on such a route
     /// is an error. One behind a lambda, another constant's block, `eval` or a standard operator gets a warning.
     is_plain: bool,
+}
+
+/// What is wrong with a constant.
+enum Finding {
+    Effect(Route),
+    /// It makes a `Shared` cell, starting from this word. That is an error by any route.
+    Cell(Span),
 }
 
 #[derive(Default)]
@@ -70,15 +77,17 @@ impl Checker {
             }
             self.program.diagnostics.truncate(reported);
         }
-        if let Some(Route { origin: Some(span), is_plain }) = effect {
-            let report =
-                if is_plain { errors::comptime::const_has_effect } else { errors::comptime::const_hides_effect };
-            self.program.diagnostics.push(report(&self.program.definitions[function].name, span));
-        }
+        let name = &self.program.definitions[function].name;
+        let fault = effect.and_then(|finding| match finding {
+            Finding::Cell(span) => Some(errors::cells::const_makes_cell(name, span)),
+            Finding::Effect(route) if route.is_plain => Some(errors::comptime::const_has_effect(name, route.origin?)),
+            Finding::Effect(route) => Some(errors::comptime::const_hides_effect(name, route.origin?)),
+        });
+        self.program.diagnostics.extend(fault);
     }
 
     /// A route from `root` to an effect: a plain one, if there is any.
-    fn find_effect(&self, root: InstanceId, harmless: &mut Harmless) -> Option<Route> {
+    fn find_effect(&self, root: InstanceId, harmless: &mut Harmless) -> Option<Finding> {
         let mut search = Search::default();
         search.visit((root, RoutineId::OWN), Route { origin: None, is_plain: true });
         let mut hidden = None;
@@ -107,8 +116,9 @@ impl Checker {
                         search.called.entry(ty).or_insert(obscure);
                         search.visit_called_lambdas(ty);
                     }
+                    _ if self.makes_cell(body, step) => return route.origin.map(Finding::Cell),
                     _ if !has_effect(&step.op) => {}
-                    _ if route.is_plain => return Some(route),
+                    _ if route.is_plain => return Some(Finding::Effect(route)),
                     _ => hidden = hidden.or(Some(route)),
                 }
             }
@@ -116,7 +126,18 @@ impl Checker {
         if hidden.is_none() && search.lambdas.is_empty() && search.called.is_empty() {
             harmless.extend(search.seen.iter().map(|&((id, _), _)| id));
         }
-        hidden
+        hidden.map(Finding::Effect)
+    }
+
+    /// Whether a step is `share`, or gives the code of evaluated text that leaves a cell.
+    fn makes_cell(&self, body: &typed::Body, step: &Step) -> bool {
+        match step.op {
+            Op::Intrinsic(Intrinsic::Runtime(entry)) if entry.describe().name == "closure_at" => {
+                let (_, outputs) = self.program.types.effect(body.type_of(step.results[0])).unwrap_or_default();
+                outputs.into_iter().any(|ty| self.program.may_hold_cell(ty))
+            }
+            _ => matches!(step.op, Op::Intrinsic(Intrinsic::Share)),
+        }
     }
 
     /// Whether the instance is a constant with a block or the program's impl of a standard operator, or compiles text

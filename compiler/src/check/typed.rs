@@ -66,6 +66,8 @@ entity_impl!(CalleeId);
 #[derive(Default)]
 pub(crate) struct Block {
     pub(crate) params: Vars,
+    /// As [`Step::taken`], before the first step.
+    pub(crate) taken: Vars,
     pub(crate) steps: Vec<Step>,
     pub(crate) exit: Exit,
 }
@@ -74,6 +76,8 @@ pub(crate) struct Step {
     pub(crate) op: Op,
     pub(crate) args: Vars,
     pub(crate) results: Vars,
+    /// Values that leave the stack after this step, perhaps for no step at all. Until then they keep their cells alive.
+    pub(crate) taken: Vars,
     /// For code from an inline word, the program's use of that word.
     pub(crate) span: Span,
 }
@@ -92,9 +96,11 @@ pub(crate) enum Op {
     Tag,
     /// The fields of a union that is known to be of this variant.
     Payload(u32),
-    /// Of a struct, or through a pointer to one.
+    /// Of a struct, or through a pointer to one or a cell that holds one.
     GetField(Name),
     SetField(Name),
+    /// Gives the subject and the field, which must be set again before the subject is used. A cell is locked.
+    TakeField(Name),
     Array,
     Lambda(RoutineId),
     /// The lambda is the first argument.

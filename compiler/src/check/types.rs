@@ -49,6 +49,8 @@ pub(crate) enum Head {
     Any,
     Array,
     Pointer,
+    Shared,
+    Weak,
     /// A struct, union or enum.
     Data(DataId),
     /// The arguments are this many inputs, then the outputs.
@@ -56,7 +58,7 @@ pub(crate) enum Head {
 }
 
 /// The heads that the compiler names, each with its number of arguments. Those without any come first.
-pub(super) const BUILT_IN: [(Head, &str, usize); 20] = [
+pub(super) const BUILT_IN: [(Head, &str, usize); 22] = [
     (Head::I8, "i8", 0),
     (Head::I16, "i16", 0),
     (Head::I32, "i32", 0),
@@ -77,6 +79,8 @@ pub(super) const BUILT_IN: [(Head, &str, usize); 20] = [
     (Head::Any, "Any", 0),
     (Head::Array, "Array", 1),
     (Head::Pointer, "ptr", 1),
+    (Head::Shared, "Shared", 1),
+    (Head::Weak, "Weak", 1),
 ];
 
 /// [`Types::default`] interns the error type and then [`BUILT_IN`], which fixes these numbers.

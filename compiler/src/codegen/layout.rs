@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use smallvec::SmallVec;
-use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, ClosureHeader, LongString, StringHeader};
+use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, ClosureHeader, LongString, SharedHeader, StringHeader};
 
 use crate::ir::{HeapId, HeapType, Program, Type};
 
@@ -21,6 +21,9 @@ pub(super) const SHORT_SKEW: i64 = size_of::<StringHeader>() as i64 - ELEMENTS a
 pub(super) const TAG: u32 = offset_of!(BoxHeader, tag) as u32;
 pub(super) const CLOSURE_CODE: u32 = offset_of!(ClosureHeader, code) as u32;
 pub(super) const CLOSURE_FREE: u32 = offset_of!(ClosureHeader, free) as u32;
+pub(super) const SHARED_WEAK: u32 = offset_of!(SharedHeader, weak) as u32;
+pub(super) const SHARED_SHOWN: u32 = offset_of!(SharedHeader, shown) as u32;
+pub(super) const SHARED_IS_OUT: u32 = offset_of!(SharedHeader, is_out) as u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Field {
@@ -43,6 +46,10 @@ impl Layout {
 
     pub(crate) fn variant(payload: &[Type]) -> Layout {
         Layout::after(TAG + Type::U32.bytes(), payload)
+    }
+
+    pub(crate) fn shared(fields: &[Type]) -> Layout {
+        Layout::after(SHARED_IS_OUT + Type::Bool.bytes(), fields)
     }
 
     pub(super) fn closure(captures: &[Type]) -> Layout {

@@ -6,7 +6,7 @@
 //!
 //! - It takes over the arguments that [`Op::consumes`] names, and leaves the counts of the others alone.
 //!   Calls, edges and returns just pass addresses: both sides already agree on who owns them.
-//! - `ArrayGet`, `BoxGet`, `PointerLoad` and `Select` give an address and count nothing.
+//! - `ArrayGet`, `BoxGet`, `PointerLoad`, `SharedLoad` and `Select` give an address and count nothing.
 //! - Constants are immortal, so nothing need count them, though anything may.
 //! - The array given to an instruction that [changes it](Op::changes_array) has no other reference, and is changed
 //!   in place. `ArraySet` releases the field it replaces, `ArrayTruncate` the elements it cuts off, and `ArrayExtend`
@@ -123,6 +123,25 @@ pub(crate) enum Op {
     /// `pointer ->`: drops what it holds
     PointerFree(RecordId),
 
+    /// `fields… -> cell`. Each one is another cell, whatever it holds.
+    SharedNew,
+    /// `cell site ->`: fails if the cell is locked. Each use of its fields comes after one of these.
+    SharedCheck,
+    /// `cell -> value`
+    SharedLoad(u32),
+    /// `cell value ->`: drops what the field held
+    SharedStore(u32),
+    /// `cell ->`: locks it, or with `false` unlocks it
+    SharedLock(bool),
+    /// `cell -> value`: moves a counted field out of a locked cell, and leaves [`Constant::Empty`]
+    SharedTake(u32),
+    /// `cell ->`: drops what a counted field holds. Nothing may read the hole.
+    SharedClear(u32),
+    /// `reference -> U64`, of a cell or a `Weak`. A later object may get the same address, so this stays where it is.
+    SharedAddress,
+    /// `references… ->`: does nothing, but they and all that they hold are alive here. See `hold-cells`.
+    Hold,
+
     /// `reference ->`. Only the ownership stage places this and the following.
     Retain,
     /// `reference ->`
@@ -212,6 +231,8 @@ impl Op {
         match self {
             Call(_) | CallClosure | MakeClosure(_) | BoxNew(_) | BoxRenew(_) | BoxOpen { .. } => true,
             PointerNew(_) | PointerStore(..) | Release | MakeUnique | ArrayClear(_) => true,
+            SharedNew => true,
+            SharedStore(_) => index == 1,
             CallRuntime(entry) => entry.describe().params[index] == Kind::Owned,
             ArrayExtend | ArraySlice | ArrayMove | AppendChar => index == 0,
             _ => self.changes_array(),
@@ -220,7 +241,7 @@ impl Op {
 
     /// Whether a counted result is an alias of an object that is held elsewhere, and so comes with no count of its own.
     pub(crate) fn gives_alias(&self) -> bool {
-        matches!(self, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::PointerLoad(..) | Op::Select)
+        matches!(self, Op::ArrayGet(_) | Op::BoxGet { .. } | Op::PointerLoad(..) | Op::SharedLoad(_) | Op::Select)
     }
 
     /// Whether the program could tell if this were left out, given that nothing uses its results.
@@ -230,6 +251,7 @@ impl Op {
             CheckIndex | CheckDivisor | CheckOverflow(_) | Call(_) | CallClosure | CallExtern(_) => true,
             Force(_) => true,
             PointerNew(_) | PointerStore(..) | PointerClear(..) | PointerFree(_) => true,
+            SharedNew | SharedCheck | SharedStore(_) | SharedLock(_) | SharedTake(_) | SharedClear(_) | Hold => true,
             Retain | Release | BoxOpen { .. } | VectorStore(_) | ArraySetLength => true,
             CallRuntime(entry) => entry.describe().effect != Effect::Pure,
             _ => false,

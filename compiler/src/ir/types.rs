@@ -65,6 +65,10 @@ pub(crate) enum HeapType {
     /// A recursive or large union, with the payload of each variant.
     Boxed(Vec<Record>),
     Closure(Signature),
+    /// A `Shared` cell: the one kind of object that changes while several references to it exist.
+    Shared(Record),
+    /// Only the runtime looks inside it.
+    Weak,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -81,6 +81,7 @@ impl ReplState {
     pub(crate) fn run(&mut self, checked: CheckedEntry) -> Result<(), Fault> {
         let CheckedEntry { ref entry, beneath, values: before } = checked;
         self.define(entry);
+        self.forget_shown_cells();
         let code = self.session.compile_piece(entry.code).map_err(Fault::NotLoaded)?;
         let slots = entry.inputs.iter().flat_map(|&index| before[index].share()).collect();
         // SAFETY: the entry was checked against the types of these values.
@@ -113,6 +114,13 @@ impl ReplState {
             self.helpers.take();
             self.stack.iter().chain(self.names.values()).for_each(|value| _ = value.shown.take());
         }
+    }
+
+    /// Any entry may change what a cell holds, and so how the values that lead to it are shown.
+    fn forget_shown_cells(&self) {
+        let checked = self.session.checked();
+        let values = self.stack.iter().chain(self.names.values());
+        values.filter(|value| checked.may_hold_cell(value.ty())).for_each(|value| _ = value.shown.take());
     }
 
     /// Empties the stack.

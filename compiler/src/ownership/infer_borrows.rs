@@ -1,8 +1,9 @@
 //! Borrow inference: decides which parameters the caller keeps, so that a function that only reads costs no counting.
 //!
 //! Needs: tail calls and `MakeUnique`s in place, and no counts yet.
-//! Proves: every caller is in sight and can release the argument afterwards, so none is a tail call. For speed, it also
-//! requires that the function does not hand the parameter on, nor change it or anything inside it.
+//! Proves: every caller is in sight and can release the argument afterwards, so none is a tail call, and no
+//! `upgrade` can tell. For speed, it also requires that the function does not hand the parameter on, nor change it or
+//! anything inside it.
 //!
 //! ```text
 //! size(a: h0): Return(ArrayLength a)    size(a: &h0): Return(ArrayLength a)
@@ -21,7 +22,8 @@ pub(crate) static PASS: Pass =
 enum Need {
     /// It is handed over, so borrowing it would only move a count from the caller to here.
     Handed,
-    /// It or something inside it is changed, which a count held by the caller would turn into a copy.
+    /// It or something inside it is changed, which a count held by the caller would turn into a copy. Or it may hold
+    /// a cell that must die on time.
     Changed,
 }
 
@@ -63,6 +65,10 @@ fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
     };
     let builders = function.insts().filter(|inst| matches!(inst.op, Op::BoxNew(_)) && !inst.args.is_empty());
     let built: FxHashSet<_> = builders.map(|inst| function.type_of(inst.results[0])).collect();
+    // A count held by the caller would keep a cell alive after its last use here, which an `upgrade` would see.
+    if function.insts().any(|inst| inst.op == Op::Hold) {
+        function.params().iter().for_each(|&param| needs.holds((id, param, Need::Changed)));
+    }
     // What is done on the way to a failure is not worth a count on every other path.
     for block in function.blocks.values().filter(|block| !block.is_dead_end()) {
         for inst in &block.insts {

@@ -9,6 +9,7 @@ pub(crate) mod elide_unique;
 mod flow;
 pub(crate) mod fresh_arrays;
 pub(crate) mod hoist_unique;
+pub(crate) mod hold_cells;
 pub(crate) mod infer_borrows;
 pub(crate) mod make_unique;
 pub(crate) mod open_boxes;

@@ -24,8 +24,8 @@ use crate::optimise::loops::{
 use crate::optimise::ranges::{bounds_checks, reduce_divisions};
 use crate::optimise::simplify;
 use crate::ownership::{
-    cache_appends, clear_places, elide_unique, fresh_arrays, hoist_unique, infer_borrows, make_unique, open_boxes,
-    pair_takes, place_counts, reuse_arrays, reuse_boxes, track_lengths,
+    cache_appends, clear_places, elide_unique, fresh_arrays, hoist_unique, hold_cells, infer_borrows, make_unique,
+    open_boxes, pair_takes, place_counts, reuse_arrays, reuse_boxes, track_lengths,
 };
 use crate::vectorise;
 
@@ -68,6 +68,7 @@ const INLINE: Step = run(&inline::PASS);
 const DEAD_FUNCTIONS: Step = run(&dead_functions::PASS);
 
 const UNOPTIMISED: &[Step] = &[
+    run(&hold_cells::PASS),
     run(&drop_tail_probes::PASS),
     run(&push_early::PASS),
     run(&outline::PASS),
@@ -77,6 +78,7 @@ const UNOPTIMISED: &[Step] = &[
 ];
 
 const PREPARE: &[Step] = &[
+    run(&hold_cells::PASS),
     run(&fold_constants::PASS).then(&[DEAD_FUNCTIONS]),
     run(&drop_tail_probes::PASS),
     run(&push_early::PASS),

@@ -16,6 +16,8 @@ impl Specialiser<'_> {
         for block in body.reachable(&body.routines[routine]).into_iter().map(|id| body.block(id)) {
             defined.extend(&block.params);
             used.extend(block.exit.vars());
+            let taken = block.taken.iter().chain(block.steps.iter().flat_map(|step| &step.taken));
+            used.extend(taken.filter(|&&var| self.is_holder(body.type_of(var))));
             for step in &block.steps {
                 defined.extend(&step.results);
                 used.extend(&step.args);

@@ -7,6 +7,14 @@ use super::routine::{Application, Lowering, Operand, Operands};
 use crate::check::types::{Head, Ty};
 use crate::ir::{Constant, Op, Type};
 
+/// Where a struct is.
+enum Home {
+    Value,
+    /// With the struct's type.
+    Pointer(Ty),
+    Cell,
+}
+
 impl Lowering<'_, '_> {
     pub(super) fn construct(&mut self, variant: u32, application: &Application) -> Operands {
         let layout = self.specialiser.layouts.of(application.outputs[0]);
@@ -51,33 +59,56 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn get_field(&mut self, name: &str, application: &Application) -> Operands {
+        let (subject, ty) = (&application.args[0], application.outputs[application.outputs.len() - 1]);
         match self.locate(application.inputs[0], name) {
-            (range, None) => application.args[0][range].iter().cloned().collect(),
-            (range, Some(owner)) => self.load(owner, &application.args[0][0], range.start, application.outputs[0]),
+            (range, Home::Value) => subject[range].iter().cloned().collect(),
+            (range, Home::Pointer(owner)) => self.load(owner, &subject[0], range.start, ty),
+            (range, Home::Cell) => self.read_cell(&subject[0], range.start, ty),
         }
+    }
+
+    /// Gives the subject without the field, and then the field. Behind a pointer the field stays where it is.
+    pub(super) fn take_field(&mut self, name: &str, application: &Application) -> Operands {
+        let mut subject = application.args[0].clone();
+        let (range, home) = self.locate(application.inputs[0], name);
+        let field = match home {
+            Home::Cell => self.lend_cell(&subject[0], range.start, application.outputs[1]),
+            Home::Value | Home::Pointer(_) => self.get_field(name, application),
+        };
+        if let Home::Value = home {
+            let layout = self.specialiser.layouts.of(application.inputs[0]);
+            range.for_each(|index| subject[index] = filler(layout.scalars[index]));
+        }
+        subject.extend(field);
+        subject
     }
 
     pub(super) fn set_field(&mut self, name: &str, application: &Application) -> Operands {
         let (mut subject, value) = (application.args[0].clone(), &application.args[1]);
         match self.locate(application.inputs[0], name) {
-            (range, None) => subject[range].clone_from_slice(value),
-            (range, Some(owner)) => self.store(owner, &subject[0], range.start, value),
+            (range, Home::Value) => subject[range].clone_from_slice(value),
+            (range, Home::Pointer(owner)) => self.store(owner, &subject[0], range.start, value),
+            (range, Home::Cell) => self.write_cell(&subject[0], range.start, value),
         }
         subject
     }
 
-    /// Where a field lies in a struct, and the struct if `subject` is a pointer to it.
-    fn locate(&mut self, subject: Ty, name: &str) -> (Range<usize>, Option<Ty>) {
+    /// Where a field lies in a struct, and where the struct is.
+    fn locate(&mut self, subject: Ty, name: &str) -> (Range<usize>, Home) {
         let checked = self.specialiser.checked;
-        let pointee = (checked.types.head(subject) == Some(Head::Pointer)).then(|| checked.types.arguments(subject)[0]);
-        let owner = pointee.unwrap_or(subject);
+        let inner = || checked.types.arguments(subject)[0];
+        let (owner, home) = match checked.types.head(subject) {
+            Some(Head::Pointer) => (inner(), Home::Pointer(inner())),
+            Some(Head::Shared) => (inner(), Home::Cell),
+            _ => (subject, Home::Value),
+        };
         let (Some(Head::Data(id)), Form::Struct(ranges)) =
             (checked.types.head(owner), &self.specialiser.layouts.of(owner).form)
         else {
             unreachable!("the checker allows fields only of structs");
         };
         let index = checked.definitions[id].field_names().iter().position(|field| field.name == name);
-        (ranges[index.expect("the checker found the field")].clone(), pointee)
+        (ranges[index.expect("the checker found the field")].clone(), home)
     }
 
     pub(super) fn array(&mut self, application: &Application) -> Operands {

@@ -1,7 +1,9 @@
 //! Lowers the operations that the library is built on.
 
+use super::loans;
 use super::routine::{Application, Lowering, Operand, Operands};
 use crate::check::intrinsics::Intrinsic;
+use crate::check::types::Head;
 use crate::ir::{BinaryOp, Comparison, Constant, Op, Type, UnaryOp};
 
 impl Lowering<'_, '_> {
@@ -58,6 +60,18 @@ impl Lowering<'_, '_> {
             Intrinsic::Host(word) => return self.call_host(word, application),
             Intrinsic::Alloc => return self.allocate(application),
             Intrinsic::Free => Op::PointerFree(self.specialiser.layouts.pointee(self.pointee(application)).0),
+            Intrinsic::Share => Op::SharedNew,
+            Intrinsic::Address => Op::SharedAddress,
+            Intrinsic::Lend => return self.lend_cell(&args[0][0], 0, application.outputs[0]),
+            Intrinsic::Unlock if self.ends_in_cell(application) => loans::END,
+            Intrinsic::Unlock => return Operands::new(),
+            Intrinsic::Deref if self.ends_in_cell(application) => {
+                return self.read_cell(&args[0][0], 0, application.outputs[0]);
+            }
+            Intrinsic::Store if self.ends_in_cell(application) => {
+                self.write_cell(&args[1][0], 0, &args[0]);
+                return Operands::new();
+            }
             Intrinsic::Deref => return self.load(self.pointee(application), &args[0][0], 0, application.outputs[0]),
             Intrinsic::Store => {
                 self.store(self.pointee(application), &args[1][0], 0, &args[0]);
@@ -98,6 +112,11 @@ impl Lowering<'_, '_> {
             }
         }
         Op::Binary(op)
+    }
+
+    /// Whether the last argument is a `Shared` cell.
+    fn ends_in_cell(&self, application: &Application) -> bool {
+        application.inputs.last().and_then(|&ty| self.specialiser.checked.types.head(ty)) == Some(Head::Shared)
     }
 
     fn keeps_its_scalars(&mut self, application: &Application) -> bool {

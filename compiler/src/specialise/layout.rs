@@ -73,6 +73,11 @@ impl<'a> Layouts<'a> {
         (RecordId::from_u32(index as u32), self.pointees[index].clone())
     }
 
+    /// The type whose values are references to this kind of object.
+    pub(super) fn referrer(&self, heap: HeapId) -> Ty {
+        self.heap_types[heap.as_u32() as usize]
+    }
+
     /// The types of a struct's fields.
     pub(super) fn fields(&self, ty: Ty) -> Vec<Ty> {
         self.checked.variant_fields(ty).concat()
@@ -88,6 +93,8 @@ impl<'a> Layouts<'a> {
                     HeapType::Closure(Signature { params: self.flatten(&inputs), results: self.flatten(&outputs) })
                 }
                 (Some(Head::Array), _) => HeapType::Array(self.flatten(&types.arguments(ty))),
+                (Some(Head::Shared), _) => HeapType::Shared(self.flatten(&types.arguments(ty))),
+                (Some(Head::Weak), _) => HeapType::Weak,
                 (Some(Head::Data(_)), _) => HeapType::Boxed(self.payloads(ty)),
                 _ => HeapType::String,
             });
@@ -110,7 +117,7 @@ impl<'a> Layouts<'a> {
             Head::Bool => Type::Bool,
             Head::Pointer => Type::Pointer,
             Head::String | Head::Identifier => self.reference(Ty::STRING),
-            Head::Array | Head::Function(_) => self.reference(ty),
+            Head::Array | Head::Shared | Head::Weak | Head::Function(_) => self.reference(ty),
             Head::Type | Head::TokenString | Head::TypeTuple | Head::Any => {
                 return Layout { scalars: Vec::new(), form: Form::Simple };
             }
@@ -157,7 +164,7 @@ impl<'a> Layouts<'a> {
         Layout { scalars: vec![self.reference(ty)], form: Form::Boxed }
     }
 
-    /// Whether `ty` is among its own parts, not counting what is behind an array, a pointer or a lambda.
+    /// Whether `ty` is among its own parts, not counting what is behind an array, a pointer, a cell or a lambda.
     fn holds_itself(&self, ty: Ty) -> bool {
         let mut seen = FxHashSet::default();
         let mut waiting = self.checked.variant_fields(ty).concat();

@@ -8,14 +8,17 @@
 mod captures;
 mod constants;
 mod data;
+mod holders;
 mod intrinsics;
 pub(crate) mod layout;
 mod loaded;
+mod loans;
 mod pointee;
 mod pointers;
 mod positions;
 mod probes;
 mod routine;
+mod shared;
 mod silent;
 
 use rustc_hash::FxHashMap;
@@ -24,6 +27,7 @@ use crate::check::definitions::FunctionId;
 use crate::check::typed::{self, RoutineId, Var};
 use crate::check::{CheckedProgram, InstanceId, ModuleId};
 use crate::ir;
+use holders::Holders;
 use layout::Layouts;
 use positions::Positions;
 use routine::Operand;
@@ -66,12 +70,17 @@ fn run(
         functions: FxHashMap::default(),
         externs: FxHashMap::default(),
         free_vars: FxHashMap::default(),
+        holders: Holders::new(checked),
+        has_loans: false,
         waiting: Vec::new(),
     };
     specialiser.program.entries = entries.iter().map(|&entry| specialiser.function_for(entry)).collect();
     while let Some(job) = specialiser.waiting.pop() {
         let id = job.id;
         specialiser.program.functions[id] = routine::lower(&mut specialiser, job);
+        if std::mem::take(&mut specialiser.has_loans) {
+            loans::mend_escapes(&mut specialiser.program.functions[id]);
+        }
     }
     let Specialiser { mut program, layouts, positions, functions, .. } = specialiser;
     let (heap_types, records) = layouts.finish();
@@ -92,6 +101,9 @@ struct Specialiser<'a> {
     externs: FxHashMap<FunctionId, ir::ExternId>,
     /// For each lambda.
     free_vars: FxHashMap<(InstanceId, RoutineId), Vec<Var>>,
+    holders: Holders,
+    /// Whether the function that is being lowered locks a cell.
+    has_loans: bool,
     waiting: Vec<Job>,
 }
 

@@ -31,6 +31,13 @@ struct Frame<'a> {
     depth: usize,
 }
 
+impl Frame<'_> {
+    /// Leaves out the variables that are not here: those that a lambda or a REPL entry has no need to be given.
+    fn scalars(&self, vars: &[Var]) -> impl Iterator<Item = &Operand> {
+        vars.iter().filter_map(|var| self.vars.get(var)).flatten()
+    }
+}
+
 /// A step's arguments, and the types around it.
 pub(super) struct Application {
     pub(super) args: Vec<Operands>,
@@ -97,6 +104,7 @@ pub(super) fn lower(
         if takes_site && lowering.site.is_none() {
             lowering.site = Some(lowering.add_param(Type::I64));
         }
+        lowering.hold(frame.scalars(&block.taken));
         for step in &block.steps {
             lowering.position =
                 if blames_use(step.span) { Position::default() } else { lowering.specialiser.positions.of(step.span) };
@@ -178,6 +186,7 @@ impl<'a> Lowering<'_, 'a> {
         let types = |vars: &[Var]| vars.iter().map(|&var| frame.body.type_of(var)).collect();
         let args = step.args.iter().map(|var| frame.vars[var].clone()).collect();
         let application = Application { args, inputs: types(&step.args), outputs: types(&step.results) };
+        self.hold(application.args.iter().flatten());
         let scalars = match &step.op {
             typed::Op::Literal(literal) => self.literal(literal, application.outputs[0]),
             typed::Op::TypeValue => Operands::new(),
@@ -198,6 +207,7 @@ impl<'a> Lowering<'_, 'a> {
             typed::Op::Payload(variant) => self.payload(*variant, &application),
             typed::Op::GetField(name) => self.get_field(name, &application),
             typed::Op::SetField(name) => self.set_field(name, &application),
+            typed::Op::TakeField(name) => self.take_field(name, &application),
             typed::Op::Array => self.array(&application),
             typed::Op::Probe(probe) => self.probe(*probe, &application),
         };
@@ -205,6 +215,7 @@ impl<'a> Lowering<'_, 'a> {
         for (&var, &ty) in step.results.iter().zip(&application.outputs) {
             frame.vars.insert(var, scalars.by_ref().take(self.specialiser.layouts.of(ty).scalars.len()).collect());
         }
+        self.hold(frame.scalars(&step.taken));
     }
 
     fn literal(&mut self, literal: &Literal, ty: Ty) -> Operands {

@@ -6,6 +6,7 @@
 //! the running program and to a [`User`]. [`views`] draws it all, but only the driver touches the terminal.
 
 mod breakpoints;
+mod cells;
 mod commands;
 mod debugger;
 mod recorder;

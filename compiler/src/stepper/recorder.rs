@@ -5,6 +5,7 @@ use std::rc::Rc;
 use stackc_runtime::probe::Event;
 use stackc_runtime::run::{Failure, Stop};
 
+use super::cells::Cells;
 use super::sample::Sample;
 use super::subject::Subject;
 use crate::check::probes::{PointKind, Seen};
@@ -59,12 +60,21 @@ pub(super) struct Recorder<'a> {
     call_count: u64,
     slots: Vec<Sample>,
     scalars: Vec<u64>,
+    cells: Cells,
 }
 
 impl<'a> Recorder<'a> {
     pub(super) fn new(subject: &'a Subject) -> Recorder<'a> {
         let lines = subject.points.iter().map(|point| subject.line_of(point.span) as u32).collect();
-        Recorder { subject, lines, calls: Vec::new(), call_count: 0, slots: Vec::new(), scalars: Vec::new() }
+        Recorder {
+            subject,
+            lines,
+            calls: Vec::new(),
+            call_count: 0,
+            slots: Vec::new(),
+            scalars: Vec::new(),
+            cells: Cells::default(),
+        }
     }
 
     /// Updates the shadow stack. If the event says that the program has reached a point, gives that point.
@@ -87,12 +97,14 @@ impl<'a> Recorder<'a> {
                 self.calls.push(Call { id: self.call_count, routine, base, beneath, latest: None });
             }
             Event::Leave => self.slots.truncate(self.calls.pop().map_or(0, |call| call.base)),
+            // SAFETY: the caller's promise.
+            Event::Death(cell) => unsafe { self.cells.note_death(&self.subject.infos, cell) },
             Event::Scalar(bits) => self.scalars.push(bits),
             Event::Value(slot) => {
                 let call = self.calls.last().expect("a routine reports its start first");
                 let (infos, info) = (&self.subject.infos, self.subject.slots[call.routine][slot]);
                 // SAFETY: by the caller's promise these are the scalars for the slot, and their references are alive.
-                self.slots[call.base + slot] = unsafe { Sample::take(infos, info, &self.scalars) };
+                self.slots[call.base + slot] = unsafe { Sample::take(infos, info, &self.scalars, &mut self.cells) };
                 self.scalars.clear();
             }
         }
@@ -100,11 +112,15 @@ impl<'a> Recorder<'a> {
     }
 
     /// The moment at `index`, the point that the program has just reached.
-    pub(super) fn record(&mut self, index: usize) -> Rc<Moment> {
+    ///
+    /// # Safety
+    /// The program is waiting in the probe of that point.
+    pub(super) unsafe fn record(&mut self, index: usize) -> Rc<Moment> {
         let (subject, depth) = (self.subject, self.calls.len() - 1);
         let (point, call) = (&subject.points[index], &self.calls[depth]);
         let value = |seen: &Seen| match *seen {
-            Seen::Slot(slot) => self.slots[call.base + slot as usize].clone(),
+            // SAFETY: the caller's promise.
+            Seen::Slot(slot) => unsafe { self.slots[call.base + slot as usize].now(&subject.infos) },
             _ => Sample::NONE,
         };
         let caller = self.calls[..depth].last().and_then(|caller| caller.latest.clone());

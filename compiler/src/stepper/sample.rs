@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use stackc_runtime::abi::layout::ArrayHeader;
 
+use super::cells::{Cells, Changing};
 use super::type_info::{Kind, TypeInfo, TypeInfoId};
 use super::values::{Summary, address, summarise};
 
@@ -28,6 +29,8 @@ enum Kept {
     Word(u64),
     Array(Rc<ArrayStart>),
     Text(Rc<Summary>),
+    /// Only a slot has this. A moment gets the text as it is [`now`](Sample::now).
+    Changing(Rc<Changing>),
 }
 
 /// A copy of the first elements of an array whose elements hold no references.
@@ -43,7 +46,7 @@ impl Sample {
 
     /// # Safety
     /// As for [`summarise`].
-    pub(super) unsafe fn take(infos: &[TypeInfo], info: TypeInfoId, scalars: &[u64]) -> Sample {
+    pub(super) unsafe fn take(infos: &[TypeInfo], info: TypeInfoId, scalars: &[u64], cells: &mut Cells) -> Sample {
         Sample(match &infos[info].kind {
             _ if infos[info].is_word => Kept::Word(scalars[0]),
             Kind::Array(_, element)
@@ -53,8 +56,24 @@ impl Sample {
                 Kept::Array(Rc::new(unsafe { ArrayStart::of(address(scalars[0]), element.bytes as usize) }))
             }
             // SAFETY: the caller's promise.
-            _ => Kept::Text(Rc::new(unsafe { summarise(infos, info, scalars) })),
+            _ => match Rc::new(unsafe { summarise(infos, info, scalars) }) {
+                summary if summary.cells.is_empty() => Kept::Text(summary),
+                // SAFETY: the caller's promise.
+                summary => Kept::Changing(Rc::new(unsafe { cells.follow(summary) })),
+            },
         })
+    }
+
+    /// The sample with its cells as they are at present.
+    ///
+    /// # Safety
+    /// As for [`Changing::now`].
+    pub(super) unsafe fn now(&self, infos: &[TypeInfo]) -> Sample {
+        match &self.0 {
+            // SAFETY: the caller's promise.
+            Kept::Changing(changing) => Sample(Kept::Text(Rc::new(unsafe { changing.now(infos) }))),
+            _ => self.clone(),
+        }
     }
 
     /// # Safety
@@ -62,6 +81,7 @@ impl Sample {
     pub(super) unsafe fn summary(&self, infos: &[TypeInfo], info: TypeInfoId) -> Rc<Summary> {
         match &self.0 {
             Kept::Text(summary) => summary.clone(),
+            Kept::Changing(changing) => changing.summary.clone(),
             // SAFETY: the word is a whole value, and refers to nothing.
             &Kept::Word(word) => Rc::new(unsafe { summarise(infos, info, &[word]) }),
             Kept::Array(start) => {
@@ -84,6 +104,7 @@ impl Sample {
                 Kept::Word(_) => 0,
                 Kept::Array(start) => 2 * OVERHEAD_BYTES + size_of_val(&*start.copy),
                 Kept::Text(summary) => 2 * OVERHEAD_BYTES + summary.text.capacity(),
+                Kept::Changing(changing) => 4 * OVERHEAD_BYTES + 2 * changing.summary.text.capacity(),
             }
     }
 }

@@ -141,7 +141,8 @@ impl Observer for DebugSession<'_> {
             && state.course == Course::Resume
         {
             state.debugger.transcript.push(&state.user.overheard());
-            if state.debugger.arrive(state.recorder.record(point)) {
+            // SAFETY: the program is waiting in this probe.
+            if state.debugger.arrive(unsafe { state.recorder.record(point) }) {
                 state.pause(Status::Paused);
             } else if state.user.interrupts(&state.debugger) {
                 state.debugger.notice = Some("interrupted".into());

@@ -82,8 +82,10 @@ impl Subject {
     }
 
     fn item(&self, moment: &Moment, seen: Seen, value: &Sample) -> Item<'_> {
-        let written =
-            |type_name, text| Item { type_name, summary: Rc::new(Summary { text, is_whole: true, length: None }) };
+        let written = |type_name, text| Item {
+            type_name,
+            summary: Rc::new(Summary { text, is_whole: true, length: None, cells: Vec::new() }),
+        };
         match seen {
             Seen::Block(span) => written("block", self.code(span)),
             Seen::Tuple(span) => written("effect", self.code(span)),

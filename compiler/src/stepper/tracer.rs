@@ -51,7 +51,8 @@ impl<W: Write> Observer for Tracer<'_, W> {
         let trace = &mut *self.0.borrow_mut();
         // SAFETY: the caller of `new` has promised that the events come from the subject.
         let Some(point) = unsafe { trace.recorder.take(event) }? else { return Ok(()) };
-        let moment = trace.recorder.record(point);
+        // SAFETY: the program is waiting in this probe.
+        let moment = unsafe { trace.recorder.record(point) };
         let after = trace.subject.point(&moment);
         let is_its_end = |begun: &mut Rc<Moment>| {
             after.kind == PointKind::After && (begun.call, trace.subject.point(begun).span) == (moment.call, after.span)

@@ -36,6 +36,8 @@ pub(super) enum Kind {
     /// A value of the type `Type`, which has no scalars.
     Nothing,
     Array(TypeInfoId, Layout),
+    Shared(TypeInfoId, Layout),
+    Weak,
     Struct(Struct),
     Enum(Vec<(i64, Name)>),
     /// The first scalar is the variant's index. Each variant comes with the scalars that hold its payload.
@@ -102,6 +104,11 @@ impl<'a> Catalogue<'a> {
                 let element = checked.types.arguments(ty);
                 Kind::Array(self.number(&element)[0], Layout::record(&self.layouts.flatten(&element)))
             }
+            Head::Shared => {
+                let value = checked.types.arguments(ty);
+                Kind::Shared(self.number(&value)[0], Layout::shared(&self.layouts.flatten(&value)))
+            }
+            Head::Weak => Kind::Weak,
             Head::Data(id) => self.kind_of_data(ty, &checked.definitions[id]),
         }
     }

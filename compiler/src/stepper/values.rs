@@ -5,17 +5,18 @@
 
 use std::fmt::{self, Write};
 use std::mem::{self, ManuallyDrop};
+use std::ops::Range;
 use std::ptr;
 
 use smallvec::SmallVec;
 use stackc_runtime::Quoted;
-use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader};
+use stackc_runtime::abi::layout::{ArrayHeader, BoxHeader, SharedHeader};
 use stackc_runtime::heap::Text;
 
 use super::type_info::{Kind, Struct, TypeInfo, TypeInfoId, Variant};
 use crate::codegen::layout::Layout;
 
-const MOST_BYTES: usize = 300;
+pub(super) const MOST_BYTES: usize = 300;
 
 /// How many of a map's entries are visited. Removed ones write no text, so the limit on text would not stop them.
 const MOST_ENTRIES: usize = 1000;
@@ -29,16 +30,26 @@ pub(super) struct Summary {
     pub(super) is_whole: bool,
     /// The value's length, if it is an array, a string, a map or a set.
     pub(super) length: Option<usize>,
+    /// The outermost `Shared` cells in it, in order.
+    pub(super) cells: Vec<ShownCell>,
+}
+
+pub(super) struct ShownCell {
+    pub(super) address: u64,
+    pub(super) info: TypeInfoId,
+    /// Its part of the text.
+    pub(super) range: Range<usize>,
 }
 
 /// # Safety
 /// `scalars` are those of a value of this type, as a probe reports them, and whatever they refer to is alive.
 pub(super) unsafe fn summarise(infos: &[TypeInfo], info: TypeInfoId, scalars: &[u64]) -> Summary {
-    let mut writer = Writer { infos, text: String::with_capacity(32), length: None };
+    let mut writer =
+        Writer { infos, text: String::with_capacity(32), length: None, cells: Vec::new(), open: Vec::new() };
     let is_whole = writer.value(info, scalars).is_ok();
-    let Writer { mut text, length, .. } = writer;
+    let Writer { mut text, length, cells, .. } = writer;
     text.extend((!is_whole).then_some('…'));
-    Summary { text, is_whole, length }
+    Summary { text, is_whole, length, cells }
 }
 
 type Scalars = SmallVec<[u64; 8]>;
@@ -48,6 +59,9 @@ struct Writer<'a> {
     infos: &'a [TypeInfo],
     text: String,
     length: Option<usize>,
+    cells: Vec<ShownCell>,
+    /// The cells whose values are being written.
+    open: Vec<u64>,
 }
 
 /// Writing fails once the text is long enough, which ends the walk over the value.
@@ -88,6 +102,14 @@ impl<'a> Writer<'a> {
                 self.note_length(elements.len());
                 self.list(["[", " ", "]"], elements, |writer, scalars| writer.value(*element, &scalars))
             }
+            Kind::Shared(value, layout) => {
+                let start = self.text.len();
+                let outcome = self.cell(word, *value, layout);
+                let shown = ShownCell { address: word, info, range: start..self.text.len() };
+                self.cells.extend(self.open.is_empty().then_some(shown));
+                outcome
+            }
+            Kind::Weak => self.write_str("<weak>"),
             Kind::Struct(record) => self.record(record, scalars),
             Kind::Enum(variants) => match variants.iter().find(|variant| variant.0 == word as i64) {
                 Some((_, name)) => self.write_str(name),
@@ -104,6 +126,22 @@ impl<'a> Writer<'a> {
                 self.variant(variant, &unsafe { load(address(word), layout) })
             }
         }
+    }
+
+    fn cell(&mut self, word: u64, value: TypeInfoId, layout: &Layout) -> fmt::Result {
+        if self.open.contains(&word) {
+            return self.write_str("Shared(...)");
+        }
+        // SAFETY: the word refers to a live cell.
+        if unsafe { (*address::<SharedHeader>(word)).is_out } {
+            return self.write_str("Shared(<in use>)");
+        }
+        // SAFETY: as above, and the cell holds its value.
+        let scalars = unsafe { load(address(word), layout) };
+        self.open.push(word);
+        let outcome = self.list(["Shared(", "", ")"], std::iter::once(()), |writer, ()| writer.value(value, &scalars));
+        self.open.pop();
+        outcome
     }
 
     /// Keeps the length of the outermost value only: the one that is met before any text is written.

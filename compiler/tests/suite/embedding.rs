@@ -87,6 +87,8 @@ fn faults_come_back_as_diagnostics() {
     assert!(faults(program.call::<_, i64>("sane", 1_i64).unwrap_err())[0].rendered.contains("`same`"));
     assert!(faults(program.call::<_, bool>("same", 1_i64).unwrap_err())[0].message.contains("bool"));
     assert_eq!(program.call("same", 1_i64), Ok(1_i64));
+    let no_counterpart = faults(program.call::<_, i64>("share", 1_i64).unwrap_err());
+    assert!(no_counterpart[0].message.contains("Shared<i64>"), "{}", no_counterpart[0]);
 }
 
 fn a_name_is_never_read_as_code() {

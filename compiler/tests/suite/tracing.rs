@@ -12,6 +12,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         each_word_is_shown_with_the_stack_after_it,
         loops_and_lambdas_show_their_current_values,
         values_are_shown_as_they_print,
+        cells_are_shown_as_they_are_now,
         the_programs_own_str_is_never_called,
         huge_values_are_cut_short,
         a_named_array_is_still_changed_in_place,
@@ -112,6 +113,20 @@ fn values_are_shown_as_they_print() {
     let printed = output.lines().map(|line| format!("( {} )", &line[1..line.len() - 1]));
     assert_eq!(stacks_after("drop", &trace), printed.collect::<Vec<_>>());
     assert_eq!(output.lines().count(), values.len());
+}
+
+fn cells_are_shown_as_they_are_now() {
+    let (output, trace) = traced(
+        "(Array<Shared<Ring>> --) { next: } ::Ring struct
+         [1] share dup dup { 2 push } modify [3] swap store drop
+         [] Ring share dup dup [] swap push ::next set [] ::next set drop2
+         1 share { cell } let cell weak upgrade print",
+    );
+    assert_eq!(output, "None\n");
+    assert_eq!(stacks_after("push", &trace)[0], "( Shared(<in use>) Shared(<in use>) [1 2] )");
+    assert_eq!(stacks_after("store", &trace), ["( Shared([3]) )"]);
+    assert!(stacks_after("set", &trace)[0].ends_with("Shared(Ring { next: [Shared(...)] }) )"), "{trace}");
+    assert_eq!(stacks_after("weak", &trace), ["( <weak> )"]);
 }
 
 fn the_programs_own_str_is_never_called() {

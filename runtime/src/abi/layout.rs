@@ -153,6 +153,26 @@ pub struct ClosureHeader {
     pub free: unsafe extern "C" fn(*mut ClosureHeader),
 }
 
+/// A `Shared` cell. The fields of its value follow `is_out` directly, each at its natural alignment.
+#[repr(C)]
+pub struct SharedHeader {
+    pub count: usize,
+    /// Null until a `Weak` is asked for, and then a reference to it.
+    pub weak: *mut WeakHeader,
+    /// Marks a cell that is being printed, so that a cycle is noticed. It starts as 0.
+    pub shown: u32,
+    /// Whether `update` or `modify` has the value. The fields may then hold empty objects.
+    pub is_out: bool,
+}
+
+/// The one object to which all the `Weak`s of a cell refer. It outlives the cell, whose memory is freed at once.
+#[repr(C)]
+pub struct WeakHeader {
+    pub count: usize,
+    /// Null once the cell has died.
+    pub cell: *mut SharedHeader,
+}
+
 /// The size of the static that stands for an empty object of any type. It is all zeros after its count.
 pub const EMPTY_BYTES: usize = size_of::<LongString>() + 8;
 

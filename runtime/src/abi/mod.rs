@@ -11,6 +11,7 @@ pub(crate) use entry::{Passed, Returned};
 /// Every file's entries.
 const TABLES: &[&[Description]] = &[
     crate::heap::ENTRIES,
+    crate::heap::shared::ENTRIES,
     crate::run::ENTRIES,
     crate::run::constants::ENTRIES,
     crate::fault::ENTRIES,

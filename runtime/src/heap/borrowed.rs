@@ -5,7 +5,7 @@ use core::ops::Deref;
 
 use crate::abi::{Kind, Passed};
 
-/// A [`Text`](super::Text) or an [`Array`](super::Array) that the caller keeps. Only compiled code makes one.
+/// A counted object, such as a [`Text`](super::Text), that the caller keeps. Only compiled code makes one.
 #[repr(transparent)]
 pub struct Borrowed<T>(ManuallyDrop<T>);
 

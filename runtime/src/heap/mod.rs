@@ -6,6 +6,7 @@ mod borrowed;
 mod buffer;
 mod copy;
 mod entries;
+pub(crate) mod shared;
 mod sharing;
 mod spares;
 #[cfg(test)]
@@ -18,4 +19,5 @@ pub use array::Array;
 pub use borrowed::Borrowed;
 pub(crate) use copy::copy_bytes;
 pub(crate) use entries::ENTRIES;
+pub use shared::ensure_weak;
 pub use text::Text;

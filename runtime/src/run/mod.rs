@@ -49,6 +49,7 @@ unsafe fn catch(code: &mut dyn FnMut()) -> Result<(), Stop> {
         platform::Ending::Overflowed => Err(Stop::Failed(Failure::StackOverflow)),
         platform::Ending::NoStack { bytes } => Err(Stop::Failed(Failure::OutOfMemory { bytes, site: 0 })),
     }
+    .inspect_err(|_| crate::heap::shared::forget_shown_cells())
 }
 
 /// Ends the innermost run. Outside any run it aborts the process.

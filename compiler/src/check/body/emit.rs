@@ -31,7 +31,13 @@ impl Machine<'_> {
     pub(super) fn emit(&mut self, op: Op, args: &[Var], results: &[Ty], span: Span) -> Vars {
         let results: Vars = results.iter().map(|&ty| self.new_var(ty)).collect();
         if let Some(block) = self.block {
-            self.body.blocks[block].steps.push(Step { op, args: args.into(), results: results.clone(), span });
+            self.body.blocks[block].steps.push(Step {
+                op,
+                args: args.into(),
+                results: results.clone(),
+                taken: Vars::new(),
+                span,
+            });
         }
         results
     }

@@ -81,7 +81,8 @@ impl Machine<'_> {
         self.body.routines.values_mut().flat_map(|routine| &mut routine.outputs).for_each(&mut resolve);
 
         for block in self.body.blocks.values_mut() {
-            for var in block.steps.iter_mut().flat_map(|step| &mut step.args).chain(block.exit.vars_mut()) {
+            let of_steps = block.steps.iter_mut().flat_map(|step| step.args.iter_mut().chain(&mut step.taken));
+            for var in of_steps.chain(&mut block.taken).chain(block.exit.vars_mut()) {
                 *var = self.flow.original(*var);
             }
         }

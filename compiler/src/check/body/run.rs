@@ -200,6 +200,7 @@ impl Machine<'_> {
             Builtin::TryEval => self.try_eval(at),
             Builtin::Get => self.get(at),
             Builtin::Set => self.set(at),
+            Builtin::TakeField => self.take_field(at),
             Builtin::Format => self.format(at),
             Builtin::Printf => self.printf(at),
             Builtin::InFunction => {
@@ -214,6 +215,7 @@ impl Machine<'_> {
             Builtin::Export => Err(self.report(at, errors::modules::stray_export(at))),
             Builtin::Define | Builtin::Union => Err(self.report(at, errors::names::definition_in_code(at))),
             Builtin::Unreachable => {
+                self.note_stack_taken();
                 self.leave(Exit::Unreachable);
                 Ok(())
             }

@@ -2,6 +2,7 @@
 
 pub(super) mod aliases;
 pub(super) mod arms;
+pub(super) mod cells;
 pub(super) mod comptime;
 pub(super) mod flow;
 pub(super) mod instances;

@@ -67,7 +67,12 @@ impl Emitter<'_> {
         }
     }
 
-    fn fail_if<const N: usize>(&mut self, condition: Value, entry: &str, args: impl FnOnce(&mut Self) -> [Value; N]) {
+    pub(super) fn fail_if<const N: usize>(
+        &mut self,
+        condition: Value,
+        entry: &str,
+        args: impl FnOnce(&mut Self) -> [Value; N],
+    ) {
         let (fail, next) = (self.new_cold_block(), self.new_block(&[]));
         self.branch(condition, fail, next);
         self.enter(fail);

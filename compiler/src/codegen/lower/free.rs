@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use super::emitter::{Emitter, WORD};
 use super::memory::Memory;
 use crate::codegen::layout::{self, Layout, heap_of};
-use crate::ir::{HeapId, HeapType, Program};
+use crate::ir::{HeapId, HeapType, Program, Record};
 
 /// For each type that this routine frees, the head of its worklist.
 type Waiting = [(HeapId, Variable)];
@@ -50,13 +50,23 @@ impl Emitter<'_> {
     }
 
     fn destroy(&mut self, heap: HeapId, object: Value, waiting: &Waiting) {
-        let HeapType::Boxed(variants) = self.unit.program.heap_type(heap) else {
-            if !self.unit.may_be_sliced(heap) {
-                return self.destroy_owner(heap, object, waiting);
+        match self.unit.program.heap_type(heap) {
+            HeapType::Boxed(variants) => self.destroy_box(variants, object, waiting),
+            HeapType::Shared(fields) => {
+                let layout = Layout::shared(fields);
+                self.orphan_weak(object);
+                self.release_or_defer(object, &layout, waiting);
+                self.deallocate(object, layout.bytes);
             }
-            let owner = self.call_runtime("dead_owner", &[object])[0];
-            return self.when(owner, |emitter| emitter.destroy_owner(heap, owner, waiting));
-        };
+            _ if self.unit.may_be_sliced(heap) => {
+                let owner = self.call_runtime("dead_owner", &[object])[0];
+                self.when(owner, |emitter| emitter.destroy_owner(heap, owner, waiting));
+            }
+            _ => self.destroy_owner(heap, object, waiting),
+        }
+    }
+
+    fn destroy_box(&mut self, variants: &[Record], object: Value, waiting: &Waiting) {
         // A variant without a payload is static, and so never dies.
         let mortal = (0..).zip(variants).filter(|(_, payload)| !payload.is_empty());
         let cases: Vec<_> = mortal.map(|(tag, payload)| (tag, Layout::variant(payload), self.new_block(&[]))).collect();
@@ -114,9 +124,9 @@ fn held_by(program: &Program, heap: HeapId) -> IndexSet<HeapId> {
     let mut pending = vec![heap];
     while let Some(holder) = pending.pop() {
         let records = match program.heap_type(holder) {
-            HeapType::Array(record) => std::slice::from_ref(record),
+            HeapType::Array(record) | HeapType::Shared(record) => std::slice::from_ref(record),
             HeapType::Boxed(variants) => variants,
-            HeapType::String | HeapType::Closure(_) => &[],
+            HeapType::String | HeapType::Closure(_) | HeapType::Weak => &[],
         };
         let references = records.iter().flatten().filter(|ty| ty.is_counted());
         pending.extend(references.map(|&ty| heap_of(ty)).filter(|&part| held.insert(part)));

@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use stackc_runtime::abi::layout::{Allocator, LARGEST_SMALL_BLOCK, size_class};
+use stackc_runtime::abi::layout::{Allocator, LARGEST_SMALL_BLOCK, WeakHeader, size_class};
 
 use super::emitter::{Emitter, WORD};
 use super::memory::Memory;
@@ -84,6 +84,7 @@ impl Emitter<'_> {
         self.release_with(object, |emitter| match emitter.unit.program.heap_type(heap) {
             HeapType::String => drop(emitter.call_runtime("free_string", &[object])),
             HeapType::Closure(_) => drop(emitter.call_runtime("free_closure", &[object])),
+            HeapType::Weak => emitter.deallocate(object, size_of::<WeakHeader>() as u32),
             HeapType::Array(record) if !record.iter().any(|ty| ty.is_counted()) => emitter.free_array(object, heap),
             _ => drop(emitter.call(Symbol::Routine(Routine::Free(heap)), &[object])),
         });

@@ -97,6 +97,15 @@ impl Emitter<'_> {
                 return self.statement(&inst.op, operand(), args);
             }
 
+            Op::SharedNew => self.new_shared(heap_of(result()), args),
+            Op::SharedLoad(field) => self.load_field(Memory::Block, args[0], self.shared_field(heap(), field)),
+            Op::SharedTake(field) => self.take_shared(args[0], self.shared_field(heap(), field)),
+            Op::SharedAddress => args[0],
+            Op::SharedCheck | Op::SharedStore(_) | Op::SharedClear(_) | Op::SharedLock(_) => {
+                return self.statement(&inst.op, operand(), args);
+            }
+            Op::Hold => return Values::new(),
+
             Op::Retain | Op::Release => return self.statement(&inst.op, operand(), args),
             Op::MakeUnique => self.make_unique(args[0], heap()),
             Op::ArrayRestore(field) | Op::ArrayInit(field) => {
@@ -147,6 +156,15 @@ impl Emitter<'_> {
             Op::VectorStore(vectors) => self.store_vector(args[2], args[0], args[1], vectors),
             Op::ArraySetLength => self.set_length(args[0], args[1]),
             Op::PointerFree(record) => self.free_pointer(record, args[0]),
+            Op::SharedCheck => self.check_shared(args[0], args[1]),
+            Op::SharedStore(field) => {
+                self.replace_field(Memory::Block, args[0], self.shared_field(heap_of(ty), field), args[1]);
+            }
+            Op::SharedClear(field) => {
+                let empty = self.address_of(Symbol::Static(Static::Empty));
+                self.replace_field(Memory::Block, args[0], self.shared_field(heap_of(ty), field), empty);
+            }
+            Op::SharedLock(is_out) => self.lock_shared(args[0], is_out),
             Op::Retain => self.retain(args[0]),
             Op::Release => self.release(args[0], heap_of(ty)),
             _ => unreachable!("{op:?} may have results"),

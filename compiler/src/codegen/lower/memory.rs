@@ -26,7 +26,8 @@ impl Memory {
         match self {
             // The count, or the link of a free block.
             Memory::Block if offset < layout::LENGTH => (0, "count"),
-            // An array's length, capacity and skew, a closure's code, or a box's tag and first fields.
+            // An array's length, capacity and skew, a closure's code, or the rest of the header and the first fields of
+            // a box or a cell.
             Memory::Block if offset < layout::ELEMENTS => (1, "header"),
             Memory::Block => (2, "contents"),
             Memory::Allocator => (3, "allocator"),

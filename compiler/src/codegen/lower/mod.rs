@@ -25,6 +25,7 @@ mod lanes;
 mod memory;
 mod numbers;
 mod rare;
+mod shared;
 mod small_arrays;
 mod storage;
 mod strings;

@@ -96,7 +96,7 @@ impl Context {
             Op::Call(callee) => self.purities[callee],
             Op::CheckIndex | Op::CheckDivisor | Op::CheckOverflow(_) | Op::Force(_) => Purity::Repeatable,
             Op::CallRuntime(entry) if entry.describe().effect == Effect::NeverReturns => Purity::Repeatable,
-            Op::PointerLoad(..) => Purity::Impure,
+            Op::PointerLoad(..) | Op::SharedLoad(_) | Op::SharedAddress => Purity::Impure,
             _ if op.has_effect() => Purity::Impure,
             _ => Purity::Total,
         }

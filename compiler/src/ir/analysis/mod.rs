@@ -17,6 +17,6 @@ pub(crate) use context::{Context, Purity};
 pub(crate) use dominators::Dominators;
 pub(crate) use expressions::{Expression, Expressions};
 pub(crate) use origins::{length_origins, merge_agreeing_params};
-pub(crate) use places::{Body, Places, PointerField};
+pub(crate) use places::{Body, MutableField, Places};
 pub(crate) use points::{Point, Points};
 pub(crate) use uses::{Uses, def_blocks, incoming_counts, use_counts};

@@ -35,6 +35,7 @@ const PLAIN: &[Op] = {
         LaneIndices, ElementAddress, ArrayCapacity, ArraySetLength,
         ArraySlice, ArrayMove, IsAscii, CharAt, AppendChar, ArrayGrow,
         ReverseLanes, AnyLane, Minimum, Maximum, WidenLow, WidenHigh, MultiplyLow, MultiplyHigh, Narrow, IsUnique,
+        SharedNew, SharedCheck, SharedAddress, Hold,
     ]
 };
 
@@ -104,6 +105,8 @@ fn heap_type(cursor: &mut Cursor) -> Parsed<HeapType> {
     match cursor.word()? {
         "string" => Ok(HeapType::String),
         "array" => Ok(HeapType::Array(cursor.list(Cursor::ty)?)),
+        "shared" => Ok(HeapType::Shared(cursor.list(Cursor::ty)?)),
+        "weak" => Ok(HeapType::Weak),
         "closure" => Ok(HeapType::Closure(signature(cursor)?)),
         "boxed" => {
             let mut variants = vec![cursor.list(Cursor::ty)?];
@@ -292,6 +295,11 @@ fn op_with_constants(name: &str, constants: &[&str]) -> Option<Op> {
         ("PointerStore", 2) => Op::PointerStore(record()?, number(1)?),
         ("PointerClear", 2) => Op::PointerClear(record()?, number(1)?),
         ("PointerFree", 1) => Op::PointerFree(record()?),
+        ("SharedLoad", 1) => Op::SharedLoad(number(0)?),
+        ("SharedStore", 1) => Op::SharedStore(number(0)?),
+        ("SharedTake", 1) => Op::SharedTake(number(0)?),
+        ("SharedClear", 1) => Op::SharedClear(number(0)?),
+        ("SharedLock", 1) => Op::SharedLock(constants[0].parse().ok()?),
         ("ExtractLane", 1) => Op::ExtractLane(constants[0].parse().ok()?),
         ("VectorLoad", 1) => Op::VectorLoad(number(0)?),
         ("VectorStore", 1) => Op::VectorStore(number(0)?),

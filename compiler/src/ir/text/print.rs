@@ -158,6 +158,8 @@ impl Display for HeapType {
             HeapType::Boxed(variants) => {
                 write!(out, "boxed {}", list(variants.iter().map(|payload| format!("({})", list(payload)))))
             }
+            HeapType::Shared(fields) => write!(out, "shared({})", list(fields)),
+            HeapType::Weak => write!(out, "weak"),
             HeapType::Closure(code) => write!(out, "closure({}) -> ({})", list(&code.params), list(&code.results)),
         }
     }

@@ -2,17 +2,18 @@
 
 use std::iter;
 
-use crate::ir::analysis::{Body, Places, PointerField};
+use crate::ir::analysis::{Body, MutableField, Places};
 use crate::ir::{Function, Inst, Op, Program};
 
 pub(super) fn verify(program: &Program, function: &Function) -> Result<(), String> {
     let concerns_hole = |inst: &Inst| {
-        matches!(inst.op, Op::ArrayTake(_) | Op::ArrayClear(_) | Op::ArrayRestore(_) | Op::PointerClear(..))
+        matches!(inst.op, Op::ArrayTake(_) | Op::ArrayClear(_) | Op::ArrayRestore(_))
+            || matches!(inst.op, Op::PointerClear(..) | Op::SharedClear(_))
     };
     if !function.insts().any(concerns_hole) {
         return Ok(());
     }
-    let (body, mut places) = (Body::new(function), Places::new(program));
+    let (body, mut places) = (Body::new(function), Places::new(program).ignoring_holds());
     for (point, inst) in body.points.insts(function) {
         let fault = match inst.op {
             Op::ArrayTake(field) | Op::ArrayClear(field)
@@ -20,8 +21,9 @@ pub(super) fn verify(program: &Program, function: &Function) -> Result<(), Strin
             {
                 "an emptied element may be read"
             }
-            Op::PointerClear(record, field)
-                if !places.is_dead_behind(&body, inst.args[0], PointerField { record, field }, point.next()) =>
+            Op::PointerClear(..) | Op::SharedClear(_)
+                if let Some(place) = MutableField::of(function, inst)
+                    && !places.is_dead_behind(&body, inst.args[0], place, point.next()) =>
             {
                 "a field behind a pointer may be read while it is empty"
             }

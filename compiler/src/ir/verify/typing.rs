@@ -137,6 +137,16 @@ impl Program {
                 field(self.pointee(*record), *index).is_some_and(Type::is_counted)
             }
             (Op::PointerFree(_), [Pointer], []) => true,
+
+            (Op::SharedNew, fields, &[cell]) => self.contents(cell) == Some(fields),
+            (Op::SharedCheck, &[cell, I64], []) | (Op::SharedLock(_), &[cell], []) => self.contents(cell).is_some(),
+            (Op::SharedLoad(index) | Op::SharedTake(index), &[cell], &[value])
+            | (Op::SharedStore(index), &[cell, value], []) => field(self.contents(cell), *index) == Some(value),
+            (Op::SharedClear(index), &[cell], []) => field(self.contents(cell), *index).is_some_and(Type::is_counted),
+            (Op::SharedAddress, &[object], [U64]) => {
+                matches!(self.referent(object), Some(HeapType::Shared(_) | HeapType::Weak))
+            }
+            (Op::Hold, references, []) => references.iter().all(|reference| reference.is_counted()),
             (Op::Retain | Op::Release, [reference], []) => reference.is_counted(),
             _ => false,
         }
@@ -170,6 +180,10 @@ impl Program {
     fn payload(&self, boxed: Type, variant: u32) -> Option<&[Type]> {
         let HeapType::Boxed(variants) = self.referent(boxed)? else { return None };
         variants.get(variant as usize).map(Vec::as_slice)
+    }
+
+    fn contents(&self, cell: Type) -> Option<&[Type]> {
+        if let HeapType::Shared(fields) = self.referent(cell)? { Some(fields) } else { None }
     }
 
     fn signature(&self, closure: Type) -> Option<&Signature> {

@@ -105,8 +105,8 @@ fn shared_types(program: &Program) -> SecondaryMap<HeapId, bool> {
     let mut is_shared = SecondaryMap::new();
     while let Some(ty) = pending.pop() {
         match ty.heap().filter(|&heap| !mem::replace(&mut is_shared[heap], true)).map(|heap| program.heap_type(heap)) {
-            None | Some(HeapType::String) => {}
-            Some(HeapType::Array(element)) => pending.extend(element),
+            None | Some(HeapType::String | HeapType::Weak) => {}
+            Some(HeapType::Array(fields) | HeapType::Shared(fields)) => pending.extend(fields),
             Some(HeapType::Boxed(variants)) => pending.extend(variants.iter().flatten()),
             Some(HeapType::Closure(signature)) => pending.extend(signature.params.iter().chain(&signature.results)),
         }

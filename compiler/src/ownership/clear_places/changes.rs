@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Home, Read};
-use crate::ir::analysis::{Body, Point, PointerField, callees, components};
+use crate::ir::analysis::{Body, MutableField, Point, callees, components};
 use crate::ir::{Function, FunctionId, Inst, Op, Program, Terminator, Value};
 use crate::ownership::flow::Flow;
 
@@ -40,16 +40,18 @@ impl<'p> Changes<'p> {
 
     /// What an instruction reads or stores, of those values that are changed.
     pub(super) fn reads(&self, id: FunctionId, point: Point, inst: &Inst) -> SmallVec<[Read; 1]> {
+        let function = self.program.function(id);
         let stored = match (&inst.op, inst.args.as_slice()) {
             (&Op::ArraySet(field), &[_, index, value]) => {
                 Some((value, Home::Element { array: inst.results[0], index, field }))
             }
-            (&Op::PointerStore(record, field), &[pointer, value]) => {
-                Some((value, Home::Behind(pointer, PointerField { record, field })))
+            (Op::PointerStore(..) | Op::SharedStore(_), &[pointer, value]) => {
+                MutableField::of(function, inst).map(|place| (value, Home::Behind(pointer, place)))
             }
             _ => None,
         };
-        let changed = self.all_reads(inst).chain(stored).filter(|&(value, _)| self.changed.contains(&(id, value)));
+        let changed =
+            self.all_reads(function, inst).chain(stored).filter(|&(value, _)| self.changed.contains(&(id, value)));
         changed.map(|(value, home)| Read { value, home, point }).collect()
     }
 
@@ -84,11 +86,13 @@ impl<'p> Changes<'p> {
         sites
     }
 
-    fn all_reads(&self, inst: &Inst) -> impl Iterator<Item = (Value, Home)> {
+    fn all_reads(&self, function: &Function, inst: &Inst) -> impl Iterator<Item = (Value, Home)> {
         inst.results.iter().enumerate().filter_map(|(position, &value)| {
             let home = match inst.op {
                 Op::ArrayGet(field) => Home::Element { array: inst.args[0], index: inst.args[1], field },
-                Op::PointerLoad(record, field) => Home::Behind(inst.args[0], PointerField { record, field }),
+                Op::PointerLoad(..) | Op::SharedLoad(_) => {
+                    Home::Behind(inst.args[0], MutableField::of(function, inst)?)
+                }
                 Op::Call(callee) => {
                     let Getter { array, index, field } = *self.getters.get(&(callee, position))?;
                     Home::Element { array: inst.args[array], index: inst.args[index], field }
@@ -104,7 +108,7 @@ impl<'p> Changes<'p> {
         let function = self.program.function(id);
         let position = |value| function.params().iter().position(|&param| param == value);
         let mut found = Vec::new();
-        for (value, home) in function.insts().flat_map(|inst| self.all_reads(inst)) {
+        for (value, home) in function.insts().flat_map(|inst| self.all_reads(function, inst)) {
             if let Home::Element { array, index, field } = home
                 && let ty = function.type_of(value)
                 && ty.is_counted()

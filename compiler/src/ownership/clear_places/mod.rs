@@ -19,7 +19,7 @@ mod walk;
 
 use std::cmp::Reverse;
 
-use crate::ir::analysis::{Body, Places, Point, PointerField};
+use crate::ir::analysis::{Body, MutableField, Places, Point};
 use crate::ir::edit::restore_ssa;
 use crate::ir::{BlockId, Function, Inst, Op, Pass, Program, Run, Value};
 use changes::Changes;
@@ -32,8 +32,13 @@ pub(crate) static PASS: Pass = Pass {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Home {
-    Element { array: Value, index: Value, field: u32 },
-    Behind(Value, PointerField),
+    Element {
+        array: Value,
+        index: Value,
+        field: u32,
+    },
+    /// With the pointer or the cell.
+    Behind(Value, MutableField),
 }
 
 /// A value, and a place that holds it just after some instruction. That is a read, or else a store: `simplify` drops a
@@ -54,7 +59,9 @@ struct Clear {
 
 fn run(program: &mut Program) -> bool {
     let stores_reference = |function: &Function| {
-        let mut stores = function.insts().filter(|inst| matches!(inst.op, Op::ArraySet(_) | Op::PointerStore(..)));
+        let mut stores = function
+            .insts()
+            .filter(|inst| matches!(inst.op, Op::ArraySet(_) | Op::PointerStore(..) | Op::SharedStore(_)));
         stores.any(|store| store.args.last().is_some_and(|&value| function.type_of(value).is_counted()))
     };
     if !program.functions.values().any(stores_reference) {
@@ -106,9 +113,7 @@ fn instructions(body: &Body, clears: &[Clear]) -> Vec<(Point, Inst)> {
     let instruction = |(number, clear): (usize, &Clear)| {
         let position = body.function.inst_at(clear.point).map(|inst| inst.position).unwrap_or_default();
         let inst = match clear.home {
-            Home::Behind(pointer, PointerField { record, field }) => {
-                Inst::new(Op::PointerClear(record, field), &[pointer], &[], position)
-            }
+            Home::Behind(pointer, place) => Inst::new(place.clear(), &[pointer], &[], position),
             Home::Element { array, index, field } => {
                 // An array that is filled again in its block is dead after it.
                 let may_precede = |&(other, earlier): &(usize, &Clear)| match earlier.point.block == clear.point.block {

@@ -88,7 +88,7 @@ fn step(body: &Body, inst: &Inst, names: &mut Names) {
                 }
             }
             Home::Behind(pointer, place) => {
-                if inst.op == Op::PointerStore(place.record, place.field) && inst.args[0] == pointer {
+                if inst.op == place.store() && inst.args[0] == pointer {
                     names.retain(|&other| other != home);
                 }
             }

@@ -224,7 +224,9 @@ impl Counter<'_> {
         let is_owned_there = |value: Value| !self.lenders[value].any(stays);
 
         let mut spare = self.owned_among(&self.live);
-        spare.retain(|&mut value| !stays(value) && !target.is_dead_end());
+        // On the way to the end of the program nothing need be freed, unless an `upgrade` there could tell.
+        let may_leak = target.is_dead_end() && target.insts.iter().all(|inst| inst.op != Op::Hold);
+        spare.retain(|&mut value| !stays(value) && !may_leak);
         let staying = self.liveness.live_in(edge.target).iter().copied();
         let orphans = staying.filter(|&value| self.states[value] == State::Lent && is_owned_there(value));
         let passed = target.params.iter().zip(&edge.args).filter(|&(&param, _)| is_owned_there(param));

@@ -23,7 +23,7 @@ pub(super) fn value_in_line(item: &Item) -> String {
 
 /// If a container must be cut short, its length is given instead.
 fn within(summary: &Summary, width: usize) -> String {
-    let Summary { text, is_whole, length } = summary;
+    let Summary { text, is_whole, length, .. } = summary;
     match length.map(|length| format!("… (length {length})")) {
         Some(note) if (!is_whole || columns(text) > width) && columns(&note) < width => {
             format!("{}{note}", head(text.trim_end_matches('…'), width - columns(&note)))

@@ -11,6 +11,7 @@ pub(crate) fn trials() -> Vec<Trial> {
     let mut trials = trials![
         values_names_and_definitions_stay,
         a_definition_can_be_made_again,
+        cells_are_shared_between_entries,
         maps_keep_their_keys_under_later_impls,
         an_entry_may_take_several_lines,
         a_fault_leaves_everything_as_it_was,
@@ -69,6 +70,30 @@ fn values_names_and_definitions_stay() {
         letter = 'c':char
         number = 2.5:f64
         text = "s":String"#,
+    );
+}
+
+fn cells_are_shared_between_entries() {
+    replay(
+        r#"
+        > [1] share dup { cell } let
+        ( Shared([1]):Shared<Array<i64>> )
+        > cell { 2 push } modify
+        ( Shared([1 2]):Shared<Array<i64>> )
+        > drop cell weak { way } let 0 { cell } let
+        ( )
+        > way upgrade print
+        None
+        ( )
+        > "x" share { inner } let inner share { outer } let
+        ( )
+        > inner { outer print } modify
+        ! the cell is in use
+        ( )
+        > "y" share outer store outer print
+        Shared(Shared("y"))
+        ( )
+        "#,
     );
 }
 

@@ -27,8 +27,9 @@ impl Machine<'_> {
             self.apply_written_arguments(at, word, &scheme.params, &arguments);
         }
         self.apply_ties(id, &arguments);
-        let [inputs, outputs] =
+        let [mut inputs, outputs] =
             [&scheme.inputs, &scheme.outputs].map(|types| self.types.substitute_all(types, &arguments));
+        self.admit_cell(at, &body, &mut inputs)?;
         let operands: Vec<Slot> = self.stacks.peek(self.stack).take(inputs.len()).cloned().collect();
         let args = self.take_operands(at, &inputs, &outputs, Some(scheme.span))?;
         self.require_bounds(at, &scheme, &arguments, &operands);

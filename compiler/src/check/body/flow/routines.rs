@@ -153,7 +153,10 @@ impl Machine<'_> {
                 let vars = self.results(at, &outputs, ending);
                 self.leave(Exit::Return(vars));
             }
-            None if self.flow.routine.kind == Kind::Program => self.leave(Exit::Return(Vars::new())),
+            None if self.flow.routine.kind == Kind::Program => {
+                self.note_stack_taken();
+                self.leave(Exit::Return(Vars::new()));
+            }
             None => {
                 let path = self.pause(span);
                 self.flow.routine.endings.extend(path);

@@ -12,10 +12,12 @@ use crate::check::types::Ty;
 impl Machine<'_> {
     pub(crate) fn apply_fallback(&mut self) {
         for index in self.obligations.waiting.keys() {
-            if let Some((_, Obligation::Field { subject, name, .. })) = self.obligations.waiting[index].clone() {
-                self.fall_back_to_struct(subject, &name);
-                self.retry_obligations();
+            match self.obligations.waiting[index].clone() {
+                Some((_, Obligation::Field { subject, name, .. })) => self.fall_back_to_struct(subject, &name),
+                Some((_, Obligation::Referent { subject, ty, .. })) => self.fall_back_to_pointer(subject, ty),
+                _ => continue,
             }
+            self.retry_obligations();
         }
         for index in 0..self.obligations.bounds.len() {
             let BoundObligation { ty, id, .. } = self.obligations.bounds[index];
@@ -131,6 +133,7 @@ impl Machine<'_> {
         let open = match obligation {
             Obligation::Operation(operation) => self.obligations.operations[*operation].1.operands.all(),
             Obligation::Outputs { function, arguments } => self.given_arguments(*function, arguments),
+            &Obligation::Referent { subject, ty, .. } => return self.fall_back_to_pointer(subject, ty),
             Obligation::Lambda(_) => unreachable!("every lambda is checked before fallback"),
             Obligation::Field { name, ty, .. } => {
                 self.poison(&[*ty]);

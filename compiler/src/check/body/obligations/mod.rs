@@ -31,6 +31,8 @@ pub(crate) enum Obligation {
     Outputs { function: FunctionId, arguments: Vec<Ty> },
     /// `subject` has a field `name` of type `ty`.
     Field { subject: Ty, origin: Span, name: Ident, ty: Ty },
+    /// `subject` is a pointer to a `ty`, or a cell that holds one.
+    Referent { subject: Ty, origin: Span, ty: Ty },
     /// The body of a lambda whose inputs are not known yet.
     Lambda(Lambda),
 }
@@ -135,6 +137,7 @@ impl Machine<'_> {
             Obligation::Operation(index) => self.type_operation(at, &self.obligations.operations[*index].1.clone()),
             Obligation::Outputs { function, arguments } => self.ask_for_outputs(at, *function, arguments),
             Obligation::Field { subject, origin, name, ty } => self.type_field(at, (*subject, *origin), name, *ty),
+            &Obligation::Referent { subject, origin, ty } => self.type_referent(at, (subject, origin), ty),
             Obligation::Lambda(lambda) => self.attempt_lambda(at, lambda),
         }
     }

@@ -155,11 +155,17 @@ impl Machine<'_> {
 
     /// Reports each of `shown` where it is made, or on entry if it is captured, and where the routine starts and ends.
     fn report_values(&mut self, blocks: &[BlockId], shown: &Shown, span: Span) {
-        let step = |probe, args: &[Var]| Step { op: Op::Probe(probe), args: args.into(), results: Vars::new(), span };
+        let step = |probe, args: &[Var]| Step {
+            op: Op::Probe(probe),
+            args: args.into(),
+            results: Vars::new(),
+            taken: Vars::new(),
+            span,
+        };
         let report = |&var: &Var| shown.get_index_of(&var).map(|slot| step(Probe::Value(slot as u32), &[var]));
         let mut made = FxHashSet::<Var>::default();
         for id in blocks {
-            let Block { params, steps, exit } = &mut self.body.blocks[*id];
+            let Block { params, steps, exit, .. } = &mut self.body.blocks[*id];
             made.extend(params.iter());
             for old in std::mem::replace(steps, params.iter().filter_map(report).collect()) {
                 let results = old.results.clone();

@@ -28,6 +28,7 @@ impl Machine<'_> {
     pub(crate) fn take(&mut self, at: &Use, count: usize) -> Outcome<Vec<Slot>> {
         let (slots, below) = self.split_off(self.stack, count).ok_or_else(|| self.underflow(at, count, None))?;
         self.stack = below;
+        self.note_taken(&slots);
         Ok(slots)
     }
 

@@ -1,4 +1,4 @@
-//! `get` and `set`.
+//! `get` and `set`, and the taking of a field with which `update` starts.
 
 use crate::check::body::obligations::{Obligation, Progress};
 use crate::check::body::stack::{Known, Slot};
@@ -35,6 +35,13 @@ impl Machine<'_> {
         Ok(())
     }
 
+    pub(crate) fn take_field(&mut self, at: &Use) -> Outcome {
+        let [subject, field] = self.take_exactly(at)?;
+        let (var, name, ty) = self.field(at, &subject, &field)?;
+        self.perform(Op::TakeField(name.name), &[var], &[self.body.type_of(var), ty], at.span);
+        Ok(())
+    }
+
     /// The struct's variable, and the name and type of its field.
     fn field(&mut self, at: &Use, subject: &Slot, field: &Slot) -> Outcome<(Var, Ident, Ty)> {
         let Known::Identifier(word) = field.known() else { return Err(self.not_known(at, Wanted::Field, field)) };
@@ -48,10 +55,7 @@ impl Machine<'_> {
     }
 
     pub(crate) fn type_field(&mut self, at: &Use, (subject, origin): (Ty, Span), name: &Ident, ty: Ty) -> Progress {
-        let mut owner = self.infer.shallow(subject);
-        if self.types.head(owner) == Some(Head::Pointer) {
-            owner = self.infer.shallow(self.types.arguments(owner)[0]);
-        }
+        let owner = self.infer.shallow(self.referent(subject).unwrap_or(subject));
         let is_programs = !self.checker.program.sources.is_library(name.span);
         let fault = match self.types.head(owner) {
             _ if self.infer.is_unknown(owner) => return Progress::Waiting(vec![owner]),
@@ -87,6 +91,7 @@ impl Machine<'_> {
                     }
                 }
             }
+            Some(Head::Weak) => Some(errors::cells::not_upgraded(at, &Shown { ty: self.show(owner), origin })),
             head => {
                 let found = Shown { ty: self.show(subject), origin };
                 Some(errors::types::not_a_struct(
@@ -115,7 +120,7 @@ impl Machine<'_> {
         if let [id] = *owners {
             let arguments = self.infer.fresh_list(self.checker.program.definitions[id].params.len());
             let ty = self.types.known(Head::Data(id), &arguments);
-            let _ = self.infer.unify(subject, ty) || self.infer.unify(subject, self.types.known(Head::Pointer, &[ty]));
+            self.infer.unify(self.referent(subject).unwrap_or(subject), ty);
         }
     }
 }

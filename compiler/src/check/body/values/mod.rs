@@ -1,5 +1,6 @@
 //! The words that make and read values: literals, arrays, structs, formatted text and evaluated text.
 
+mod cells;
 mod data;
 mod eval;
 mod fields;

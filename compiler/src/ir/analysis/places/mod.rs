@@ -1,11 +1,12 @@
-//! Liveness of places: whether anything can still see what a field of an element, or behind a pointer, holds.
+//! Liveness of places: whether anything can still see what a field of an element, behind a pointer or in a cell holds.
 //!
 //! A place is *dead* at a point if on every path from there it is overwritten or dropped before it may be read. It can
 //! then be emptied, which leaves a *hole* and gives up the container's reference to the value. `clear-places` asks
 //! where that may be done, and the verifier asks again of every hole, after every pass.
 //!
 //! Arrays are values, so a place in one is seen only through that value and the versions that are made from it. `trace`
-//! follows those within a function, and this file across calls. `pointers` has the places that any pointer may reach.
+//! follows those within a function, and this file across calls. `pointers` has the places that any pointer or cell may
+//! reach.
 
 mod body;
 mod pointers;
@@ -20,7 +21,7 @@ use super::Point;
 use crate::ir::{BlockId, FunctionId, Program, Value};
 pub(crate) use body::Body;
 use body::Place;
-pub(crate) use pointers::PointerField;
+pub(crate) use pointers::MutableField;
 use trace::{Fate, Trace};
 
 pub(crate) struct Places<'p> {
@@ -30,8 +31,10 @@ pub(crate) struct Places<'p> {
     summaries: IndexMap<(FunctionId, Place), Summary, FxBuildHasher>,
     /// The summaries that are yet to be worked out, or to be worked out again.
     unsettled: Vec<usize>,
-    /// Whether a function, or any that it calls, may read a field through a pointer, or free it.
-    loaders: FxHashMap<(FunctionId, PointerField), bool>,
+    /// Whether a function, or any that it calls, may read a field through a pointer or a cell, or free it.
+    loaders: FxHashMap<(FunctionId, MutableField), bool>,
+    /// Whether a `Hold` counts as reading. It does no harm to a hole, but making one early could free a cell.
+    holds_read: bool,
 }
 
 struct Summary {
@@ -43,7 +46,12 @@ struct Summary {
 impl<'p> Places<'p> {
     pub(crate) fn new(program: &'p Program) -> Places<'p> {
         let (bodies, summaries, loaders) = Default::default();
-        Places { program, bodies, summaries, unsettled: Vec::new(), loaders }
+        Places { program, bodies, summaries, unsettled: Vec::new(), loaders, holds_read: true }
+    }
+
+    /// For asking whether a hole that is there already is safe.
+    pub(crate) fn ignoring_holds(self) -> Places<'p> {
+        Places { holds_read: false, ..self }
     }
 
     pub(crate) fn body(&mut self, id: FunctionId) -> Rc<Body<'p>> {
@@ -75,7 +83,7 @@ impl<'p> Places<'p> {
             summary.dependents.extend(asker.filter(|asker| !summary.dependents.contains(asker)));
             summary.fate
         };
-        Trace::new(body, &mut summarise).follow(place, start)
+        Trace::new(body, &mut summarise, self.holds_read).follow(place, start)
     }
 
     /// Iterates to the least fixed point.

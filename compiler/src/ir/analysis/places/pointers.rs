@@ -1,27 +1,59 @@
-//! Places behind pointers. Any two pointers may be equal, so such a place is dead only if every path stores to it
-//! through the same value before any load that may be of that field.
+//! Places behind pointers and in `Shared` cells. Any two of these may be equal, so such a place is dead only if every
+//! path stores to it through the same value before any load that may be of that field.
 //!
-//! Emptying it writes to memory that the program manages, so that must also be known not to have been freed.
+//! Emptying one behind a pointer writes to memory that the program manages, so that must also be known not to have
+//! been freed.
 
 use rustc_hash::FxHashSet;
 
 use super::{Body, Places};
 use crate::ir::analysis::Point;
-use crate::ir::{FunctionId, Op, RecordId, Terminator, Value};
+use crate::ir::{Function, FunctionId, Inst, Op, RecordId, Terminator, Type, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct PointerField {
-    pub(crate) record: RecordId,
-    pub(crate) field: u32,
+pub(crate) enum MutableField {
+    Pointee(RecordId, u32),
+    /// With the type of the cell.
+    Shared(Type, u32),
+}
+
+impl MutableField {
+    /// The field that an instruction loads, stores or clears through its first argument.
+    pub(crate) fn of(function: &Function, inst: &Inst) -> Option<MutableField> {
+        match inst.op {
+            Op::PointerLoad(record, field) | Op::PointerStore(record, field) | Op::PointerClear(record, field) => {
+                Some(MutableField::Pointee(record, field))
+            }
+            Op::SharedLoad(field) | Op::SharedTake(field) | Op::SharedStore(field) | Op::SharedClear(field) => {
+                Some(MutableField::Shared(function.type_of(inst.args[0]), field))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn store(self) -> Op {
+        match self {
+            MutableField::Pointee(record, field) => Op::PointerStore(record, field),
+            MutableField::Shared(_, field) => Op::SharedStore(field),
+        }
+    }
+
+    pub(crate) fn clear(self) -> Op {
+        match self {
+            MutableField::Pointee(record, field) => Op::PointerClear(record, field),
+            MutableField::Shared(_, field) => Op::SharedClear(field),
+        }
+    }
 }
 
 impl Places<'_> {
-    pub(crate) fn is_dead_behind(&mut self, body: &Body, pointer: Value, place: PointerField, point: Point) -> bool {
-        self.is_overwritten(body, pointer, place, point) && self.is_allocated(body, pointer, place, point)
+    pub(crate) fn is_dead_behind(&mut self, body: &Body, pointer: Value, place: MutableField, point: Point) -> bool {
+        self.is_overwritten(body, pointer, place, point)
+            && (matches!(place, MutableField::Shared(..)) || self.is_allocated(body, pointer, place, point))
     }
 
     /// Whether every path here has used the pointer since anything that may have freed its memory.
-    fn is_allocated(&mut self, body: &Body, pointer: Value, place: PointerField, point: Point) -> bool {
+    fn is_allocated(&mut self, body: &Body, pointer: Value, place: MutableField, point: Point) -> bool {
         let (mut pending, mut seen) = (vec![point], FxHashSet::default());
         'paths: while let Some(Point { block, index }) = pending.pop() {
             for inst in body.function.block(block).insts[..index].iter().rev() {
@@ -41,19 +73,21 @@ impl Places<'_> {
         true
     }
 
-    fn is_overwritten(&mut self, body: &Body, pointer: Value, place: PointerField, point: Point) -> bool {
+    fn is_overwritten(&mut self, body: &Body, pointer: Value, place: MutableField, point: Point) -> bool {
         let home = body.points.definition(pointer).block;
         let (mut pending, mut seen) = (vec![point], FxHashSet::default());
         'paths: while let Some(Point { block, index }) = pending.pop() {
             let block = body.function.block(block);
             for inst in &block.insts[index..] {
-                let ends_it = [Op::PointerStore(place.record, place.field), Op::PointerFree(place.record)];
-                if ends_it.contains(&inst.op) && inst.args[0] == pointer {
+                let frees = matches!(place, MutableField::Pointee(record, _) if inst.op == Op::PointerFree(record));
+                if (frees || inst.op == place.store()) && inst.args[0] == pointer {
                     continue 'paths;
                 }
                 let may_read = match inst.op {
                     Op::Call(callee) | Op::Force(callee) => self.call_may_read(callee, place),
-                    ref op => self.may_read(op, place),
+                    // It fails only if the cell is locked, and then nothing can look inside it again.
+                    Op::SharedCheck if inst.args[0] == pointer => false,
+                    _ => self.may_read(body.function, inst, place),
                 };
                 if may_read {
                     return false;
@@ -74,20 +108,26 @@ impl Places<'_> {
     }
 
     /// Freeing counts as reading.
-    fn may_read(&self, op: &Op, place: PointerField) -> bool {
+    fn may_read(&self, function: &Function, inst: &Inst, place: MutableField) -> bool {
         let type_of = |record, field| self.program.records[record][field as usize];
-        match *op {
-            Op::PointerLoad(record, field) if record == place.record => field == place.field,
-            Op::PointerLoad(record, field) => type_of(record, field) == type_of(place.record, place.field),
+        match inst.op {
+            Op::PointerLoad(record, field) => match place {
+                MutableField::Pointee(own, index) if own == record => field == index,
+                MutableField::Pointee(own, index) => type_of(record, field) == type_of(own, index),
+                MutableField::Shared(..) => false,
+            },
+            Op::SharedLoad(_) | Op::SharedTake(_) => MutableField::of(function, inst) == Some(place),
+            Op::SharedStore(_) | Op::SharedClear(_) | Op::SharedLock(_) => false,
             Op::PointerStore(..) | Op::PointerClear(..) | Op::Retain | Op::Release | Op::BoxOpen { .. } => false,
             Op::ArraySetLength | Op::VectorStore(_) => false,
             Op::PointerFree(_) | Op::CallClosure | Op::CallExtern(_) => true,
+            Op::Hold => self.holds_read,
             // A session such as the REPL outlives a failure, and may then look.
-            _ => op.has_effect() && !self.program.is_executable(),
+            ref op => op.has_effect() && !self.program.is_executable(),
         }
     }
 
-    fn call_may_read(&mut self, callee: FunctionId, place: PointerField) -> bool {
+    fn call_may_read(&mut self, callee: FunctionId, place: MutableField) -> bool {
         if !self.program.is_executable() {
             return true;
         }
@@ -105,8 +145,9 @@ impl Places<'_> {
     }
 
     /// Leaves the function's direct calls aside, and adds them to `callees`.
-    fn reads_itself(&self, id: FunctionId, place: PointerField, callees: &mut Vec<FunctionId>) -> bool {
-        self.program.function(id).blocks.values().any(|block| {
+    fn reads_itself(&self, id: FunctionId, place: MutableField, callees: &mut Vec<FunctionId>) -> bool {
+        let function = self.program.function(id);
+        function.blocks.values().any(|block| {
             if let Terminator::TailCall { callee, .. } = block.terminator {
                 callees.push(callee);
             }
@@ -115,7 +156,7 @@ impl Places<'_> {
                     if let Op::Call(callee) | Op::Force(callee) = inst.op {
                         callees.push(callee);
                     }
-                    self.may_read(&inst.op, place)
+                    self.may_read(function, inst, place)
                 })
         })
     }

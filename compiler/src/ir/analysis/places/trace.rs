@@ -34,7 +34,7 @@ impl Body<'_> {
             let Op::ArrayTake(field) = inst.op else { continue };
             let place = self.place(inst.results[0], inst.args[1], field);
             let mut summarise = |_, _: &[Value], _, _: &Place| Fate::GONE;
-            let mut trace = Trace::new(self, &mut summarise);
+            let mut trace = Trace::new(self, &mut summarise, false);
             trace.follow(&place, self.points.definition(place.array));
             arrays.extend(trace.versions.into_keys().map(|(array, _)| array).chain([place.array]));
         }
@@ -54,11 +54,13 @@ pub(super) struct Trace<'a> {
     pending: Vec<(Value, Point)>,
     /// The blocks at whose start each version is live.
     live_in: FxHashMap<Value, FxHashSet<BlockId>>,
+    holds_read: bool,
 }
 
 impl<'a> Trace<'a> {
-    pub(super) fn new(body: &'a Body<'a>, summarise: &'a mut Summarise<'a>) -> Trace<'a> {
-        Trace { body, summarise, versions: FxHashMap::default(), pending: Vec::new(), live_in: FxHashMap::default() }
+    pub(super) fn new(body: &'a Body<'a>, summarise: &'a mut Summarise<'a>, holds_read: bool) -> Trace<'a> {
+        let (versions, pending, live_in) = Default::default();
+        Trace { body, summarise, versions, pending, live_in, holds_read }
     }
 
     /// What becomes of a place from a point on.
@@ -119,6 +121,7 @@ impl<'a> Trace<'a> {
                 results.for_each(|(_, &result)| self.derive(place, result));
             }
             Op::Select => self.derive(place, inst.results[0]),
+            Op::Hold if !self.holds_read => {}
             _ if position > 0 => return Fate::MayBeRead,
             Op::ArrayGet(field) | Op::ArrayTake(field) | Op::ArrayVacate(field)
                 if body.may_be_at(place, inst.args[1], field) =>
