@@ -39,7 +39,6 @@ pub(crate) enum Builtin {
     StaticIf,
     InFunction,
     ReturnFailure,
-    MayReturn,
 }
 
 pub(super) const BUILTINS: &[(&str, Builtin)] = &[
@@ -90,7 +89,6 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("__static_if", Builtin::StaticIf),
     ("__in_function", Builtin::InFunction),
     ("__return_failure", Builtin::ReturnFailure),
-    ("__may_return", Builtin::MayReturn),
 ];
 
 impl Builtin {

@@ -190,7 +190,6 @@ impl Machine<'_> {
             Builtin::Match => self.match_word(at),
             Builtin::Cond => self.cond_word(at),
             Builtin::ReturnFailure => self.return_failure(at),
-            Builtin::MayReturn => self.may_return(at),
             Builtin::Return => self.return_word(at),
             Builtin::Let => self.let_word(at),
             Builtin::Lambda => self.lambda_word(at),

@@ -5,16 +5,13 @@
 
 use super::branches::Path;
 use super::routines::{Apart, Frame, Kind};
-use crate::check::body::stack::{Quotation, Slot, SlotKind, Stack};
+use crate::check::body::stack::{Slot, Stack};
 use crate::check::body::{Machine, Outcome};
-use crate::check::definitions::Meaning;
 use crate::check::errors::flow::Barrier;
 use crate::check::errors::stack::Ending;
 use crate::check::errors::{self, Use};
-use crate::check::scope::{Namespace, full_name};
 use crate::check::typed::{Exit, RoutineId, Vars};
 use crate::check::types::Ty;
-use crate::syntax::tree::{Literal, Tree, TreeKind};
 
 /// A path on which `or_return` has met a `None` or an `Err`.
 pub(super) struct Failure {
@@ -122,45 +119,5 @@ impl Machine<'_> {
         self.stack = outer;
         self.push_all(results);
         Ok(())
-    }
-
-    /// Takes a block or a lambda, and pushes whether running it on the stack might leave the routine.
-    pub(crate) fn may_return(&mut self, at: &Use) -> Outcome {
-        let [code] = self.take_exactly(at)?;
-        // The block could also run one that lies on the stack.
-        let mut slots = self.stacks.peek(self.stack).chain([&code]);
-        let answer = code.is_block() && slots.any(|slot| self.slot_may_return(slot, 0));
-        drop(slots);
-        self.push_literal(&Literal::Bool(answer), at.span);
-        Ok(())
-    }
-
-    fn slot_may_return(&self, slot: &Slot, depth: usize) -> bool {
-        matches!(&slot.kind, SlotKind::Block(block) if self.trees_may_return(&block.code.trees, block, depth))
-    }
-
-    /// `trees` are part of `block`. `depth` counts the names that led to them.
-    fn trees_may_return(&self, trees: &[Tree], block: &Quotation, depth: usize) -> bool {
-        const DEEPEST: usize = 3;
-        let program = &self.checker.program;
-        trees.iter().any(|tree| match &tree.kind {
-            TreeKind::Block(inner) | TreeKind::List(inner) => self.trees_may_return(&inner.trees, block, depth),
-            TreeKind::Word(word) => {
-                let name = full_name(word);
-                if let Some(&local) = block.scope.locals.get(&name) {
-                    let slot = &self.names.local(local).slot;
-                    return slot.is_block() && (depth == DEEPEST || self.slot_may_return(slot, depth + 1));
-                }
-                match program.scopes.find(block.scope.module, &[Namespace::Word], &name).map(|found| &found.meaning) {
-                    // A constant without a summary may be a block.
-                    Some(&Meaning::Const(id)) => {
-                        let mut code = program.definitions[id].code.iter().flat_map(|code| &code.trees);
-                        !self.checker.summaries.contains_key(&id) && !code.all(Tree::is_literal)
-                    }
-                    _ => matches!(name.as_str(), "return" | "or_return" | "eval"),
-                }
-            }
-            _ => false,
-        })
     }
 }
