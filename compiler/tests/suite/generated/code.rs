@@ -13,6 +13,7 @@ pub(super) enum Node {
     /// A name or a literal.
     Word(SmolStr),
     /// A use of a function or a method, with its effect there. Only the model sees that, and chooses the impl by it.
+    /// The word `lambda` has this form too, with the effect of a lambda that may be left early.
     Call(SmolStr, Type),
     Block(Vec<Node>),
     Array(Vec<Node>),

@@ -8,7 +8,7 @@ use super::code::{Node, descendants};
 use super::types::{Substitution, Type};
 
 /// The constructors of the prelude and the library, with how many values each takes.
-const CONSTRUCTORS: [(&str, usize); 8] = [
+const CONSTRUCTORS: [(&str, usize); 14] = [
     ("List::Nil", 0),
     ("List::Cons", 2),
     ("Tree::Leaf", 1),
@@ -17,6 +17,12 @@ const CONSTRUCTORS: [(&str, usize); 8] = [
     ("Option::Some", 1),
     ("Result::Ok", 1),
     ("Result::Err", 1),
+    ("None", 0),
+    ("Some", 1),
+    ("Ok", 1),
+    ("Err", 1),
+    ("Pair", 2),
+    ("Unit", 0),
 ];
 
 #[derive(Clone)]
@@ -24,6 +30,8 @@ pub(super) struct Program {
     pub(super) seed: u64,
     pub(super) checks_overflow: bool,
     pub(super) types: Vec<Declaration>,
+    /// Other names for some types, which effects and declarations use in their place.
+    pub(super) aliases: Vec<(SmolStr, Type)>,
     pub(super) traits: Vec<Trait>,
     /// The first is the entry. It takes a *twist*, a number that shifts some lengths, limits and indices.
     pub(super) functions: Vec<Function>,
@@ -105,6 +113,14 @@ impl Program {
     pub(super) fn shape(&self, ty: &Type) -> Option<Cow<'_, Shape>> {
         let Declaration { ty: declared, shape } = self.declaration(&ty.name)?;
         Some(if declared == ty { Cow::Borrowed(shape) } else { Cow::Owned(shape.substitute(&declared.fit(ty)?)) })
+    }
+
+    /// `ty` as it is written, with an alias for each part that has one.
+    pub(super) fn abbreviated(&self, ty: &Type) -> Type {
+        match self.aliases.iter().find(|(_, meaning)| meaning == ty) {
+            Some((alias, _)) => Type::named(alias),
+            None => Type::new(&ty.name, ty.arguments.iter().map(|part| self.abbreviated(part)).collect::<Vec<_>>()),
+        }
     }
 
     /// The trait that `bound` names, if it is the program's own.

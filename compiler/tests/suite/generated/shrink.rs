@@ -7,7 +7,7 @@ use super::code::{Node, descendants};
 use super::generator::simple_value;
 use super::model::predict;
 use super::program::Program;
-use super::source::source;
+use super::source::{mentions, source};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -46,8 +46,7 @@ fn candidates(program: &Program, position: usize) -> Option<Vec<Program>> {
 fn remove_unused_types(program: &mut Program) {
     for index in (0..program.types.len()).rev() {
         let declared = program.types.remove(index);
-        let text = source(slice::from_ref(program));
-        if text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == declared.ty.name) {
+        if mentions(&source(slice::from_ref(program)), &declared.ty.name) {
             program.types.insert(index, declared);
         }
     }

@@ -6,7 +6,7 @@ use super::literals::spell;
 use super::rules::{Rule, hole};
 use super::typing::{Bindings, bound};
 use super::{Exit, Generator};
-use crate::generated::code::Node;
+use crate::generated::code::{Node, Source};
 use crate::generated::program::Function;
 use crate::generated::types::Type;
 
@@ -40,7 +40,14 @@ impl Expansion<'_> {
         Expansion { generator, bindings, names, functions, exits, share }.code(&rule.template)
     }
 
-    fn code(&mut self, mut template: &[Node]) -> Option<Vec<Node>> {
+    fn code(&mut self, template: &[Node]) -> Option<Vec<Node>> {
+        let outer = self.generator.fallible.clone();
+        let code = self.nodes(template);
+        self.generator.fallible = outer;
+        code
+    }
+
+    fn nodes(&mut self, mut template: &[Node]) -> Option<Vec<Node>> {
         let outer = self.generator.scope.len();
         let mut code = Vec::new();
         while let [first, rest @ ..] = template {
@@ -62,12 +69,21 @@ impl Expansion<'_> {
                     names if names.is_empty() => template = &rest[1..],
                     names => code.push(Node::Block(names)),
                 },
+                (Node::Block(body), [Node::Word(next), ..]) if next == "=>" || next.starts_with("lambda") => {
+                    let fallible = self.generator.fallible.take();
+                    code.push(Node::Block(self.scoped(body)?));
+                    self.generator.fallible = fallible;
+                }
                 (Node::Block(body), _) => code.push(Node::Block(self.scoped(body)?)),
-                (Node::Array(items), _) => code.push(Node::Array(self.scoped(items)?)),
+                // It may be a pattern, whose names stay in scope.
+                (Node::Array(items), _) => code.push(Node::Array(self.code(items)?)),
                 (Node::Tuple(name, effect), _) if name.is_empty() => {
-                    code.push(Node::effect(&self.effect(effect)?));
+                    let effect = self.effect(effect)?;
+                    let sides = effect.arguments.iter().map(|side| self.generator.program.abbreviated(side));
+                    code.push(Node::effect(&Type::new("Fn", sides.collect::<Vec<_>>())));
                 }
                 (Node::Tuple(name, patterns), _) => code.push(Node::Tuple(name.clone(), self.code(patterns)?)),
+                _ if first.is("|") => code.push(first.clone()),
                 (Node::Word(choices), _) => {
                     let word = self.generator.random.pick(&choices.split('|').collect::<Vec<_>>());
                     code.extend(self.word(word)?);
@@ -92,14 +108,30 @@ impl Expansion<'_> {
         if let Some((kind, ty)) = hole(word) {
             return self.fill(word.as_bytes()[0], kind, ty).map(|part| vec![part]);
         }
+        if let Some(pattern) = word.strip_prefix('?') {
+            self.generator.fallible = Some(self.resolve(pattern)?);
+            return Some(Vec::new());
+        }
+        // Leaving before the `free` would leak.
+        if word == "alloc" {
+            self.generator.fallible = None;
+        }
         let node = match word.split_once(':') {
+            Some(("lambda", effect)) => Node::Call("lambda".into(), self.resolve(effect)?),
+            _ if word.starts_with('"') => Node::word(self.placeholders(word)?),
+            _ if let Some(name) = word.strip_prefix("..").filter(|name| !name.is_empty()) => {
+                Node::word(format_args!("..{}", Source(&self.word(name)?)))
+            }
+            None if word.split('.').nth(1).is_some_and(|field| field.starts_with(char::is_alphabetic)) => {
+                Node::word(self.path(word)?)
+            }
             _ if let Some((_, name, effect)) = self.functions.iter().find(|(known, ..)| known == word) => {
                 Node::Call(name.clone(), effect.clone())
             }
             _ if word == "::X" => Node::word(format_args!("::f{}", self.generator.choose_field(&mut self.bindings)?)),
             _ if let Some(pattern) = word.strip_prefix('&') => self.existing_name(&Type::parse(pattern))?,
             _ if let Some(ty) = word.strip_prefix("to_") => Node::word(format_args!("to_{}", self.resolve(ty)?)),
-            Some((number, ty)) if let Ok(number) = number.parse() => spell(number, &self.resolve(ty)?),
+            Some((number, ty)) if let Ok(number) = number.parse() => Node::Word(spell(number, &self.resolve(ty)?)),
             Some((name, ty)) if name.starts_with(char::is_lowercase) => {
                 let names = match ty {
                     "" => vec![Node::Word(self.generator.fresh_name())],
@@ -111,6 +143,27 @@ impl Expansion<'_> {
             _ => Node::word(word),
         };
         Some(vec![node])
+    }
+
+    /// Such as `p.left.X` or `.X`, with the real names of the value and the field.
+    fn path(&mut self, template: &str) -> Option<String> {
+        let step = |step: &str| match self.names.iter().rfind(|(name, _)| name == step) {
+            Some((_, name)) => Some(Source(name).to_string()),
+            None if step == "X" => Some(format!("f{}", self.generator.choose_field(&mut self.bindings)?)),
+            None => Some(step.to_owned()),
+        };
+        Some(template.split('.').map(step).collect::<Option<Vec<_>>>()?.join("."))
+    }
+
+    /// A string, with the real names in its placeholders.
+    fn placeholders(&mut self, template: &str) -> Option<String> {
+        let mut pieces = template.split('{');
+        let mut text = pieces.next()?.to_owned();
+        for piece in pieces {
+            let (path, rest) = piece.split_at(piece.find([':', '}'])?);
+            text += &format!("{{{}{rest}", self.path(path)?);
+        }
+        Some(text)
     }
 
     fn resolve(&mut self, pattern: &str) -> Option<Type> {
@@ -126,11 +179,13 @@ impl Expansion<'_> {
     fn fill(&mut self, sigil: u8, kind: &str, pattern: &str) -> Option<Node> {
         let ty = self.resolve(pattern)?;
         let mut exits = if sigil == b'$' { Vec::new() } else { self.exits.clone() };
-        if sigil == b'@' {
+        if sigil != b'^' {
             exits.retain(|exit| exit.word == "return");
+        }
+        if sigil == b'@' {
             exits.extend(["break", "continue"].map(|word| Exit { word, leaves: ty.clone() }));
         }
-        let most = if sigil == b'$' { 2 * self.share + 10 } else { 3 * self.share + 15 };
+        let most = if matches!(sigil, b'$' | b'~') { 2 * self.share + 10 } else { 3 * self.share + 15 };
         let size = self.generator.random.below(most) / 10;
         self.generator.produce(kind, &ty, size, &exits)
     }

@@ -96,6 +96,13 @@ impl Generator {
         Some(vec![self.produce("value", &exit.leaves, size, &[])?, Node::word(exit.word)])
     }
 
+    /// An option or a result that may hold a `ty`, and `or_return`.
+    pub(super) fn attempt(&mut self, ty: &Type, size: usize) -> Option<Vec<Node>> {
+        let mut subject = self.fallible.clone()?;
+        subject.arguments[0] = ty.clone();
+        Some(vec![self.produce("chance", &subject, size, &[])?, Node::word("or_return")])
+    }
+
     /// Values, some shuffles of them, and a name for each that is left.
     pub(super) fn shuffle(&mut self, row: &Type, size: usize) -> Option<Vec<Node>> {
         const SHUFFLES: [(&str, usize, &[usize]); 13] = [

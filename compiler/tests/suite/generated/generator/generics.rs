@@ -48,7 +48,7 @@ impl Generator {
             mem::replace(&mut self.palette, palette),
             mem::replace(&mut self.parameters, parameters),
         );
-        let made = make(self);
+        let made = self.walled(make);
         (self.scope, self.palette, self.parameters) = outer;
         made
     }

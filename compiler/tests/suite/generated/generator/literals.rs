@@ -1,5 +1,7 @@
 //! Literals, with many of the values at which arithmetic goes wrong.
 
+use smol_str::{SmolStr, format_smolstr};
+
 use super::Generator;
 use crate::generated::code::Node;
 use crate::generated::types::{Integer, Type};
@@ -25,18 +27,18 @@ const EDGE_FLOATS: [f64; 16] = [
 ];
 
 /// A whole number as a literal of a number type.
-pub(super) fn spell(number: i128, ty: &Type) -> Node {
+pub(super) fn spell(number: i128, ty: &Type) -> SmolStr {
     match ty.integer() {
-        Some(Integer::I64) => Node::word(number),
-        Some(integer) => Node::word(format_args!("{}:{ty}", integer.wrap(number))),
+        Some(Integer::I64) => format_smolstr!("{number}"),
+        Some(integer) => format_smolstr!("{}:{ty}", integer.wrap(number)),
         None => spell_float(number as f64, ty),
     }
 }
 
-fn spell_float(number: f64, ty: &Type) -> Node {
+fn spell_float(number: f64, ty: &Type) -> SmolStr {
     match ty.name.as_str() {
-        "f32" => Node::word(format_args!("{:?}:f32", (number as f32).clamp(f32::MIN, f32::MAX))),
-        _ => Node::word(format_args!("{number:?}")),
+        "f32" => format_smolstr!("{:?}:f32", (number as f32).clamp(f32::MIN, f32::MAX)),
+        _ => format_smolstr!("{number:?}"),
     }
 }
 
@@ -51,8 +53,8 @@ impl Generator {
                 let text: String = (0..length).map(|_| self.random.pick(&CHARS[..alphabet])).collect();
                 Node::word(format_args!("\"{text}\""))
             }
-            _ if ty.is_float() => spell_float(self.float(), ty),
-            _ => spell(self.integer(ty.integer()?), ty),
+            _ if ty.is_float() => Node::Word(spell_float(self.float(), ty)),
+            _ => Node::Word(spell(self.integer(ty.integer()?), ty)),
         })
     }
 

@@ -1,4 +1,4 @@
-//! Grows a well-typed program from a seed, by the rules in `rules.txt`.
+//! Grows a well-typed program from a seed, by the rules in `grammar`.
 //!
 //! The model runs each step as it is added, and one that fails is nearly always thrown away. So indices and divisors
 //! need no guards that would make the optimiser's work easy, and programs still run far.
@@ -8,6 +8,7 @@ mod forms;
 mod generics;
 mod literals;
 mod palette;
+mod patterns;
 mod random;
 mod rules;
 mod traits;
@@ -30,7 +31,7 @@ const STEPS: usize = 6;
 /// About how many rules a step uses, at most.
 const LARGEST_STEP: usize = 10;
 /// Sizes are only means, so a step can grow without end. One that tries more rules than this is thrown away.
-const MOST_TRIES: usize = 250;
+const MOST_TRIES: usize = 300;
 const ATTEMPTS: usize = 20;
 /// One seed in this many gives an entry so large that the compiler cuts it into parts.
 const SEEDS_PER_LARGE: u64 = 150;
@@ -44,6 +45,8 @@ pub(super) struct Generator {
     parameters: Vec<Type>,
     /// The program's traits, with their arguments, whose impls are all made.
     bounds: Vec<Type>,
+    /// The option or the result that the function gives, wherever `or_return` may be used.
+    fallible: Option<Type>,
     names_made: usize,
     tries_left: usize,
     /// How many of the program's functions belong to steps that were kept.
@@ -60,7 +63,8 @@ struct Exit {
 pub(super) fn generate(seed: u64, checks_overflow: bool) -> Program {
     let (name, body) = (format_smolstr!("program{seed}"), parse("{ twist } let"));
     let entry = Function { name, inputs: Type::named("i64"), outputs: Type::row(&[]), body, implements: None };
-    let program = Program { seed, checks_overflow, types: Vec::new(), traits: Vec::new(), functions: vec![entry] };
+    let (types, aliases, traits) = (Vec::new(), Vec::new(), Vec::new());
+    let program = Program { seed, checks_overflow, types, aliases, traits, functions: vec![entry] };
     let mut generator = Generator::new(program);
     generator.choose_palette();
     generator.declare_traits();
@@ -91,6 +95,7 @@ impl Generator {
             scope: Vec::new(),
             parameters: Vec::new(),
             bounds: Vec::new(),
+            fallible: None,
             tries_left: MOST_TRIES,
             names_made: 0,
             finished_functions: 1,
@@ -145,6 +150,7 @@ impl Generator {
         let outer = self.scope.len();
         let code = match kind {
             "literal" => return self.literal(ty),
+            "path" => return self.path(ty),
             "twist" => return self.scope.first().filter(|(name, _)| name == "twist").map(|_| Node::word("twist")),
             "value" | "lane" if size == 0 => return self.produce("leaf", ty, 0, &[]),
             "change" if size == 0 => return self.produce("touch", ty, 0, &[]),
@@ -153,13 +159,16 @@ impl Generator {
             "long" => self.long_literal(ty),
             "construct" => self.construct(ty, size),
             "match" => self.take_apart(ty, size, exits),
+            "sift" => self.sift(ty, size, exits),
+            "unpack" => self.unpack(size),
             "exit" => self.leave(size, exits),
+            "attempt" => self.attempt(ty, size),
             "shuffle" => self.shuffle(ty, size),
             "again" => self.call_again(size),
             "method" => self.call_method(ty, size),
             _ => self.apply_some_rule(kind, ty, size, exits),
         };
-        let leaves_names = ["step", "shuffle", "again", "method"].contains(&kind);
+        let leaves_names = ["step", "shuffle", "unpack", "again", "method"].contains(&kind);
         if !leaves_names {
             self.scope.truncate(outer);
         }
@@ -191,12 +200,21 @@ impl Generator {
 
     /// Brings into scope a new name for each value of `ty`.
     fn bind(&mut self, ty: &Type) -> Vec<Node> {
-        let name = |item: &Type| {
-            let name = self.fresh_name();
-            self.scope.push((name.clone(), item.clone()));
-            Node::Word(name)
-        };
-        ty.items().iter().map(name).collect()
+        ty.items().iter().map(|item| Node::Word(self.bind_one(item))).collect()
+    }
+
+    fn bind_one(&mut self, ty: &Type) -> SmolStr {
+        let name = self.fresh_name();
+        self.scope.push((name.clone(), ty.clone()));
+        name
+    }
+
+    /// Runs `make` for code that `or_return` must not leave, unless it says so itself.
+    fn walled<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.fallible.take();
+        let made = make(self);
+        self.fallible = outer;
+        made
     }
 
     fn fresh_name(&mut self) -> SmolStr {

@@ -13,7 +13,7 @@ impl Generator {
         self.add_container(&array);
         for _ in 0..2 + self.random.below(4) {
             let [a, b] = [(); 2].map(|()| self.random.pick_late(&self.palette).unwrap());
-            let ty = match self.random.below(18) {
+            let ty = match self.random.below(20) {
                 0..3 => self.declare(Self::some_struct, &a),
                 3..6 => self.declare(Self::some_union, &a),
                 6..10 => Type::new("Array", [a]),
@@ -22,9 +22,15 @@ impl Generator {
                 13..15 => Type::new("Map", [self.any_of_class('H'), a]),
                 15 => Type::new("Set", [self.any_of_class('H')]),
                 16 if let Some(other) = self.other_instance(&a) => other,
+                17 => Type::new("Pair", [a, b]),
+                18 => Type::new(self.random.pick(&["Pair", "Result"]), [Type::named("Unit"), a]),
                 _ => Type::new("Fn", [a, b]),
             };
             self.palette.insert(self.random.below(self.palette.len() + 1), ty);
+        }
+        for _ in 0..self.random.below(3) {
+            let alias = (self.fresh_global("Alias"), self.random.pick(&self.palette));
+            self.program.aliases.push(alias);
         }
     }
 

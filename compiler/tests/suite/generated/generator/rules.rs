@@ -1,10 +1,20 @@
-//! Reads `rules.txt`, which describes its own form.
+//! Reads the rules in `grammar`, whose form `grammar/core.txt` describes.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use crate::generated::code::{Node, descendants, parse};
 use crate::generated::types::Type;
+
+const FILES: [&str; 4] = [
+    include_str!("grammar/core.txt"),
+    include_str!("grammar/patterns.txt"),
+    include_str!("grammar/exits.txt"),
+    include_str!("grammar/words.txt"),
+];
+
+/// The kinds of hole that take a share of a rule's size.
+const LARGE: [&str; 6] = ["value", "lane", "change", "branch", "noisy", "escape"];
 
 pub(super) struct Rule {
     pub(super) weight: usize,
@@ -18,7 +28,7 @@ pub(super) struct Rule {
 pub(super) static RULES: LazyLock<HashMap<&str, Vec<Rule>>> = LazyLock::new(|| {
     let mut rules = Vec::new();
     let mut kind = "";
-    for line in include_str!("rules.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in FILES.into_iter().flat_map(str::lines).filter(|line| !line.is_empty() && !line.starts_with('#')) {
         if let Some(heading) = line.strip_prefix('[') {
             kind = heading.trim_end_matches(']');
         } else if line.starts_with(' ') {
@@ -37,7 +47,7 @@ fn rule(text: &str) -> Rule {
     let (weight, result) = head.split_once(' ').unwrap();
     let template = parse(template);
     let is_large = |node: &&Node| match node {
-        Node::Word(word) => hole(word).is_some_and(|(kind, _)| ["value", "lane", "change", "branch"].contains(&kind)),
+        Node::Word(word) => hole(word).is_some_and(|(kind, _)| LARGE.contains(&kind)),
         _ => false,
     };
     let holes = descendants(&template).into_iter().filter(is_large).count().max(1);
@@ -46,6 +56,6 @@ fn rule(text: &str) -> Rule {
 
 /// The kind and the type of a hole.
 pub(super) fn hole(word: &str) -> Option<(&str, &str)> {
-    let text = word.strip_prefix(['$', '^', '@']).filter(|text| !text.is_empty())?;
+    let text = word.strip_prefix(['$', '^', '~', '@']).filter(|text| !text.is_empty())?;
     Some(text.split_once(':').unwrap_or(("value", text)))
 }

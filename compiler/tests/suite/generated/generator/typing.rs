@@ -7,7 +7,7 @@ use crate::generated::types::Type;
 pub(super) type Bindings = Vec<(char, Type)>;
 
 impl Generator {
-    /// Whether a variable may stand for a type. `rules.txt` lists the classes.
+    /// Whether a variable may stand for a type. `grammar/core.txt` lists the classes.
     pub(super) fn is_of_class(&self, variable: char, ty: &Type) -> bool {
         let is_bound_by = |name| ty.bound().is_some_and(|bound| bound.name == name);
         let shape = || self.program.declaration(&ty.name).map(|declared| &declared.shape);
@@ -16,7 +16,7 @@ impl Generator {
             'F' => ty.is_float(),
             'N' | 'M' => ty.integer().is_some() || ty.is_float(),
             'G' => self.is_of_class('N', ty) || is_bound_by("Number"),
-            'K' if ty.name == "Array" => self.is_of_class('K', &ty.arguments[0]),
+            'K' if ty.name == "Array" || ty.name == "Pair" => ty.arguments.iter().all(|it| self.is_of_class('K', it)),
             'K' => ty.integer().is_some() || ty.name == "char" || ty.name == "String" || is_bound_by("Comparable"),
             'H' if ty.name == "Set" || ty.is_float() => false,
             'H' if ty.is_parameter() => is_bound_by("Comparable"),

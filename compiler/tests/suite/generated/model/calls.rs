@@ -27,17 +27,30 @@ impl<'p> Machine<'p> {
         let candidates = self.program.functions.iter().filter(|callee| callee.name == name).filter_map(instance);
         let (callee, found) = candidates.min_by_key(|(callee, _)| generality(callee)).ok_or_else(|| self.faulty())?;
         let parameters = callee.inputs.parameters().into_iter().map(|parameter| parameter.name.as_str());
-        self.enter(&callee.body, parameters.zip(found.into_iter().map(|(_, ty)| Value::Type(ty.into()))).collect())
+        let types = found.into_iter().map(|(_, ty)| Value::Type(ty.into()));
+        self.enter(&callee.body, parameters.zip(types).collect(), effect)
     }
 
-    pub(super) fn enter(&mut self, body: &'p [Node], mut names: Names<'p>) -> Step {
+    /// Runs the body of a function or a lambda. If it is left early, what it has half built is dropped.
+    pub(super) fn enter(&mut self, body: &'p [Node], mut names: Names<'p>, effect: &Type) -> Step {
+        let [inputs, outputs] = [0, 1].map(|side| effect.arguments[side].items().len());
+        let floor = self.stack.len().checked_sub(inputs).ok_or_else(|| self.faulty())?;
         if self.depth == DEEPEST_CALL {
             return Err(Stop::Undecided);
         }
         self.depth += 1;
         let result = self.run(body, &mut names);
         self.depth -= 1;
-        if matches!(result, Err(Stop::Return)) { Ok(()) } else { result }
+        let from_top = match result {
+            Err(Stop::Return) => outputs,
+            Err(Stop::PassOn) => 1,
+            _ => return result,
+        };
+        if from_top > outputs || self.stack.len() < floor + outputs {
+            return Err(self.faulty());
+        }
+        self.stack.drain(floor + outputs - from_top..self.stack.len() - from_top);
+        Ok(())
     }
 }
 

@@ -4,9 +4,8 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::tables::position_of;
-use super::value::{Names, Value};
+use super::value::Value;
 use super::{Machine, Step, Stop, checked_index, failure};
-use crate::generated::code::Node;
 
 impl<'p> Machine<'p> {
     /// Runs `word` if it is one of these.
@@ -35,7 +34,14 @@ impl<'p> Machine<'p> {
                 self.apply(&block, (word == "keep").then(|| value.clone()))?;
                 self.stack.push(value);
             }
+            "and" | "or" if matches!(self.stack.last(), Some(Value::Code(..))) => {
+                let [first, block] = self.operands()?;
+                let is_decisive = first.is_truthy() == (word == "or");
+                let result = if is_decisive { first } else { self.result_of(&block, [])? };
+                self.stack.push(result);
+            }
             "match" => self.choose_arm()?,
+            "cond" => self.choose_branch()?,
             "update" => self.update()?,
             "while" | "for" | "times" | "each" => match self.repeat(word) {
                 Err(Stop::Break) => {}
@@ -50,10 +56,17 @@ impl<'p> Machine<'p> {
         Ok(true)
     }
 
-    fn apply(&mut self, block: &Value<'p>, arguments: impl IntoIterator<Item = Value<'p>>) -> Step {
-        let Value::Code(code, names) = block else { return Err(self.faulty()) };
+    pub(super) fn apply(&mut self, block: &Value<'p>, arguments: impl IntoIterator<Item = Value<'p>>) -> Step {
         self.stack.extend(arguments);
-        self.run(code, &mut names.clone())
+        match block {
+            Value::Code(code, names) => self.run(code, &mut names.clone()),
+            Value::Lambda(code, names, effect) => self.enter(code, names.clone(), effect),
+            _ => Err(self.faulty()),
+        }
+    }
+
+    pub(super) fn passes(&mut self, test: &Value<'p>, arguments: impl IntoIterator<Item = Value<'p>>) -> Step<bool> {
+        Ok(self.result_of(test, arguments)?.is_truthy())
     }
 
     pub(super) fn result_of(
@@ -74,7 +87,7 @@ impl<'p> Machine<'p> {
         match word {
             "while" => {
                 let condition = self.pop()?;
-                while self.result_of(&condition, [])?.is_truthy() {
+                while self.passes(&condition, [])? {
                     round(self, &[])?;
                 }
                 Ok(())
@@ -98,6 +111,11 @@ impl<'p> Machine<'p> {
 
     fn combine(&mut self, word: &str, block: &Value<'p>) -> Step {
         match word {
+            "map" if let Some(Value::Map(keys, values)) = self.stack.pop_if(|top| matches!(top, Value::Map(..))) => {
+                let results = values.iter().map(|value| self.result_of(block, [value.clone()]));
+                let results = results.collect::<Step<Vec<_>>>()?;
+                self.give(Value::Map(keys, results.into()))
+            }
             "map" | "filter" | "sort_by" => self.edit(|machine, items| {
                 let results = items.iter().map(|item| Ok((machine.result_of(block, [item.clone()])?, item.clone())));
                 let mut pairs = results.collect::<Step<Vec<_>>>()?;
@@ -132,14 +150,14 @@ impl<'p> Machine<'p> {
             "count" => {
                 let mut count = 0;
                 for item in self.pop_items()? {
-                    count += usize::from(self.result_of(block, [item])?.is_truthy());
+                    count += usize::from(self.passes(block, [item])?);
                 }
                 self.give(Value::count(count))
             }
             _ => {
                 let decisive = word == "any";
                 for item in self.pop_items()? {
-                    if self.result_of(block, [item])?.is_truthy() == decisive {
+                    if self.passes(block, [item])? == decisive {
                         return self.give(Value::Bool(decisive));
                     }
                 }
@@ -168,34 +186,5 @@ impl<'p> Machine<'p> {
         };
         Rc::make_mut(parts)[index] = self.result_of(block, [parts[index].clone()])?;
         Ok(whole)
-    }
-
-    fn choose_arm(&mut self) -> Step {
-        let [subject, Value::Code(arms, outer)] = self.operands()? else { return Err(self.faulty()) };
-        for arm in arms.chunks(3) {
-            let (mut names, mut payload) = (outer.clone(), Vec::new());
-            if fits(&arm[0], &subject, &mut names, &mut payload) {
-                return self.apply(&Value::Code(arm[2].children(), names), payload);
-            }
-        }
-        Err(self.faulty())
-    }
-}
-
-fn fits<'p>(pattern: &'p Node, subject: &Value<'p>, names: &mut Names<'p>, payload: &mut Vec<Value<'p>>) -> bool {
-    match (pattern, subject) {
-        (Node::Tuple(wanted, patterns), Value::Variant(name, values)) => {
-            wanted == name && patterns.iter().zip(&**values).all(|(part, value)| fits(part, value, names, payload))
-        }
-        (Node::Word(wanted), Value::Variant(name, values)) if wanted.starts_with(char::is_uppercase) => {
-            payload.extend(values.iter().cloned());
-            wanted == name
-        }
-        (Node::Word(word), _) if let Some(literal) = Value::literal(word) => literal == *subject,
-        (Node::Word(name), _) => {
-            names.push_front_mut((name, subject.clone()));
-            true
-        }
-        _ => false,
     }
 }

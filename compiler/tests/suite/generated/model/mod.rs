@@ -4,7 +4,11 @@
 
 mod calls;
 mod control;
+mod names;
 mod numbers;
+mod options;
+mod patterns;
+mod searches;
 mod sequences;
 mod tables;
 mod value;
@@ -32,6 +36,8 @@ pub(super) enum Stop {
     Break,
     Continue,
     Return,
+    /// `or_return` is leaving the function with the value on top.
+    PassOn,
     Failure(Vec<String>),
     /// The run costs too much, or does something that the language leaves open.
     Undecided,
@@ -44,7 +50,7 @@ type Step<T = ()> = Result<T, Stop>;
 pub(super) fn predict(program: &Program, twist: i64) -> Result<Prediction, Stop> {
     let stack = vec![Value::Integer(twist.into(), Integer::I64)];
     let mut machine = Machine { program, stack, output: String::new(), fuel: FUEL, depth: 0, word: "" };
-    match machine.enter(&program.functions[0].body, Names::new()) {
+    match machine.enter(&program.functions[0].body, Names::new(), &program.functions[0].effect()) {
         Ok(()) if machine.stack.is_empty() => Ok(Prediction { output: machine.output, failure: None }),
         Ok(()) => Err(machine.faulty()),
         Err(Stop::Failure(mentions)) => Ok(Prediction { output: machine.output, failure: Some(mentions) }),
@@ -72,10 +78,15 @@ impl<'p> Machine<'p> {
         for node in code {
             match node {
                 Node::Word(word) if word == "let" => self.bind(names)?,
-                Node::Word(word) => match names.iter().find(|(name, _)| name == word) {
-                    Some((_, value)) => self.stack.push(value.clone()),
+                Node::Word(word) if word == "format" => self.format(names)?,
+                Node::Word(word) => match self.follow(word, names)? {
+                    Some(value) => self.stack.push(value),
                     None => self.run_word(word)?,
                 },
+                Node::Call(name, effect) if name == "lambda" => {
+                    let Value::Code(code, names) = self.pop()? else { return Err(self.faulty()) };
+                    self.stack.push(Value::Lambda(code, names, effect));
+                }
                 Node::Call(name, effect) => self.call(name, effect, names)?,
                 Node::Block(code) => self.stack.push(Value::Code(code, names.clone())),
                 Node::Array(code) => {
@@ -91,15 +102,6 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
-    fn bind(&mut self, names: &mut Names<'p>) -> Step {
-        let Value::Code(list, _) = self.pop()? else { return Err(self.faulty()) };
-        for name in list.iter().rev() {
-            let Node::Word(name) = name else { return Err(self.faulty()) };
-            names.push_front_mut((name, self.pop()?));
-        }
-        Ok(())
-    }
-
     fn run_word(&mut self, word: &'p str) -> Step {
         self.word = word;
         if let Some(value) = Value::literal(word) {
@@ -111,14 +113,17 @@ impl<'p> Machine<'p> {
             let parts = Rc::new(self.pop_several(count)?);
             return self.give(match word.split_once("::") {
                 Some((_, variant)) => Value::Variant(variant, parts),
+                None if ["Some", "None", "Ok", "Err"].contains(&word) => Value::Variant(word, parts),
                 None => Value::Struct(word, parts),
             });
         }
         let is_known = self.shuffle(word)?
+            || self.use_option(word)?
             || self.control(word)?
+            || self.use_table(word)?
             || self.compute(word)?
             || self.rearrange(word)?
-            || self.use_table(word)?;
+            || self.search(word)?;
         if is_known { Ok(()) } else { Err(self.faulty()) }
     }
 
@@ -186,8 +191,13 @@ impl<'p> Machine<'p> {
 
     /// Takes an array, a string or a set apart.
     fn pop_items(&mut self) -> Step<Vec<Value<'p>>> {
-        match self.pop()? {
-            Value::Array(items) | Value::Set(items) => Ok(Rc::unwrap_or_clone(items)),
+        let sequence = self.pop()?;
+        self.items_of(&sequence)
+    }
+
+    fn items_of(&self, sequence: &Value<'p>) -> Step<Vec<Value<'p>>> {
+        match sequence {
+            Value::Array(items) | Value::Set(items) => Ok(items.to_vec()),
             Value::Text(text) => Ok(text.chars().map(Value::Char).collect()),
             _ => Err(self.faulty()),
         }
@@ -195,11 +205,10 @@ impl<'p> Machine<'p> {
 
     /// Takes an array or a string apart, and pushes one of the same kind that holds what `change` leaves.
     fn edit<T>(&mut self, change: impl FnOnce(&mut Self, &mut Vec<Value<'p>>) -> Step<T>) -> Step<T> {
-        let is_text = matches!(self.stack.last(), Some(Value::Text(_)));
-        let mut items = self.pop_items()?;
+        let whole = self.pop()?;
+        let mut items = self.items_of(&whole)?;
         let result = change(self, &mut items)?;
-        let text = || items.iter().map(Value::to_string).collect::<String>();
-        self.give(if is_text { Value::Text(text().into()) } else { Value::array(items) })?;
+        self.give(whole.with_items(items))?;
         Ok(result)
     }
 }

@@ -1,4 +1,4 @@
-//! The words of arrays, strings, structs, options and pointers, and output.
+//! The words of arrays, strings, structs and pointers, and output.
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
@@ -31,12 +31,22 @@ impl<'p> Machine<'p> {
                 Value::Bool(self.pop()? == Value::count(0))
             }
             "range" | "fill" | "window" | "chunks" => self.make_array(word)?,
-            "str" | "format" | "chars" | "bytes" | "join" | "split" | "replace" | "trim" | "upper" => {
-                self.text(word)?
+            "str" | "chars" | "bytes" | "join" | "split" | "replace" | "trim" | "upper" => self.text(word)?,
+            "from_utf8_lossy" => {
+                let bytes = self.pop_items()?.into_iter().map(|byte| byte.to_string().parse().ok());
+                let bytes: Vec<u8> = bytes.collect::<Option<_>>().ok_or_else(|| self.faulty())?;
+                Value::Text(String::from_utf8_lossy(&bytes).into())
             }
             "alloc" => Value::Pointer(Rc::new(RefCell::new(self.pop()?))),
             "deref" | "store" | "free" => return self.use_pointer(word).and(Ok(true)),
-            "get" | "set" | "unwrap" | "unwrap_or" => self.part(word)?,
+            "get" => {
+                let [owner, Value::Field(index)] = self.operands()? else { return Err(self.faulty()) };
+                self.field(&owner, index)?
+            }
+            "set" => {
+                let [owner, value, Value::Field(index)] = self.operands()? else { return Err(self.faulty()) };
+                self.with_field(owner, index, value)?
+            }
             _ => return Ok(false),
         };
         self.give(result).and(Ok(true))
@@ -88,11 +98,6 @@ impl<'p> Machine<'p> {
         })
     }
 
-    fn items_of(&mut self, sequence: &Value<'p>) -> Step<Vec<Value<'p>>> {
-        self.stack.push(sequence.clone());
-        self.pop_items()
-    }
-
     fn read(&mut self, word: &str) -> Step<Value<'p>> {
         let operand = if ["first", "last", "length"].contains(&word) { None } else { Some(self.pop()?) };
         let items = self.pop_items()?;
@@ -140,11 +145,6 @@ impl<'p> Machine<'p> {
                 let [text, old] = self.operands()?;
                 text.to_string().replace(&old.to_string(), &top)
             }
-            "format" => {
-                let values = self.pop_several(top.matches("{}").count())?;
-                let mut values = values.iter().map(Value::to_string);
-                top.split("{}").map(|piece| piece.to_owned() + &values.next().unwrap_or_default()).collect()
-            }
             "trim" => top.trim().to_owned(),
             "upper" => top.to_uppercase(),
             _ => top,
@@ -163,22 +163,12 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
-    fn part(&mut self, word: &str) -> Step<Value<'p>> {
-        let count = match word {
-            "set" => 3,
-            "unwrap" => 1,
-            _ => 2,
-        };
-        match (word, self.pop_several(count)?.as_slice()) {
-            ("get", [Value::Struct(_, fields), Value::Field(index)]) => Ok(fields[*index].clone()),
-            ("set", [Value::Struct(name, fields), value, Value::Field(index)]) => {
-                let mut fields = fields.to_vec();
-                fields[*index] = value.clone();
-                Ok(Value::Struct(name, fields.into()))
+    fn with_field(&self, owner: Value<'p>, index: usize, value: Value<'p>) -> Step<Value<'p>> {
+        match owner {
+            Value::Struct(name, mut fields) if index < fields.len() => {
+                Rc::make_mut(&mut fields)[index] = value;
+                Ok(Value::Struct(name, fields))
             }
-            (_, [Value::Variant("Some" | "Ok", payload), ..]) => Ok(payload[0].clone()),
-            ("unwrap", [Value::Variant(name, _)]) => failure(&[name]),
-            ("unwrap_or", [_, default]) => Ok(default.clone()),
             _ => Err(self.faulty()),
         }
     }

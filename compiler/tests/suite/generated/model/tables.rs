@@ -17,6 +17,27 @@ impl<'p> Machine<'p> {
                 Value::Set(members) => Value::Array(members),
                 _ => return Err(self.faulty()),
             },
+            "entries" => {
+                let Value::Map(keys, values) = self.pop()? else { return Err(self.faulty()) };
+                Value::array(keys.iter().zip(&*values).map(|(key, value)| Value::pair(key.clone(), value.clone())))
+            }
+            "to_map" => {
+                let mut map = Value::Map(Rc::default(), Rc::default());
+                for pair in self.pop_items()? {
+                    self.stack.extend([map, self.field(&pair, 0)?, self.field(&pair, 1)?]);
+                    map = self.use_map("insert")?;
+                }
+                map
+            }
+            "to_set" => Value::Set(distinct(self.pop_items()?).into()),
+            "union" | "Set::union" | "intersection" | "Set::intersection" | "difference" | "Set::difference" => {
+                let (others, mut members) = (self.pop_items()?, self.pop_items()?);
+                match word.trim_start_matches("Set::") {
+                    "union" => members.extend(others),
+                    word => members.retain(|member| others.contains(member) == (word == "intersection")),
+                }
+                Value::Set(distinct(members).into())
+            }
             // No key is a set, so the stack never fits both forms of `insert`.
             "insert" | "remove" | "has" if is_on_set => self.use_set(word)?,
             "insert" | "remove" | "has" | "lookup" | "update_or" => self.use_map(word)?,
@@ -62,4 +83,15 @@ impl<'p> Machine<'p> {
 
 pub(super) fn position_of<'p>(keys: &[Value<'p>], key: &Value<'p>) -> Step<usize> {
     keys.iter().position(|known| known == key).map_or_else(|| failure(&[&"no key", &format!("{key:#}")]), Ok)
+}
+
+/// The values without their later repeats.
+pub(super) fn distinct(values: Vec<Value>) -> Vec<Value> {
+    let mut kept = Vec::new();
+    for value in values {
+        if !kept.contains(&value) {
+            kept.push(value);
+        }
+    }
+    kept
 }

@@ -26,13 +26,22 @@ pub(super) enum Value<'p> {
     Set(Rc<Vec<Value<'p>>>),
     Struct(&'p str, Rc<Vec<Value<'p>>>),
     Variant(&'p str, Rc<Vec<Value<'p>>>),
-    /// `::f2` is field 2.
+    /// The position of a field, as [`field_index`] gives it.
     Field(usize),
     Pointer(Rc<RefCell<Value<'p>>>),
     /// What a parameter of a generic function stands for.
     Type(Rc<Type>),
-    /// A block or a lambda.
+    /// A block, or a lambda that is never left early.
     Code(&'p [Node], Names<'p>),
+    /// Any other lambda, with its effect.
+    Lambda(&'p [Node], Names<'p>, &'p Type),
+}
+
+const PAIR_FIELDS: [&str; 2] = ["left", "right"];
+
+/// The fields of the program's structs are numbered: `f2` is field 2.
+pub(super) fn field_index(name: &str) -> Option<usize> {
+    PAIR_FIELDS.iter().position(|&field| field == name).or_else(|| name.strip_prefix('f')?.parse().ok())
 }
 
 impl<'p> Value<'p> {
@@ -41,7 +50,7 @@ impl<'p> Value<'p> {
         Some(match word.chars().next()? {
             '"' => Value::Text(word.trim_matches('"').into()),
             '\'' => Value::Char(word.chars().nth(1)?),
-            ':' => Value::Field(word.strip_prefix("::f")?.parse().ok()?),
+            ':' => Value::Field(field_index(word.strip_prefix("::")?)?),
             '-' | '0'..='9' if suffix == "f32" => Value::F32(digits.parse().ok()?),
             '-' | '0'..='9' if digits.contains(['.', 'e']) => Value::F64(digits.parse().ok()?),
             '-' | '0'..='9' => Value::Integer(digits.parse().ok()?, Integer::named(suffix).unwrap_or(Integer::I64)),
@@ -59,6 +68,22 @@ impl<'p> Value<'p> {
 
     pub(super) fn option(value: Option<Value<'p>>) -> Value<'p> {
         Value::Variant(if value.is_some() { "Some" } else { "None" }, Rc::new(value.into_iter().collect()))
+    }
+
+    pub(super) fn variant(name: &'p str, value: Value<'p>) -> Value<'p> {
+        Value::Variant(name, Rc::new(vec![value]))
+    }
+
+    pub(super) fn pair(left: Value<'p>, right: Value<'p>) -> Value<'p> {
+        Value::Struct("Pair", Rc::new(vec![left, right]))
+    }
+
+    /// A string of these chars if this is a string, and otherwise an array.
+    pub(super) fn with_items(&self, items: Vec<Value<'p>>) -> Value<'p> {
+        match self {
+            Value::Text(_) => Value::Text(items.iter().map(Value::to_string).collect::<String>().into()),
+            _ => Value::array(items),
+        }
     }
 
     pub(super) fn is_truthy(&self) -> bool {
@@ -131,6 +156,8 @@ impl Display for Value<'_> {
             Value::Text(text) if f.alternate() => write!(f, "{text:?}"),
             Value::Text(text) => write!(f, "{text}"),
             Value::Array(items) => write!(f, "[{}]", spaced(items)),
+            Value::Struct("Unit", _) => write!(f, "Unit"),
+            Value::Struct("Pair", sides) => write!(f, "Pair {{ left: {:#}, right: {:#} }}", sides[0], sides[1]),
             Value::Struct(name, fields) => {
                 let fields = fields.iter().enumerate().map(|(index, field)| format!("f{index}: {field:#}"));
                 write!(f, "{name} {{ {} }}", fields.collect::<Vec<_>>().join(", "))
@@ -142,7 +169,9 @@ impl Display for Value<'_> {
                 write!(f, "{{{}}}", entries.collect::<Vec<_>>().join(", "))
             }
             Value::Set(members) => write!(f, "{{{}}}", spaced(members)),
-            Value::Field(_) | Value::Pointer(_) | Value::Type(_) | Value::Code(..) => write!(f, "<unprintable>"),
+            Value::Field(_) | Value::Pointer(_) | Value::Type(_) | Value::Code(..) | Value::Lambda(..) => {
+                write!(f, "<unprintable>")
+            }
         }
     }
 }
