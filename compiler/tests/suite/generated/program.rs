@@ -140,7 +140,7 @@ impl Program {
 
     /// Whether `function` takes nothing, gives one value, and leads to no word that has an effect.
     pub(super) fn can_be_constant(&self, function: &Function) -> bool {
-        let has_effect = |node: &&Node| ["print", "alloc", "opaque"].iter().any(|word| node.is(word));
+        let has_effect = |node: &&Node| ["print", "alloc", "share", "opaque"].iter().any(|word| node.is(word));
         let is_pure = || {
             let reached = self.reached_from(vec![function.name.clone()]);
             let mut callees = self.functions.iter().filter(|callee| reached.contains(&callee.name));

@@ -13,7 +13,7 @@ impl Generator {
         self.add_container(&array);
         for _ in 0..2 + self.random.below(4) {
             let [a, b] = [(); 2].map(|()| self.random.pick_late(&self.palette).unwrap());
-            let ty = match self.random.below(20) {
+            let ty = match self.random.below(22) {
                 0..3 => self.declare(Self::some_struct, &a),
                 3..6 => self.declare(Self::some_union, &a),
                 6..10 => Type::new("Array", [a]),
@@ -24,6 +24,7 @@ impl Generator {
                 16 if let Some(other) = self.other_instance(&a) => other,
                 17 => Type::new("Pair", [a, b]),
                 18 => Type::new(self.random.pick(&["Pair", "Result"]), [Type::named("Unit"), a]),
+                19..21 => Type::new("Shared", [self.any_of_class('E')]),
                 _ => Type::new("Fn", [a, b]),
             };
             self.palette.insert(self.random.below(self.palette.len() + 1), ty);

@@ -6,11 +6,12 @@ use std::sync::LazyLock;
 use crate::generated::code::{Node, descendants, parse};
 use crate::generated::types::Type;
 
-const FILES: [&str; 4] = [
+const FILES: [&str; 5] = [
     include_str!("grammar/core.txt"),
     include_str!("grammar/patterns.txt"),
     include_str!("grammar/exits.txt"),
     include_str!("grammar/words.txt"),
+    include_str!("grammar/cells.txt"),
 ];
 
 /// The kinds of hole that take a share of a rule's size.

@@ -22,6 +22,8 @@ impl Generator {
             'H' if ty.is_parameter() => is_bound_by("Comparable"),
             'H' => self.is_printable(ty) && self.all_parts(ty, |part| self.is_of_class('H', part)),
             'P' => self.is_printable(ty),
+            'E' if ty.name == "Fn" || ty.name == "Row" || ty.is_parameter() => self.is_printable(ty),
+            'E' => self.all_parts(ty, |part| self.is_of_class('E', part)),
             'S' => matches!(shape(), Some(Shape::Struct(_))),
             'D' => matches!(shape(), Some(Shape::Union(_))),
             'C' => {
@@ -38,7 +40,7 @@ impl Generator {
     /// Such a type has `==` too.
     pub(super) fn is_printable(&self, ty: &Type) -> bool {
         match ty.name.as_str() {
-            "Fn" | "Row" => false,
+            "Fn" | "Row" | "Shared" | "Weak" => false,
             _ if ty.is_parameter() => ty.bound().is_some_and(|bound| self.program.trait_of(bound).is_none()),
             _ => self.all_parts(ty, |part| self.is_printable(part)),
         }

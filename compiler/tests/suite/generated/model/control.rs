@@ -177,7 +177,7 @@ impl<'p> Machine<'p> {
         self.give(whole)
     }
 
-    fn updated(&mut self, mut whole: Value<'p>, place: &Value<'p>, block: &Value<'p>) -> Step<Value<'p>> {
+    pub(super) fn updated(&mut self, mut whole: Value<'p>, place: &Value<'p>, block: &Value<'p>) -> Step<Value<'p>> {
         let (index, parts) = match (&mut whole, place) {
             (Value::Struct(_, fields), &Value::Field(index)) if index < fields.len() => (index, fields),
             (Value::Array(items), &Value::Integer(index, _)) => (checked_index(index, items.len())?, items),

@@ -3,6 +3,7 @@
 //! It shares nothing with the compiler or the library. Values carry their types, and every change makes a copy.
 
 mod calls;
+mod cells;
 mod control;
 mod names;
 mod numbers;
@@ -118,6 +119,7 @@ impl<'p> Machine<'p> {
             });
         }
         let is_known = self.shuffle(word)?
+            || self.use_cell(word)?
             || self.use_option(word)?
             || self.control(word)?
             || self.use_table(word)?

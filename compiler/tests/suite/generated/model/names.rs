@@ -21,6 +21,7 @@ impl<'p> Machine<'p> {
     pub(super) fn field(&self, owner: &Value<'p>, index: usize) -> Step<Value<'p>> {
         match owner {
             Value::Struct(_, fields) if index < fields.len() => Ok(fields[index].clone()),
+            Value::Cell(cell) => self.field(&cell.borrow().read()?, index),
             _ => Err(self.faulty()),
         }
     }

@@ -163,7 +163,7 @@ impl<'p> Machine<'p> {
         Ok(())
     }
 
-    fn with_field(&self, owner: Value<'p>, index: usize, value: Value<'p>) -> Step<Value<'p>> {
+    pub(super) fn with_field(&self, owner: Value<'p>, index: usize, value: Value<'p>) -> Step<Value<'p>> {
         match owner {
             Value::Struct(name, mut fields) if index < fields.len() => {
                 Rc::make_mut(&mut fields)[index] = value;

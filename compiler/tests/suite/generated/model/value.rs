@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use rpds::List;
 
+use super::cells::Contents;
 use crate::generated::code::Node;
 use crate::generated::types::{Integer, Type};
 
@@ -29,6 +30,7 @@ pub(super) enum Value<'p> {
     /// The position of a field, as [`field_index`] gives it.
     Field(usize),
     Pointer(Rc<RefCell<Value<'p>>>),
+    Cell(Rc<RefCell<Contents<'p>>>),
     /// What a parameter of a generic function stands for.
     Type(Rc<Type>),
     /// A block, or a lambda that is never left early.
@@ -128,6 +130,7 @@ impl PartialOrd for Value<'_> {
             (Value::Text(a), Value::Text(b)) => a.partial_cmp(b),
             (Value::Array(a), Value::Array(b)) | (Value::Struct(_, a), Value::Struct(_, b)) => a.partial_cmp(b),
             (Value::Variant(left, a), Value::Variant(right, b)) if left == right => a.partial_cmp(b),
+            (Value::Cell(a), Value::Cell(b)) => Rc::ptr_eq(a, b).then_some(Ordering::Equal),
             // These have no order, and are equal whatever the order of their entries.
             (Value::Set(a), Value::Set(b)) => {
                 (a.len() == b.len() && a.iter().all(|member| b.contains(member))).then_some(Ordering::Equal)
@@ -169,7 +172,12 @@ impl Display for Value<'_> {
                 write!(f, "{{{}}}", entries.collect::<Vec<_>>().join(", "))
             }
             Value::Set(members) => write!(f, "{{{}}}", spaced(members)),
-            Value::Field(_) | Value::Pointer(_) | Value::Type(_) | Value::Code(..) | Value::Lambda(..) => {
+            Value::Field(_)
+            | Value::Pointer(_)
+            | Value::Cell(_)
+            | Value::Type(_)
+            | Value::Code(..)
+            | Value::Lambda(..) => {
                 write!(f, "<unprintable>")
             }
         }
