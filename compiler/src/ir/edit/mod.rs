@@ -3,6 +3,7 @@
 //! Once `simplify` has run, the entry block holds only constants and a jump. So a constant can be added there at any
 //! time, and used anywhere.
 
+mod edges;
 mod ssa;
 mod substitution;
 
