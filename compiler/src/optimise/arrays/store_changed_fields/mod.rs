@@ -13,16 +13,14 @@
 
 mod plan;
 
-use std::mem;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::element_loop::Analyses;
 use crate::ir::analysis::{Context, Expressions, Uses};
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Edge, Function, Inst, Op, Pass, Run, Values};
-use plan::{EdgeId, Move};
+use crate::ir::{BlockId, Function, Inst, Op, Pass, Run};
+use plan::Move;
 
 pub(crate) static PASS: Pass = Pass {
     name: "store-changed-fields",
@@ -54,8 +52,9 @@ fn run(function: &mut Function, context: &Context) -> bool {
         function.block_mut(*block).insts.insert(0, read.clone());
     }
     let mut landings = FxHashMap::default();
-    for (edge, store) in moves.into_iter().flat_map(|found| found.stores) {
-        let landing = *landings.entry(edge).or_insert_with(|| split_edge(function, edge));
+    for ((from, index), store) in moves.into_iter().flat_map(|found| found.stores) {
+        let split = || function.split_edges(from, |other, _| other == index)[0];
+        let landing = *landings.entry((from, index)).or_insert_with(split);
         function.block_mut(landing).insts.push(store);
     }
     restore_ssa(function);
@@ -72,14 +71,4 @@ fn candidates<'f>(function: &'f Function, context: &Context) -> Vec<(BlockId, &'
         sets.retain(|(_, set)| params.contains(&set.args[2]));
     }
     sets
-}
-
-/// Leads an edge through a new block, which it gives.
-fn split_edge(function: &mut Function, (from, number): EdgeId) -> BlockId {
-    let mut terminator = mem::take(&mut function.block_mut(from).terminator);
-    let edge = terminator.edges_mut().nth(number).expect("the plan found it");
-    let landing = function.add_forwarder(Values::new(), edge.clone());
-    *edge = Edge::new(landing, &[]);
-    function.block_mut(from).terminator = terminator;
-    landing
 }

@@ -68,7 +68,12 @@ impl Move {
         };
         let old_users = uses.of(function, array).filter(|(_, inst)| inst.is_none_or(needs_old));
         let needed = live_in(nest, array, old_users.map(|(at, _)| at));
-        (held.get(&end) == Some(&set.args[2]) && !joins.keys().any(|join| needed.contains(join))).then_some(())?;
+        // An edge's arguments are passed after the store that it gains.
+        let passes_old = |&((from, index), _): &(EdgeId, Value)| {
+            function.block(from).terminator.edges().nth(index).is_some_and(|edge| edge.args.contains(&array))
+        };
+        let is_old_needed = joins.keys().any(|join| needed.contains(join)) || stored.iter().any(passes_old);
+        (held.get(&end) == Some(&set.args[2]) && !is_old_needed).then_some(())?;
 
         let can_read_again = |at: &BlockId| {
             *at != start
