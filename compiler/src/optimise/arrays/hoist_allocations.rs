@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::analysis::{Context, Expression, Expressions};
 use crate::ir::edit::{Substitution, restore_ssa};
 use crate::ir::loops::{LoopId, LoopNest};
-use crate::ir::{Block, BlockId, Edge, Function, Inst, Op, Pass, Run, Terminator, Type, Value};
+use crate::ir::{Block, BlockId, Function, Inst, Op, Pass, Run, Type, Value};
 
 pub(crate) static PASS: Pass = Pass {
     name: "hoist-allocations",
@@ -99,7 +99,7 @@ fn find_webs(function: &Function, expressions: &Expressions, is_plain: impl Fn(T
                 _ => unfit.extend(&inst.results),
             }
             let only_reads = match inst.op {
-                Op::ArrayGet(_) | Op::ArrayLength => true,
+                Op::ArrayGet(_) | Op::ArrayLength | Op::ArrayExtend => true,
                 Op::Call(_) => !inst.results.iter().any(|&result| function.type_of(result).is_counted()),
                 _ => block.is_dead_end(),
             };
@@ -163,9 +163,11 @@ fn use_buffers(function: &mut Function, expressions: &Expressions, buffers: &FxH
         let starting = pairs.filter(|&(_, (_, &arg))| is_empty_constant(expressions, arg));
         let starting: Vec<_> = starting.filter_map(|(at, (param, _))| Some((at, *buffers.get(param)?))).collect();
         if !starting.is_empty() {
-            let landing = function.new_block();
-            starting.into_iter().for_each(|(at, buffer)| edge.args[at] = emptied(function, landing, buffer));
-            function.block_mut(landing).terminator = Terminator::Jump(mem::replace(edge, Edge::new(landing, &[])));
+            let landing = function.split_edge(edge);
+            for (at, buffer) in starting {
+                let array = emptied(function, landing, buffer);
+                function.block_mut(landing).terminator.edges_mut().for_each(|onward| onward.args[at] = array);
+            }
         }
     }
     function.block_mut(id).terminator = terminator;

@@ -18,7 +18,7 @@ use super::version_chain::VersionChain;
 use crate::ir::analysis::{Context, Uses};
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::{LoopId, LoopNest};
-use crate::ir::{BlockId, Comparison, Edge, Function, Inst, Op, Pass, Position, Run, Value, Values};
+use crate::ir::{BlockId, Comparison, Function, Inst, Op, Pass, Position, Run, Value, Values};
 use crate::optimise::loops::guards::{Guards, is_worth_copying};
 
 pub(crate) static PASS: Pass = Pass {
@@ -131,14 +131,11 @@ impl Plan {
             insts.into_iter().for_each(|inst| self.rewrite(inst, row, &others, &mut function.block_mut(block).insts));
         }
         for &(block, target, latest) in &self.exits {
-            let mut terminator = mem::take(&mut function.block_mut(copies[&block]).terminator);
-            for edge in terminator.edges_mut().filter(|edge| edge.target == target) {
-                *edge = Edge::new(function.add_forwarder(Values::new(), edge.clone()), &[]);
+            for landing in function.split_edges(copies[&block], |_, edge| edge.target == target) {
                 let put_back =
                     Inst::new(Op::ArraySet(self.field), &[latest, self.index, row], &[latest], Position::default());
-                function.block_mut(edge.target).insts.push(put_back);
+                function.block_mut(landing).insts.push(put_back);
             }
-            function.block_mut(copies[&block]).terminator = terminator;
         }
     }
 

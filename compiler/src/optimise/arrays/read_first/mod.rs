@@ -24,12 +24,10 @@ mod sink;
 mod undo;
 mod untake;
 
-use std::mem;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::analysis::{Context, Points};
-use crate::ir::{Edge, Function, Inst, Op, Pass, RecordId, Run, Value, Values};
+use crate::ir::{Function, Inst, Op, Pass, RecordId, Run, Value};
 
 pub(crate) static PASS: Pass = Pass {
     name: "read-first",
@@ -102,11 +100,7 @@ fn split_edges(function: &mut Function, points: &Points, _: &Context) -> bool {
         if edges.clone().count() < 2 || !edges.flat_map(|edge| &edge.args).any(|arg| contested.contains(arg)) {
             continue;
         }
-        let mut terminator = mem::take(&mut function.block_mut(id).terminator);
-        for edge in terminator.edges_mut().filter(|edge| !edge.args.is_empty()) {
-            *edge = Edge::new(function.add_forwarder(Values::new(), edge.clone()), &[]);
-        }
-        function.block_mut(id).terminator = terminator;
+        function.split_edges(id, |_, edge| !edge.args.is_empty());
         changed = true;
     }
     changed
