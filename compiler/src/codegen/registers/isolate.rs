@@ -6,11 +6,11 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
-use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData, Opcode, Value, types};
+use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData, MemFlagsData, Opcode, Value, types};
 use cranelift_codegen::isa::CallConv;
 use rustc_hash::FxHashMap;
 
-use super::{Loop, def_block, destinations, split_edge};
+use super::{Loop, def_block, destinations, edges};
 
 /// A loop that uses more values from outside than this has to keep some in memory anyway.
 const MOST_COPIES: usize = 24;
@@ -124,7 +124,7 @@ fn copy_on_leaving(function: &mut Function, cfg: &ControlFlowGraph, dominators: 
                 own.push(target);
             }
             if !function.dfg.block_params(target).is_empty() {
-                let jump = split_edge(function, branch, target);
+                let jump = edges::split(function, branch, target);
                 copy_arguments(function, jump, target);
             }
         }
@@ -167,7 +167,12 @@ fn copy(function: &mut Function, value: Value, before: Inst) -> Value {
     let mut cursor = FuncCursor::new(function).at_inst(before);
     match ty {
         _ if matches!(opcode, Some(Opcode::Iconst | Opcode::F32const | Opcode::F64const)) => value,
-        types::I32 | types::I64 => cursor.ins().imul_imm_u(value, 1),
+        types::I32 | types::I64 => {
+            // This becomes one `lea`. The casts take no code, and keep the sum from being folded into its neighbours.
+            let value = if opcode.is_some() { cursor.ins().bitcast(ty, MemFlagsData::new(), value) } else { value };
+            let sum = cursor.ins().iadd_imm_u(value, 0);
+            cursor.ins().bitcast(ty, MemFlagsData::new(), sum)
+        }
         types::F32 | types::F64 => cursor.ins().bor(value, value),
         // Any other vector may be part of a pattern that instruction selection looks for.
         _ if opcode == Some(Opcode::Splat) => cursor.ins().bor(value, value),

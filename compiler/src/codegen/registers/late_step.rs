@@ -6,7 +6,7 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, InstructionData, Opcode, Value};
 
-use super::{Latch, Loop};
+use super::{Latch, Loop, constant};
 
 pub(super) fn run(function: &mut Function, found: &Loop, Latch { branch, back }: Latch) {
     for (index, counter) in function.dfg.block_params(found.header).to_vec().into_iter().enumerate() {
@@ -17,7 +17,7 @@ pub(super) fn run(function: &mut Function, found: &Loop, Latch { branch, back }:
             && let Some((step, InstructionData::Binary { opcode: opcode @ (Opcode::Iadd | Opcode::Isub), args })) =
                 made_by(early)
             && args[0] == counter
-            && (is_constant(function, args[1]) || !found.defines(function, args[1]))
+            && (constant(function, args[1]).is_some() || !found.defines(function, args[1]))
             && is_used_between(function, found, counter, step, branch)
         {
             let test = made_by(dfg.inst_args(branch)[0]).map(|(_, test)| test);
@@ -35,10 +35,6 @@ pub(super) fn run(function: &mut Function, found: &Loop, Latch { branch, back }:
             function.dfg.map_inst_values(branch, renew);
         }
     }
-}
-
-fn is_constant(function: &Function, value: Value) -> bool {
-    function.dfg.value_def(value).inst().is_some_and(|inst| function.dfg.insts[inst].opcode() == Opcode::Iconst)
 }
 
 fn is_used_between(function: &Function, found: &Loop, value: Value, first: Inst, last: Inst) -> bool {

@@ -3,27 +3,31 @@
 //! That optimiser would undo them, and the IR before it cannot express them.
 
 mod compare_loads;
+mod edges;
 mod exit_test;
 mod isolate;
 mod late_step;
+mod multiply;
 mod operand_order;
+mod recomputed;
 
 use cranelift_codegen::Context;
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
-use cranelift_codegen::ir::{Block, BlockArg, BlockCall, Function, Inst, InstBuilder, Opcode, Value, ValueDef};
+use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, InstructionData, Opcode, Value, ValueDef};
 use cranelift_codegen::loop_analysis::{self, LoopAnalysis};
 
 pub(super) use compare_loads::separate_compared_loads;
 
-/// An innermost loop with one way in.
+/// A loop with one way in.
 struct Loop<'a> {
     id: loop_analysis::Loop,
     analysis: &'a LoopAnalysis,
     header: Block,
+    /// Those that are in no inner loop.
     blocks: Vec<Block>,
+    is_innermost: bool,
     /// The branch that leads to the header from outside.
     entry: Inst,
 }
@@ -31,44 +35,30 @@ struct Loop<'a> {
 /// `is_short_of_registers` is for a processor with few, most of which a call overwrites.
 pub(super) fn improve_loops(context: &mut Context, is_short_of_registers: bool) {
     context.compute_loop_analysis();
-    if add_preheaders(context) {
+    if edges::split_branches(context) {
         context.flowgraph();
         context.compute_loop_analysis();
     }
     let Context { func, cfg, domtree, loop_analysis, .. } = context;
-    let loops = innermost_loops(func, cfg, domtree, loop_analysis);
+    let mut loops = find_loops(func, cfg, domtree, loop_analysis);
+    recomputed::merge(func, domtree, &loops);
     for found in &loops {
         if let Some(latch) = found.latch(func) {
             exit_test::move_after_step(func, found, latch);
-            exit_test::hoist_limit(func, found, latch);
             late_step::run(func, found, latch);
             operand_order::run(func, found, latch);
         }
     }
+    loops.retain(|found| found.is_innermost);
     if is_short_of_registers && !loops.is_empty() {
+        loops.iter().for_each(|found| multiply::run(func, found));
         isolate::run(func, cfg, domtree, &loops);
         isolate::copy_rare_arguments(func);
         context.flowgraph();
     }
 }
 
-/// Makes sure that a loop is entered by a jump, before which there is room for work that only the loop needs.
-fn add_preheaders(context: &mut Context) -> bool {
-    let Context { func, cfg, loop_analysis, .. } = context;
-    let mut any = false;
-    for id in loop_analysis.loops() {
-        let header = loop_analysis.loop_header(id);
-        for from in cfg.pred_iter(header).filter(|from| !loop_analysis.is_in_loop(from.block, id)) {
-            if func.dfg.insts[from.inst].opcode() == Opcode::Brif {
-                split_edge(func, from.inst, header);
-                any = true;
-            }
-        }
-    }
-    any
-}
-
-fn innermost_loops<'a>(
+fn find_loops<'a>(
     function: &Function,
     cfg: &ControlFlowGraph,
     dominators: &DominatorTree,
@@ -78,13 +68,14 @@ fn innermost_loops<'a>(
     for &block in dominators.cfg_rpo() {
         analysis.innermost_loop(block).into_iter().for_each(|id| blocks[id].push(block));
     }
-    analysis.loops().filter_map(|id| analysis.loop_parent(id)).for_each(|outer| blocks[outer].clear());
+    let mut is_outer = SecondaryMap::<_, bool>::new();
+    analysis.loops().filter_map(|id| analysis.loop_parent(id)).for_each(|outer| is_outer[outer] = true);
     let describe = |id| {
         let (header, blocks) = (analysis.loop_header(id), std::mem::take(&mut blocks[id]));
         let mut entries = cfg.pred_iter(header).filter(|from| !analysis.is_in_loop(from.block, id));
-        let entry = entries.next().filter(|_| entries.next().is_none() && !blocks.is_empty())?.inst;
+        let entry = entries.next().filter(|_| entries.next().is_none())?.inst;
         let is_usual = !function.layout.is_cold(header) && function.dfg.insts[entry].opcode() == Opcode::Jump;
-        is_usual.then_some(Loop { id, analysis, header, blocks, entry })
+        is_usual.then_some(Loop { id, analysis, header, blocks, is_innermost: !is_outer[id], entry })
     };
     analysis.loops().filter_map(describe).collect()
 }
@@ -106,7 +97,7 @@ impl Loop<'_> {
     }
 
     fn contains(&self, block: Block) -> bool {
-        self.analysis.innermost_loop(block) == Some(self.id)
+        self.analysis.is_in_loop(block, self.id)
     }
 
     fn defines(&self, function: &Function, value: Value) -> bool {
@@ -126,17 +117,10 @@ fn destinations(function: &Function, branch: Inst) -> &[BlockCall] {
     function.dfg.insts[branch].branch_destination(&function.dfg.jump_tables, &function.dfg.exception_tables)
 }
 
-/// Leads an edge of a branch through a new block, and gives that block's jump.
-fn split_edge(function: &mut Function, branch: Inst, target: Block) -> Inst {
-    let pool = &function.dfg.value_lists;
-    let index =
-        destinations(function, branch).iter().position(|call| call.block(pool) == target).expect("it is a successor");
-    let args: Vec<BlockArg> = destinations(function, branch)[index].args(pool).collect();
-    let forwarder = function.dfg.make_block();
-    function.layout.insert_block(forwarder, target);
-    let jump = FuncCursor::new(function).at_bottom(forwarder).ins().jump(target, &args);
-    let call = function.dfg.block_call(forwarder, &[]);
-    let dfg = &mut function.dfg;
-    dfg.insts[branch].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables)[index] = call;
-    jump
+/// The bits of a value, if it is an integer constant.
+fn constant(function: &Function, value: Value) -> Option<i64> {
+    match function.dfg.insts[function.dfg.value_def(value).inst()?] {
+        InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits()),
+        _ => None,
+    }
 }

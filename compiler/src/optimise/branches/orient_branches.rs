@@ -15,7 +15,7 @@ use std::mem;
 
 use crate::ir::analysis::{Context, Expression, Expressions};
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Edge, Function, Op, Pass, Run, Terminator, Type, UnaryOp, Values};
+use crate::ir::{BlockId, Edge, Function, Op, Pass, Run, Terminator, Type, UnaryOp};
 use crate::optimise::simplify::remove_dead_code;
 
 pub(crate) static PASS: Pass = Pass {
@@ -33,7 +33,7 @@ fn run(function: &mut Function, _: &Context) -> bool {
     }
     let nest = LoopNest::new(function);
     let LoopNest { cfg, loops, .. } = &nest;
-    let (mut changed, mut skipping) = (false, Vec::new());
+    let mut changed = false;
     let expressions = Expressions::new(function);
     for &id in &cfg.order {
         let Terminator::Branch { condition, ref then, ref otherwise } = function.block(id).terminator else { continue };
@@ -53,10 +53,6 @@ fn run(function: &mut Function, _: &Context) -> bool {
             [false, false] => (likelihood(then.target), !skips[0]) > (likelihood(otherwise.target), !skips[1]),
             [then_repeats, _] => !then_repeats,
         };
-        // Cranelift would put the moves for the arguments right after the branch, for the other way to jump over.
-        if skips[usize::from(should_swap)] && !skips[usize::from(!should_swap)] {
-            skipping.push(id);
-        }
         if should_swap {
             let opposite = match expressions.of(condition) {
                 Expression::Compare(comparison, a, b) if !function.type_of(a).is_float() => {
@@ -71,18 +67,8 @@ fn run(function: &mut Function, _: &Context) -> bool {
             changed = true;
         }
     }
-    for &id in &skipping {
-        let mut terminator = mem::take(&mut function.block_mut(id).terminator);
-        if let Terminator::Branch { then, .. } = &mut terminator {
-            *then = Edge::new(function.add_forwarder(Values::new(), then.clone()), &[]);
-        }
-        function.block_mut(id).terminator = terminator;
-    }
-    if !skipping.is_empty() {
-        function.sort_blocks();
-    }
     remove_dead_code(function);
-    changed || !skipping.is_empty()
+    changed
 }
 
 /// Whether an edge passes values to a join in the same loop that several branches lead straight to.
