@@ -2,7 +2,7 @@
 //!
 //! A push becomes a test for room and plain stores, and a truncation of numbers becomes nothing. The length in memory
 //! is then *stale*, and is stored only before something else may look at the array. `room` does away with the test in
-//! a loop that is known to push so many times.
+//! a loop that is known to push so many times, and `speculate` with a branch round a push.
 //!
 //! Needs: placed counts. It runs last, since no other pass knows of stale lengths.
 //! Proves: an array is stale only from a change, when it has no other reference, until an instruction that may make one.
@@ -17,6 +17,7 @@
 mod counted_loop;
 mod plan;
 mod room;
+mod speculate;
 
 use std::mem;
 
@@ -46,6 +47,7 @@ fn run(function: &mut Function, context: &Context) -> bool {
     let mut tracker = Tracker { function, context, nest: &nest, plan, substitution, lengths, stale };
     nest.cfg.order.iter().for_each(|&block| tracker.rewrite_block(block));
     tracker.substitution.apply(function);
+    speculate::run(function, &nest);
     true
 }
 
@@ -134,20 +136,25 @@ impl Tracker<'_> {
     }
 
     fn rewrite_edge(&mut self, block: BlockId, edge: &mut Edge, is_jump: bool) {
-        let mut stores = Vec::new();
+        let is_forward = self.nest.cfg.rank(edge.target) > self.nest.cfg.rank(block);
+        let mut work = Vec::new();
         for (index, array) in edge.args.clone().into_iter().enumerate() {
             let param = self.function.block(edge.target).params[index];
-            if self.plan.carried.contains(&param) {
+            if self.plan.carried.contains(&param) && is_forward && !self.lengths.contains_key(&array) {
+                let length = self.function.new_value(Type::I64);
+                work.push(Inst::new(Op::ArrayLength, &[array], &[length], Default::default()));
+                edge.args.push(length);
+            } else if self.plan.carried.contains(&param) {
                 edge.args.push(self.length(block, array));
             } else if !self.plan.room.counters.contains_key(&param) && self.may_be_stale(block, array) {
-                stores.push(self.storing(array));
+                work.push(self.storing(array));
             }
         }
-        if !stores.is_empty() && !is_jump {
-            *edge = Edge::new(self.function.add_forwarder(Values::new(), edge.clone()), &[]);
-            self.function.block_mut(edge.target).insts = stores;
+        if !work.is_empty() && !is_jump {
+            let landing = self.function.split_edge(edge);
+            self.function.block_mut(landing).insts = work;
         } else {
-            self.function.block_mut(block).insts.extend(stores);
+            self.function.block_mut(block).insts.extend(work);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Makes a `map` from an array to another of its type change the first, when nothing uses that afterwards.
 //!
-//! Then no array is allocated, and a field that keeps its value is not even stored.
+//! Then no array is allocated, and a field that keeps its value is not even stored. [`filter`] does the same for a `filter`.
 //!
 //! Needs: simplified loops that are not yet rotated. A loop without branches over single numbers is left to
 //! `reuse-arrays`.
@@ -12,17 +12,22 @@
 //! loop i: b = ArrayPush b (f (ArrayGet a i))    loop i: b = ArraySet b i (f (ArrayGet b i))
 //! ```
 
+mod filter;
+
 use std::mem;
+
+use rustc_hash::FxHashSet;
 
 use super::element_loop::{Analyses, FillingLoop};
 use super::live_range::live_in;
 use crate::ir::analysis::{Context, Expression, length_origins};
 use crate::ir::edit::Substitution;
 use crate::ir::{BlockId, Function, Inst, Op, Pass, Run, Terminator, Value};
+use filter::Filter;
 
 pub(crate) static PASS: Pass = Pass {
     name: "map-in-place",
-    summary: "makes a map change its operand, when nothing uses that afterwards",
+    summary: "makes a map or a filter change its operand, when nothing uses that afterwards",
     run: Run::OnFunction(run),
 };
 
@@ -49,8 +54,23 @@ fn run(function: &mut Function, context: &Context) -> bool {
     let filling = analyses.nest.loops.ids().filter_map(|id| analyses.filling_loop(id));
     let mut origins = length_origins(analyses.function);
     let plans: Vec<_> = filling.filter_map(|filling| Plan::new(&analyses, &mut origins, &filling)).collect();
+    let shared = likely_shared(analyses.function, &plans);
+    let filter = |id| Filter::new(&analyses, &mut origins, |array| shared.contains(&array), id);
+    let filters: Vec<_> = analyses.nest.loops.ids().filter_map(filter).collect();
     plans.iter().for_each(|plan| plan.carry_out(function));
-    !plans.is_empty()
+    if !filters.is_empty() {
+        filter::carry_out(function, &filters);
+    }
+    !plans.is_empty() || !filters.is_empty()
+}
+
+/// The arrays that a caller, a container or a constant probably still holds.
+fn likely_shared(function: &Function, plans: &[Plan]) -> FxHashSet<Value> {
+    let held = function.insts().filter(|inst| inst.op.gives_alias() || inst.is_immortal() || inst.op == Op::ArraySlice);
+    let values = held.map(|inst| inst.results[0]).chain(function.params().iter().copied());
+    let mut arrays: FxHashSet<_> = values.filter(|&value| function.type_of(value).is_counted()).collect();
+    plans.iter().flat_map(|plan| &plan.taken).for_each(|taken| _ = arrays.remove(taken));
+    arrays
 }
 
 impl Plan {
