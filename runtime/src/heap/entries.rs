@@ -4,7 +4,7 @@ use core::mem::MaybeUninit;
 use core::ptr::{self, NonNull};
 use core::slice;
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, grown_capacity};
 use super::{Array, Borrowed, Text, allocator};
 use crate::abi::layout::{ClosureHeader, ElementType, LARGEST_SMALL_BLOCK, StringHeader};
 use crate::global::Global;
@@ -55,6 +55,21 @@ entries! {
     World unsafe fn grow_array(array: Buffer, extra: usize, stride: usize, site: i64) -> Buffer {
         // SAFETY: the caller's promise.
         unsafe { array.grow(extra, stride, site) }
+    }
+
+    /// As `grow_array`, for an array that lies in a function's frame.
+    ///
+    /// # Safety
+    /// The same.
+    World unsafe fn outgrow_frame(array: Buffer, extra: usize, stride: usize, site: i64) -> Buffer {
+        // SAFETY: the caller's promise. The new array has room for the elements, which hold no references.
+        unsafe {
+            let length = array.header().length;
+            let moved = Buffer::allocate(grown_capacity(length, array.header().capacity, extra), stride, site);
+            moved.elements().copy_from_nonoverlapping(array.elements(), length * stride);
+            moved.header().length = length;
+            moved
+        }
     }
 
     /// Trades a reference to an array for a unique one with the same elements.
