@@ -21,7 +21,6 @@ use std::path::Path;
 
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
-use rustc_hash::FxHashSet;
 
 pub(crate) use jit::{
     CFunction, Callable, Jit, exit_stand_ins, find_c_functions_with, interrupt, resume, set_last_report,
@@ -29,7 +28,8 @@ pub(crate) use jit::{
 pub(crate) use lower::cell_bytes;
 pub(crate) use object::{address_table, assembly, clif, object, thread_local};
 
-use crate::ir::{Function, HeapId, Op, Program};
+use crate::ir::{HeapId, Program};
+use crate::ownership::slices::Slices;
 use crate::passes::Level;
 
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +64,7 @@ struct Unit<'a> {
     level: Level,
     /// Whether a linker will put every symbol within reach of a relative address.
     is_linked: bool,
-    /// The types of the arrays that the program slices.
-    sliced: &'a FxHashSet<HeapId>,
+    sliced: &'a Slices,
     keeps_lines: bool,
     listing: Option<Listing>,
 }
@@ -73,16 +72,8 @@ struct Unit<'a> {
 impl Unit<'_> {
     /// Whether an array of this type may have a skew, or be a view. In this process, other code may have made it.
     fn may_be_sliced(self, heap: HeapId) -> bool {
-        !self.is_linked || self.sliced.contains(&heap)
+        !self.is_linked || self.sliced.has_type(heap)
     }
-}
-
-fn sliced_types(program: &Program) -> FxHashSet<HeapId> {
-    let in_function = |function: &Function| {
-        let slices = function.insts().filter(|inst| inst.op == Op::ArraySlice);
-        slices.map(|inst| layout::heap_of(function.type_of(inst.args[0]))).collect::<Vec<_>>()
-    };
-    program.functions.values().flat_map(in_function).collect()
 }
 
 /// A text to keep of each routine.

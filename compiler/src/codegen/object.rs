@@ -6,15 +6,16 @@ use cranelift_object::{ObjectBuilder, ObjectModule};
 
 use super::define::Definer;
 use super::symbol::{Routine, Symbol};
-use super::{Error, Listing, Options, Unit, debug, isa, sliced_types};
+use super::{Error, Listing, Options, Unit, debug, isa};
 use crate::ir::Program;
+use crate::ownership::slices::Slices;
 use crate::passes::Level;
 
 /// An object file that defines C's `main`, and needs the runtime and libc.
 pub(crate) fn object(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
     let isa = isa::for_object(options)?;
     let keeps_lines = options.debug_folder.is_some();
-    let sliced = &sliced_types(program);
+    let sliced = &Slices::new(program);
     let unit = Unit { program, isa: &*isa, level: options.level, is_linked: true, sliced, keeps_lines, listing: None };
     let mut module = new_module(&isa)?;
     let mut definer = Definer::new(&mut module, unit);
@@ -77,7 +78,7 @@ fn new_data_module(triple: &str) -> Result<ObjectModule, Error> {
 
 fn list(program: &Program, options: &Options, listing: Listing) -> Result<String, Error> {
     let isa = isa::for_object(options)?;
-    let sliced = &sliced_types(program);
+    let sliced = &Slices::new(program);
     let unit = Unit {
         program,
         isa: &*isa,

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use stackc_runtime::abi::layout::short_room;
 use stackc_runtime::abi::site;
 
+use super::storage::Operands;
 use super::{Lowered, convention};
 use crate::codegen::Unit;
 use crate::codegen::symbol::{Static, Symbol};
@@ -24,8 +25,7 @@ pub(super) struct Emitter<'a> {
     pub(super) unit: Unit<'a>,
     /// Where the results of any call arrive that do not fit registers.
     pub(super) return_area: Option<clif::StackSlot>,
-    /// An array that the current instruction works on, and its storage.
-    pub(super) known_storage: Option<(Value, Value)>,
+    pub(super) operands: Operands,
     /// The addresses of static strings that are short.
     pub(super) short_literals: FxHashSet<Value>,
     symbols: IndexSet<Symbol, FxBuildHasher>,
@@ -57,7 +57,7 @@ impl<'a> Emitter<'a> {
             builder,
             unit,
             return_area: None,
-            known_storage: None,
+            operands: Operands::default(),
             short_literals: FxHashSet::default(),
             symbols: IndexSet::default(),
             callees: FxHashMap::default(),
