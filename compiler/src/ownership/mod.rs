@@ -17,4 +17,5 @@ pub(crate) mod pair_takes;
 pub(crate) mod place_counts;
 pub(crate) mod reuse_arrays;
 pub(crate) mod reuse_boxes;
+pub(crate) mod slices;
 pub(crate) mod track_lengths;

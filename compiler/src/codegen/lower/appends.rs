@@ -1,7 +1,7 @@
 //! The usual cases of adding a char to a string, without a call.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, Opcode, Value, types};
 use stackc_runtime::abi::layout::{StringHeader, StringSize};
 
 use super::emitter::{Emitter, Values, WORD};
@@ -17,8 +17,7 @@ impl Emitter<'_> {
         let (shared, other) = (self.new_cold_block(), self.new_cold_block());
         let (results, store_params) = if gives_cache { (4, 4) } else { (1, 3) };
         let (store, done) = (self.new_block(&[WORD; 4][..store_params]), self.new_block(&[WORD; 4][..results]));
-        let is_wide = self.is_wide(code);
-        self.leave_if(is_wide, other);
+        self.leave_if_wide(code, other);
         let is_shared = self.compare_count_with_one(IntCC::NotEqual, string);
         self.leave_if(is_shared, shared);
         let (size, [length, capacity, skew]) = (self.string_size(string), self.extent(string));
@@ -53,8 +52,7 @@ impl Emitter<'_> {
 
     pub(super) fn append_with_cache(&mut self, string: Value, code: Value, [size, limit, bias]: [Value; 3]) -> Values {
         let (miss, done) = (self.new_cold_block(), self.new_block(&[WORD; 4]));
-        let is_wide = self.is_wide(code);
-        self.leave_if(is_wide, miss);
+        self.leave_if_wide(code, miss);
         let is_full = self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, size, limit);
         self.leave_if(is_full, miss);
         let base = self.ins().iadd(bias, size);
@@ -66,8 +64,21 @@ impl Emitter<'_> {
         self.enter(done)
     }
 
-    fn is_wide(&mut self, code: Value) -> Value {
-        self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, code, 0x7F)
+    fn leave_if_wide(&mut self, code: Value, target: Block) {
+        if !self.is_narrow(code) {
+            let is_wide = self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, code, 0x7F);
+            self.leave_if(is_wide, target);
+        }
+    }
+
+    /// Whether a code is plainly ASCII, as a literal or a byte of ASCII text is.
+    fn is_narrow(&self, code: Value) -> bool {
+        let (dfg, is_small) = (&self.builder.func.dfg, |value| self.known(value).is_some_and(|known| known <= 0x7F));
+        match dfg.value_def(code).inst().map(|inst| dfg.insts[inst]) {
+            Some(InstructionData::Unary { opcode: Opcode::Uextend | Opcode::Ireduce, arg }) => self.is_narrow(arg),
+            Some(InstructionData::Binary { opcode: Opcode::Band, args: [_, mask] }) => is_small(mask),
+            _ => is_small(code),
+        }
     }
 
     /// Gives the string's new size.

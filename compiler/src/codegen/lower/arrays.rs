@@ -85,7 +85,15 @@ impl Emitter<'_> {
 
     pub(super) fn grow(&mut self, array: Value, heap: HeapId, extra: Value) -> Value {
         let args = [array, extra, self.stride(heap), self.site()];
-        self.call_runtime_rarely("grow_array", &args)
+        let Some(slot) = self.operands.slot else { return self.call_runtime_rarely("grow_array", &args) };
+        let (in_frame, done) = (self.new_block(&[]), self.new_block(&[WORD]));
+        self.leave_if_in_frame(array, slot, in_frame);
+        let grown = self.call_runtime_rarely("grow_array", &args);
+        self.jump(done, &[grown]);
+        self.enter(in_frame);
+        let moved = self.call_runtime_rarely("outgrow_frame", &args);
+        self.jump(done, &[moved]);
+        self.enter(done)[0]
     }
 
     pub(super) fn push(&mut self, array: Value, heap: HeapId, fields: &[Value]) -> Value {
@@ -138,7 +146,7 @@ impl Emitter<'_> {
     pub(super) fn require_unique(&mut self, array: Value, heap: HeapId, shared: Block) {
         let is_shared = self.compare_count_with_one(IntCC::NotEqual, array);
         self.leave_if(is_shared, shared);
-        if self.unit.may_be_sliced(heap) {
+        if self.may_be_slice(heap) {
             let capacity = self.capacity(array);
             let is_view = self.ins().icmp_imm_s(IntCC::Equal, capacity, VIEW as i64);
             self.leave_if(is_view, shared);

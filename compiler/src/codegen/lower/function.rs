@@ -5,23 +5,34 @@ use cranelift_entity::SecondaryMap;
 use indexmap::IndexMap;
 
 use super::emitter::{Emitter, Values, block_args, machine_type};
-use super::storage::Hoisted;
+use super::frame_arrays::FrameArrays;
+use super::growth::Capacities;
+use super::storage::{Hoisted, Operands, is_whole};
+use crate::codegen::layout::heap_of;
 use crate::ir::analysis::Cfg;
-use crate::ir::{BlockId, Edge, Function, Inst, Op, Terminator, Value};
+use crate::ir::{BlockId, Edge, Function, FunctionId, Inst, Op, Terminator, Value};
 use crate::passes::Level;
 
 /// `params` are those of the Cranelift function, whose entry block is open.
-pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, params: &[clif::Value]) {
+pub(super) fn lower(emitter: &mut Emitter, id: FunctionId, params: &[clif::Value]) {
+    let function = emitter.unit.program.function(id);
+    let cfg = Cfg::new(function);
     let (own_params, area) = params.split_at(function.params().len());
     let mut body = Body {
-        hoisted: Hoisted::plan(function, emitter.unit),
+        hoisted: Hoisted::plan(id, emitter.unit),
+        capacities: Capacities::plan(emitter, function),
+        frame: match emitter.unit.level {
+            Level::Speed => FrameArrays::plan(emitter, id, &cfg),
+            Level::None => FrameArrays::default(),
+        },
         emitter,
+        id,
         function,
         values: function.per_value(None),
         blocks: function.per_block(None),
         return_area: area.first().copied(),
     };
-    let order = Cfg::new(function).order;
+    let order = cfg.order;
     body.create_blocks(&order[1..]);
     // The entry of an optimised function holds constants, which end up wherever they are used.
     if body.emitter.unit.level == Level::None {
@@ -36,10 +47,13 @@ pub(super) fn lower<'e>(emitter: &mut Emitter<'e>, function: &'e Function, param
 
 struct Body<'a, 'e> {
     emitter: &'a mut Emitter<'e>,
+    id: FunctionId,
     function: &'e Function,
     values: SecondaryMap<Value, Option<clif::Value>>,
     blocks: SecondaryMap<BlockId, Option<clif::Block>>,
     hoisted: Hoisted,
+    capacities: Capacities,
+    frame: FrameArrays,
     /// Where the caller wants the results that do not fit registers.
     return_area: Option<clif::Value>,
 }
@@ -89,13 +103,31 @@ impl Body<'_, '_> {
         for inst in &block.insts {
             self.emitter.set_position(inst.position);
             let args = self.values(&inst.args);
-            self.emitter.known_storage = self.hoisted.storage_for(id, inst).map(|storage| (args[0], storage));
-            let results = self.emitter.instruction(self.function, inst, &args);
+            self.emitter.operands = Operands {
+                storage: self.hoisted.storage_for(id, inst).map(|storage| (args[0], storage)),
+                are_whole: inst.args.iter().all(|&arg| is_whole(self.emitter.unit, self.id, arg)),
+                slot: self.frame.slot_for(inst),
+                capacity: self.capacities.variable_for(inst),
+            };
+            let results = self.instruction(inst, &args);
             self.define(&inst.results, &results);
         }
+        self.emitter.operands = Operands::default();
         let lowered = |value| self.values[value].expect("definitions come before their uses");
         self.hoisted.leave(self.emitter, self.function, id, lowered);
+        self.capacities.leave(self.emitter, id, lowered);
         self.terminate(&block.terminator);
+    }
+
+    fn instruction(&mut self, inst: &Inst, args: &[clif::Value]) -> Values {
+        if let Some(array) = self.frame.start(self.emitter, inst) {
+            Values::from_slice(&[array])
+        } else if let Some(slot) = self.emitter.operands.slot.filter(|_| inst.op == Op::Release) {
+            self.emitter.release_unless_in_frame(args[0], heap_of(self.function.type_of(inst.args[0])), slot);
+            Values::new()
+        } else {
+            self.emitter.instruction(self.function, inst, args)
+        }
     }
 
     fn terminate(&mut self, terminator: &Terminator) {

@@ -15,6 +15,7 @@ mod convention;
 mod elements;
 mod emitter;
 mod entries;
+mod frame_arrays;
 mod free;
 mod function;
 mod growth;
@@ -60,7 +61,7 @@ pub(super) fn routine(
     let mut emitter = Emitter::new(FunctionBuilder::new(function, scratch), unit);
     let params = emitter.begin();
     match routine {
-        Routine::Function(id) => function::lower(&mut emitter, unit.program.function(id), &params),
+        Routine::Function(id) => function::lower(&mut emitter, id, &params),
         Routine::Main => emitter.define_main(params[0], params[1]),
         Routine::Callable(id) => emitter.define_callable(id, params[0]),
         Routine::EnterClosure(closure) => emitter.define_enter_closure(closure, params[0], &params[1..]),

@@ -1,9 +1,10 @@
 //! Where the elements of an array or a string lie. Its *storage* is its own address plus its skew.
 //!
-//! Only a slice has a skew, so an array of a type that the program never slices is its own storage. For other arrays
+//! Only a slice has a skew, so an array that cannot be one is its own storage. For other arrays
 //! and for strings the skew is loaded, before any loop that reads or changes their elements in place.
 
 use cranelift_codegen::ir::{self as clif, InstBuilder};
+use cranelift_frontend::Variable;
 use rustc_hash::FxHashMap;
 use stackc_runtime::abi::layout::StringSize;
 
@@ -14,15 +15,38 @@ use crate::codegen::layout;
 use crate::ir::analysis::merge_agreeing_params;
 use crate::ir::edit::Substitution;
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Function, HeapId, HeapType, Inst, Op, Value};
+use crate::ir::{BlockId, Function, FunctionId, HeapId, HeapType, Inst, Op, Value};
+
+/// What is known of the arrays that the current instruction works on.
+#[derive(Default)]
+pub(super) struct Operands {
+    /// The first, and its storage.
+    pub(super) storage: Option<(clif::Value, clif::Value)>,
+    /// None of them is a slice.
+    pub(super) are_whole: bool,
+    /// The part of the frame in which the first may lie.
+    pub(super) slot: Option<clif::StackSlot>,
+    /// What holds the capacity of the first.
+    pub(super) capacity: Option<Variable>,
+}
+
+/// Code in this process may be given arrays by any other.
+pub(super) fn is_whole(unit: Unit, function: FunctionId, value: Value) -> bool {
+    unit.is_linked && !unit.sliced.has_value(function, value)
+}
 
 impl Emitter<'_> {
+    /// Whether an array of this type that the current instruction works on may have a skew, or be a view.
+    pub(super) fn may_be_slice(&self, heap: HeapId) -> bool {
+        !self.operands.are_whole && self.unit.may_be_sliced(heap)
+    }
+
     pub(super) fn storage(&mut self, array: clif::Value, heap: HeapId) -> clif::Value {
-        let skew = match self.known_storage {
+        let skew = match self.operands.storage {
             Some((known, storage)) if known == array => return storage,
             _ if self.short_literals.contains(&array) => self.word(layout::SHORT_SKEW),
             _ if self.is_string(heap) => self.string_skew(array),
-            _ if self.unit.may_be_sliced(heap) => self.load(Memory::Block, WORD, array, layout::SKEW),
+            _ if self.may_be_slice(heap) => self.load(Memory::Block, WORD, array, layout::SKEW),
             _ => return array,
         };
         self.ins().iadd(array, skew)
@@ -65,10 +89,11 @@ fn uses_storage(op: &Op) -> bool {
 }
 
 impl Hoisted {
-    pub(super) fn plan(function: &Function, unit: Unit) -> Hoisted {
-        let has_skew = |heap| *unit.program.heap_type(heap) == HeapType::String || unit.may_be_sliced(heap);
-        let is_wanted =
-            |inst: &&Inst| uses_storage(&inst.op) && function.type_of(inst.args[0]).heap().is_some_and(has_skew);
+    pub(super) fn plan(id: FunctionId, unit: Unit) -> Hoisted {
+        let function = unit.program.function(id);
+        let is_string = |array| *unit.program.heap_type(layout::heap_of(function.type_of(array))) == HeapType::String;
+        let has_skew = |array| is_string(array) || !is_whole(unit, id, array);
+        let is_wanted = |inst: &&Inst| uses_storage(&inst.op) && has_skew(inst.args[0]);
         let mut hoisted = Hoisted::default();
         if !function.may_loop() || !function.insts().any(|inst| is_wanted(&inst)) {
             return hoisted;
@@ -104,7 +129,6 @@ impl Hoisted {
         block: BlockId,
         lowered: impl Fn(Value) -> clif::Value,
     ) {
-        emitter.known_storage = None;
         for array in self.arrays.remove(&block).unwrap_or_default() {
             let storage = emitter.pinned_storage(lowered(array), layout::heap_of(function.type_of(array)));
             self.found.insert((block, array), storage);
