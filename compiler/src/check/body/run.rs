@@ -93,7 +93,10 @@ impl Machine<'_> {
             TreeKind::Field(word) => return self.read_field(word, tree.span),
             TreeKind::Rest(_) => return Err(self.report_at(span, errors::arms::rest_in_code(span))),
             TreeKind::List(code) => return self.list(code, span),
-            TreeKind::Literal(literal) => self.push_literal(literal, span),
+            TreeKind::Literal(literal) => {
+                self.warn_if_unformatted(literal, tree.span);
+                self.push_literal(literal, span)
+            }
             TreeKind::Identifier(word) => self.push_identifier(word, span),
             TreeKind::Block(code) => self.push(Slot::new(SlotKind::Block(quote(code)), span)),
             TreeKind::Tuple(code) => self.push(Slot::new(SlotKind::Tuple(quote(code)), span)),

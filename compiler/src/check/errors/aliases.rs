@@ -1,6 +1,6 @@
 //! Constants that are used as types.
 
-use super::{error, warning};
+use super::{Use, a, error, warning};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
@@ -20,6 +20,10 @@ pub(crate) fn not_a_type(name: &Ident, defined: Span) -> Diagnostic {
 pub(crate) fn variant_as_type(name: &Ident, owner: &str) -> Diagnostic {
     error(514, name.span, format!("`{}` is a variant, not a type", name.name))
         .note(format!("every variant has the type `{owner}`"))
+}
+
+pub(crate) fn other_type(at: &Use, found: &str, alias: &Ident, ty: &str) -> Diagnostic {
+    error(514, at.span, format!("`{}` gives {} here, but `{}` stands for {ty}", at.name, a(found), alias.name))
 }
 
 /// `meaning` is what the name is in effects.

@@ -135,6 +135,12 @@ pub(crate) fn bad_template(span: Span, fault: TemplateFault) -> Diagnostic {
     error(605, span, message).help(help)
 }
 
+pub(crate) fn unformatted(text: Span, name: &str) -> Diagnostic {
+    warning(14, text, format!("this text is used as it stands, and does not show the value of `{name}`"))
+        .help("`format` fills its placeholders")
+        .fix(text.after(), " format")
+}
+
 pub(crate) fn word_in_placeholder(name: &Ident) -> Diagnostic {
     error(605, name.span, format!("`{}` is neither a name from `let` or a pattern, nor a constant", name.name))
         .note("a placeholder runs no code; `{}` takes a value from the stack")

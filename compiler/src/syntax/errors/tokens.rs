@@ -175,7 +175,10 @@ pub(crate) fn run_together(span: Span, first: &str, rest: &str) -> Diagnostic {
             fault.note("names are made of letters, digits and `_`").help(format!("write `{meant}`")).fix(span, meant)
         }
         Some((".", index)) if after_name && index.parse::<u32>().is_ok() => {
-            fault.note("a field has a name").help(format!("an element is read with `{first} {index} at`"))
+            fault.note("a field has a name, such as a pair's `left`; the elements of an array are read with `at`")
+        }
+        Some((".", ".")) if after_name => {
+            fault.help(format!("the rest of an array is `..{first}`")).fix(span, format!("..{first}"))
         }
         Some(("?" | "!" | "'" | "$" | "@" | "#", _)) if after_name => {
             fault.note("names are made of letters, digits and `_`")

@@ -159,7 +159,7 @@ impl<'a> Lexer<'a> {
             qualifiers.push(std::mem::replace(&mut name, self.name()));
         }
         let is_plain = !is_identifier && qualifiers.is_empty();
-        let stands_alone = matches!(name.name.as_str(), "--" | "=>") || (is_operator && self.angles > 0);
+        let stands_alone = matches!(name.name.as_str(), "--" | "=>" | "|") || (is_operator && self.angles > 0);
         match (self.byte(0), self.byte(1)) {
             (Some(b':'), next) if is_plain && (next != Some(b':') || self.byte(2) == Some(b':')) => {
                 self.at += 1;
@@ -208,7 +208,7 @@ impl<'a> Lexer<'a> {
     /// Whether a name or number may end here.
     fn is_at_boundary(&self) -> bool {
         match (self.byte(0), self.byte(1)) {
-            (Some(b'=' | b'-'), Some(b'>')) | (Some(b'-'), Some(b'-')) => true,
+            (Some(b'=' | b'-'), Some(b'>')) | (Some(b'-'), Some(b'-')) | (Some(b'|'), _) => true,
             (Some(b'>' | b'+'), _) if self.angles > 0 => true,
             _ => self.is_at_separator(),
         }

@@ -1,6 +1,6 @@
 //! `let`.
 
-use super::testing::Parts;
+use super::parts::Parts;
 use super::{Case, Match};
 use crate::check::body::stack::{Slot, SlotKind};
 use crate::check::body::{Lost, Machine, Outcome};

@@ -1,11 +1,10 @@
 //! Jumps to the first pattern of a `match` that can apply.
 //!
-//! Each alternative of each arm is a *row*. A run of rows that a switch can select shares one switch. A row whose inner
+//! Each [alternative](super::alternatives) of each arm is a *row*. A run of rows that a switch can select shares one switch. A row whose inner
 //! patterns fail goes on to the next one of its run for the same value, or else to whatever follows the run.
 
 use rustc_hash::FxHashMap;
 
-use super::Case;
 use super::patterns::Pattern;
 use crate::check::body::Machine;
 use crate::check::definitions::DataKind;
@@ -22,25 +21,25 @@ pub(super) struct Row<'a> {
     pub(super) entry: BlockId,
     /// Whether only a switch on the pattern's [key](Machine::switch_key) leads to `entry`.
     pub(super) is_selected: bool,
-    /// For the last row of an arm, this is also where the guard goes if it fails.
+    /// Also where a guard goes if it fails.
     pub(super) on_failure: BlockId,
 }
 
 impl Machine<'_> {
     /// Ends the current block with the jump to the first row, and gives the rows of each arm.
-    pub(super) fn dispatch<'a>(&mut self, at: &Use, subject: Var, cases: &'a [Case]) -> Vec<Vec<Row<'a>>> {
+    pub(super) fn dispatch<'a>(
+        &mut self,
+        at: &Use,
+        subject: Var,
+        patterns: &'a [Vec<(Pattern, Span)>],
+    ) -> Vec<Vec<Row<'a>>> {
         let start = self.block.take();
         let mut next = self.new_block();
         let mut run = FxHashMap::default();
         let mut arms = Vec::new();
-        for case in cases.iter().rev() {
-            let alternatives = case.pattern.alternatives(case.span);
-            // After the guard, it is no longer known which alternative has matched.
-            if case.is_guarded && alternatives.len() > 1 {
-                next = self.end_run(at, subject, &mut run, next);
-            }
+        for alternatives in patterns.iter().rev() {
             let mut rows = Vec::new();
-            for (pattern, span) in alternatives.into_iter().rev() {
+            for &(ref pattern, span) in alternatives.iter().rev() {
                 let (entry, key) = (self.new_block(), self.switch_key(pattern, subject));
                 let on_failure = match key {
                     Some(key) => run.insert(key, entry).unwrap_or(next),

@@ -3,10 +3,12 @@
 //! [`patterns`] reads them against a type, [`dispatch`] jumps to the first that can apply, [`testing`] takes the subject
 //! apart, and [`coverage`] judges at the end of the body whether every value is matched.
 
+mod alternatives;
 mod bindings;
 mod coverage;
 mod dispatch;
 mod owners;
+mod parts;
 mod patterns;
 mod testing;
 
@@ -71,6 +73,10 @@ impl Machine<'_> {
         let Ok(cases) = cases.into_iter().collect::<Outcome<Rc<[Case]>>>() else {
             return Err(self.run_faulty_arms(arms, block));
         };
+        let Some(rows) = cases.iter().map(Case::rows).collect::<Option<Vec<_>>>() else {
+            self.report(at, errors::limits::match_too_complex(at.span));
+            return Err(self.run_faulty_arms(arms, block));
+        };
         let last_arm = arms.last().map(|arm| arm.body.span);
         self.judge_later(Match {
             at: at.clone(),
@@ -81,14 +87,11 @@ impl Machine<'_> {
         });
         let before = self.stack;
         let mut paths = Vec::new();
-        for (arm, rows) in arms.iter().zip(self.dispatch(at, var, &cases)) {
+        for (arm, rows) in arms.iter().zip(self.dispatch(at, var, &rows)) {
             (self.stack, self.scope) = (before, block.scope.clone());
             self.scope.span = arm.guard.as_ref().map_or(arm.body.span, |guard| guard.span.to(arm.body.span));
-            let parts = self.test_rows(at, &rows, var);
+            let parts = self.test_rows(at, &rows, var, arm.guard.as_deref());
             self.bind_parts(parts);
-            if let (Some(guard), Some(last)) = (&arm.guard, rows.last()) {
-                self.test_guard(at, guard, last.on_failure);
-            }
             self.run_in(&arm.body, self.scope.clone());
             paths.extend(self.pause(self.blame(arm.body.span)));
         }
@@ -102,7 +105,12 @@ impl Machine<'_> {
         for fault in self.diagnostics[reported..].iter_mut().filter(|fault| fault.code == Code::Error(201)) {
             fault.notes.push(errors::arms::GUARD_STACK.into());
         }
-        if self.block.is_none() || self.stacks.is_unknown(left) {
+        if self.block.is_none() {
+            // The arm is never entered, but is still checked.
+            self.block = Some(self.new_block());
+            return;
+        }
+        if self.stacks.is_unknown(left) {
             return;
         }
         let Some((result, _)) = self.split(left).filter(|_| self.stacks.depth(left) == 1) else {

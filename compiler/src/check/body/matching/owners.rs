@@ -83,7 +83,7 @@ impl Machine<'_> {
         }
         let own = own.filter(|&id| !self.is_struct(id));
         if own.is_none()
-            && let Some(Head::Data(id)) = self.aliased_type(name).and_then(|ty| self.types.head(ty))
+            && let Some(Head::Data(id)) = self.aliased_type(name, None).and_then(|ty| self.types.head(ty))
             && self.is_struct(id)
         {
             return Ok(Some(id));

@@ -12,6 +12,7 @@ use crate::source::Span;
 use crate::syntax::ast::{self, Ident, PatternKind, Rest};
 use crate::syntax::tree::Literal;
 
+#[derive(Clone)]
 pub(super) enum Pattern {
     /// Matches everything, and binds it if there is a name.
     Any(Option<Ident>),
@@ -29,16 +30,6 @@ pub(super) enum Pattern {
         element: Ty,
     },
     Alternatives(Vec<(Pattern, Span)>),
-}
-
-impl Pattern {
-    /// The patterns between its `|`, or else itself, which is written at `span`.
-    pub(super) fn alternatives(&self, span: Span) -> Vec<(&Pattern, Span)> {
-        match self {
-            Pattern::Alternatives(all) => all.iter().map(|(pattern, span)| (pattern, *span)).collect(),
-            _ => vec![(self, span)],
-        }
-    }
 }
 
 /// The patterns that all the arms have for one part of the subject. They are found only if they are needed.

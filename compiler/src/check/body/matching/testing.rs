@@ -1,59 +1,20 @@
-//! Emits the tests of a pattern, and gathers the parts of the subject that it names or pushes.
-
-use rustc_hash::FxHashMap;
+//! Emits the tests of a pattern.
 
 use super::dispatch::Row;
+use super::parts::Parts;
 use super::patterns::Pattern;
 use crate::check::body::Machine;
 use crate::check::body::stack::{Slot, Stack};
-use crate::check::errors::{self, Picture, Use};
+use crate::check::errors::Use;
 use crate::check::intrinsics::Intrinsic;
 use crate::check::typed::{BlockId, Op, Var};
 use crate::check::types::Ty;
-use crate::source::Span;
-use crate::syntax::ast::{Ident, Rest};
-
-/// What a pattern that has matched gives to the code after it.
-#[derive(Default)]
-pub(super) struct Parts {
-    named: Vec<Named>,
-    pushed: Vec<Slot>,
-}
-
-struct Named {
-    name: Ident,
-    slot: Slot,
-    /// Where later alternatives bind it.
-    elsewhere: Vec<Span>,
-}
-
-impl Parts {
-    pub(super) fn add(&mut self, name: &Ident, slot: Slot) {
-        if name.name != "_" {
-            self.named.push(Named { name: name.clone(), slot, elsewhere: Vec::new() });
-        }
-    }
-
-    fn find(&self, name: &Ident) -> Option<&Named> {
-        self.named.iter().find(|named| named.name.name == name.name)
-    }
-}
+use crate::syntax::ast::Rest;
+use crate::syntax::tree::Group;
 
 impl Machine<'_> {
-    pub(super) fn bind_parts(&mut self, parts: Parts) {
-        let mut seen = FxHashMap::default();
-        for Named { name, slot, elsewhere } in parts.named {
-            if let Some(earlier) = seen.insert(name.name.clone(), name.span) {
-                self.report_at(name.span, errors::names::defined_twice(&name, Some(earlier), None));
-            }
-            self.bind(&name, slot);
-            self.mention(&name.name, &elsewhere);
-        }
-        self.push_all(parts.pushed);
-    }
-
-    /// Goes on where one of `rows` has matched.
-    pub(super) fn test_rows(&mut self, at: &Use, rows: &[Row], subject: Var) -> Parts {
+    /// Goes on where one of `rows` has matched, and any guard has passed with its names.
+    pub(super) fn test_rows(&mut self, at: &Use, rows: &[Row], subject: Var, guard: Option<&Group>) -> Parts {
         let mut ends = Vec::new();
         for row in rows {
             self.block = Some(row.entry);
@@ -64,6 +25,23 @@ impl Machine<'_> {
                 self.test_pattern(at, row.pattern, subject, row.on_failure, &mut parts);
             }
             ends.push((self.block.unwrap_or(row.entry), parts, row.span));
+        }
+        let first = (&ends[0].1, ends[0].2);
+        if !ends[1..].iter().all(|(_, other, span)| self.alternatives_agree(first, (other, *span))) {
+            (self.block, self.stack) = (Some(ends[0].0), Stack::UNKNOWN);
+            return Parts::faulty(ends.into_iter().map(|(_, parts, _)| parts));
+        }
+        if let Some(guard) = guard {
+            // Each row's names are bound as the first row writes them, so that they count as one.
+            let (names, scope) = (first.0.names(), self.scope.clone());
+            for ((block, parts, _), row) in ends.iter_mut().zip(rows) {
+                self.block = Some(*block);
+                for (name, slot) in names.iter().filter_map(|name| Some((name, parts.value_of(name)?))) {
+                    self.bind(name, slot);
+                }
+                self.test_guard(at, guard, row.on_failure);
+                (*block, self.scope) = (self.block.unwrap_or(*block), scope.clone());
+            }
         }
         self.join_alternatives(ends)
     }
@@ -115,9 +93,7 @@ impl Machine<'_> {
                     rows.push(Row { pattern, span: *span, entry, is_selected: false, on_failure });
                     entry = on_failure;
                 }
-                let joined = self.test_rows(at, &rows, subject);
-                parts.named.extend(joined.named);
-                parts.pushed.extend(joined.pushed);
+                parts.append(self.test_rows(at, &rows, subject, None));
             }
         }
     }
@@ -155,70 +131,5 @@ impl Machine<'_> {
             let slice = self.emit_intrinsic(Intrinsic::Slice, &range, self.body.type_of(subject), at.span);
             parts.add(name, Slot::value(slice, self.blame(name.span)));
         }
-    }
-
-    /// Goes on from where the alternatives meet. Each comes with its last block, its parts and where it is written.
-    fn join_alternatives(&mut self, mut ends: Vec<(BlockId, Parts, Span)>) -> Parts {
-        let (block, mut first, first_span) = ends.remove(0);
-        if ends.is_empty() {
-            return first;
-        }
-        let agree = ends.iter().all(|(_, other, span)| self.alternatives_agree((&first, first_span), (other, *span)));
-        if !agree {
-            self.block = Some(block);
-            let others = ends.into_iter().flat_map(|(_, parts, _)| parts.named);
-            others.for_each(|other| first.named.extend(first.find(&other.name).is_none().then_some(other)));
-            let slots = first.named.iter_mut().map(|named| &mut named.slot).chain(&mut first.pushed);
-            slots.for_each(|slot| *slot = Slot::value(Var::ERROR, slot.origin));
-            self.stack = Stack::UNKNOWN;
-            return first;
-        }
-        let mut rows: Vec<Vec<Slot>> = Vec::new();
-        for named in &mut first.named {
-            let others: Vec<&Named> = ends.iter().filter_map(|(_, parts, _)| parts.find(&named.name)).collect();
-            rows.push([&*named].iter().chain(&others).map(|each| each.slot.clone()).collect());
-            named.elsewhere.extend(others.iter().flat_map(|other| other.elsewhere.iter().chain([&other.name.span])));
-        }
-        for (index, slot) in first.pushed.iter().enumerate() {
-            rows.push(
-                [slot].into_iter().chain(ends.iter().map(|(_, parts, _)| &parts.pushed[index])).cloned().collect(),
-            );
-        }
-        let blocks: Vec<BlockId> = [block].into_iter().chain(ends.iter().map(|end| end.0)).collect();
-        let slots = first.named.iter_mut().map(|named| &mut named.slot).chain(&mut first.pushed);
-        slots.zip(self.merge(&blocks, rows)).for_each(|(slot, merged)| *slot = merged);
-        first
-    }
-
-    /// Whether both bind the same names and push the same values, by their types. If not, reports how they differ.
-    fn alternatives_agree(&mut self, (first, first_span): (&Parts, Span), (other, span): (&Parts, Span)) -> bool {
-        for (has, lacks, place) in [(first, other, span), (other, first, first_span)] {
-            if let Some(named) = has.named.iter().find(|named| lacks.find(&named.name).is_none()) {
-                self.report_at(place, errors::arms::name_missing(&named.name, place));
-                return false;
-            }
-        }
-        for (index, named) in other.named.iter().enumerate() {
-            let (name, ty) = (&named.name, self.type_of(&named.slot));
-            if let Some(earlier) = other.named[..index].iter().find(|earlier| earlier.name.name == name.name) {
-                self.report_at(name.span, errors::names::defined_twice(name, Some(earlier.name.span), None));
-                return false;
-            }
-            if let Some(twin) = first.find(name).filter(|twin| !self.infer.unify(self.type_of(&twin.slot), ty)) {
-                let fault =
-                    errors::arms::name_differs(name, &self.show(ty), twin.name.span, &self.shown(&twin.slot).ty);
-                self.report_at(name.span, fault);
-                return false;
-            }
-        }
-        let [wanted, found] =
-            [first, other].map(|parts| parts.pushed.iter().map(|slot| self.type_of(slot)).collect::<Vec<_>>());
-        if wanted.len() == found.len() && self.infer.unify_all(&wanted, &found) {
-            return true;
-        }
-        let [wanted, found] =
-            [wanted, found].map(|types| Picture { slots: Vec::new(), depth: 0 }.with(self.show_all(&types), span));
-        self.report_at(span, errors::arms::pushes_differ((span, &found), (first_span, &wanted)));
-        false
     }
 }

@@ -1,5 +1,6 @@
 //! What the names in code stand for: local names, constants and types.
 
+mod aliases;
 mod constants;
 mod locals;
 mod summary;

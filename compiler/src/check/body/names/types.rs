@@ -5,12 +5,11 @@ use crate::check::body::decisions::Decision;
 use crate::check::body::stack::{Quotation, Slot, SlotKind};
 use crate::check::body::{Machine, Outcome};
 use crate::check::collect::resolve::Resolver;
-use crate::check::definitions::{ConstId, DataId, DataKind, Meaning, Param};
+use crate::check::definitions::{DataId, DataKind, Meaning, Param};
 use crate::check::errors::{self, Use};
 use crate::check::scope::Namespace;
 use crate::check::types::{Head, Ty};
 use crate::syntax;
-use crate::syntax::ast::{Ident, TypeExpr, TypeExprKind};
 use crate::syntax::tree::Word;
 
 /// The words that take a type from the stack.
@@ -40,28 +39,8 @@ impl Machine<'_> {
         }
     }
 
-    /// An alias does what the name of its type would.
-    pub(crate) fn alias_word(&mut self, at: &Use, id: ConstId, word: &Word) -> Outcome {
-        let written = syntax::parse_type(word, &mut self.diagnostics);
-        let TypeExprKind::Named(name, arguments) = &written.kind else { return Err(self.give_up()) };
-        let ty = self.alias_type(id, name, arguments);
-        match self.types.head(ty) {
-            None => Err(self.give_up()),
-            Some(Head::Data(data)) if self.builds(data) => self.construct(at, data, 0, Some(ty)),
-            Some(_) => {
-                self.push(Slot::new(SlotKind::Type(ty), at.span));
-                Ok(())
-            }
-        }
-    }
-
-    pub(crate) fn alias_type(&mut self, id: ConstId, name: &Ident, arguments: &[TypeExpr]) -> Ty {
-        self.resolve_types(&self.scope.clone(), |resolver| vec![resolver.apply_alias(id, name, arguments, name.span)])
-            [0]
-    }
-
     /// Whether the name of `id` builds a value here.
-    fn builds(&self, id: DataId) -> bool {
+    pub(super) fn builds(&self, id: DataId) -> bool {
         self.checker.program.definitions[id].kind == DataKind::Struct && !self.is_followed_by(&TYPE_TAKERS)
     }
 

@@ -18,33 +18,28 @@ impl Machine<'_> {
     /// `Option::Some`, or a function that is reached through an alias of its type, as `Table::new` may be.
     pub(crate) fn variant(&mut self, at: &Use, word: &Word) -> Outcome {
         let owner = word.owner().ok_or(Lost)?;
-        let (data, aliased) = (self.data_named(&owner)?, self.aliased_type(&owner));
-        if let Some(id) = data.filter(|_| aliased.is_some())
-            && let Some(binding) = self.function_of_type(id, &word.name)
+        let data = self.data_named(&owner)?;
+        let aliased = self.aliased_type(&owner, Some(word));
+        let is_variant =
+            data.is_some_and(|id| self.checker.program.definitions[id].variant_named(&word.name.name).is_some());
+        if let Some(ty) = aliased.filter(|_| !is_variant)
+            && let Some(binding) = self.function_of_type(ty, &word.name)
         {
             self.checker.program.observations.refer(self.checker.program.options, word.name.span, &binding);
-            return self.apply(at, binding.meaning, Some(word));
+            self.apply(at, binding.meaning, None)?;
+            return self.require_aliased(at, &owner, ty);
         }
         let Some(id) = data.filter(|&id| self.checker.program.definitions[id].kind != DataKind::Struct) else {
             return Err(self.unknown_word(at, &scope::full_name(word)));
         };
         let index = self.find_variant(id, &word.name)?;
-        let written = word.arguments.as_ref().map(|_| {
+        let written = word.arguments.as_ref().filter(|_| aliased.is_none()).map(|_| {
             let params = self.checker.program.definitions[id].params.clone();
             let arguments = self.infer.fresh_list(params.len());
             self.apply_written_arguments(at, word, &params, &arguments);
             self.types.known(Head::Data(id), &arguments)
         });
         self.construct(at, id, index, written.or(aliased))
-    }
-
-    /// The function `Type::member` that the module of the type `id` shows to the running code.
-    fn function_of_type(&self, id: DataId, member: &Ident) -> Option<Binding> {
-        let (scopes, data) = (&self.checker.program.scopes, &self.checker.program.definitions[id]);
-        let module = scopes.module(data.module);
-        let names = if data.module == self.scope.module { &module.names } else { module.shown() };
-        let name = format!("{}::{}", data.name.name, member.name).into();
-        scope::find_in(names, &[Namespace::Word], &name).filter(|_| data.variant_named(&member.name).is_none()).cloned()
     }
 
     /// Whether `word` is a variant of a type in scope, although the library has a word such as `Set::insert`, or an
@@ -78,23 +73,12 @@ impl Machine<'_> {
                 _ => return Err(self.give_up()),
             }
         } else {
-            match self.aliased_type(name) {
+            match self.aliased_type(name, None) {
                 Some(ty) => Some(self.types.head(ty).ok_or_else(|| self.give_up())?),
                 None => None,
             }
         };
         Ok(if let Some(Head::Data(id)) = head { Some(id) } else { None })
-    }
-
-    /// The type that `name` is an alias of, unless a type has that name itself.
-    pub(crate) fn aliased_type(&mut self, name: &Ident) -> Option<Ty> {
-        let program = &mut self.checker.program;
-        let (id, binding) = program.alias_named(self.scope.module, &name.name)?;
-        if program.scopes.find(self.scope.module, &[Namespace::Type], &name.name).is_some() {
-            return None;
-        }
-        program.observations.refer(program.options, name.last_part(), &binding);
-        Some(self.alias_type(id, name, &[]))
     }
 
     pub(crate) fn find_variant(&mut self, id: DataId, name: &Ident) -> Outcome<usize> {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::template::Path;
+use super::template::{self, Path, Piece};
 use crate::check::body::stack::{Slot, Stack};
 use crate::check::body::{Machine, Outcome};
 use crate::check::definitions::Meaning;
@@ -11,7 +11,7 @@ use crate::check::scope::Namespace;
 use crate::check::typed::Var;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
-use crate::syntax::tree::Word;
+use crate::syntax::tree::{Literal, Word};
 
 impl Machine<'_> {
     /// `template` is the word that pushed the text.
@@ -55,6 +55,21 @@ impl Machine<'_> {
         }
         self.word(&word, name.span)?;
         parts.try_for_each(|field| self.read_field(&Rc::new(Word::plain(ident(field))), place(field)))
+    }
+
+    /// Warns of text that is printed as it stands, although it has a placeholder for a name in scope.
+    pub(crate) fn warn_if_unformatted(&mut self, literal: &Literal, span: Span) {
+        let Literal::Text(text) = literal else { return };
+        if self.scope.site.is_some() || !self.is_followed_by(&["print", "emit", "eprint", "panic"]) {
+            return;
+        }
+        for piece in template::parse(text).unwrap_or_default() {
+            if let Piece::Named(path, _) = piece
+                && let Some(name) = path.text.split('.').next().filter(|name| self.scope.locals.contains_key(*name))
+            {
+                return self.warn(errors::comptime::unformatted(span, name));
+            }
+        }
     }
 
     fn names_a_type(&self, name: &Ident) -> bool {

@@ -1,7 +1,7 @@
 //! `let`, `match` and `cond`, and the patterns of the first two.
 
 use super::value::{Names, Value};
-use super::{Machine, Step, Stop};
+use super::{Machine, Step};
 use crate::generated::code::Node;
 
 /// One way in which a pattern fits.
@@ -30,13 +30,12 @@ impl<'p> Machine<'p> {
                 _ => (head, None),
             };
             let fits = fit(pattern, &subject, &Fit { names: outer.clone(), pushed: Vec::new() });
-            let Some(Fit { names, pushed }) = fits.first().cloned() else { continue };
-            if guard.map_or(Ok(true), |guard| self.passes(&Value::Code(guard, names.clone()), []))? {
-                return self.apply(&Value::Code(body, names), pushed);
-            }
-            // The language does not say whether a guard that fails is tried again with the next alternative.
-            if fits.len() > 1 {
-                return Err(Stop::Undecided);
+            // Alternatives that bind nothing share one run of the guard.
+            let tries = if fits.iter().all(|fit| fit.names.len() == outer.len()) { 1 } else { fits.len() };
+            for Fit { names, pushed } in fits.into_iter().take(tries) {
+                if guard.map_or(Ok(true), |guard| self.passes(&Value::Code(guard, names.clone()), []))? {
+                    return self.apply(&Value::Code(body, names), pushed);
+                }
             }
         }
         Err(self.faulty())
