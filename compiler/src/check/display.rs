@@ -6,7 +6,7 @@ use super::types::{BUILT_IN, Head, Ty, TyKind};
 
 /// Longer types and deeper stacks are cut short.
 const MOST_NAMES: usize = 24;
-pub(super) const MOST_SLOTS: usize = 12;
+pub(crate) const MOST_SLOTS: usize = 12;
 
 impl CheckedProgram {
     /// `params` name the parameters that `ty` mentions.

@@ -15,6 +15,7 @@ mod display;
 mod errors;
 pub(crate) mod fragments;
 mod host;
+pub(crate) mod incremental;
 mod infer;
 mod instances;
 pub(crate) mod intrinsics;
@@ -23,6 +24,7 @@ pub(crate) mod observe;
 pub(crate) mod probes;
 mod program;
 mod purity;
+mod queries;
 mod recheck;
 mod representable;
 pub(crate) mod scope;
@@ -33,7 +35,7 @@ pub(crate) mod typed;
 pub(crate) mod types;
 mod visibility;
 
-pub(crate) use display::show_stack;
+pub(crate) use display::{MOST_SLOTS, show_stack};
 pub(crate) use instances::InstanceId;
 pub(crate) use program::{CheckedProgram, EvalRequest};
 pub(crate) use scope::ModuleId;
@@ -78,6 +80,8 @@ pub(crate) struct Checker {
     fuel: u64,
     /// How many pieces of code are running within each other, across bodies.
     nesting: usize,
+    /// Only an editor's checker has one.
+    ledger: Option<incremental::Ledger>,
 }
 
 impl Checker {
@@ -95,6 +99,7 @@ impl Checker {
             used: IndexSet::default(),
             fuel: 0,
             nesting: 0,
+            ledger: None,
         };
         collect::library(&mut checker, &library);
         // The library's bodies are checked when something uses them.
@@ -105,10 +110,6 @@ impl Checker {
     /// The program as far as it has been checked.
     pub(crate) fn program(&self) -> &CheckedProgram {
         &self.program
-    }
-
-    pub(crate) fn finish(self) -> CheckedProgram {
-        self.program
     }
 
     /// The diagnostics so far, which the program then no longer has.
@@ -186,9 +187,11 @@ impl Checker {
         self.summaries.clear();
         let functions = keys_from(&self.program.definitions.functions, self.unchecked.0);
         let consts = keys_from(&self.program.definitions.consts, self.unchecked.1);
+        functions.clone().for_each(|id| self.reserve_instance(id));
         let computed: Vec<FunctionId> = consts.filter_map(|id| self.check_const(id)).collect();
-        functions.clone().for_each(|id| self.check_definition(id));
         self.check_waiting();
+        functions.clone().for_each(|id| self.check_or_skip(id));
+        self.check_skipped_callees(&computed);
         // Judging purity checks each constant a second time, which must not count against the program's limit.
         if self.fuel > 0 {
             self.refuel();

@@ -5,19 +5,18 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::definitions::Meaning;
-use super::infer::Inference;
 use super::scope::Binding;
 use super::types::{Head, Ty};
-use super::{CheckedProgram, Options};
+use super::{Checker, ModuleId, Options, collect};
 use crate::source::Span;
-use crate::syntax::Name;
+use crate::syntax::{Name, ast};
 
 /// Filled only under [`Options::observe`]. Code that is checked several times is seen as it was the first time,
 /// so a generic body is seen with its variables opaque.
 #[derive(Default)]
 pub(crate) struct Observations {
-    /// The stack before and after each word, literal or group that ran, by its span.
+    /// The stack before and after each word, literal or group that ran, by its span. That of an empty block which
+    /// ran is under the empty span at its start.
     pub(crate) stacks: FxHashMap<Span, StackChange>,
     /// What each name stands for. A name in its definition refers to itself.
     pub(crate) references: BTreeMap<Span, Referent>,
@@ -30,7 +29,7 @@ pub(crate) struct StackChange {
 }
 
 pub(crate) struct SeenStack {
-    /// The top of the stack, bottom first. An open or opaque type is [`Ty::ERROR`], which fits anything.
+    /// The top of the stack, bottom first. An open or opaque part of a type is [`Ty::ERROR`], which fits anything.
     pub(crate) types: Vec<Ty>,
     /// The same as a program would write them; [`show_stack`](super::show_stack) draws them.
     pub(crate) shown: Vec<String>,
@@ -40,8 +39,9 @@ pub(crate) struct SeenStack {
 pub(crate) enum Referent {
     /// A word, type or trait.
     Global(Binding),
-    /// A name from `let` or a pattern, which can be used from its definition to the end of `scope`.
-    Local { name: Name, definition: Span, scope: Span, shown_type: String },
+    /// A name from `let` or a pattern, which can be used from its definition to the end of `scope`. Its type is as
+    /// in a [`SeenStack`].
+    Local { name: Name, definition: Span, scope: Span, ty: Ty, shown_type: String },
     /// A field or variant.
     Member { definition: Span, shown_type: String },
 }
@@ -70,37 +70,24 @@ impl Observations {
     }
 }
 
-impl CheckedProgram {
-    /// How many values of `stack` the word would take, if their types fit it.
-    pub(crate) fn fit(&self, meaning: &Meaning, stack: &[Ty]) -> Option<usize> {
-        let fits = |id: super::definitions::FunctionId| {
-            let scheme = &self.definitions[id].scheme;
-            let operands = &stack[stack.len().checked_sub(scheme.inputs.len())?..];
-            let mut infer = Inference::new(self.types.clone());
-            let arguments = infer.fresh_list(scheme.params.len());
-            let agrees =
-                self.types.substitute_all(&scheme.inputs, &arguments).into_iter().zip(operands).all(|(wanted, &ty)| {
-                    let takes_block =
-                        ty == Ty::TOKEN_STRING && matches!(self.types.head(wanted), Some(Head::Function(_)));
-                    takes_block || wanted == Ty::ANY || infer.unify(wanted, ty)
-                });
-            let mut bounds = scheme
-                .params
-                .iter()
-                .zip(&arguments)
-                .flat_map(|(param, &ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
-            let holds = bounds.all(|(ty, id)| self.solver().satisfies(&infer, ty, id) != super::traits::Verdict::No);
-            (agrees && holds).then_some(operands.len())
-        };
-        match meaning {
-            Meaning::Function(id) => fits(*id),
-            Meaning::Inline(ids) => ids.iter().copied().find_map(fits),
-            Meaning::Method(id) => self.definitions[*id].overloads.iter().copied().find_map(fits),
-            Meaning::Builtin(super::builtins::Builtin::Shuffle(takes, _)) => (*takes <= stack.len()).then_some(0),
-            Meaning::Const(_) => Some(0),
-            Meaning::Builtin(_) | Meaning::Type(_) | Meaning::Trait(_) | Meaning::Ambiguous(_) | Meaning::Faulty => {
-                None
+impl Checker {
+    /// As [`Checker::add_modules`]. Each field and variant then refers to itself, whether or not any code uses it.
+    pub(crate) fn add_observed_modules(&mut self, modules: &[ast::Module]) -> ModuleId {
+        let root = collect::program(self, modules, ModuleId::LIBRARY);
+        let program = &mut self.program;
+        for (id, data) in program.definitions.data.iter().filter(|(_, data)| data.module != ModuleId::LIBRARY) {
+            let params: Vec<Ty> = (0..data.params.len()).map(|index| program.types.param(index)).collect();
+            let own = program.types.known(Head::Data(id), &params);
+            let mut members: Vec<(Span, Ty)> = Vec::new();
+            for variant in data.variants.iter() {
+                members.extend(variant.field_names.iter().map(|name| name.span).zip(variant.fields.iter().copied()));
+                members.push((variant.name.span, program.types.function(&variant.fields, &[own])));
+            }
+            for (definition, ty) in members.into_iter().filter(|&(span, _)| span != data.name.span) {
+                let shown_type = program.show_type(ty, &data.params);
+                program.observations.references.insert(definition, Referent::Member { definition, shown_type });
             }
         }
+        root
     }
 }

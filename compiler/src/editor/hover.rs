@@ -38,6 +38,9 @@ impl Markup {
 impl Analysis {
     /// The span of the word at `offset`, and a description of it.
     pub(crate) fn hover(&self, offset: u32, markup: Markup) -> Option<(Span, String)> {
+        if let Some((span, import)) = self.module_at(offset) {
+            return Some((span, markup.code("stack", self.checked.sources.text(import.span))));
+        }
         let (name, tree) = (self.referent_at(offset), self.tree_at(offset));
         let mut paragraphs = name.map(|(span, referent)| self.describe(span, referent, markup)).unwrap_or_default();
         if let Some(change) = tree.and_then(|tree| self.checked.observations.stacks.get(&tree.span)) {
@@ -83,7 +86,9 @@ impl Analysis {
             return name.into();
         };
         let code = match binding.meaning {
-            Meaning::Const(id) => self.checked.definitions[id].code.as_ref().map(|code| code.span),
+            Meaning::Const(id) => {
+                self.checked.definitions[id].code.as_ref().map(|code| code.span).or(self.checked.aliased_at(id))
+            }
             _ => None,
         };
         self.checked.sources.text(code.map_or(symbol.span, |code| code.to(symbol.span))).into()
@@ -106,6 +111,7 @@ impl Analysis {
             | Meaning::Ambiguous(_)
             | Meaning::Faulty => Kind::Function,
             Meaning::Method(_) => Kind::Method,
+            Meaning::Const(id) if self.checked.definitions[id].is_type() => Kind::Type,
             Meaning::Const(_) => Kind::Constant,
             Meaning::Type(Head::Data(id)) if self.checked.definitions[id].kind != DataKind::Struct => Kind::Enum,
             Meaning::Type(_) => Kind::Type,

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Analysis;
+use super::qualifiers::Import;
 use crate::check::observe::Referent;
 use crate::source::{FileId, Span};
 use crate::syntax::lexer::{Lexer, Token};
@@ -18,25 +19,35 @@ pub(crate) struct Wiring {
 
 impl Analysis {
     pub(super) fn referent_at(&self, offset: u32) -> Option<(Span, &Referent)> {
-        // The `::` of an identifier belongs to its name.
-        let offset = match self.tree_at(offset) {
-            Some(tree) if self.checked.sources.text(tree.span).starts_with("::") => offset.max(tree.span.start + 2),
-            _ => offset,
+        let find = |offset: u32| {
+            let last = Span { file: self.file, start: offset, end: u32::MAX };
+            let (&span, referent) = self.checked.observations.references.range(..=last).next_back()?;
+            (span.file == self.file && offset <= span.end).then_some((span, referent))
         };
-        let last = Span { file: self.file, start: offset, end: u32::MAX };
-        let (&span, referent) = self.checked.observations.references.range(..=last).next_back()?;
-        (span.file == self.file && offset <= span.end).then_some((span, referent))
+        // The `::` of an identifier and the dots before a name belong to that name.
+        let after_marks = || {
+            let tree = self.tree_at(offset)?;
+            let marks = self.checked.sources.text(tree.span).bytes().take_while(|byte| b":.".contains(byte)).count();
+            find(offset.max(tree.span.start + marks as u32))
+        };
+        find(offset).or_else(after_marks)
+    }
+
+    /// Whether the name at `offset` is from `let` or a pattern, so that all its uses are in one body.
+    pub(crate) fn is_local_at(&self, offset: u32) -> bool {
+        matches!(self.referent_at(offset), Some((_, Referent::Local { .. })))
     }
 
     /// The span of the name at `offset`, and the span of the same name where it is defined.
     pub(crate) fn name_at(&self, offset: u32) -> Option<(Span, Span)> {
+        if let Some(qualifier) = self.qualifier_at(offset) {
+            return Some(qualifier);
+        }
         let (written, definition) = match self.referent_at(offset) {
             Some((span, referent)) => (span, referent.definition()?),
             None => {
-                let here = Span { file: self.file, start: offset, end: offset };
-                self.data_members()
-                    .map(|member| (member.name.span, member.name.span))
-                    .find(|(span, _)| span.contains(here))?
+                let mut members = self.data_members().map(|member| (member.name.span, member.name.span));
+                members.find(|(span, _)| span.contains(self.point(offset)))?
             }
         };
         Some((self.last_part(written), self.last_part(definition)))
@@ -44,9 +55,10 @@ impl Analysis {
 
     /// The definition of the name at `offset`, or the start of the file that is imported there.
     pub(crate) fn definition_at(&self, offset: u32) -> Option<Span> {
-        let is_here = |span: Span| span.contains(Span { file: self.file, start: offset, end: offset });
-        let imported = || self.imports.iter().find(|import| is_here(import.0)).map(|&(_, file)| Span::new(file, 0..0));
-        self.name_at(offset).map(|(_, definition)| definition).or_else(imported)
+        let start = |import: &Import| Span::new(import.file, 0..0);
+        let named = || self.name_at(offset).map(|(_, definition)| definition);
+        let imported = || self.imports.iter().find(|import| import.span.contains(self.point(offset))).map(start);
+        self.module_at(offset).map(|(_, import)| start(import)).or_else(named).or_else(imported)
     }
 
     /// Every use of the name that is defined at `definition`, and the definition itself, in order.
@@ -61,7 +73,10 @@ impl Analysis {
         let name = self.checked.sources.text(definition);
         // `Self`, or a constant that holds a field's name, stands for a definition without spelling it.
         let spelt = uses.map(|(&span, _)| self.last_part(span)).filter(|&span| self.checked.sources.text(span) == name);
-        let mut spans: Vec<Span> = spelt.chain([definition]).collect();
+        let files = (0..).map(FileId).zip(self.checked.sources.files());
+        let qualifiers = files.flat_map(|(id, file)| self.qualifiers_in(Span::new(id, 0..file.text.len())));
+        let qualifiers = qualifiers.filter(|&(_, meant)| meant == definition).map(|(written, _)| written);
+        let mut spans: Vec<Span> = spelt.chain(qualifiers).chain([definition]).collect();
         spans.sort();
         spans.dedup();
         spans
@@ -77,7 +92,7 @@ impl Analysis {
     }
 
     /// What follows the last `::` in `span`: the `x` of `::x`, or the `new` of `Map::new`.
-    fn last_part(&self, span: Span) -> Span {
+    pub(super) fn last_part(&self, span: Span) -> Span {
         self.checked
             .sources
             .text(span)

@@ -1,8 +1,11 @@
 //! The outline of a file: its definitions and their members.
 
+use std::path::Path;
+
 use super::Analysis;
 use crate::source::{SourceMap, Span};
-use crate::syntax::ast::{Ident, Item, ItemKind};
+use crate::syntax::ast::{Ident, Item, ItemKind, Module};
+use crate::syntax::{self, NoFiles};
 
 /// What a name or token is, for outlines, completion and colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,12 +18,15 @@ pub(crate) enum Kind {
     Type,
     Enum,
     Trait,
-    Impl,
+    Module,
     Field,
     Variant,
     Number,
     Text,
     Comment,
+    Impl,
+    File,
+    Folder,
 }
 
 pub(crate) struct Symbol {
@@ -55,6 +61,30 @@ impl Symbol {
         };
         Some(Symbol { name, kind, detail, span: item.span, members: members(&item.kind) })
     }
+}
+
+/// The definitions of a file on its own, which is only parsed.
+pub(crate) fn outline_of(path: &Path, contents: &[u8]) -> (SourceMap, Vec<Symbol>) {
+    let (sources, module) = parse(path, contents);
+    let symbols = module.items.iter().filter_map(|item| Symbol::of(item, &sources)).collect();
+    (sources, symbols)
+}
+
+/// Those of them that it shows to other files.
+pub(super) fn exports_of(path: &Path, contents: &[u8]) -> Vec<Symbol> {
+    let (sources, module) = parse(path, contents);
+    let lists: Vec<_> = syntax::export_lists(&module.code).map(|(_, list)| &list.trees).collect();
+    let is_listed = |name: &str| {
+        lists.iter().copied().flatten().any(|tree| sources.text(tree.span).strip_prefix("::") == Some(name))
+    };
+    let symbols = module.items.iter().filter_map(|item| Symbol::of(item, &sources));
+    symbols.filter(|symbol| lists.is_empty() || is_listed(&symbol.name.name)).collect()
+}
+
+fn parse(path: &Path, contents: &[u8]) -> (SourceMap, Module) {
+    let mut sources = SourceMap::default();
+    let module = syntax::load_bytes(&NoFiles, path, contents, &mut sources, &mut Vec::new()).pop();
+    (sources, module.expect("a file is a module, however faulty"))
 }
 
 fn members(item: &ItemKind) -> Vec<Symbol> {

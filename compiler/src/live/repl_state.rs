@@ -181,7 +181,7 @@ impl ReplState {
 }
 
 impl Value {
-    pub(super) fn ty(&self) -> Ty {
+    pub(crate) fn ty(&self) -> Ty {
         self.carried.ty
     }
 

@@ -40,7 +40,8 @@ pub(crate) fn check(bytes: &[u8]) {
     analysis.highlights();
     let middle = analysis.source().text.floor_char_boundary(bytes.len() / 2) as u32;
     analysis.hover(middle, Markup::Markdown);
-    analysis.completions(middle);
+    analysis.completions(middle, &NoFiles);
+    analysis.call_at(middle);
     analysis.definition_at(middle);
     if let Some((_, definition)) = analysis.name_at(middle) {
         analysis.occurrences(definition);

@@ -37,6 +37,8 @@ pub(crate) struct Module {
     pub(crate) items: Vec<Item>,
     /// The top-level code without definitions and imports.
     pub(crate) code: Vec<Tree>,
+    /// The whole file, definitions included.
+    pub(crate) file: Rc<Group>,
     pub(crate) span: Span,
     /// False if a syntax fault or a failed import may have hidden definitions, so that unknown names prove nothing.
     pub(crate) is_whole: bool,

@@ -13,35 +13,55 @@ use super::tree::{Group, Tree, TreeKind, Word};
 use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, Span};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Guess {
-    /// Indentation and definition words tell where groups end.
+    /// Indentation and definition words tell which group a closer ends.
     trusts_layout: bool,
+    /// A group without a closer ends where the code is no longer indented.
+    ends_at_dedent: bool,
     /// A closer of the wrong kind was meant to close the innermost group.
     closer_is_mistyped: bool,
     strings_end_with_line: bool,
 }
 
-/// Later ones win ties.
-const GUESSES: [Guess; 4] = [
-    Guess { trusts_layout: false, closer_is_mistyped: true, strings_end_with_line: false },
-    Guess { trusts_layout: true, closer_is_mistyped: false, strings_end_with_line: false },
-    Guess { trusts_layout: true, closer_is_mistyped: true, strings_end_with_line: false },
-    Guess { trusts_layout: true, closer_is_mistyped: false, strings_end_with_line: true },
+const AS_WRITTEN: Guess =
+    Guess { trusts_layout: false, ends_at_dedent: false, closer_is_mistyped: false, strings_end_with_line: false };
+const BY_LAYOUT: Guess = Guess { trusts_layout: true, ends_at_dedent: true, ..AS_WRITTEN };
+
+/// Earlier ones win ties.
+const GUESSES: [Guess; 5] = [
+    Guess { strings_end_with_line: true, ..BY_LAYOUT },
+    Guess { closer_is_mistyped: true, ..BY_LAYOUT },
+    BY_LAYOUT,
+    Guess { ends_at_dedent: false, ..BY_LAYOUT },
+    Guess { closer_is_mistyped: true, ..AS_WRITTEN },
 ];
 
+struct Reading {
+    file: Group,
+    faults: Vec<Diagnostic>,
+    /// The openers that were left over at the end.
+    unclosed: Vec<Span>,
+    /// Whether it has no more faults than any reading must have.
+    is_optimal: bool,
+}
+
 pub(super) fn read(text: &str, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> Group {
-    let mut best = Matcher::read(text, file, Guess::default());
-    if !best.0.is_whole && !best.0.trees.is_empty() {
+    let mut best = Matcher::read(text, file, AS_WRITTEN, &[]);
+    if !best.file.is_whole && !best.file.trees.is_empty() {
+        let (suspects, mut most_faults) = (std::mem::take(&mut best.unclosed), best.faults.len());
         for guess in GUESSES {
-            let reading = Matcher::read(text, file, guess);
-            if (1..=best.1.len()).contains(&reading.1.len()) {
-                best = reading;
+            let reading = Matcher::read(text, file, guess, &suspects);
+            if (1..=most_faults).contains(&reading.faults.len()) {
+                (most_faults, best) = (reading.faults.len() - 1, reading);
+                if best.is_optimal {
+                    break;
+                }
             }
         }
     }
-    diagnostics.append(&mut best.1);
-    best.0
+    diagnostics.append(&mut best.faults);
+    best.file
 }
 
 struct Open {
@@ -63,43 +83,59 @@ struct Matcher<'a> {
     indentation: usize,
     /// The last closer that ended a group of several lines from the middle of a line.
     early_closer: Option<(Span, Span)>,
+    /// Whether the outermost open group seems to lack a closer. Elsewhere, odd indentation means nothing.
+    is_in_suspect: bool,
     faults: Vec<Diagnostic>,
 }
 
 impl Matcher<'_> {
-    fn read(text: &str, file: FileId, guess: Guess) -> (Group, Vec<Diagnostic>) {
+    /// `suspects` are the openers that are never closed if the text is taken as written.
+    fn read(text: &str, file: FileId, guess: Guess, suspects: &[Span]) -> Reading {
         let whole = Span::new(file, 0..text.len());
         let mut lexer = Lexer::new(text, file);
         lexer.strings_end_with_line = guess.strings_end_with_line;
         let (trees, open, faults) = (Vec::new(), Vec::new(), Vec::new());
-        let mut matcher = Matcher { text, guess, trees, open, indentation: 0, early_closer: None, faults };
-        let mut previous = whole.before();
-        for (token, span) in &mut lexer {
+        let mut matcher =
+            Matcher { text, guess, trees, open, indentation: 0, early_closer: None, is_in_suspect: false, faults };
+        let (mut previous, mut surplus) = (whole.before(), 0isize);
+        while let Some((token, span)) = lexer.next() {
             if matcher.open.len() == limits::NESTING && matches!(token, Token::Open(_)) {
-                return (Group { trees: Vec::new(), span: whole, is_whole: false }, vec![errors::too_deep(span)]);
+                let file = Group { trees: Vec::new(), span: whole, is_whole: false };
+                return Reading { file, faults: vec![errors::too_deep(span)], unclosed: Vec::new(), is_optimal: false };
             }
             if matcher.faults.len() >= limits::FAULTS {
                 break;
             }
+            surplus += isize::from(matches!(token, Token::Open(_))) - isize::from(matches!(token, Token::Close(_)));
+            // A string without its end takes the closers on its line with it.
+            let is_suspect = |open: &Open| lexer.has_unclosed_string || suspects.binary_search(&open.span).is_ok();
+            matcher.is_in_suspect = guess.ends_at_dedent && matcher.open.first().is_some_and(is_suspect);
             matcher.take(token, span, previous);
             previous = span;
         }
-        matcher.abandon(0, previous.after(), None);
+        let unclosed = matcher.open.iter().map(|open| open.span).collect();
+        matcher.abandon(0, whole.after(), None);
         let Matcher { trees, mut faults, .. } = matcher;
         // What an unclosed string has swallowed explains any bracket that is missing.
         let is_cut_short = lexer.has_unclosed_string || lexer.has_given_up();
         let is_whole = faults.is_empty() && !is_cut_short;
+        let only_lacks_brackets = !is_cut_short && faults.len() <= surplus.unsigned_abs();
         faults.retain(|_| !is_cut_short);
         faults.append(&mut lexer.faults);
-        (Group { trees, span: whole, is_whole }, faults)
+        let is_optimal = only_lacks_brackets || faults.len() == 1;
+        Reading { file: Group { trees, span: whole, is_whole }, faults, unclosed, is_optimal }
     }
 
     fn take(&mut self, token: Token, span: Span, previous: Span) {
         let mut starts_line = false;
         if self.guess.trusts_layout {
-            let gap = &self.text[previous.end as usize..span.start as usize];
-            if let Some((_, indentation)) = gap.rsplit_once('\n') {
-                (self.indentation, starts_line) = (indentation.chars().count(), true);
+            let gap = Span { start: previous.end, end: span.start, ..span };
+            if let Some(line_end) = self.text[gap.range()].bytes().rposition(|byte| byte == b'\n') {
+                let indentation = self.text[gap.range()][line_end + 1..].chars().count();
+                if self.is_in_suspect && !matches!(token, Token::Close(_)) {
+                    self.end_groups_by_layout(gap, indentation);
+                }
+                (self.indentation, starts_line) = (indentation, true);
             }
         }
         match token {
@@ -118,7 +154,7 @@ impl Matcher<'_> {
                     is_whole: true,
                 });
             }
-            Token::Close(bracket) => self.take_closer(bracket, span, previous, starts_line),
+            Token::Close(bracket) => self.take_closer(bracket, span, starts_line),
             Token::ArgumentsCutOff => {
                 let outermost = self.open.iter().position(|open| open.bracket == Bracket::Angle);
                 self.abandon(outermost.unwrap_or(self.open.len()), previous.after(), None);
@@ -126,7 +162,26 @@ impl Matcher<'_> {
         }
     }
 
-    fn take_closer(&mut self, bracket: Bracket, span: Span, previous: Span, starts_line: bool) {
+    /// Ends the groups that the line after `gap` is not indented within. Code that is not indented at all stays in its
+    /// group up to a blank line or a definition.
+    fn end_groups_by_layout(&mut self, gap: Span, indentation: usize) {
+        let Some(kept) = self.open.iter().position(|open| open.indentation >= indentation) else { return };
+        let between = &self.text[gap.range()];
+        let line = self.text[gap.end as usize..].lines().next().unwrap_or("");
+        let follows_blank = between.split('\n').skip(1).filter(|line| !line.contains("//")).count() > 1;
+        let defines = line.starts_with('(') || line.split_whitespace().any(|word| Keyword::named(word).is_some());
+        if indentation < self.indentation || follows_blank || defines {
+            // Documentation belongs to what follows.
+            let length = between[..between.find("///").unwrap_or(between.len())].rfind('\n').unwrap_or(0);
+            let reported = self.faults.len();
+            self.abandon(kept, Span { end: gap.start + length as u32, ..gap }, None);
+            let first_word = Span { start: gap.end, end: gap.end + line.find(' ').unwrap_or(line.len()) as u32, ..gap };
+            let faults = self.faults.split_off(reported);
+            self.faults.extend(faults.into_iter().map(|fault| errors::ended_by_layout(fault, first_word)));
+        }
+    }
+
+    fn take_closer(&mut self, bracket: Bracket, span: Span, starts_line: bool) {
         let innermost = self.open.iter().rposition(|open| open.bracket == bracket);
         if self.guess.closer_is_mistyped
             && let Some(open) =
@@ -156,11 +211,12 @@ impl Matcher<'_> {
                 self.early_closer = Some((self.open[matched].span, span));
             }
         }
-        self.abandon(matched + 1, previous.after(), Some(span));
+        self.abandon(matched + 1, span.before(), Some(span));
         self.close(span);
     }
 
-    /// Ends the open groups past the first `kept`, which lack their closers.
+    /// Ends the open groups past the first `kept`, which lack their closers. They take in the space up to `end`, since
+    /// that is where their author is typing.
     fn abandon(&mut self, kept: usize, end: Span, outer_closer: Option<Span>) {
         while let Some(open) = self.open[kept..].last_mut() {
             open.is_whole = false;

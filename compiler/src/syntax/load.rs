@@ -51,7 +51,7 @@ pub(crate) fn load_library(sources: &mut SourceMap, diagnostics: &mut Vec<Diagno
     };
     let files: Vec<_> = stackc_stdlib::FILES.iter().map(read).collect();
     let mut loader = Loader::new(&NoFiles, sources, diagnostics);
-    let mut splitter = Splitter::new(&mut loader, Path::new(""), "std".into(), files[0].span);
+    let mut splitter = Splitter::new(&mut loader, Path::new(""), "std".into(), &files[0]);
     files.iter().for_each(|file| splitter.split(file));
     splitter.finish().0
 }
@@ -121,8 +121,7 @@ impl<'a> Loader<'a> {
         let target = self.files.link_target(path);
         let link_folder = target.as_ref().map(|_| folder_of(path).to_owned());
         self.loading.push(Loading { identity: identity.clone(), name, link_folder });
-        let mut splitter =
-            Splitter::new(self, folder_of(target.as_deref().unwrap_or(path)), module_name(path), code.span);
+        let mut splitter = Splitter::new(self, folder_of(target.as_deref().unwrap_or(path)), module_name(path), &code);
         splitter.split(&code);
         let (module, exports) = splitter.finish();
         self.loading.pop();

@@ -22,7 +22,7 @@ use crate::diagnostics::Diagnostic;
 use crate::source::{FileId, SourceMap};
 use ast::{Arm, Clause, Pattern, Signature, TypeExpr, TypeExprKind};
 pub(crate) use errors::files::is_failed_import;
-pub(crate) use items::Keyword;
+pub(crate) use items::{Keyword, unfinished::Unfinished};
 pub(crate) use limits::FILE_SIZE;
 pub(crate) use load::{Files, NoFiles, load_bytes, load_library};
 use tree::{Group, Tree, TreeKind, Word};

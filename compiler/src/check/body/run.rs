@@ -36,6 +36,9 @@ impl Machine<'_> {
             self.stack = Stack::UNKNOWN;
             return;
         }
+        if code.trees.is_empty() {
+            self.snapshot(code.span.before(), self.stack);
+        }
         for (index, tree) in code.trees.iter().enumerate() {
             if self.block.is_none() {
                 self.run_unreachable(&code.trees[index - 1..]);

@@ -31,7 +31,7 @@ impl Collector<'_> {
         promises
     }
 
-    fn read_header(&mut self, source: &ast::Impl) -> Option<Promise> {
+    pub(super) fn read_header(&mut self, source: &ast::Impl) -> Option<Promise> {
         let (TypeExprKind::Named(trait_name, _), TypeExprKind::Named(target_name, _)) =
             (&source.implemented.kind, &source.target.kind)
         else {

@@ -12,6 +12,7 @@ mod imports;
 mod namesakes;
 pub(super) mod resolve;
 mod traits;
+mod unfinished;
 
 use std::rc::Rc;
 
@@ -99,7 +100,7 @@ fn collect(
     }
     collector.expand_aliases();
     let trees = collector.define_consts(&source.code, &export_trees);
-    checker.program.scopes.module_mut(module).code = Some(Rc::new(Group { trees, span: source.span, is_whole: true }));
+    checker.program.scopes.module_mut(module).code = Some(Rc::new(Group { trees, ..*source.file }));
     promises
 }
 

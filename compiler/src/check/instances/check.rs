@@ -108,6 +108,7 @@ impl Checker {
     fn report_at_call(&mut self, fault: Diagnostic, caller: Caller) {
         let fault = caller.instance.into_iter().fold(fault, |fault, instance| self.program.with_calls(fault, instance));
         self.program.diagnostics.push(fault);
+        self.note_shared_fault();
     }
 
     pub(crate) fn outputs_of(&mut self, id: InstanceId) -> Outputs {
@@ -115,7 +116,7 @@ impl Checker {
         match &self.program.instance(id).state {
             State::Checked(body) => Outputs::Known(body.routines[RoutineId::OWN].outputs.clone()),
             State::Running => Outputs::Recursive,
-            State::Waiting | State::Failed => Outputs::Faulty,
+            State::Waiting | State::Failed | State::Skipped => Outputs::Faulty,
         }
     }
 
@@ -152,6 +153,9 @@ impl Checker {
         if let Some(code) = self.code_for(id) {
             let checked = body::check(self, function, &code, Some(id));
             let is_library = self.program.definitions[function].module == ModuleId::LIBRARY;
+            if (is_generic || is_library) && (!checked.is_sound || checked.departure.is_some()) {
+                self.note_shared_fault();
+            }
             for diagnostic in checked.diagnostics {
                 if !is_generic && !is_library {
                     self.program.diagnostics.push(diagnostic);

@@ -6,6 +6,7 @@
 mod check;
 mod generic;
 mod queue;
+mod skipping;
 
 pub(super) use check::Outputs;
 pub(super) use queue::InstanceQueue;
@@ -51,6 +52,8 @@ enum State {
     Running,
     Checked(typed::Body),
     Failed,
+    /// An editor knows from an earlier check that it has no fault.
+    Skipped,
 }
 
 impl Instance {

@@ -42,6 +42,12 @@ impl InstanceQueue {
         })
     }
 
+    /// The instance of a function without parameters. No call makes it wait here, so the caller is to check it.
+    pub(super) fn reserve(&mut self, instances: &mut Instances, function: FunctionId) -> InstanceId {
+        let new = || instances.push(Instance::new(function, Rc::default(), None));
+        *self.ids.entry((function, Rc::default())).or_insert_with(new)
+    }
+
     pub(super) fn next_waiting(&mut self) -> Option<InstanceId> {
         self.waiting.pop()
     }

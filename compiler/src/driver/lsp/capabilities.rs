@@ -15,13 +15,16 @@ use crate::editor::Markup;
 pub(super) struct Capabilities {
     pub(super) hover_markup: Markup,
     pub(super) completion_markup: Markup,
+    pub(super) signature_markup: Markup,
     /// Those that it knows beyond the kinds of the protocol's first version.
     pub(super) completion_kinds: Vec<CompletionItemKind>,
     pub(super) symbol_kinds: Vec<SymbolKind>,
+    pub(super) workspace_symbol_kinds: Vec<SymbolKind>,
     /// Empty if it does not say.
     pub(super) token_types: Vec<SemanticTokenType>,
     pub(super) diagnostic_tags: Vec<DiagnosticTag>,
     pub(super) nests_symbols: bool,
+    pub(super) takes_label_offsets: bool,
     pub(super) shows_related_information: bool,
     pub(super) takes_code_actions: bool,
     pub(super) applies_edits: bool,
@@ -39,7 +42,11 @@ impl Capabilities {
             values.as_array().into_iter().flatten().filter_map(|value| T::deserialize(value).ok()).collect()
         }
         let (document, workspace) = (&stated["textDocument"], &stated["workspace"]);
+        let signature = &document["signatureHelp"]["signatureInformation"];
         Capabilities {
+            signature_markup: preferred(list(&signature["documentationFormat"])),
+            takes_label_offsets: signature["parameterInformation"]["labelOffsetSupport"] == true,
+            workspace_symbol_kinds: list(&workspace["symbol"]["symbolKind"]["valueSet"]),
             hover_markup: preferred(list(&document["hover"]["contentFormat"])),
             completion_markup: preferred(list(&document["completion"]["completionItem"]["documentationFormat"])),
             completion_kinds: list(&document["completion"]["completionItemKind"]["valueSet"]),
@@ -70,7 +77,9 @@ impl Capabilities {
             "documentHighlightProvider": true,
             "renameProvider": if self.prepares_renames { json!({ "prepareProvider": true }) } else { json!(true) },
             "documentSymbolProvider": true,
-            "completionProvider": { "triggerCharacters": [":"] },
+            "workspaceSymbolProvider": true,
+            "completionProvider": { "triggerCharacters": [":", ".", "/"] },
+            "signatureHelpProvider": { "triggerCharacters": [" "] },
             "documentFormattingProvider": true,
             "semanticTokensProvider": { "legend": { "tokenTypes": TOKEN_TYPES, "tokenModifiers": [] }, "full": true },
         });

@@ -5,7 +5,7 @@ use lsp_types::{Position, Range};
 use crate::source::{SourceFile, SourceMap, Span};
 
 pub(super) fn width(text: &str) -> u32 {
-    text.encode_utf16().count() as u32
+    (if text.is_ascii() { text.len() } else { text.encode_utf16().count() }) as u32
 }
 
 pub(super) fn position(file: &SourceFile, offset: u32) -> Position {
@@ -22,7 +22,7 @@ pub(super) fn range(sources: &SourceMap, span: Span) -> Range {
 pub(super) fn offset(text: &str, position: Position) -> usize {
     let mut rest = text;
     for _ in 0..position.line {
-        let Some(end) = rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')) else { return text.len() };
+        let Some(end) = memchr::memchr2(b'\n', b'\r', rest.as_bytes()) else { return text.len() };
         rest = rest[end..].strip_prefix("\r\n").unwrap_or(&rest[end + 1..]);
     }
     let mut units = 0;

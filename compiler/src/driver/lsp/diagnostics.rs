@@ -62,6 +62,7 @@ fn gather(workspace: &mut Workspace) -> BTreeMap<Uri, Publication> {
     for uri in roots.collect::<Vec<_>>() {
         let Ok(program) = workspace.program(&uri) else { continue };
         let diagnostics = in_order(&program.checked.diagnostics).into_iter();
+        let diagnostics = program.unfinished_errors.iter().chain(diagnostics);
         let diagnostics = diagnostics.map(|each| (each.primary.span, to_protocol(workspace, &program, each)));
         let hints = program.copies.get().into_iter().flatten();
         let hints = hints.map(|hint| (hint.span, hint_to_protocol(workspace, &program, hint)));

@@ -4,7 +4,7 @@ use lsp_types::{CompletionItemKind, SemanticTokenType, SymbolKind};
 
 use crate::editor::symbols::Kind;
 
-/// In the order of [`Kind`].
+/// In the order of [`Kind`], whose last ones are not those of tokens.
 pub(super) const TOKEN_TYPES: [SemanticTokenType; 14] = [
     SemanticTokenType::KEYWORD,
     SemanticTokenType::FUNCTION,
@@ -29,6 +29,7 @@ pub(super) fn of_symbol(kind: Kind, known: &[SymbolKind]) -> SymbolKind {
         Kind::Method => SymbolKind::METHOD,
         Kind::Constant | Kind::Number | Kind::Text | Kind::Comment => SymbolKind::CONSTANT,
         Kind::Local => SymbolKind::VARIABLE,
+        Kind::Module | Kind::File | Kind::Folder => SymbolKind::MODULE,
         Kind::Type => if_known(SymbolKind::STRUCT, known).unwrap_or(SymbolKind::CLASS),
         Kind::Enum => SymbolKind::ENUM,
         Kind::Trait => SymbolKind::INTERFACE,
@@ -51,6 +52,9 @@ pub(super) fn of_completion(kind: Kind, known: &[CompletionItemKind]) -> Complet
         Kind::Trait => CompletionItemKind::INTERFACE,
         Kind::Field => CompletionItemKind::FIELD,
         Kind::Variant => if_known(CompletionItemKind::ENUM_MEMBER, known).unwrap_or(CompletionItemKind::VALUE),
+        Kind::Module => CompletionItemKind::MODULE,
+        Kind::File => CompletionItemKind::FILE,
+        Kind::Folder => if_known(CompletionItemKind::FOLDER, known).unwrap_or(CompletionItemKind::MODULE),
         Kind::Impl | Kind::Number | Kind::Text | Kind::Comment => CompletionItemKind::TEXT,
     }
 }

@@ -1,7 +1,7 @@
 //! The language server. It speaks the protocol, and [`editor`](crate::editor) works out the answers.
 //!
 //! A change only drops the analyses that it affects. They are made again when a request needs one, or once no
-//! message is waiting, so a burst of keystrokes costs one check. The search for [`copies`] starts after that.
+//! message is waiting, so a burst of keystrokes costs one check. The search for [`copies`] starts after a pause.
 
 mod capabilities;
 mod convert;
@@ -13,7 +13,9 @@ mod library;
 mod navigate;
 mod overlay;
 mod protocol;
+mod symbols;
 mod transport;
+mod typing;
 mod uri;
 mod views;
 mod workspace;
@@ -21,9 +23,11 @@ mod workspace;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 use std::sync::mpsc;
+use std::time::Duration;
 
 use lsp_types::notification::{self as notice, Notification as _};
 use lsp_types::request::{self as ask, Request as _};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -32,6 +36,9 @@ use copies::CopyFinder;
 use diagnostics::Publisher;
 use transport::{Answer, ErrorCode, Incoming, Outgoing, Refusal};
 use workspace::Workspace;
+
+/// Longer than the time between two keystrokes, so that the search for copies does not compete with typing.
+const PAUSE: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 struct Server {
@@ -64,6 +71,10 @@ pub(super) fn serve(draft: bool) -> Result<ExitCode, Failure> {
             incoming.try_recv()
         });
         let message = message.or_else(|_| {
+            server.prepare();
+            incoming.recv_timeout(PAUSE)
+        });
+        let message = message.or_else(|_| {
             if let Phase::Running(workspace) = &server.phase {
                 finder.start(workspace);
             }
@@ -74,7 +85,6 @@ pub(super) fn serve(draft: bool) -> Result<ExitCode, Failure> {
                 let answer = catch_unwind(AssertUnwindSafe(|| server.answer(&method, params)))
                     .unwrap_or_else(|_| Err(Refusal(ErrorCode::InternalError, "this is a bug in stackc".into())));
                 server.outgoing.respond(id, answer);
-                server.free_outdated();
             }
             Ok(Incoming::Notification { method, params, is_repaired }) if method != notice::Exit::METHOD => {
                 server.take_note(&method, params, is_repaired);
@@ -82,7 +92,7 @@ pub(super) fn serve(draft: bool) -> Result<ExitCode, Failure> {
             Ok(Incoming::Response) => {}
             Ok(Incoming::Copies(found)) => {
                 if let Phase::Running(workspace) = &mut server.phase {
-                    finder.finish(workspace, &found);
+                    finder.finish(workspace, found);
                 }
             }
             Ok(Incoming::Faulty(id, refusal)) => server.outgoing.respond(id, Err(refusal)),
@@ -94,14 +104,14 @@ pub(super) fn serve(draft: bool) -> Result<ExitCode, Failure> {
 }
 
 impl Server {
-    fn answer(&mut self, method: &str, params: Value) -> Answer<Value> {
+    fn answer(&mut self, method: &str, params: Value) -> Answer<String> {
         match (&mut self.phase, method) {
             (Phase::Starting, ask::Initialize::METHOD) => {
                 let workspace = Workspace::new(&params, self.draft);
                 let about = json!({ "name": "stackc", "version": env!("CARGO_PKG_VERSION") });
                 let result = json!({ "capabilities": workspace.client.offer(), "serverInfo": about });
                 self.phase = Phase::Running(workspace.into());
-                Ok(result)
+                write(result)
             }
             (Phase::Starting, _) => {
                 Err(Refusal(ErrorCode::ServerNotInitialized, "`initialize` must come first".into()))
@@ -112,12 +122,12 @@ impl Server {
             }
             (Phase::Running(_), ask::Shutdown::METHOD) => {
                 self.phase = Phase::Stopped;
-                Ok(Value::Null)
+                write(())
             }
             (Phase::Running(workspace), ask::ExecuteCommand::METHOD) => {
                 let edit = fixes::edit_for(workspace, read(params)?)?;
                 self.outgoing.request(ask::ApplyWorkspaceEdit::METHOD, Some(json!({ "edit": edit })));
-                Ok(Value::Null)
+                write(())
             }
             (Phase::Running(workspace), _) => answer_question(workspace, method, params),
         }
@@ -163,32 +173,38 @@ impl Server {
                 self.outgoing.request(ask::SemanticTokensRefresh::METHOD, None);
             }
         }
-        self.free_outdated();
     }
 
-    fn free_outdated(&mut self) {
+    /// Does what the next edit would otherwise have to wait for.
+    fn prepare(&mut self) {
         if let Phase::Running(workspace) = &mut self.phase {
-            workspace.outdated.clear();
+            workspace.prepare();
         }
     }
 }
 
-fn answer_question(workspace: &mut Workspace, method: &str, params: Value) -> Answer<Value> {
-    Ok(match method {
-        ask::HoverRequest::METHOD => json!(views::hover(workspace, read(params)?)?),
-        ask::InlayHintRequest::METHOD => json!(views::inlay_hints(workspace, read(params)?)?),
-        ask::DocumentSymbolRequest::METHOD => json!(views::symbols(workspace, read(params)?)?),
-        ask::Completion::METHOD => json!(views::completions(workspace, read(params)?)?),
-        ask::SemanticTokensFullRequest::METHOD => json!(views::semantic_tokens(workspace, read(params)?)?),
-        ask::Formatting::METHOD => json!(views::formatting(workspace, read(params)?)?),
-        ask::CodeActionRequest::METHOD => json!(fixes::quick_fixes(workspace, read(params)?)?),
-        ask::GotoDefinition::METHOD => json!(navigate::definition(workspace, read(params)?)?),
-        ask::References::METHOD => json!(navigate::references(workspace, read(params)?)?),
-        ask::DocumentHighlightRequest::METHOD => json!(navigate::highlights(workspace, read(params)?)?),
-        ask::PrepareRenameRequest::METHOD => json!(navigate::prepare_rename(workspace, read(params)?)?),
-        ask::Rename::METHOD => navigate::rename(workspace, read(params)?)?,
-        _ => return Err(Refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
-    })
+fn answer_question(workspace: &mut Workspace, method: &str, params: Value) -> Answer<String> {
+    match method {
+        ask::HoverRequest::METHOD => write(views::hover(workspace, read(params)?)?),
+        ask::InlayHintRequest::METHOD => write(views::inlay_hints(workspace, read(params)?)?),
+        ask::SemanticTokensFullRequest::METHOD => write(views::semantic_tokens(workspace, read(params)?)?),
+        ask::Formatting::METHOD => write(views::formatting(workspace, read(params)?)?),
+        ask::Completion::METHOD => write(typing::completions(workspace, read(params)?)?),
+        ask::SignatureHelpRequest::METHOD => write(typing::signature_help(workspace, read(params)?)?),
+        ask::DocumentSymbolRequest::METHOD => write(symbols::of_document(workspace, read(params)?)?),
+        ask::WorkspaceSymbolRequest::METHOD => write(symbols::of_workspace(workspace, read(params)?)),
+        ask::CodeActionRequest::METHOD => write(fixes::quick_fixes(workspace, read(params)?)?),
+        ask::GotoDefinition::METHOD => write(navigate::definition(workspace, read(params)?)?),
+        ask::References::METHOD => write(navigate::references(workspace, read(params)?)?),
+        ask::DocumentHighlightRequest::METHOD => write(navigate::highlights(workspace, read(params)?)?),
+        ask::PrepareRenameRequest::METHOD => write(navigate::prepare_rename(workspace, read(params)?)?),
+        ask::Rename::METHOD => write(navigate::rename(workspace, read(params)?)?),
+        _ => Err(Refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
+    }
+}
+
+fn write(result: impl Serialize) -> Answer<String> {
+    serde_json::to_string(&result).map_err(|error| Refusal(ErrorCode::InternalError, error.to_string()))
 }
 
 fn read<P: DeserializeOwned>(params: Value) -> Answer<P> {

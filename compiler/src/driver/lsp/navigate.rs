@@ -1,18 +1,19 @@
 //! Definitions, references and renaming, across every program in the workspace.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use lsp_types::{DocumentHighlight, Range, TextEdit};
+use lsp_types::{DocumentHighlight, Position, Range, TextEdit};
 use serde_json::Value;
 
 use super::fixes::workspace_edit;
 use super::overlay::{Drafts, Overlay, Program, identity};
 use super::protocol::{About, At, Location, References, Rename};
 use super::transport::{Answer, Refusal};
+use super::uri::Uri;
 use super::workspace::Workspace;
-use crate::driver::walk;
+use crate::editor::Focus;
 use crate::editor::names::is_valid_name;
 use crate::source::{self, FileId, Span};
 use crate::syntax::Files;
@@ -23,14 +24,14 @@ pub(super) fn definition(workspace: &mut Workspace, params: About<At>) -> Answer
 }
 
 pub(super) fn highlights(workspace: &mut Workspace, params: About<At>) -> Answer<Vec<DocumentHighlight>> {
-    let (program, offset) = workspace.at(&params.document.uri, params.rest.position)?;
+    let (program, offset) = with_uses(workspace, &params.document.uri, params.rest.position)?;
     let spans = program.name_at(offset).into_iter().flat_map(|(_, definition)| program.occurrences(definition));
     let here = spans.filter(|span| span.file == program.file);
     Ok(here.map(|span| DocumentHighlight { range: program.range(span), kind: None }).collect())
 }
 
 pub(super) fn references(workspace: &mut Workspace, params: About<References>) -> Answer<Vec<Location>> {
-    let (program, offset) = workspace.at(&params.document.uri, params.rest.position)?;
+    let (program, offset) = with_uses(workspace, &params.document.uri, params.rest.position)?;
     let Some((_, definition)) = program.name_at(offset) else { return Ok(Vec::new()) };
     let mut found = Vec::new();
     for (program, definition) in programs_with(workspace, program, definition) {
@@ -49,6 +50,7 @@ pub(super) fn prepare_rename(workspace: &mut Workspace, params: About<At>) -> An
 
 /// Checks each program again with the new name, and refuses if any would mean something else.
 pub(super) fn rename(workspace: &mut Workspace, params: About<Rename>) -> Answer<Value> {
+    workspace.attend(&params.document.uri, Focus::Everything)?;
     let (program, offset) = workspace.at(&params.document.uri, params.rest.position)?;
     let (name, definition) = (&params.rest.new_name, renamable(&program, offset)?.1);
     if !is_valid_name(name) {
@@ -74,6 +76,17 @@ pub(super) fn rename(workspace: &mut Workspace, params: About<Rename>) -> Answer
     }
     let edits = distinct(places).into_iter().map(|place| (place.uri, TextEdit::new(place.range, name.clone())));
     Ok(workspace_edit(workspace, edits))
+}
+
+/// As [`Workspace::at`], with every use of the name at that position observed.
+fn with_uses(workspace: &mut Workspace, uri: &Uri, position: Position) -> Answer<(Rc<Program>, u32)> {
+    let (program, offset) = workspace.at(uri, position)?;
+    let Some((_, definition)) = program.name_at(offset).filter(|_| !program.is_local_at(offset)) else {
+        return Ok((program, offset));
+    };
+    let name = program.checked.sources.text(definition).to_owned();
+    drop(program);
+    Ok((workspace.attend(uri, Focus::Name(&name))?, offset))
 }
 
 fn renamable(program: &Program, offset: u32) -> Answer<(Span, Span)> {
@@ -117,20 +130,9 @@ fn programs_with(workspace: &Workspace, first: Rc<Program>, definition: Span) ->
         let span = (program.checked.sources.file(file).text == home.text).then_some(Span { file, ..definition });
         Some((Rc::new(program), span))
     };
-    let others = roots(workspace).into_iter().filter(|path| *path != first.root().path);
+    let others = workspace.all_files().into_iter().filter(|path| *path != first.root().path);
     let others = others.filter(may_use_it).filter_map(with_definition);
     std::iter::once((first.clone(), Some(definition))).chain(others).collect()
-}
-
-/// Every open document, and one path to each other file in the client's folders.
-fn roots(workspace: &Workspace) -> Vec<PathBuf> {
-    let mut seen: BTreeSet<PathBuf> = workspace.documents().map(|open| open.identity.clone()).collect();
-    let saved = workspace.folders.iter().flat_map(|folder| walk::sources_through_links(folder));
-    workspace
-        .documents()
-        .map(|open| open.path.clone())
-        .chain(saved.filter(|path| seen.insert(identity(path))))
-        .collect()
 }
 
 fn distinct(places: Vec<Location>) -> Vec<Location> {

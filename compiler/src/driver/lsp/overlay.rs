@@ -6,6 +6,7 @@ use std::io;
 use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use lsp_types::Range;
 
@@ -15,7 +16,8 @@ use super::uri::Uri;
 use super::workspace::Workspace;
 use crate::diagnostics::Hint;
 use crate::driver::disk::Disk;
-use crate::editor::Analysis;
+use crate::editor::complete::Folders;
+use crate::editor::{Analysis, Checked, Memory};
 use crate::source::{FileId, Span};
 use crate::syntax::Files;
 
@@ -29,11 +31,11 @@ pub(super) fn identity(path: &Path) -> PathBuf {
 
 /// The analysis of one file with its imports.
 pub(super) struct Program {
-    analysis: Analysis,
+    pub(super) analysis: Analysis,
     /// Every file that was asked for, whether or not it was there. The root is first.
     origins: Vec<Origin>,
     /// The changes that copy, once they have been looked for.
-    pub(super) copies: OnceCell<Vec<Hint>>,
+    pub(super) copies: Rc<OnceCell<Vec<Hint>>>,
 }
 
 pub(super) struct Origin {
@@ -83,12 +85,22 @@ impl<'a> Overlay<'a> {
         Overlay { workspace, drafts, origins: RefCell::default() }
     }
 
-    pub(super) fn analyse(self, path: &Path, draft: bool) -> Answer<Program> {
+    pub(super) fn analyse(self, path: &Path, library: Checked, memory: &mut Memory) -> Answer<Program> {
         let contents = self.read(path).map_err(|error| Refusal::new(error.to_string()))?;
         // A bug in the checker must not take the server down with it.
-        let analysis = catch_unwind(AssertUnwindSafe(|| Analysis::new(&self, path, &contents, draft)))
+        let analysis = catch_unwind(AssertUnwindSafe(|| Analysis::check(library, &self, path, &contents, memory)))
             .map_err(|_| Refusal(ErrorCode::InternalError, "the checker failed; this is a bug in stackc".into()))?;
-        Ok(Program { analysis, origins: self.origins.into_inner(), copies: OnceCell::new() })
+        Ok(Program { analysis, origins: self.origins.into_inner(), copies: Rc::default() })
+    }
+}
+
+impl Folders for Overlay<'_> {
+    fn list(&self, folder: &Path) -> Vec<(String, bool)> {
+        let saved = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        let folder = identity(folder);
+        let open = self.workspace.documents().map(|open| open.identity.clone());
+        let unsaved = open.filter(|path| path.parent() == Some(&folder) && !path.exists());
+        saved.chain(unsaved).filter_map(|path| Some((path.file_name()?.to_str()?.to_owned(), path.is_dir()))).collect()
     }
 }
 

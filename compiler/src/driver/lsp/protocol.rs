@@ -48,6 +48,11 @@ pub(super) struct Rename {
 }
 
 #[derive(Deserialize)]
+pub(super) struct Query {
+    pub(super) query: String,
+}
+
+#[derive(Deserialize)]
 pub(super) struct CodeActions {
     pub(super) range: Range,
     #[serde(default)]

@@ -5,7 +5,7 @@ use std::sync::mpsc::Sender;
 
 use serde_json::{Value, json};
 
-use crate::copies::Copying;
+use crate::diagnostics::Hint;
 
 const LENGTH_HEADER: &str = "content-length:";
 
@@ -28,7 +28,7 @@ pub(super) enum Incoming {
     /// The input has ended.
     End,
     /// Not from the client: the result of a search that the server started.
-    Copies(Vec<Copying>),
+    Copies(Vec<Hint>),
 }
 
 /// The error codes of JSON-RPC and of the protocol.
@@ -145,11 +145,14 @@ pub(super) struct Outgoing {
 }
 
 impl Outgoing {
-    pub(super) fn respond(&self, id: Value, answer: Answer<Value>) {
-        self.send(match answer {
-            Ok(result) => json!({ "id": id, "result": result }),
-            Err(Refusal(code, reason)) => json!({ "id": id, "error": { "code": code as i32, "message": reason } }),
-        });
+    /// A result is JSON text, since building a large one as a [`Value`] would take longer than working it out.
+    pub(super) fn respond(&self, id: Value, answer: Answer<String>) {
+        match answer {
+            Ok(result) => write(&format!(r#"{{"id":{id},"jsonrpc":"2.0","result":{result}}}"#)),
+            Err(Refusal(code, reason)) => {
+                self.send(json!({ "id": id, "error": { "code": code as i32, "message": reason } }))
+            }
+        }
     }
 
     pub(super) fn notify(&self, method: &str, params: Value) {
@@ -167,10 +170,14 @@ impl Outgoing {
 
     fn send(&self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
-        let (body, mut output) = (message.to_string(), io::stdout().lock());
-        // If this fails the client has gone, and the input ends next.
-        _ = write!(output, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| output.flush());
+        write(&message.to_string());
     }
+}
+
+fn write(body: &str) {
+    let mut output = io::stdout().lock();
+    // If this fails the client has gone, and the input ends next.
+    _ = write!(output, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| output.flush());
 }
 
 #[cfg(test)]

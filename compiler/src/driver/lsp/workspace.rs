@@ -4,7 +4,7 @@
 //! resolved, but the client is always told a path as it would write it: to an editor, another path is another buffer.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -19,6 +19,8 @@ use super::protocol::{About, DidChange, DidChangeFolders, DidOpen, Location};
 use super::transport::{Answer, ErrorCode, Refusal};
 use super::uri::Uri;
 use super::{convert, library};
+use crate::driver::walk;
+use crate::editor::{Checked, Focus, Memory};
 use crate::source::{FileKind, Span};
 
 pub(super) struct Workspace {
@@ -28,13 +30,15 @@ pub(super) struct Workspace {
     documents: BTreeMap<PathBuf, Document>,
     /// The identity of each folder that the client has named or opened a file beneath, with its path. Deepest first.
     spellings: Vec<(PathBuf, PathBuf)>,
-    draft: bool,
+    pub(super) draft: bool,
     /// Whether any analysis has been dropped since the diagnostics were last published.
     pub(super) has_changed: bool,
     /// Whether one was dropped for a change in another file, so that the client does not know to ask again.
     pub(super) has_stale_views: bool,
     /// Freeing an analysis takes time, so that waits until the client has its answer.
-    pub(super) outdated: Vec<Rc<Program>>,
+    outdated: Vec<Rc<Program>>,
+    /// The library, read ahead for the next analysis.
+    library: Option<Checked>,
 }
 
 pub(super) struct Document {
@@ -47,6 +51,7 @@ pub(super) struct Document {
     /// The same, but with U+FFFD only where it may stand for something else in the client's text.
     repairs: String,
     program: Option<Rc<Program>>,
+    memory: Memory,
 }
 
 impl Document {
@@ -79,6 +84,7 @@ impl Workspace {
             has_changed: false,
             has_stale_views: false,
             outdated: Vec::new(),
+            library: None,
         }
     }
 
@@ -87,7 +93,8 @@ impl Workspace {
         let identity = identity(&path);
         self.forget_readers_of(&identity);
         let repairs = repairs_in(&text, is_repaired);
-        self.documents.insert(path.clone(), Document { uri, path, identity, version, text, repairs, program: None });
+        let (program, memory) = Default::default();
+        self.documents.insert(path.clone(), Document { uri, path, identity, version, text, repairs, program, memory });
         self.resolve_links();
     }
 
@@ -166,27 +173,60 @@ impl Workspace {
             .ok_or_else(|| Refusal(ErrorCode::InvalidParams, format!("{uri} is not open")))
     }
 
-    /// The analysis of an open document.
+    /// Every open document, and one path to each other file in the client's folders.
+    pub(super) fn all_files(&self) -> Vec<PathBuf> {
+        let mut seen: BTreeSet<PathBuf> = self.documents().map(|open| open.identity.clone()).collect();
+        let saved = self.folders.iter().flat_map(|folder| walk::sources_through_links(folder));
+        self.documents.keys().cloned().chain(saved.filter(|path| seen.insert(identity(path)))).collect()
+    }
+
+    /// For a moment in which the client is not waiting.
+    pub(super) fn prepare(&mut self) {
+        self.outdated.clear();
+        self.library.get_or_insert_with(|| Checked::library(self.draft));
+    }
+
+    /// The analysis of an open document, as far as its diagnostics and its outline need it.
     pub(super) fn program(&mut self, uri: &Uri) -> Answer<Rc<Program>> {
-        let document = self.document(uri)?;
-        if let Some(program) = &document.program {
+        if let Some(program) = &self.document(uri)?.program {
             return Ok(program.clone());
         }
-        let program = Rc::new(self.analyse(&document.path, &Drafts::new())?);
-        self.documents.entry(uri.to_path()).and_modify(|document| document.program = Some(program.clone()));
+        // A client that never pauses must not make these pile up.
+        self.outdated.truncate(self.documents.len());
+        let path = uri.to_path();
+        let library = self.library.take().unwrap_or_else(|| Checked::library(self.draft));
+        let mut memory = self.documents.get_mut(&path).map(|open| std::mem::take(&mut open.memory)).unwrap_or_default();
+        let program = Rc::new(Overlay::new(self, &Drafts::new()).analyse(&path, library, &mut memory)?);
+        self.documents.entry(path).and_modify(|open| (open.program, open.memory) = (Some(program.clone()), memory));
         Ok(program)
     }
 
-    /// The same, with the offset of a position in the document.
-    pub(super) fn at(&mut self, uri: &Uri, position: Position) -> Answer<(Rc<Program>, u32)> {
-        let program = self.program(uri)?;
-        let offset = convert::offset(&program.source().text, position) as u32;
-        Ok((program, offset))
+    /// The same, ready for a question about `focus`. The caller must have let go of the analysis.
+    pub(super) fn attend(&mut self, uri: &Uri, focus: Focus) -> Answer<Rc<Program>> {
+        self.program(uri)?;
+        let program = self.documents.get_mut(&uri.to_path()).and_then(|open| Rc::get_mut(open.program.as_mut()?));
+        program.expect("no analysis is held from one question to the next").analysis.attend(focus);
+        self.program(uri)
     }
 
-    /// A fresh analysis of any file, as it would be with `drafts`.
+    /// The same for a position in the document, with its offset.
+    pub(super) fn at(&mut self, uri: &Uri, position: Position) -> Answer<(Rc<Program>, u32)> {
+        let offset = convert::offset(&self.program(uri)?.source().text, position) as u32;
+        Ok((self.attend(uri, Focus::Place(offset))?, offset))
+    }
+
+    /// A fresh and full analysis of any file, as it would be with `drafts`.
     pub(super) fn analyse(&self, path: &Path, drafts: &Drafts) -> Answer<Program> {
-        Overlay::new(self, drafts).analyse(path, self.draft)
+        let mut program =
+            Overlay::new(self, drafts).analyse(path, Checked::library(self.draft), &mut Memory::default())?;
+        program.analysis.attend(Focus::Everything);
+        Ok(program)
+    }
+
+    /// The name that the client has for one of [`Workspace::all_files`].
+    pub(super) fn uri_of(&self, path: &Path) -> Option<Uri> {
+        let open = self.documents.get(path).map(|open| open.uri.clone());
+        open.or_else(|| Uri::from_path(&self.spelling_of(&identity(path))))
     }
 
     /// A span in text that is given to `eval` is placed at that `eval`.

@@ -21,6 +21,11 @@ pub(crate) fn unclosed(bracket: Bracket, span: Span, outer_closer: Option<Span>)
     }
 }
 
+/// For a group that is [`unclosed`], and seems to end before `word`.
+pub(crate) fn ended_by_layout(fault: Diagnostic, word: Span) -> Diagnostic {
+    fault.label(word, "by its indentation, this is outside")
+}
+
 /// `early` is an opener and the closer that ended it sooner than its indentation suggests.
 pub(crate) fn stray_closer(bracket: Bracket, span: Span, early: Option<(Span, Span)>) -> Diagnostic {
     let (opener, closer) = (bracket.opener(), bracket.closer());

@@ -71,13 +71,18 @@ pub(super) fn declarations(block: &Group, text: &str) -> Parsed<Vec<MethodDeclar
 
 /// The methods that could be read, and whether those are all.
 pub(super) fn methods(block: &Group, diagnostics: &mut Vec<Diagnostic>) -> (Vec<Method>, bool) {
-    if !block.is_whole {
-        return (Vec::new(), false);
+    let (mut methods, mut is_whole) = (Vec::new(), block.is_whole);
+    for trees in split_after_labels(&block.trees) {
+        let read = Fault::report(
+            method(trees).map_err(|fault| if block.is_whole { fault } else { Fault::Reported }),
+            diagnostics,
+        );
+        is_whole &= read.is_some();
+        // A method that has no name yet does not hide the one after it.
+        let last = || method(&trees[trees.iter().rposition(|tree| matches!(tree.kind, TreeKind::Tuple(_)))?..]).ok();
+        methods.extend(read.or_else(last));
     }
-    let read: Vec<_> =
-        split_after_labels(&block.trees).map(|trees| Fault::report(method(trees), diagnostics)).collect();
-    let is_whole = read.iter().all(Option::is_some);
-    (read.into_iter().flatten().collect(), is_whole)
+    (methods, is_whole)
 }
 
 fn method(trees: &[Tree]) -> Parsed<Method> {

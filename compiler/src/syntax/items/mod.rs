@@ -10,6 +10,7 @@ mod imports;
 mod keyword;
 mod members;
 mod recover;
+pub(super) mod unfinished;
 
 use std::path::Path;
 use std::rc::Rc;
@@ -43,12 +44,13 @@ pub(super) struct Splitter<'a, 'b> {
 }
 
 impl<'a, 'b> Splitter<'a, 'b> {
-    pub(super) fn new(loader: &'a mut Loader<'b>, folder: &'a Path, name: Name, span: Span) -> Splitter<'a, 'b> {
+    pub(super) fn new(loader: &'a mut Loader<'b>, folder: &'a Path, name: Name, file: &Rc<Group>) -> Splitter<'a, 'b> {
+        let (file, span) = (file.clone(), file.span);
         let (imports, items, code, faulty_names) = Default::default();
         Splitter {
             loader,
             folder,
-            module: Module { name, imports, items, code, span, is_whole: true, faulty_names },
+            module: Module { name, imports, items, code, file, span, is_whole: true, faulty_names },
             floor: 0,
             definitions: 0,
             constants: Constants::default(),

@@ -72,8 +72,13 @@ impl Splitter<'_, '_> {
         &code.trees[index + 1..end]
     }
 
-    /// Where brackets do not match, what looks like top-level code may be the inside of something else.
+    /// Where brackets do not match, what looks like top-level code may be the inside of something else. That of a file
+    /// is kept for its constants and for editors, and the checker does not run it.
     pub(super) fn discard_code(&mut self, first_tree: usize, first_item: usize, span: Span) {
+        if self.evals.is_empty() {
+            self.module.is_whole = false;
+            return;
+        }
         for item in self.module.items.split_off(first_item) {
             match item.kind {
                 ItemKind::Const(Const { name, value: ConstValue::EndsAt(_), .. }) => {

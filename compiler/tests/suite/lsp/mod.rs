@@ -2,8 +2,10 @@
 
 mod capabilities;
 mod client;
+mod names;
 mod paths;
 mod transport;
+mod typing;
 
 use libtest_mimic::Trial;
 use serde_json::{Value, json};
@@ -27,7 +29,10 @@ pub(crate) fn trials() -> Vec<Trial> {
         formatting_keeps_the_line_ends,
         bad_requests_are_refused_and_shutdown_is_orderly,
     ];
-    [own, capabilities::trials(), paths::trials(), transport::trials()].into_iter().flatten().collect()
+    [own, capabilities::trials(), names::trials(), paths::trials(), transport::trials(), typing::trials()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 const SHAPES: &str =

@@ -98,6 +98,8 @@ fn words_are_completed_and_history_is_kept() {
     let sandbox = Sandbox::new();
     let mut terminal = Terminal::start(&sandbox);
     terminal.enter("(-- i64) { 5 } ::quintet fn\r").enter("quin\t Option::So\t\r").expect("( Some(5):Option<i64> )");
+    terminal.enter("drop (Pair<bool i64> i64 --) { inner: lean: } ::Outer struct true 7 Pair 8 Outer dup { o } let\r");
+    terminal.enter(".i\t.l\t o.l\t o .inner.r\t\r").expect("( true:bool 8:i64 7:i64 )");
     terminal.enter(":cl\t\r").expect("( )").enter("[ 1\r").enter("2 ]\r").expect("( [1 2]:Array<i64> )");
     terminal.leave();
     let mut terminal = Terminal::start(&sandbox);

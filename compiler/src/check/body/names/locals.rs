@@ -98,7 +98,8 @@ impl Machine<'_> {
             }
             if self.checker.program.options.observe {
                 let (name, definition) = (local.name.name.clone(), local.name.span);
-                let referent = Referent::Local { name, definition, scope, shown_type: self.shown(&local.slot).ty };
+                let (ty, shown_type) = (self.seen_type(&local.slot), self.shown(&local.slot).ty);
+                let referent = Referent::Local { name, definition, scope, ty, shown_type };
                 for &span in local.uses.iter().chain([&definition]) {
                     self.checker.program.observations.references.entry(span).or_insert_with(|| referent.clone());
                 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::check::body::Machine;
-use crate::check::body::stack::Stack;
+use crate::check::body::stack::{Slot, Stack};
 use crate::check::display::MOST_SLOTS;
 use crate::check::observe::{SeenStack, StackChange};
 use crate::check::types::Ty;
@@ -50,13 +50,29 @@ impl Machine<'_> {
         }
     }
 
+    pub(crate) fn seen_type(&self, slot: &Slot) -> Ty {
+        self.known_parts(self.presumed(self.type_of(slot)))
+    }
+
+    /// `ty` with the error type for whatever means nothing outside this body.
+    fn known_parts(&self, ty: Ty) -> Ty {
+        match self.types.head(ty) {
+            _ if self.types.is_concrete(ty) => ty,
+            Some(head) => {
+                let arguments: Vec<Ty> = self.types.arguments(ty).iter().map(|&ty| self.known_parts(ty)).collect();
+                self.types.known(head, &arguments)
+            }
+            None => Ty::ERROR,
+        }
+    }
+
     fn seen(&self, stack: Stack, drawn: &mut Drawn) -> Option<Rc<SeenStack>> {
         if self.stacks.is_unknown(stack) {
             return None;
         }
         let top = self.stacks.peek(stack).take(MOST_SLOTS + 1).map(|slot| self.presumed(self.type_of(slot)));
         let draw = |top: &Top| {
-            let types = top.iter().rev().map(|&ty| if self.types.is_concrete(ty) { ty } else { Ty::ERROR });
+            let types = top.iter().rev().map(|&ty| self.known_parts(ty));
             Rc::new(SeenStack { types: types.collect(), shown: self.picture(stack).types() })
         };
         Some(drawn.entry(top.collect()).or_insert_with_key(draw).clone())
