@@ -1,5 +1,6 @@
 //! What only a process that holds the compiler can do for running code: compile text, and call words written in Rust.
 
+use core::fmt;
 use core::ptr::NonNull;
 
 use crate::abi::{Kind, Passed};
@@ -22,8 +23,8 @@ pub trait Host {
     /// Gives the next result of the word. A reference is handed over.
     fn take(&self) -> u64;
 
-    /// The name of the file that sites know by this number.
-    fn file_name(&self, file: u32) -> Text;
+    /// Writes the name of the file that sites know by this number. It must not allocate, since it may follow a crash.
+    fn write_file_name(&self, file: u32, out: &mut dyn fmt::Write) -> fmt::Result;
 }
 
 static HOST: Global<Option<NonNull<dyn Host>>> = Global::new(None);

@@ -14,6 +14,7 @@ extern crate std;
 #[macro_use]
 pub mod abi;
 
+pub mod backtrace;
 mod global;
 pub mod heap;
 pub mod host;

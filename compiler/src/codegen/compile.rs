@@ -7,12 +7,12 @@ use std::{panic, thread};
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::isa::unwind::UnwindInfo;
-use cranelift_codegen::{CodegenError, Context};
+use cranelift_codegen::{CodegenError, CompiledCode, Context};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, ModuleReloc};
 use target_lexicon::Architecture;
 
-use super::lower::{self, Lowered};
+use super::lower::{self, Location, Lowered};
 use super::symbol::{Routine, Symbol};
 use super::{Error, Listing, Unit, registers};
 use crate::ir::Position;
@@ -36,8 +36,13 @@ pub(super) struct Compiled {
     pub(super) relocations: Vec<ModuleReloc>,
     pub(super) symbols: Vec<Symbol>,
     pub(super) unwind: Option<UnwindInfo>,
-    /// The offsets in `code` at which the position changes.
+    /// The offsets in `code` at which the position changes, if lines are kept or it `uses_pointers`.
     pub(super) lines: Vec<(u32, Position)>,
+    pub(super) uses_pointers: bool,
+    /// The offset to which each call returns.
+    pub(super) returns: Vec<(u32, Location)>,
+    /// From the stack pointer up to the frame pointer.
+    pub(super) frame_bytes: u32,
     pub(super) listing: Option<String>,
 }
 
@@ -92,16 +97,18 @@ impl Compiler<'_> {
         };
         context.clear();
         context.set_disasm(unit.listing == Some(Listing::Assembly));
-        let Lowered { symbols, positions } = lower::routine(routine, *unit, &mut context.func, scratch);
+        let uses_pointers = matches!(routine, Routine::Function(id) if lower::uses_pointers(unit.program.function(id)));
+        let has_lines = unit.keeps_lines || uses_pointers;
+        let Lowered { symbols, locations } = lower::routine(routine, *unit, has_lines, &mut context.func, scratch);
         if unit.level == Level::Speed {
             optimise(context, unit.isa).map_err(failed)?;
+        }
+        if uses_pointers {
+            lower::keep_with_loads(&mut context.func);
         }
         context.compile(unit.isa, &mut ControlPlane::default()).map_err(|error| failed(error.inner))?;
         let mut compiled = context.take_compiled_code().expect("compiling has succeeded");
 
-        let places = compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-        let mut lines: Vec<_> = places.map(|range| (range.start, positions[range.loc.bits() as usize])).collect();
-        lines.dedup_by_key(|&mut (_, position)| position);
         let preferred_alignment = match (routine, unit.level) {
             (Routine::Function(_), Level::Speed) => CACHE_LINE_BYTES,
             _ => unit.isa.function_alignment().preferred,
@@ -115,13 +122,33 @@ impl Compiler<'_> {
             relocations: relocations.map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id)).collect(),
             symbols,
             unwind: if unit.is_linked { compiled.create_unwind_info(unit.isa).map_err(failed)? } else { None },
-            lines,
+            lines: if has_lines { lines(&compiled, &locations) } else { Vec::new() },
+            uses_pointers,
+            returns: returns(&compiled, &locations),
+            frame_bytes: compiled.buffer.frame_layout().map_or(0, |frame| frame.frame_to_fp_offset),
             listing: match unit.listing {
                 Some(Listing::Clif) => Some(context.func.display().to_string()),
                 _ => compiled.vcode.take(),
             },
         })
     }
+}
+
+fn lines(compiled: &CompiledCode, locations: &[Location]) -> Vec<(u32, Position)> {
+    let ranges = compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+    let lines = ranges.map(|range| (range.start, locations[range.loc.bits() as usize].position));
+    let mut lines: Vec<_> = lines.filter(|(_, position)| position.line != 0).collect();
+    lines.dedup_by_key(|&mut (_, position)| position);
+    lines
+}
+
+fn returns(compiled: &CompiledCode, locations: &[Location]) -> Vec<(u32, Location)> {
+    let ranges = compiled.buffer.get_srclocs_sorted();
+    let location = |offset| {
+        let range = ranges.get(ranges.partition_point(|range| range.end < offset)).filter(|range| range.start < offset);
+        range.and_then(|range| locations.get(range.loc.bits() as usize)).copied().unwrap_or_default()
+    };
+    compiled.buffer.call_sites().map(|call| (call.ret_addr, location(call.ret_addr))).collect()
 }
 
 fn optimise(context: &mut Context, isa: &dyn TargetIsa) -> Result<(), CodegenError> {

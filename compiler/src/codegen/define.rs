@@ -11,7 +11,7 @@ use stackc_runtime::abi;
 use super::compile::{self, Compiled};
 use super::statics::Image;
 use super::symbol::{Routine, Static, Symbol};
-use super::{Error, Unit, cell_bytes};
+use super::{Error, Unit, cell_bytes, debug};
 
 pub(super) struct Definer<'a> {
     module: &'a mut dyn Module,
@@ -49,15 +49,21 @@ impl<'a> Definer<'a> {
         for id in self.unit.program.function_ids() {
             self.require(Routine::Function(id))?;
         }
-        let mut defined = Vec::new();
+        let (mut defined, mut call_table) = (Vec::new(), None);
         while !self.pending_routines.is_empty() {
             for mut compiled in compile::all(&mem::take(&mut self.pending_routines), self.unit)? {
                 self.define_routine(&mut compiled)?;
                 defined.push(compiled);
             }
             while let Some((object, id)) = self.pending_statics.pop() {
-                self.define_static(&object, id)?;
+                match object {
+                    Static::CallTable => call_table = Some(id),
+                    _ => self.define_static(Image::of(&object, self.unit), id)?,
+                }
             }
+        }
+        if let Some(id) = call_table {
+            self.define_static(debug::call_table(&defined, self.unit), id)?;
         }
         Ok(defined)
     }
@@ -144,8 +150,7 @@ impl<'a> Definer<'a> {
         Ok(id)
     }
 
-    fn define_static(&mut self, object: &Static, id: DataId) -> Result<(), Error> {
-        let image = Image::of(object, self.unit);
+    fn define_static(&mut self, image: Image, id: DataId) -> Result<(), Error> {
         let mut data = DataDescription::new();
         data.set_align(8);
         data.define(image.bytes.into());

@@ -23,7 +23,8 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_module::ModuleError;
 
 pub(crate) use jit::{
-    CFunction, Callable, Jit, exit_stand_ins, find_c_functions_with, interrupt, resume, set_last_report,
+    CFunction, Callable, Jit, exit_stand_ins, find_c_functions_with, interrupt, limit_time_to_exit, probe_heap, resume,
+    set_last_report,
 };
 pub(crate) use lower::cell_bytes;
 pub(crate) use object::{address_table, assembly, clif, object, thread_local};

@@ -27,6 +27,7 @@ impl Image {
             Static::Text(text) => Image::text(text, unit),
             Static::Array(heap, fields) => Image::array(*heap, fields, unit),
             Static::ElementType(heap) => Image::element_type(*heap, unit),
+            Static::CallTable => unreachable!("it is made from the machine code"),
             Static::Variant(tag) => {
                 let mut image = Image::blank(size_of::<BoxHeader>(), unit);
                 image.put(layout::TAG, Type::U32, u64::from(*tag));
@@ -41,7 +42,7 @@ impl Image {
         }
     }
 
-    fn zeros(bytes: usize, unit: Unit) -> Image {
+    pub(super) fn zeros(bytes: usize, unit: Unit) -> Image {
         Image { bytes: vec![0; bytes], addresses: Vec::new(), endianness: unit.isa.endianness() }
     }
 
@@ -110,7 +111,7 @@ impl Image {
         }
     }
 
-    fn put(&mut self, offset: u32, ty: Type, bits: u64) {
+    pub(super) fn put(&mut self, offset: u32, ty: Type, bits: u64) {
         let size = ty.bytes() as usize;
         let place = &mut self.bytes[offset as usize..][..size];
         place.copy_from_slice(&bits.to_le_bytes()[..size]);

@@ -63,6 +63,8 @@ pub(super) enum Static {
     Variant(u32),
     /// A closure that captures nothing.
     Closure(FunctionId),
+    /// Describes the calls in all the routines to the runtime, for backtraces.
+    CallTable,
 }
 
 impl Routine {

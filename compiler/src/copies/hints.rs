@@ -31,7 +31,7 @@ fn hint(Copying { change, later, is_held }: Copying, sources: &SourceMap) -> Hin
     Hint { span, message, cause: Label { span: later_span, text: "the later use".into() } }
 }
 
-fn token_at(Position { file, line, column }: Position, sources: &SourceMap) -> Span {
+fn token_at(Position { file, line, column, .. }: Position, sources: &SourceMap) -> Span {
     let (id, source) = (FileId(file), sources.file(FileId(file)));
     let line = source.line_range(line as usize - 1);
     let offset = source.text[line.clone()].char_indices().nth(column as usize - 1).map(|(offset, _)| offset);

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use hints::hints;
 
 use crate::check::{CheckedProgram, InstanceId, ModuleId};
-use crate::ir::{Position, Program};
+use crate::ir::{Function, Position, Program};
 use crate::passes::{self, Level};
 use crate::specialise::{self, specialise_for_process};
 
@@ -58,6 +58,7 @@ impl Subject {
         let options = passes::Options { level: Level::Speed, has_vectors: false, verifies: false };
         let search = |mut program: Program| {
             passes::run(&mut program, options, &mut |_, _, _| {});
+            program.functions.values_mut().for_each(Function::forget_scopes);
             search::run(&program)
         };
         self.0.into_iter().flat_map(search).collect()

@@ -12,6 +12,8 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
+use stackc_runtime::backtrace;
+use stackc_runtime::run::Stop;
 
 pub use error::{Diagnostic, Error, Position};
 use values::Shape;
@@ -24,6 +26,9 @@ use crate::passes::Level;
 use crate::source::FileId;
 use crate::syntax::NoFiles;
 use crate::syntax::lexer::{Lexer, Token};
+
+/// What messages call the text that [`Program::call`] makes of a name.
+const CALL: &str = "<call>";
 
 /// Compiles Stack source, which may use Rust functions as words.
 #[derive(Clone, Default)]
@@ -54,6 +59,7 @@ pub struct Program {
     warnings: Vec<Diagnostic>,
     /// For each name, its code for each pair of argument and result types.
     functions: RefCell<FxHashMap<TypeId, FxHashMap<String, Code>>>,
+    backtrace: RefCell<String>,
 }
 
 impl Compiler {
@@ -135,7 +141,8 @@ impl Compiler {
                 .map_err(|error| Error::Internal(error.to_string()))?
                 .with_words(self.words.values().map(|word| word.code.clone()).collect());
             let main = session.compile(&[main]).map_err(|error| Error::not_loaded(error, &session))?[0];
-            Ok(Program { session, root, main, warnings: diagnostics, functions: RefCell::default() })
+            let (functions, backtrace) = Default::default();
+            Ok(Program { session, root, main, warnings: diagnostics, functions, backtrace })
         })
     }
 }
@@ -155,7 +162,7 @@ impl Program {
     /// ```
     pub fn run(&self) -> Result<(), Error> {
         let _turn = lock::Turn::take();
-        self.session.run(&self.main).map_err(|stop| Error::stopped(stop, &self.session))
+        self.session.run(&self.main).map_err(|stop| self.stopped(stop))
     }
 
     /// Calls the word `name`, which may be generic, an operator, or the library's.
@@ -183,7 +190,32 @@ impl Program {
         };
         // SAFETY: the code has been checked to take `I` and to leave `O`.
         let results = unsafe { self.session.call(&code, inputs.into_slots()).map(|slots| O::from_slots(&slots)) };
-        results.map_err(|stop| Error::stopped(stop, &self.session))
+        results.map_err(|stop| self.stopped(stop))
+    }
+
+    /// The calls that led to this program's latest [`Error::Run`]: a line for each, innermost first.
+    ///
+    /// ```
+    /// let source = "(i64 -- i64) { 1 swap / } ::invert fn\n(i64 -- i64) { invert 2 * } ::twice fn";
+    /// let program = stackc::Compiler::new().compile("sums.stk", source)?;
+    /// assert!(program.call::<_, i64>("twice", 0_i64).is_err());
+    /// assert_eq!(program.backtrace(), "in invert at sums.stk:1:23\nin twice at sums.stk:2:16\n");
+    /// # Ok::<(), stackc::Error>(())
+    /// ```
+    pub fn backtrace(&self) -> String {
+        self.backtrace.borrow().clone()
+    }
+
+    fn stopped(&self, stop: Stop) -> Error {
+        if matches!(stop, Stop::Failed(_)) {
+            let mut text = String::new();
+            // Writing to a `String` cannot fail.
+            _ = backtrace::with_latest(|calls| calls.write(0, Some(&self.session), &mut text));
+            let from_rust = format!("from {CALL}:1:1\n");
+            self.backtrace
+                .replace(text.split_inclusive('\n').map(str::trim_start).filter(|&it| it != from_rust).collect());
+        }
+        Error::stopped(stop, &self.session)
     }
 
     fn compile_call(&self, name: &str, effect: &Effect) -> Result<Code, Error> {
@@ -193,7 +225,7 @@ impl Program {
         let effect = effect.as_type(&self.session.checked());
         let instance = self
             .session
-            .check_text("<call>", name, self.root, effect)
+            .check_text(CALL, name, self.root, effect)
             .map_err(|faults| Error::Compile(Diagnostic::all(&faults, &self.session.checked().sources)))?;
         Ok(self.session.compile(&[instance]).map_err(|error| Error::not_loaded(error, &self.session))?[0])
     }

@@ -1,18 +1,21 @@
 //! Functions as graphs of blocks with parameters.
 
 use std::slice;
+use std::sync::Arc;
 
 use cranelift_entity::{EntityRef, Keys, PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::{FunctionId, Op, Position, Type};
+use super::{FunctionId, Op, Position, Scope, Type};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Function {
     /// As a person would write it, such as `square<f64>`. Not unique.
     pub(crate) name: String,
     pub(crate) position: Position,
+    /// What the positions of its instructions refer to. Code that moves to another function must take them along.
+    pub(crate) scopes: Vec<Arc<Scope>>,
     pub(crate) results: Vec<Type>,
     /// The first is the entry: its parameters are the function's, and no edge leads to it.
     /// The others are in no particular order, and may be unreachable.
@@ -23,6 +26,8 @@ pub(crate) struct Function {
     pub(crate) borrowed: FxHashSet<Value>,
     /// It is a constant's, or was cut out of an entry's top-level code, so it is not worth making larger for speed.
     pub(crate) runs_once: bool,
+    /// It is an entry that other programs in this process call as a closure.
+    pub(crate) is_shared: bool,
     /// For the function of a constant that other programs in this process may use too, the address of their one cell.
     pub(crate) shared_cell: Option<usize>,
 }

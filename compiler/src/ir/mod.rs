@@ -11,6 +11,7 @@ pub(crate) mod loops;
 mod op;
 mod pass;
 mod program;
+mod scope;
 pub(crate) mod text;
 mod types;
 mod verify;
@@ -19,5 +20,6 @@ pub(crate) use function::{Block, BlockId, Edge, Function, Inst, Terminator, Valu
 pub(crate) use op::{BinaryOp, Comparison, Constant, Op, UnaryOp};
 pub(crate) use pass::{Pass, Run};
 pub(crate) use program::{Extern, ExternId, FunctionId, Position, Program};
+pub(crate) use scope::{Scope, ScopeId};
 pub(crate) use types::{HeapId, HeapType, Lane, Record, RecordId, Signature, Type, VECTOR_BYTES};
 pub(crate) use verify::verify;

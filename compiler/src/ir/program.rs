@@ -3,7 +3,7 @@
 use cranelift_entity::{Keys, PrimaryMap, SecondaryMap, entity_impl};
 
 use super::function::table;
-use super::{Function, HeapId, HeapType, Op, Record, RecordId, Type};
+use super::{Function, HeapId, HeapType, Op, Record, RecordId, ScopeId, Type};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Program {
@@ -46,6 +46,8 @@ pub(crate) struct Position {
     pub(crate) file: u32,
     pub(crate) line: u32,
     pub(crate) column: u32,
+    /// Only a word that runs has one. A backtrace does not list any other position, such as that of a definition.
+    pub(crate) scope: Option<ScopeId>,
 }
 
 impl Program {

@@ -1,5 +1,6 @@
 //! What a session does for the code that runs in it: it compiles the text of `eval`, and calls words written in Rust.
 
+use std::fmt;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -106,8 +107,7 @@ impl Host for JitSession {
         self.slots.borrow_mut().pop().expect("a word gives the results that its effect declares")
     }
 
-    fn file_name(&self, file: u32) -> Text {
-        let name = self.checked().sources.file(FileId(file)).name.clone();
-        name.as_str().into()
+    fn write_file_name(&self, file: u32, out: &mut dyn fmt::Write) -> fmt::Result {
+        out.write_str(&self.checked().sources.file(FileId(file)).name)
     }
 }

@@ -4,6 +4,7 @@ use std::cell::{Ref, RefCell, RefMut};
 use std::panic::{self, AssertUnwindSafe};
 
 use rustc_hash::FxHashMap;
+use stackc_runtime::abi::site;
 use stackc_runtime::run::{self, Failure, Stop};
 
 use super::cells::Cells;
@@ -14,6 +15,7 @@ use crate::check::{CheckedProgram, Checker, InstanceId};
 use crate::codegen::{self, Callable, Jit};
 use crate::diagnostics::Diagnostic;
 use crate::passes::{self, Level};
+use crate::source::Span;
 use crate::{link, specialise};
 
 #[derive(Clone, Copy, Debug)]
@@ -121,6 +123,7 @@ impl JitSession {
                 program.entries.push(function);
             }
         }
+        program.entries[callables..].iter().for_each(|&id| program.functions[id].is_shared = true);
         passes::run(&mut program, passes::Options::new(level, std::env::consts::ARCH), &mut |_, _, _| {});
         let loaded = self.jit.load(&program, callables).map_err(|error| {
             let is_missing = |name: &str| matches!(&error, codegen::Error::MissingExtern(symbol) if symbol == name);
@@ -152,16 +155,29 @@ impl JitSession {
         self.slots.borrow_mut().clear();
         // SAFETY: the caller's promise, and there are slots enough. Compiled code does not unwind, and sessions are
         // used by one thread at a time.
-        unsafe { stackc_runtime::host::run_for(self, &mut || (code.callable)(slots.as_mut_ptr())) }?;
+        let outcome = unsafe { stackc_runtime::host::run_for(self, &mut || (code.callable)(slots.as_mut_ptr())) };
+        if let Err(Stop::Failed(Failure::Crashed(_))) = outcome {
+            codegen::probe_heap();
+        }
+        outcome?;
         slots.truncate(code.results);
         Ok(slots)
     }
 
-    /// The lines that a program prints when it ends in `failure`.
+    /// The lines that a program prints when it has just ended in `failure`.
     pub(crate) fn report(&self, failure: &Failure) -> String {
+        self.report_within(failure, None)
+    }
+
+    /// The same, but a failure that has no position is placed at the start of `code`.
+    pub(crate) fn report_within(&self, failure: &Failure, code: Option<Span>) -> String {
+        let otherwise = code.map_or(0, |span| {
+            let (line, column) = self.checked().sources.file(span.file).position(span.start);
+            site::pack(span.file.0, line, column)
+        });
         let mut report = String::new();
         // Writing to a `String` cannot fail.
-        _ = failure.report(self.checked().sources.files().iter().map(|file| file.name.as_str()), &mut report);
+        _ = failure.report(otherwise, Some(self), &mut report);
         report
     }
 

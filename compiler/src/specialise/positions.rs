@@ -34,7 +34,7 @@ impl<'a> Positions<'a> {
             source.position(span.start).1
         };
         let file = self.files.as_mut().map_or(span.file.0, |files| files.insert_full(span.file).0 as u32);
-        self.last = (span, Position { file, line, column });
+        self.last = (span, Position { file, line, column, scope: None });
         self.last.1
     }
 

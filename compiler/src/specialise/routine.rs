@@ -1,14 +1,17 @@
 //! Lowers one function or lambda: its blocks, literals and calls.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use stackc_runtime::abi::site;
 
 use super::{Job, Specialiser};
-use crate::check::InstanceId;
+use crate::check::definitions::Role;
 use crate::check::typed::{self, Callee, Exit, RoutineId, Step, Var};
 use crate::check::types::Ty;
-use crate::ir::{self, Constant, Edge, Inst, Op, Position, Terminator, Type, Value, Values};
+use crate::check::{CheckedProgram, InstanceId};
+use crate::ir::{self, Constant, Edge, Inst, Op, Position, Scope, Terminator, Type, Value, Values};
 use crate::syntax::tree::Literal;
 
 /// A library function of one block and at most this many steps is lowered in place of its call, even at `-O0`.
@@ -61,8 +64,10 @@ pub(super) fn lower(
 ) -> ir::Function {
     let body = specialiser.body(instance);
     let routine = &body.routines[index];
-    let constant = specialiser.checked.constant_of(instance).filter(|_| index == RoutineId::OWN);
+    let constant = specialiser.checked.constant_of(instance);
     let name = constant.map_or_else(|| specialiser.checked.instance_name(instance), |it| it.name.name.to_string());
+    let constant = constant.filter(|_| index == RoutineId::OWN);
+    let shown = shown_name(specialiser.checked, instance, index, &name);
     let mut function = ir::Function {
         name: if index == RoutineId::OWN { name } else { format!("{name}::lambda{}", index.as_u32()) },
         position: specialiser.positions.of(routine.span),
@@ -70,6 +75,7 @@ pub(super) fn lower(
         runs_once: constant.is_some(),
         ..ir::Function::default()
     };
+    let scope = function.add_scope(Arc::new(Scope::Written(shown)));
     let order = body.reachable(routine);
     let blocks: FxHashMap<typed::BlockId, ir::BlockId> = order.iter().map(|&id| (id, function.new_block())).collect();
     let takes_site = specialiser.takes_site(instance) || constant.is_some();
@@ -106,14 +112,28 @@ pub(super) fn lower(
         }
         lowering.hold(frame.scalars(&block.taken));
         for step in &block.steps {
-            lowering.position =
+            let position =
                 if blames_use(step.span) { Position::default() } else { lowering.specialiser.positions.of(step.span) };
+            lowering.position = Position { scope: (position.line != 0).then_some(scope), ..position };
             lowering.step(&mut frame, step);
         }
         let terminator = lowering.exit(&frame, &block.exit, &blocks);
         lowering.function.block_mut(blocks[&id]).terminator = terminator;
     }
     lowering.function
+}
+
+/// What a backtrace calls a routine of the instance with this name.
+fn shown_name(checked: &CheckedProgram, instance: InstanceId, routine: RoutineId, name: &str) -> String {
+    let function = &checked.definitions[checked.instance(instance).function];
+    // The checker makes up a name for top-level code and for evaluated text, which is written nowhere.
+    let is_named = !matches!(function.role, Role::Test) && function.name.span.start < function.name.span.end;
+    match (routine == RoutineId::OWN, is_named) {
+        (true, true) => name.to_owned(),
+        (true, false) => String::new(),
+        (false, true) => format!("a lambda of {name}"),
+        (false, false) => "a lambda".to_owned(),
+    }
 }
 
 impl<'a> Lowering<'_, 'a> {
@@ -151,7 +171,7 @@ impl<'a> Lowering<'_, 'a> {
 
     /// Where a run-time error in the current step is reported.
     pub(super) fn site(&mut self) -> Value {
-        let Position { file, line, column } = self.position;
+        let Position { file, line, column, .. } = self.position;
         match self.site {
             Some(passed) if line == 0 => passed,
             _ => self.emit_one(Op::Const(Constant::Integer(site::pack(file, line, column))), &[], Type::I64),

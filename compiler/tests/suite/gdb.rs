@@ -31,6 +31,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         gdb_stops_at_a_line_steps_and_shows_the_callers,
         optimised_code_has_lines_too,
         a_backtrace_needs_no_debug_information,
+        gdb_stops_at_a_run_time_error_with_the_frames_intact,
     ];
     trials.into_iter().map(|trial| needing(is_installed("gdb"), trial)).collect()
 }
@@ -56,9 +57,23 @@ fn a_backtrace_needs_no_debug_information() {
     assert!(!session.contains("??"), "{session}");
 }
 
-/// What gdb prints for these commands.
+fn gdb_stops_at_a_run_time_error_with_the_frames_intact() {
+    let program = "(i64 -- i64) { 60 swap / } ::share fn\n(i64 -- i64) { share 1 + } ::tip fn\nargs length tip print\n";
+    for level in ["-O0", "-O2"] {
+        let session = debug_program(program, &["-g", level], &["run", "bt", "continue"]);
+        let own: Vec<_> = frames(&session).into_iter().filter(|frame| frame.contains("main.stk")).collect();
+        assert_eq!(own, ["share () at main.stk:1", "tip () at main.stk:2", "main () at main.stk:3"], "{session}");
+        assert!(session.contains("division by zero") && session.contains("exited with code 0106"), "{session}");
+    }
+}
+
 fn debug(options: &[&str], commands: &[&str]) -> String {
-    let sandbox = Sandbox::with_main(PROGRAM);
+    debug_program(PROGRAM, options, commands)
+}
+
+/// What gdb prints for these commands.
+fn debug_program(program: &str, options: &[&str], commands: &[&str]) -> String {
+    let sandbox = Sandbox::with_main(program);
     sandbox.stackc(&[&["build", "main.stk"], options].concat()).succeeds();
     let mut gdb = sandbox.command("gdb");
     gdb.args(["-nx", "-batch", "-iex", "set debuginfod enabled off"]);

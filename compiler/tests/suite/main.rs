@@ -6,6 +6,7 @@
 mod support;
 
 mod abi;
+mod backtraces;
 mod c_output;
 mod command_line;
 mod constants;
@@ -51,6 +52,7 @@ fn main() -> ExitCode {
         command_line::trials(),
         files::trials(),
         gdb::trials(),
+        backtraces::trials(),
         diagnostics::trials(),
         fmt::trials(),
         lsp::trials(),

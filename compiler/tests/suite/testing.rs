@@ -8,6 +8,7 @@ use crate::watch::Watching;
 pub(crate) fn trials() -> Vec<Trial> {
     let mut trials = trials![
         no_way_of_failing_stops_the_other_tests,
+        a_crash_fails_its_test_alone,
         the_filter_chooses_tests_by_name,
         a_folder_is_searched_and_each_test_runs_once,
         a_file_that_cannot_run_is_a_failure,
@@ -42,6 +43,9 @@ FAILED  main.stk: unequal
 FAILED  main.stk: endless
         error: stack overflow: calls are nested too deeply
           at main.stk:4:1
+          in deeper at main.stk:1:16
+          ... the call above repeats many more times
+          from main.stk:4:5
 FAILED  main.stk: leaves
         error: the test exited with status 0
           at main.stk:5:1
@@ -50,6 +54,43 @@ ok      main.stk: sound
 
 1 passed, 3 failed
 ";
+    assert_eq!(outcome.stdout, expected);
+}
+
+fn a_crash_fails_its_test_alone() {
+    let sandbox = Sandbox::with_main(
+        r#"(--) ::abort extern
+(String -- ptr<i64>) ::getenv extern
+(-- i64) { "no such variable" getenv deref } ::peek fn
+{ "before" emit peek print } "reads" test
+{ abort } "aborts" test
+{ peek print } "reads again" test
+{ 2 2 + 4 assert_eq } "sound" test
+"#,
+    );
+    let expected = "\
+before
+FAILED  main.stk: reads
+        error: crash: segmentation fault at address 0x0
+          at main.stk:3:38
+          in peek at main.stk:3:38
+          from main.stk:4:17
+FAILED  main.stk: aborts
+        error: crash: aborted
+          at main.stk:5:3
+          in the C function abort
+          from main.stk:5:3
+FAILED  main.stk: reads again
+        error: crash: segmentation fault at address 0x0
+          at main.stk:3:38
+          in peek at main.stk:3:38
+          from main.stk:6:3
+ok      main.stk: sound
+
+1 passed, 3 failed
+";
+    let outcome = sandbox.stackc(&["test", "main.stk"]);
+    outcome.ends_with(1, &[]);
     assert_eq!(outcome.stdout, expected);
 }
 

@@ -2,6 +2,7 @@
 
 #[macro_use]
 mod entry;
+pub mod call_table;
 pub mod layout;
 pub mod site;
 

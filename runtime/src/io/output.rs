@@ -125,10 +125,14 @@ impl Output {
 }
 
 fn send(bytes: &[u8], site: i64) {
+    stop_if_failed(try_send(bytes), site);
+}
+
+fn try_send(bytes: &[u8]) -> Result<(), os::Error> {
     if let Some(&last) = bytes.last() {
         IS_LINE_OPEN.set(last != b'\n');
     }
-    stop_if_failed(Stream::OUTPUT.write_all(bytes), site);
+    Stream::OUTPUT.write_all(bytes)
 }
 
 fn stop_if_failed(written: Result<(), os::Error>, site: i64) {
@@ -142,6 +146,12 @@ fn stop_if_failed(written: Result<(), os::Error>, site: i64) {
 /// Writes out what standard output holds. If that fails, the buffer is emptied before the error is raised.
 pub(crate) fn flush_output() {
     with_output(Output::flush);
+}
+
+/// The same for a program that is failing already, and so has no use for another error.
+pub(crate) fn flush_output_quietly() {
+    _ = os::flush_c_output();
+    with_output(|output| _ = try_send(&output.buffer[..core::mem::take(&mut output.length)]));
 }
 
 pub(super) fn is_pending() -> bool {

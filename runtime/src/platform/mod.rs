@@ -1,8 +1,10 @@
-//! What the runtime's core needs of the C library and the operating system: memory, and a large stack.
+//! What the runtime's core needs of the C library and the operating system: memory, a large stack, and news of a
+//! crash.
 
 mod limits;
 #[cfg(unix)]
 mod posix;
+mod registers;
 #[cfg(unix)]
 mod stack;
 #[cfg(unix)]
@@ -13,10 +15,11 @@ mod unix;
 mod windows;
 
 pub use limits::address_space_limit;
+pub(crate) use registers::Registers;
 #[cfg(unix)]
-pub(crate) use unix::{call_on_large_stack, is_on_large_stack, leave_large_stack};
+pub(crate) use unix::{call_on_large_stack, large_stack, leave_large_stack, pause_in_debugger, process_id};
 #[cfg(windows)]
-pub(crate) use windows::{call_on_large_stack, is_on_large_stack, leave_large_stack};
+pub(crate) use windows::{call_on_large_stack, large_stack, leave_large_stack, pause_in_debugger, process_id};
 
 use core::ffi::{CStr, c_char, c_void};
 use core::hint::black_box;
@@ -31,7 +34,8 @@ const SMALLEST_STACK_BYTES: usize = 1 << 20;
 
 /// How a call on the large stack ended.
 pub(crate) enum Ending {
-    /// The code returned, or called `leave_large_stack`.
+    Returned,
+    /// The code called `leave_large_stack`.
     Left,
     Overflowed,
     /// There was no memory for the stack, so the code did not run.

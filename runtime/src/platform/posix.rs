@@ -17,9 +17,12 @@ const MAP_NORESERVE: c_int = by_system(0x4000, 0x40);
 const MAP_STACK: c_int = by_system(0x2_0000, 0);
 pub(super) const STACK_MAPPING: c_int = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK;
 
-const SIGSEGV: c_int = 11;
-const SIGBUS: c_int = by_system(7, 10);
-pub(super) const FAULTS: [c_int; 2] = [SIGSEGV, SIGBUS];
+pub(super) const SIGILL: c_int = 4;
+pub(super) const SIGTRAP: c_int = 5;
+pub(super) const SIGABRT: c_int = 6;
+pub(super) const SIGBUS: c_int = by_system(7, 10);
+pub(super) const SIGFPE: c_int = 8;
+pub(super) const SIGSEGV: c_int = 11;
 
 const SA_SIGINFO: c_int = by_system(4, 0x40);
 const SA_ONSTACK: c_int = by_system(0x0800_0000, 1);
@@ -42,6 +45,7 @@ pub(super) struct SignalAction {
 
 impl SignalAction {
     pub(super) const DEFAULT: SignalAction = SignalAction { handler: SIG_DFL, rest: [0; _] };
+    pub(super) const IGNORE: SignalAction = SignalAction { handler: SIG_IGN, rest: [0; _] };
 
     /// The signal is not blocked meanwhile, so that the handler may leave by a jump.
     pub(super) fn on_signal_stack(handler: Handler) -> SignalAction {
@@ -49,6 +53,10 @@ impl SignalAction {
         let is_mask_short_or_last = cfg!(target_os = "macos") || (cfg!(target_arch = "s390x") && is_glibc());
         action.rest[if is_mask_short_or_last { 1 } else { 32 }] = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
         action
+    }
+
+    pub(super) fn is_default(&self) -> bool {
+        self.handler == SIG_DFL
     }
 
     pub(super) fn ignores(&self) -> bool {
@@ -84,6 +92,12 @@ impl SignalInfo {
     pub(super) fn is_sent(&self) -> bool {
         const SI_USER_MACOS: c_int = 0x1_0001;
         self.code <= 0 || self.code >= SI_USER_MACOS
+    }
+
+    /// Linux gives none for an address that the processor cannot even express.
+    pub(super) fn has_address(&self) -> bool {
+        const SI_KERNEL: c_int = 0x80;
+        !self.is_sent() && self.code != SI_KERNEL
     }
 }
 
@@ -121,6 +135,7 @@ unsafe extern "C" {
     pub(super) fn mprotect(start: *mut c_void, bytes: usize, access: c_int) -> c_int;
     pub(super) fn munmap(start: *mut c_void, bytes: usize) -> c_int;
     fn confstr(name: c_int, room: *mut c_char, bytes: usize) -> usize;
+    pub(super) safe fn getpid() -> c_int;
     pub(super) safe fn raise(signal: c_int) -> c_int;
     pub(super) fn sigaction(signal: c_int, action: *const SignalAction, earlier: *mut SignalAction) -> c_int;
     pub(super) fn sigaltstack(stack: *const SignalStack, earlier: *mut SignalStack) -> c_int;

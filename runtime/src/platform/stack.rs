@@ -3,6 +3,7 @@
 //! It is reserved whole, which costs nothing. But where address space is limited, what is reserved is lost to the heap.
 //! There a stack starts small, far from all other mappings, and grows when its guard is touched.
 
+use core::ops::Range;
 use core::ptr;
 
 use super::posix;
@@ -81,6 +82,11 @@ impl Stack {
 
     pub(super) fn top(self) -> *mut u8 {
         ptr::with_exposed_provenance_mut(self.end - SIGNAL_STACK_BYTES)
+    }
+
+    /// The stack proper.
+    pub(super) fn frames(self) -> Range<usize> {
+        self.start + GUARD_BYTES..self.end - SIGNAL_STACK_BYTES
     }
 
     pub(super) fn holds(self, address: usize) -> bool {

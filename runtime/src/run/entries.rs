@@ -3,24 +3,35 @@
 use core::ffi::c_char;
 use core::fmt::{self, Write};
 
+use super::failure::StandardError;
 use super::{Failure, Stop, fail, run, stop};
+use crate::abi::call_table;
 use crate::heap::{self, Borrowed, Text};
-use crate::{io, platform, system};
+use crate::host::Host;
+use crate::{backtrace, platform, system};
 
 entries! {
     /// The body of an executable's `main`. `files` holds the names of its source files, each ended by a zero byte.
     ///
     /// # Safety
     /// `count` and `arguments` are those of C's `main`, and `code` is a C function that ignores the pointer it takes.
-    World unsafe fn start(count: usize, arguments: *const *const c_char, code: *const u8, files: Borrowed<Text>) -> i64 {
+    /// `calls` is the table for that code.
+    World unsafe fn start(
+        count: usize,
+        arguments: *const *const c_char,
+        code: *const u8,
+        files: Borrowed<Text>,
+        calls: *mut call_table::Header,
+    ) -> i64 {
         // SAFETY: the caller's promise. The process has one thread, and compiled code does not unwind.
         let outcome = unsafe {
             system::set_arguments(count, arguments);
             system::set_file_names(files.clone());
+            backtrace::register(calls);
             let code = core::mem::transmute::<*const u8, extern "C" fn(*mut u64)>(code);
             run(&mut || code(core::ptr::null_mut()))
         };
-        i64::from(conclude(outcome, files.split('\0')))
+        i64::from(conclude(outcome, None))
     }
 
     NeverReturns fn exit(status: i64) {
@@ -47,9 +58,8 @@ entries! {
     }
 }
 
-/// Reports how the program ended, given the names of its files in order, and gives its exit status.
-pub fn conclude<'a>(outcome: Result<(), Stop>, files: impl IntoIterator<Item = &'a str>) -> i32 {
-    // If standard error cannot be written to, there is nowhere left to say so.
+/// Reports how the program ended, and gives its exit status.
+pub fn conclude(outcome: Result<(), Stop>, host: Option<&dyn Host>) -> i32 {
     match outcome {
         Ok(()) => {
             if platform::is_set_in_environment(c"STACK_CHECK_MEMORY") {
@@ -64,18 +74,9 @@ pub fn conclude<'a>(outcome: Result<(), Stop>, files: impl IntoIterator<Item = &
         }
         Err(Stop::Exited(status)) => status,
         Err(Stop::Failed(failure)) => {
-            let _ = failure.report(files, &mut StandardError);
+            failure.announce(host);
             Failure::STATUS
         }
-    }
-}
-
-struct StandardError;
-
-impl Write for StandardError {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        io::write_error(text);
-        Ok(())
     }
 }
 

@@ -1,10 +1,12 @@
 //! Running compiled code: on a large stack of its own, from which any failure comes back as a value.
 
 pub(crate) mod constants;
+pub(crate) mod crash;
 mod entries;
 mod failure;
 
 pub use constants::CellHeader;
+pub use crash::{Crash, survive_crashes};
 pub(crate) use entries::ENTRIES;
 pub use entries::conclude;
 pub use failure::{Failure, Stop};
@@ -16,7 +18,8 @@ use core::sync::atomic::{AtomicBool, Ordering};
 
 use crate::global::Global;
 use crate::heap::Text;
-use crate::{io, platform};
+use crate::platform::Registers;
+use crate::{backtrace, io, platform};
 
 /// Why the innermost run is leaving its stack early.
 static STOP: Global<Option<Stop>> = Global::new(None);
@@ -31,12 +34,13 @@ static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// No other thread is in the runtime. `code` does not unwind, and holds nothing that must be dropped for soundness
 /// while it calls compiled code.
 pub unsafe fn run(code: &mut dyn FnMut()) -> Result<(), Stop> {
-    // SAFETY: the caller's promise, which `flush` keeps too.
-    let (ran, flushed) = unsafe { (catch(code), catch(&mut io::flush)) };
-    match ran {
-        Err(Stop::Failed(_)) => ran,
-        _ => flushed.and(ran),
-    }
+    // SAFETY: the caller's promise.
+    let ran = unsafe { catch(code) };
+    // A flush that fails must not replace the backtrace of an earlier failure.
+    let has_failed = matches!(ran, Err(Stop::Failed(_)));
+    let mut flush = || if has_failed { io::output::flush_output_quietly() } else { io::flush() };
+    // SAFETY: flushing keeps that promise too.
+    unsafe { catch(&mut flush) }.and(ran)
 }
 
 /// # Safety
@@ -45,22 +49,42 @@ unsafe fn catch(code: &mut dyn FnMut()) -> Result<(), Stop> {
     // SAFETY: the caller's promise.
     let ending = constants::abandoning_open(|| unsafe { platform::call_on_large_stack(code) });
     match ending {
-        platform::Ending::Left => STOP.replace(None).map_or(Ok(()), Err),
+        platform::Ending::Returned | platform::Ending::Left => STOP.replace(None).map_or(Ok(()), Err),
         platform::Ending::Overflowed => Err(Stop::Failed(Failure::StackOverflow)),
-        platform::Ending::NoStack { bytes } => Err(Stop::Failed(Failure::OutOfMemory { bytes, site: 0 })),
+        platform::Ending::NoStack { bytes } => {
+            backtrace::with_latest(backtrace::Backtrace::clear);
+            Err(Stop::Failed(Failure::OutOfMemory { bytes, site: 0 }))
+        }
     }
     .inspect_err(|_| crate::heap::shared::forget_shown_cells())
 }
 
 /// Ends the innermost run. Outside any run it aborts the process.
+#[cold]
+#[inline(never)]
 pub fn stop(why: Stop) -> ! {
+    if let Stop::Failed(failure) = &why {
+        let registers = Registers::here();
+        backtrace::with_latest(|calls| match (failure, platform::large_stack()) {
+            (Failure::Interrupted, _) | (_, None) => calls.clear(),
+            (_, Some(stack)) => calls.record(&registers, stack, matches!(failure, Failure::StackOverflow)),
+        });
+        // Nothing follows in an executable, so a debugger can show the message and the frames together.
+        if cfg!(standalone) && failure.announce(None) {
+            platform::pause_in_debugger();
+        }
+    }
+    leave(why)
+}
+
+fn leave(why: Stop) -> ! {
     STOP.set(Some(why));
     platform::leave_large_stack()
 }
 
 /// Whether the caller is code that the innermost run has called, and so may [`stop`] it.
 pub fn is_within_run() -> bool {
-    platform::is_on_large_stack()
+    platform::large_stack().is_some()
 }
 
 /// While this is set, a run ends with [`Failure::Interrupted`] when its code cannot be executed, or when a signal

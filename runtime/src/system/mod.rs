@@ -1,10 +1,12 @@
 //! The process's arguments, environment and clock, and the names of the program's source files.
 
 use core::ffi::{CStr, c_char};
+use core::fmt;
 
 use crate::abi::site;
 use crate::global::Global;
 use crate::heap::{Array, Borrowed, Text};
+use crate::host::Host;
 use crate::text::build::{Quoted, appended};
 use crate::{fault, host, os};
 
@@ -28,14 +30,24 @@ pub(crate) fn set_file_names(names: Text) {
     FILE_NAMES.set(Some(names));
 }
 
-fn file_name(file: u32) -> Text {
-    if let Some(host) = host::current() {
-        return host.file_name(file);
+/// A site, which displays as `file:line:column`. Without a host, the files are the executable's.
+pub(crate) struct Place<'a> {
+    pub(crate) site: i64,
+    pub(crate) host: Option<&'a dyn Host>,
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let (file, line, column) = site::unpack(self.site);
+        if let Some(host) = self.host {
+            host.write_file_name(file, formatter)?;
+        } else {
+            // SAFETY: the names are set once, before any code runs.
+            let names = unsafe { &*FILE_NAMES.as_ptr() }.as_deref().unwrap_or_default();
+            formatter.write_str(names.split('\0').nth(file as usize).unwrap_or_default())?;
+        }
+        write!(formatter, ":{line}:{column}")
     }
-    let names = FILE_NAMES.replace(None);
-    let name = names.as_ref().and_then(|names| names.split('\0').nth(file as usize)).unwrap_or_default().into();
-    FILE_NAMES.set(names);
-    name
 }
 
 entries! {
@@ -69,7 +81,6 @@ entries! {
 
     /// A position as `file:line:column`.
     World fn describe_site(site: i64) -> Text {
-        let (file, line, column) = site::unpack(site);
-        appended(file_name(file), format_args!(":{line}:{column}"))
+        appended(Text::default(), format_args!("{}", Place { site, host: host::current() }))
     }
 }

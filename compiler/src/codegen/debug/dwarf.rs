@@ -1,16 +1,19 @@
-//! DWARF that names each of the program's functions and maps its code to lines.
+//! DWARF that names each of the program's functions, inlined ones too, and maps its code to lines.
 
 use std::path::Path;
 
 use cranelift_object::ObjectProduct;
 use cranelift_object::object::write::StandardSegment;
 use cranelift_object::object::{BinaryFormat, SectionKind};
-use gimli::write::{Address, AttributeValue, DwarfUnit, FileId, LineProgram, LineString, Range, RangeList, Sections};
+use gimli::write::{
+    Address, AttributeValue, DwarfUnit, FileId, LineProgram, LineString, Range, RangeList, Sections, UnitEntryId,
+};
 use gimli::{Encoding, Format, LineEncoding};
+use indexmap::IndexMap;
 use object::{Object, ObjectSection};
 use rustc_hash::FxHashMap;
 
-use super::section::{Section, address_of};
+use super::section::{Section, address_of, address_within};
 use crate::codegen::compile::Compiled;
 use crate::codegen::symbol::Routine;
 use crate::codegen::{Error, Unit};
@@ -45,6 +48,8 @@ struct Builder<'a> {
     dwarf: DwarfUnit,
     file_names: &'a [String],
     ranges: Vec<Range>,
+    /// The entry that all the inlined copies of a function refer to, by its name.
+    origins: FxHashMap<String, UnitEntryId>,
 }
 
 impl<'a> Builder<'a> {
@@ -61,7 +66,7 @@ impl<'a> Builder<'a> {
         root.set(gimli::DW_AT_name, AttributeValue::String(name.into()));
         root.set(gimli::DW_AT_comp_dir, AttributeValue::String(folder.into()));
         root.set(gimli::DW_AT_low_pc, AttributeValue::Address(Address::Constant(0)));
-        Builder { dwarf, file_names, ranges: Vec::new() }
+        Builder { dwarf, file_names, ranges: Vec::new(), origins: FxHashMap::default() }
     }
 
     fn file(&mut self, position: Position) -> FileId {
@@ -84,12 +89,58 @@ impl<'a> Builder<'a> {
 
         let file = self.file(declared);
         let entry = self.dwarf.unit.add(self.dwarf.unit.root(), gimli::DW_TAG_subprogram);
+        self.add_inlined_calls(entry, routine, function);
         let entry = self.dwarf.unit.get_mut(entry);
         entry.set(gimli::DW_AT_name, AttributeValue::String(function.name.replace('\0', "_").into()));
         entry.set(gimli::DW_AT_decl_file, AttributeValue::FileIndex(Some(file)));
         entry.set(gimli::DW_AT_decl_line, AttributeValue::Udata(declared.line.into()));
         entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(begin));
         entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(length));
+    }
+
+    /// Gives the function's entry a tree of the calls that were inlined into it, each with the code that it became.
+    fn add_inlined_calls(&mut self, own: UnitEntryId, routine: &Compiled, function: &Function) {
+        let mut inlined: IndexMap<_, (UnitEntryId, Vec<[u32; 2]>)> = IndexMap::new();
+        let ends = routine.lines.iter().skip(1).map(|&(offset, _)| offset).chain([routine.code.len() as u32]);
+        for (&(start, position), end) in routine.lines.iter().zip(ends) {
+            let calls = function.scope_at(position).map_or(Vec::new(), |scope| scope.calls_to(position));
+            let mut parent = own;
+            for &[(_, call), (callee, _)] in calls.array_windows() {
+                let (entry, pieces) = (inlined.entry((parent, call, callee)))
+                    .or_insert_with(|| (self.add_inlined_call(parent, call, callee), Vec::new()));
+                match pieces.last_mut() {
+                    Some([_, last]) if *last == start => *last = end,
+                    _ => pieces.push([start, end]),
+                }
+                parent = *entry;
+            }
+        }
+        for (entry, pieces) in inlined.into_values() {
+            let range = |[start, end]: [u32; 2]| Range::StartLength {
+                begin: address_within(routine.id, start),
+                length: (end - start).into(),
+            };
+            let ranges = self.dwarf.unit.ranges.add(RangeList(pieces.into_iter().map(range).collect()));
+            self.dwarf.unit.get_mut(entry).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(ranges));
+        }
+    }
+
+    fn add_inlined_call(&mut self, parent: UnitEntryId, call: Position, callee: &str) -> UnitEntryId {
+        let file = self.file(call);
+        let unit = &mut self.dwarf.unit;
+        let origin = *self.origins.entry(callee.replace('\0', "_")).or_insert_with_key(|name| {
+            let origin = unit.add(unit.root(), gimli::DW_TAG_subprogram);
+            unit.get_mut(origin).set(gimli::DW_AT_name, AttributeValue::String(name.as_str().into()));
+            unit.get_mut(origin).set(gimli::DW_AT_inline, AttributeValue::Inline(gimli::DW_INL_inlined));
+            origin
+        });
+        let id = unit.add(parent, gimli::DW_TAG_inlined_subroutine);
+        let entry = unit.get_mut(id);
+        entry.set(gimli::DW_AT_abstract_origin, AttributeValue::UnitRef(origin));
+        entry.set(gimli::DW_AT_call_file, AttributeValue::FileIndex(Some(file)));
+        entry.set(gimli::DW_AT_call_line, AttributeValue::Udata(call.line.into()));
+        entry.set(gimli::DW_AT_call_column, AttributeValue::Udata(call.column.into()));
+        id
     }
 
     fn add_row(&mut self, offset: u32, position: Position, ends_prologue: bool) {

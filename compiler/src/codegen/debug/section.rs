@@ -18,7 +18,11 @@ pub(super) struct Section {
 }
 
 pub(super) fn address_of(function: FuncId) -> Address {
-    Address::Symbol { symbol: function.as_u32() as usize, addend: 0 }
+    address_within(function, 0)
+}
+
+pub(super) fn address_within(function: FuncId, offset: u32) -> Address {
+    Address::Symbol { symbol: function.as_u32() as usize, addend: offset.into() }
 }
 
 impl Section {

@@ -66,7 +66,7 @@ extern "C" fn end_run(status: c_int) -> ! {
     process::exit(status)
 }
 
-extern "C" fn end_at_once(status: c_int) -> ! {
+pub(super) extern "C" fn end_at_once(status: c_int) -> ! {
     fail_with_report();
     _exit(status)
 }

@@ -2,6 +2,7 @@
 
 mod c_functions;
 mod exits;
+mod locked_heap;
 mod memory;
 
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -14,6 +15,7 @@ use crate::ir::Program;
 use crate::passes::Level;
 pub(crate) use c_functions::{CFunction, find_c_functions_with};
 pub(crate) use exits::{exit_stand_ins, set_last_report};
+pub(crate) use locked_heap::{limit_time_to_exit, probe_heap};
 pub(crate) use memory::{interrupt, resume};
 
 /// An entry of a program, to be called within `stackc_runtime::run::run`.
@@ -58,8 +60,11 @@ impl Jit {
         let callables = callables.collect::<Result<Vec<_>, _>>()?;
         let closures = closures.iter().map(|&entry| definer.require_static(Static::Closure(entry)));
         let closures = closures.collect::<Result<Vec<_>, _>>()?;
+        let calls = definer.require_static(Static::CallTable)?;
         definer.define_all()?;
         module.finalize_definitions()?;
+        // SAFETY: this is such a table. Like all static data it is writable, and dropping the module does not free it.
+        unsafe { stackc_runtime::backtrace::register(module.get_finalized_data(calls).0.cast_mut().cast()) };
         // SAFETY: a `Routine::Callable` has this signature, and dropping the module does not free it.
         let callable = |id| unsafe { std::mem::transmute::<*const u8, Callable>(module.get_finalized_function(id)) };
         let closure = |id| module.get_finalized_data(id).0.expose_provenance();

@@ -6,6 +6,7 @@ use stackc_runtime::abi::Entry;
 use super::c_abi;
 use super::convention::{self, Results};
 use super::emitter::{Emitter, Values, WORD, machine_type};
+use super::locations::Callee;
 use super::memory::Memory;
 use crate::codegen::symbol::{Routine, Symbol};
 use crate::ir::{Extern, ExternId, FunctionId, Type};
@@ -17,8 +18,15 @@ pub(super) fn entry(name: &str) -> Entry {
 impl Emitter<'_> {
     /// A call whose results are all in registers.
     pub(super) fn call(&mut self, symbol: Symbol, args: &[Value]) -> Values {
+        let target = match symbol {
+            Symbol::Routine(routine) => Callee::Routine(routine),
+            Symbol::Runtime(entry) => Callee::Runtime(entry),
+            Symbol::Extern(id) => Callee::Extern(id),
+            _ => unreachable!("data is not called"),
+        };
         let callee = self.callee(symbol);
         let call = self.ins().call(callee, args);
+        self.locate_call(call, target);
         self.builder.inst_results(call).into()
     }
 
@@ -30,7 +38,8 @@ impl Emitter<'_> {
     pub(super) fn copy_bytes(&mut self, to: Value, from: Value, bytes: Value) {
         let signature = convention::of_c([clif::AbiParam::new(WORD); 3], None, self.unit);
         let memcpy = self.import(clif::ExternalName::LibCall(clif::LibCall::Memcpy), signature);
-        self.ins().call(memcpy, &[to, from, bytes]);
+        let call = self.ins().call(memcpy, &[to, from, bytes]);
+        self.locate_call(call, Callee::Memcpy);
     }
 
     pub(super) fn call_extern(&mut self, id: ExternId, args: &[Value]) -> Values {
@@ -52,7 +61,8 @@ impl Emitter<'_> {
 
     pub(super) fn call_function(&mut self, id: FunctionId, args: &[Value]) -> Values {
         let callee = self.callee(Symbol::Routine(Routine::Function(id)));
-        self.call_stack(args, &self.unit.program.function(id).results, |emitter, args| emitter.ins().call(callee, args))
+        let (target, results) = (Callee::Routine(Routine::Function(id)), &self.unit.program.function(id).results);
+        self.call_stack(target, args, results, |emitter, args| emitter.ins().call(callee, args))
     }
 
     /// `args` ends with the address of the return area, if there is one.
@@ -64,6 +74,7 @@ impl Emitter<'_> {
     /// Makes a call in Stack's convention: passes a return area if the results need one, and collects them afterwards.
     pub(super) fn call_stack(
         &mut self,
+        target: Callee,
         args: &[Value],
         results: &[Type],
         call: impl FnOnce(&mut Self, &[Value]) -> clif::Inst,
@@ -71,6 +82,7 @@ impl Emitter<'_> {
         let places = Results::of(results, self.unit);
         let area = (places.area_bytes > 0).then(|| self.reserve_return_area(places.area_bytes));
         let call = call(self, &args.iter().copied().chain(area).collect::<Values>());
+        self.locate_call(call, target);
         let mut registers = Values::from(self.builder.inst_results(call)).into_iter();
         let fetch = |(&ty, offset): (&Type, Option<u32>)| match area.zip(offset) {
             Some((area, offset)) => self.load(Memory::Other, machine_type(ty), area, offset),

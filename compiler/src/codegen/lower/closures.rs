@@ -4,6 +4,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 
 use super::convention::{self, param_types};
 use super::emitter::{Emitter, Values, WORD};
+use super::locations::Callee;
 use super::memory::Memory;
 use crate::codegen::layout::{self, Layout, heap_of};
 use crate::codegen::symbol::{Closure, Routine, Static, Symbol};
@@ -32,7 +33,9 @@ impl<'a> Emitter<'a> {
     pub(super) fn call_closure(&mut self, ty: Type, args: &[Value]) -> Values {
         let (signature, code) = self.closure_code(ty, args[0]);
         let results = &self.closure_signature(ty).results;
-        self.call_stack(args, results, |emitter, args| emitter.ins().call_indirect(signature, code, args))
+        self.call_stack(Callee::Unknown, args, results, |emitter, args| {
+            emitter.ins().call_indirect(signature, code, args)
+        })
     }
 
     /// `args` starts with the closure, and ends with the address of the return area if there is one.

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use stackc_runtime::abi::layout::short_room;
 use stackc_runtime::abi::site;
 
+use super::locations::Locations;
 use super::storage::Operands;
 use super::{Lowered, convention};
 use crate::codegen::Unit;
@@ -28,11 +29,10 @@ pub(super) struct Emitter<'a> {
     pub(super) operands: Operands,
     /// The addresses of static strings that are short.
     pub(super) short_literals: FxHashSet<Value>,
+    pub(super) locations: Locations,
     symbols: IndexSet<Symbol, FxBuildHasher>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
     globals: FxHashMap<Symbol, clif::GlobalValue>,
-    positions: IndexSet<Position, FxBuildHasher>,
-    position: Position,
 }
 
 pub(super) fn machine_type(ty: Type) -> clif::Type {
@@ -52,18 +52,19 @@ pub(super) fn block_args(values: &[Value]) -> SmallVec<[BlockArg; 4]> {
 }
 
 impl<'a> Emitter<'a> {
-    pub(super) fn new(builder: FunctionBuilder<'a>, unit: Unit<'a>) -> Emitter<'a> {
+    pub(super) fn new(builder: FunctionBuilder<'a>, unit: Unit<'a>, locates_all: bool) -> Emitter<'a> {
+        // Locations are kept relative to a base, and the one just below that would read as none.
+        builder.func.params.ensure_base_srcloc(clif::SourceLoc::new(0));
         Emitter {
             builder,
             unit,
             return_area: None,
             operands: Operands::default(),
             short_literals: FxHashSet::default(),
+            locations: Locations { is_for_every_instruction: locates_all, ..Locations::default() },
             symbols: IndexSet::default(),
             callees: FxHashMap::default(),
             globals: FxHashMap::default(),
-            positions: IndexSet::default(),
-            position: Position::default(),
         }
     }
 
@@ -77,26 +78,16 @@ impl<'a> Emitter<'a> {
     pub(super) fn finish(mut self) -> Lowered {
         self.builder.seal_all_blocks();
         self.builder.finalize(self.unit.isa.frontend_config());
-        Lowered { symbols: self.symbols.into_iter().collect(), positions: self.positions.into_iter().collect() }
+        Lowered { symbols: self.symbols.into_iter().collect(), locations: self.locations.all.into_iter().collect() }
     }
 
     pub(super) fn ins(&mut self) -> FuncInstBuilder<'_, 'a> {
         self.builder.ins()
     }
 
-    /// Says where the instructions that follow come from. Library code has no position, so it keeps the previous one's
-    /// line.
-    pub(super) fn set_position(&mut self, position: Position) {
-        self.position = position;
-        if self.unit.keeps_lines && position.line != 0 {
-            let (index, _) = self.positions.insert_full(position);
-            self.builder.set_srcloc(clif::SourceLoc::new(index as u32));
-        }
-    }
-
     /// The current position, for a run-time error.
     pub(super) fn site(&mut self) -> Value {
-        let Position { file, line, column } = self.position;
+        let Position { file, line, column, .. } = self.locations.position;
         self.word(site::pack(file, line, column))
     }
 

@@ -14,7 +14,8 @@ impl Emitter<'_> {
         let argument_count = self.ins().uextend(WORD, argument_count);
         let code = self.address_of(Symbol::Routine(Routine::Callable(program.entries[0])));
         let files = self.address_of(Symbol::Static(Static::Text(program.files.join("\0").into())));
-        let status = self.call_runtime("start", &[argument_count, arguments, code, files])[0];
+        let calls = self.address_of(Symbol::Static(Static::CallTable));
+        let status = self.call_runtime("start", &[argument_count, arguments, code, files, calls])[0];
         let status = self.ins().ireduce(types::I32, status);
         self.ins().return_(&[status]);
     }

@@ -23,6 +23,7 @@ mod heap;
 mod holes;
 mod instruction;
 mod lanes;
+mod locations;
 mod memory;
 mod numbers;
 mod rare;
@@ -38,27 +39,28 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 use super::Unit;
 use super::symbol::{Routine, Symbol};
-use crate::ir::Position;
 pub(crate) use constants::cell_bytes;
 use emitter::Emitter;
+pub(super) use locations::{Callee, Location, keep_with_loads, uses_pointers};
 
 /// What the numbers in a lowered function stand for.
 pub(super) struct Lowered {
     /// By the index of an external name.
     pub(super) symbols: Vec<Symbol>,
     /// By source location.
-    pub(super) positions: Vec<Position>,
+    pub(super) locations: Vec<Location>,
 }
 
-/// Fills in `function`, which is empty.
+/// Fills in `function`, which is empty. Unless it `locates_all` instructions, only calls get a source location.
 pub(super) fn routine(
     routine: Routine,
     unit: Unit,
+    locates_all: bool,
     function: &mut clif::Function,
     scratch: &mut FunctionBuilderContext,
 ) -> Lowered {
     function.signature = convention::of_routine(routine, unit);
-    let mut emitter = Emitter::new(FunctionBuilder::new(function, scratch), unit);
+    let mut emitter = Emitter::new(FunctionBuilder::new(function, scratch), unit, locates_all);
     let params = emitter.begin();
     match routine {
         Routine::Function(id) => function::lower(&mut emitter, id, &params),

@@ -33,6 +33,9 @@ impl Repl {
         c_code::link_and_load(&self.link, None)?;
         let options = check::Options { draft: self.check.draft, ..check::Options::default() };
         let session = live_io::start(Checker::new(options), self.code)?;
-        repl::run(ReplState::new(session), &self.files, reporter)
+        stackc_runtime::run::survive_crashes();
+        let outcome = repl::run(ReplState::new(session), &self.files, reporter);
+        crate::codegen::limit_time_to_exit();
+        outcome
     }
 }

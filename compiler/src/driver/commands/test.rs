@@ -6,7 +6,7 @@ use std::{env, io};
 
 use clap::{Args, ValueHint};
 use rustc_hash::FxHashSet;
-use stackc_runtime::run::Stop;
+use stackc_runtime::run::{self, Stop};
 
 use crate::codegen;
 use crate::driver::disk::{Disk, Root};
@@ -71,6 +71,7 @@ impl Tally {
 impl Drop for Tally {
     fn drop(&mut self) {
         codegen::set_last_report(None);
+        codegen::limit_time_to_exit();
     }
 }
 
@@ -83,6 +84,7 @@ impl Test {
         let disk = Disk::default();
         let files = self.files(&disk)?;
         let mut tally = Tally::default();
+        run::survive_crashes();
         for file in files {
             // Constructors run when C code is loaded, and its threads outlast the test that started them.
             tally.blame_an_ending_on(&file.display().to_string(), reporter);
@@ -178,8 +180,7 @@ fn may_have_tests(disk: &Disk, path: &Path) -> bool {
 fn explain(stop: &Stop, name: &Ident, session: &JitSession) -> String {
     let start = || format!("  at {}", session.checked().sources.describe(name.span));
     let report = match stop {
-        Stop::Failed(failure) if failure.position().is_some() => session.report(failure),
-        Stop::Failed(failure) => session.report(failure) + &start(),
+        Stop::Failed(failure) => session.report_within(failure, Some(name.span)),
         Stop::Exited(status) => format!("error: the test exited with status {status}\n{}", start()),
     };
     report.lines().map(|line| format!("\n        {line}")).collect()

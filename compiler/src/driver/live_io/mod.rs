@@ -47,8 +47,7 @@ pub(crate) fn set_arguments(arguments: &[OsString]) {
 
 /// Reports how a program ended as its executable would, and gives the exit status.
 pub(crate) fn conclude(outcome: Result<(), Stop>, session: &JitSession) -> ExitCode {
-    let checked = session.checked();
-    exit_code(run::conclude(outcome, checked.sources.files().iter().map(|file| file.name.as_str())))
+    exit_code(run::conclude(outcome, Some(session)))
 }
 
 /// A process keeps the low eight bits of its status.

@@ -1,11 +1,12 @@
 //! Replaces calls by copies of their callees.
 
 use std::mem;
+use std::sync::Arc;
 
 use cranelift_entity::EntityRef;
 
 use crate::ir::analysis::Context;
-use crate::ir::{BlockId, Edge, Function, Inst, Op, Position, Terminator, Value};
+use crate::ir::{BlockId, Edge, Function, Inst, Op, Position, Scope, ScopeId, Terminator, Value};
 use crate::optimise::branches::jump_threading;
 use crate::optimise::simplify::simplify;
 
@@ -53,15 +54,22 @@ pub(super) fn clean_up(function: &mut Function, context: &Context) {
 fn copy_body(caller: &mut Function, callee: &Function, after: BlockId, call_position: Position) -> BlockId {
     let first = caller.blocks.next_key();
     let mut copies = callee.per_value(None);
+    let mut scopes = vec![None; callee.scopes.len()];
     for mut block in callee.blocks.values().cloned() {
         let mut copy = |value: Value| *copies[value].get_or_insert_with(|| caller.new_value(callee.type_of(value)));
         block.replace_uses(&mut copy);
         block.params.iter_mut().for_each(|param| *param = copy(*param));
         for inst in &mut block.insts {
             inst.results.iter_mut().for_each(|result| *result = copy(*result));
-            if inst.position == Position::default() {
-                inst.position = call_position;
-            }
+        }
+        for inst in &mut block.insts {
+            inst.position = match inst.position.scope.zip(callee.scope_at(inst.position)) {
+                Some((id, scope)) => {
+                    let copy = *scopes[id.index()].get_or_insert_with(|| inline_scope(caller, scope, call_position));
+                    Position { scope: Some(copy), ..inst.position }
+                }
+                None => call_position,
+            };
         }
         block.terminator.edges_mut().for_each(|edge| edge.target = BlockId::new(first.index() + edge.target.index()));
         if let Terminator::Return(args) = block.terminator {
@@ -70,6 +78,15 @@ fn copy_body(caller: &mut Function, callee: &Function, after: BlockId, call_posi
         caller.add_block(block);
     }
     first
+}
+
+/// The scope in `caller` for code of the scope `callee` that replaces a call. A backtrace will still list that call.
+fn inline_scope(caller: &mut Function, callee: &Arc<Scope>, call: Position) -> ScopeId {
+    let scope = match caller.scope_at(call) {
+        Some(outer) => Arc::new(Scope::Inlined { callee: callee.clone(), call, caller: outer.clone() }),
+        None => callee.clone(),
+    };
+    caller.add_scope(scope)
 }
 
 impl Function {

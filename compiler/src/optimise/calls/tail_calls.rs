@@ -1,11 +1,11 @@
 //! Makes calls in tail position use no stack.
 //!
-//! Only calls that may lead to an endless chain of others need that. The rest stay plain calls, so that they may borrow
-//! their arguments and their callers show in a debugger.
+//! Only calls that may be part of an endless chain need that. The rest stay plain calls, so that they may borrow
+//! their arguments and their callers show in a backtrace.
 //!
 //! Needs: to run after the other passes over calls, which do not know `TailCall`, and before references are counted.
 //! Proves: on every path from the call, nothing has an effect and the function returns just the call's results. The
-//! chain may be endless if such calls lead back to this function, or to a call of a closure.
+//! chain may be endless if such calls lead back to this function, and a closure may be the code of any lambda.
 //!
 //! ```text
 //! ping(n): r = Call pong n; Jump b1(r)    ping(n): TailCall pong(n)
@@ -23,34 +23,36 @@ pub(crate) static PASS: Pass =
 
 pub(super) fn run(program: &mut Program) -> bool {
     let sites: PrimaryMap<FunctionId, _> = program.functions.values_mut().map(blocks_ending_in_tail_calls).collect();
+    // One more node stands for every closure. In this process it may be another program's, which may call ours in turn.
+    let any_closure = program.functions.next_key();
     let callee_at = |function: &Function, block: BlockId| match function.block(block).insts.last() {
-        Some(&Inst { op: Op::Call(callee), .. }) => Some(callee),
-        _ => None,
+        Some(&Inst { op: Op::Call(callee), .. }) => callee,
+        _ => any_closure,
     };
-    let callees: CallGraph = (program.functions.values().zip(sites.values()))
-        .map(|(function, sites)| sites.iter().filter_map(|&block| callee_at(function, block)).collect())
+    let mut callees: CallGraph = (program.functions.values().zip(sites.values()))
+        .map(|(function, sites)| sites.iter().map(|&block| callee_at(function, block)).collect())
         .collect();
+    let is_called = callees.values().flatten().any(|&callee| callee == any_closure);
+    callees.push(if is_called { code_of_closures(program) } else { Vec::new() });
 
     let mut group_of = program.per_function(0);
-    // A closure may be any function, so a chain that reaches one may lead anywhere.
-    let mut reaches_closure = Vec::new();
     for (group, members) in components(&callees).into_iter().enumerate() {
         members.iter().for_each(|&id| group_of[id] = group);
-        let leads_on = |&callee: &FunctionId| group_of[callee] != group && reaches_closure[group_of[callee]];
-        let reaches = members.iter().any(|&id| callees[id].len() < sites[id].len() || callees[id].iter().any(leads_on));
-        reaches_closure.push(reaches);
-
-        for id in members {
-            let function = &mut program.functions[id];
-            for &block in &sites[id] {
-                let callee_group = callee_at(function, block).map(|callee| group_of[callee]);
-                if callee_group.is_none_or(|other| other == group || reaches_closure[other]) {
-                    make_tail_call(function.block_mut(block));
-                }
+    }
+    for (id, function) in &mut program.functions {
+        for (&block, &callee) in sites[id].iter().zip(&callees[id]) {
+            if group_of[callee] == group_of[id] {
+                make_tail_call(function.block_mut(block));
             }
         }
     }
     sites.values().any(|blocks| !blocks.is_empty())
+}
+
+fn code_of_closures(program: &Program) -> Vec<FunctionId> {
+    let insts = program.functions.values().flat_map(Function::insts);
+    let lambdas = insts.filter_map(|inst| if let Op::MakeClosure(code) = inst.op { Some(code) } else { None });
+    lambdas.chain(program.entries.iter().copied().filter(|&id| program.function(id).is_shared)).collect()
 }
 
 fn make_tail_call(block: &mut Block) {

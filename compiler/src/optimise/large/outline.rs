@@ -180,6 +180,7 @@ impl Region {
         constants: &FxHashMap<Value, Op>,
     ) -> (Function, Values) {
         let mut part = Function { position: function.position, runs_once: function.runs_once, ..Function::default() };
+        part.scopes.clone_from(&function.scopes);
         let entry = part.new_block();
         let copies: FxHashMap<_, _> =
             self.blocks.iter().chain([&self.exit]).map(|&id| (id, part.new_block())).collect();

@@ -129,6 +129,9 @@ fn check_run(
 ) -> Result<(), Finding> {
     let mut builds = vec![build];
     let Outcome { status, stdout, stderr } = outcome;
+    // An optimised build may list callers that tail calls have replaced in another, so the backtrace is left out.
+    let is_call = |line: &&str| ["  in ", "  from ", "  ... "].iter().any(|start| line.starts_with(start));
+    let stderr: String = stderr.split_inclusive('\n').filter(|line| !is_call(line)).collect();
     let Prediction { output, failure } = &launch.expected;
     let (symptom, details) = match failure {
         _ if status.code() != Some(if failure.is_some() { 70 } else { 0 }) => {
