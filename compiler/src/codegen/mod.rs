@@ -12,6 +12,7 @@ mod jit;
 pub(crate) mod layout;
 mod lower;
 mod object;
+mod placement;
 mod registers;
 mod statics;
 mod symbol;
