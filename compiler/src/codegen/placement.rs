@@ -19,7 +19,8 @@ const LEAST_STEP_BYTES: u32 = 4;
 /// The bytes to leave between the start of a line and the function. `starts` are the offsets of its blocks in rising
 /// order, `edges` join two of those, and the result is a multiple of `alignment`.
 pub(super) fn padding(starts: &[u32], edges: &[(u32, u32)], code_bytes: u32, alignment: u32) -> u32 {
-    let end_of = |block: u32| starts.get(starts.partition_point(|&start| start <= block)).map_or(code_bytes, |&next| next);
+    let end_of =
+        |block: u32| starts.get(starts.partition_point(|&start| start <= block)).map_or(code_bytes, |&next| next);
     let back_edges = edges.iter().filter(|(from, to)| to <= from);
     let mut loops: Vec<Range<u32>> = back_edges.map(|&(from, to)| to..end_of(from)).collect();
     loops.retain(|bytes| !bytes.is_empty() && bytes.end - bytes.start <= LONGEST_OUTER_BYTES);
@@ -35,7 +36,8 @@ pub(super) fn padding(starts: &[u32], edges: &[(u32, u32)], code_bytes: u32, ali
         outer_ends.push(bytes.end);
         short.extend((length <= LONGEST_LOOP_BYTES).then_some((bytes, weight)));
     }
-    let lines = |bytes: &Range<u32>, by: u32| (bytes.end - 1 + by) / CACHE_LINE_BYTES - (bytes.start + by) / CACHE_LINE_BYTES;
+    let lines =
+        |bytes: &Range<u32>, by: u32| (bytes.end - 1 + by) / CACHE_LINE_BYTES - (bytes.start + by) / CACHE_LINE_BYTES;
     let cost = |&by: &u32| short.iter().map(|(bytes, weight)| weight * u64::from(lines(bytes, by))).sum::<u64>();
     (0..CACHE_LINE_BYTES).step_by(alignment.max(LEAST_STEP_BYTES) as usize).min_by_key(cost).unwrap_or(0)
 }
