@@ -199,14 +199,18 @@ impl Edge {
 }
 
 impl Terminator {
-    pub(crate) fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> + Clone {
-        let (cases, first, last): (&[_], _, _) = match self {
-            Terminator::Jump(edge) => (&[], None, Some(edge)),
-            Terminator::Branch { then, otherwise, .. } => (&[], Some(then), Some(otherwise)),
-            Terminator::Switch { cases, default, .. } => (cases, None, Some(default)),
-            _ => (&[], None, None),
+    pub(crate) fn edges(&self) -> impl DoubleEndedIterator<Item = &Edge> + ExactSizeIterator + Clone {
+        let (count, cases, ends): (_, &[_], _) = match self {
+            Terminator::Jump(edge) => (1, &[], Some([edge, edge])),
+            Terminator::Branch { then, otherwise, .. } => (2, &[], Some([then, otherwise])),
+            Terminator::Switch { cases, default, .. } => (cases.len() + 1, cases, Some([default, default])),
+            _ => (0, &[], None),
         };
-        cases.iter().map(|(_, edge)| edge).chain(first).chain(last)
+        // Every analysis walks the edges, and a chain of iterators takes several times as long.
+        (0..count).map(move |index| match cases.get(index) {
+            Some((_, edge)) => edge,
+            None => ends.expect("it has an edge")[usize::from(index > 0)],
+        })
     }
 
     pub(crate) fn edges_mut(&mut self) -> impl Iterator<Item = &mut Edge> {
