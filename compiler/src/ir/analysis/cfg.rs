@@ -3,8 +3,8 @@
 use std::mem;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use smallvec::SmallVec;
 
+use super::Groups;
 use crate::ir::{BlockId, Function};
 
 const UNREACHABLE: u32 = u32::MAX;
@@ -13,19 +13,24 @@ pub(crate) struct Cfg {
     /// Reverse postorder: a block comes before its successors, except along the back edges of loops.
     pub(crate) order: Vec<BlockId>,
     ranks: SecondaryMap<BlockId, u32>,
-    predecessors: SecondaryMap<BlockId, SmallVec<[BlockId; 4]>>,
+    predecessors: Groups<BlockId, BlockId>,
 }
 
 impl Cfg {
     pub(crate) fn new(function: &Function) -> Cfg {
-        let order = reverse_postorder(function);
+        let successors = Successors::new(function);
+        let order = successors.reverse_postorder();
         let mut ranks = function.per_block(UNREACHABLE);
-        let mut predecessors = function.per_block(SmallVec::new());
+        let mut edges = Vec::with_capacity(successors.targets.len());
         for (rank, &block) in order.iter().enumerate() {
             ranks[block] = rank as u32;
-            function.block(block).terminator.edges().for_each(|edge| predecessors[edge.target].push(block));
+            successors.of(block).iter().for_each(|&target| edges.push((target, block)));
         }
-        Cfg { order, ranks, predecessors }
+        Cfg { order, ranks, predecessors: Groups::new(function.blocks.len(), &edges) }
+    }
+
+    pub(crate) fn is_reachable(&self, block: BlockId) -> bool {
+        self.rank(block) != UNREACHABLE
     }
 
     /// The block's index in [`Cfg::order`].
@@ -44,33 +49,55 @@ impl Cfg {
     }
 }
 
-fn reverse_postorder(function: &Function) -> Vec<BlockId> {
-    enum Step {
-        Enter(BlockId),
-        Leave(BlockId),
-    }
-    let mut seen = function.per_block(false);
-    let mut order = Vec::with_capacity(function.blocks.len());
-    let mut steps = Vec::with_capacity(2 * function.blocks.len());
-    steps.push(Step::Enter(BlockId::ENTRY));
-    while let Some(step) = steps.pop() {
-        match step {
-            Step::Enter(block) if !mem::replace(&mut seen[block], true) => {
-                steps.push(Step::Leave(block));
-                steps.extend(function.block(block).terminator.edges().map(|edge| Step::Enter(edge.target)));
-            }
-            Step::Enter(_) => {}
-            Step::Leave(block) => order.push(block),
+/// The targets of all the edges, block after block. These are far quicker to search than the terminators.
+struct Successors {
+    starts: Vec<u32>,
+    targets: Vec<BlockId>,
+}
+
+impl Successors {
+    fn new(function: &Function) -> Successors {
+        let mut starts = Vec::with_capacity(function.blocks.len() + 1);
+        let mut targets = Vec::with_capacity(2 * function.blocks.len());
+        starts.push(0);
+        for block in function.blocks.values() {
+            block.terminator.edges().for_each(|edge| targets.push(edge.target));
+            starts.push(targets.len() as u32);
         }
+        Successors { starts, targets }
     }
-    order.reverse();
-    order
+
+    fn of(&self, block: BlockId) -> &[BlockId] {
+        &self.targets[self.starts[block.index()] as usize..self.starts[block.index() + 1] as usize]
+    }
+
+    fn reverse_postorder(&self) -> Vec<BlockId> {
+        let block_count = self.starts.len() - 1;
+        let mut is_seen = vec![false; block_count];
+        let (mut order, mut path) = (Vec::with_capacity(block_count), Vec::with_capacity(block_count));
+        let (mut block, mut targets) = (BlockId::ENTRY, self.of(BlockId::ENTRY));
+        is_seen[block.index()] = true;
+        loop {
+            if let Some(&target) = targets.split_off_last() {
+                if !mem::replace(&mut is_seen[target.index()], true) {
+                    path.push((block, targets));
+                    (block, targets) = (target, self.of(target));
+                }
+            } else {
+                order.push(block);
+                let Some(before) = path.pop() else { break };
+                (block, targets) = before;
+            }
+        }
+        order.reverse();
+        order
+    }
 }
 
 impl Function {
     /// Drops the unreachable blocks, and numbers the others in reverse postorder.
     pub(crate) fn sort_blocks(&mut self) {
-        let order = reverse_postorder(self);
+        let order = Successors::new(self).reverse_postorder();
         if order.iter().copied().eq(self.block_ids()) {
             return;
         }

@@ -1,23 +1,22 @@
 //! Finds the redundant block parameters, which only ever hold one value, and from those the arrays of equal length.
 
+use super::incoming_edges;
 use crate::ir::edit::Substitution;
-use crate::ir::{Function, Op, Value};
+use crate::ir::{Function, Op};
 
 /// Adds to `same` each parameter whose arguments are all itself or one other value. Gives whether there was any.
 pub(crate) fn merge_agreeing_params(function: &Function, same: &mut Substitution) -> bool {
-    let mut passed: Vec<(Value, Value)> = Vec::new();
-    for edge in function.blocks.values().flat_map(|block| block.terminator.edges()) {
-        passed.extend(function.block(edge.target).params.iter().copied().zip(edge.args.iter().copied()));
+    let incoming = incoming_edges(function);
+    let mut open = Vec::with_capacity(function.blocks.len());
+    for (id, block) in function.blocks.iter().filter(|(_, block)| !block.params.is_empty()) {
+        open.extend(block.params.iter().enumerate().map(|(index, &param)| (param, index, &incoming[id])));
     }
-    passed.sort_unstable();
-    let mut open: Vec<_> = passed.chunk_by(|a, b| a.0 == b.0).collect();
     let total = open.len();
     // Once an inner loop's parameter is merged the outer loop's may follow, so this repeats until nothing changes.
     loop {
         let before = open.len();
-        open.retain(|pairs| {
-            let param = pairs[0].0;
-            let mut others = pairs.iter().map(|&(_, arg)| same.resolve(arg)).filter(|&arg| arg != param);
+        open.retain(|&(param, index, edges)| {
+            let mut others = edges.iter().map(|edge| same.resolve(edge.args[index])).filter(|&arg| arg != param);
             let only = others.next().filter(|&first| others.all(|other| other == first));
             only.inspect(|&only| same.replace(param, only)).is_none()
         });

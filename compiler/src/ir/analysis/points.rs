@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
-use super::{Cfg, Dominators};
+use super::{Cfg, Dominators, Groups};
 use crate::ir::{BlockId, Function, Inst, Value};
 
 /// Just before the instruction with this index. The terminator's index is one past the last.
@@ -44,25 +44,25 @@ pub(crate) struct Points {
     pub(crate) dominators: Dominators,
     /// The first point at which each value exists.
     definitions: SecondaryMap<Value, Point>,
-    /// Sorted.
-    uses: Vec<(Value, Point)>,
+    /// Sorted. A point that uses a value twice is there twice.
+    uses: Groups<Value, Point>,
 }
 
 impl Points {
     pub(crate) fn new(function: &Function) -> Points {
         let cfg = Cfg::new(function);
         let mut definitions = function.per_value(Point::start_of(BlockId::ENTRY));
-        let mut uses = Vec::new();
-        for &id in &cfg.order {
+        let mut uses = Vec::with_capacity(2 * function.value_types.len());
+        for id in function.block_ids().filter(|&id| cfg.is_reachable(id)) {
             function.block(id).params.iter().for_each(|&param| definitions[param] = Point::start_of(id));
             for (point, inst) in function.insts_in(id) {
                 uses.extend(inst.args.iter().map(|&arg| (arg, point)));
                 inst.results.iter().for_each(|&result| definitions[result] = point.next());
             }
-            uses.extend(function.block(id).terminator.uses().map(|value| (value, function.end_of(id))));
+            let end = function.end_of(id);
+            function.block(id).terminator.uses().for_each(|value| uses.push((value, end)));
         }
-        uses.sort_unstable();
-        uses.dedup();
+        let uses = Groups::new(function.value_types.len(), &uses);
         Points { dominators: Dominators::new(function, &cfg), cfg, definitions, uses }
     }
 
@@ -82,14 +82,13 @@ impl Points {
     }
 
     pub(crate) fn uses(&self, value: Value) -> impl Iterator<Item = Point> + Clone {
-        let uses = self.uses[self.uses.partition_point(|&(used, _)| used < value)..].iter();
-        uses.take_while(move |&&(used, _)| used == value).map(|&(_, point)| point)
+        without_repeats(&self.uses[value])
     }
 
     /// The uses from a point to the end of its block.
     pub(crate) fn uses_from(&self, value: Value, start: Point) -> impl Iterator<Item = Point> {
-        let uses = self.uses[self.uses.partition_point(|&entry| entry < (value, start))..].iter();
-        uses.take_while(move |&&(used, at)| used == value && at.block == start.block).map(|&(_, point)| point)
+        let uses = &self.uses[value];
+        without_repeats(&uses[uses.partition_point(|&at| at < start)..]).take_while(move |at| at.block == start.block)
     }
 
     /// A point dominates itself.
@@ -147,4 +146,8 @@ impl Points {
     pub(crate) fn uses_after(&self, function: &Function, value: Value, start: Point) -> Vec<Point> {
         self.reached(function, start, self.uses(value), self.definitions[value].block)
     }
+}
+
+fn without_repeats(points: &[Point]) -> impl Iterator<Item = Point> + Clone {
+    points.chunk_by(|a, b| a == b).map(|repeats| repeats[0])
 }

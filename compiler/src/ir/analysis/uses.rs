@@ -2,14 +2,18 @@
 
 use cranelift_entity::SecondaryMap;
 
-use super::Cfg;
-use crate::ir::{Block, BlockId, Function, Inst, Value};
+use super::{Cfg, Groups};
+use crate::ir::{Block, BlockId, Edge, Function, Inst, Value};
 
 /// The block that defines each value.
 pub(crate) fn def_blocks(function: &Function, cfg: &Cfg) -> SecondaryMap<Value, BlockId> {
     let mut def_blocks = function.per_value(BlockId::ENTRY);
     for &id in &cfg.order {
-        function.block(id).definitions().for_each(|value| def_blocks[value] = id);
+        let block = function.block(id);
+        block.params.iter().for_each(|&param| def_blocks[param] = id);
+        for inst in &block.insts {
+            inst.results.iter().for_each(|&result| def_blocks[result] = id);
+        }
     }
     def_blocks
 }
@@ -28,21 +32,28 @@ pub(crate) fn incoming_counts(function: &Function) -> SecondaryMap<BlockId, u32>
     counts
 }
 
-/// Def-use chains, sorted by value. A use is a block and the index of an instruction; a terminator's is one past the
-/// last.
-pub(crate) struct Uses(Vec<(Value, BlockId, u32)>);
+/// The edges that lead to each block with parameters.
+pub(crate) fn incoming_edges(function: &Function) -> Groups<BlockId, &Edge> {
+    let mut edges = Vec::with_capacity(function.blocks.len());
+    for block in function.blocks.values() {
+        edges.extend(block.terminator.edges().filter(|edge| !edge.args.is_empty()).map(|edge| (edge.target, edge)));
+    }
+    Groups::new(function.blocks.len(), &edges)
+}
+
+/// Def-use chains. A use is a block and the index of an instruction; a terminator's is one past the last.
+pub(crate) struct Uses(Groups<Value, (BlockId, u32)>);
 
 impl Uses {
     pub(crate) fn new(function: &Function) -> Uses {
-        let mut uses = Vec::new();
+        let mut uses = Vec::with_capacity(2 * function.value_types.len());
         for (id, block) in &function.blocks {
             for (index, inst) in (0..).zip(&block.insts) {
-                uses.extend(inst.args.iter().map(|&arg| (arg, id, index)));
+                uses.extend(inst.args.iter().map(|&arg| (arg, (id, index))));
             }
-            uses.extend(block.terminator.uses().map(|value| (value, id, block.insts.len() as u32)));
+            block.terminator.uses().for_each(|value| uses.push((value, (id, block.insts.len() as u32))));
         }
-        uses.sort_unstable();
-        Uses(uses)
+        Uses(Groups::new(function.value_types.len(), &uses))
     }
 
     /// The block of each use, and its instruction unless it is in the terminator.
@@ -51,8 +62,6 @@ impl Uses {
         function: &'f Function,
         value: Value,
     ) -> impl Iterator<Item = (BlockId, Option<&'f Inst>)> {
-        let uses = self.0[self.0.partition_point(|&(used, ..)| used < value)..].iter();
-        let uses = uses.take_while(move |&&(used, ..)| used == value);
-        uses.map(|&(_, block, index)| (block, function.block(block).insts.get(index as usize)))
+        self.0[value].iter().map(|&(block, index)| (block, function.block(block).insts.get(index as usize)))
     }
 }
