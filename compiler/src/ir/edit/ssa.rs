@@ -6,32 +6,33 @@ use std::mem;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use crate::ir::analysis::{Cfg, Dominators};
-use crate::ir::{BlockId, Constant, Function, Type, Value, Values};
+use crate::ir::analysis::{Cfg, Dominators, Groups};
+use crate::ir::{BlockId, Constant, Function, Type, Value};
 
 /// The blocks that define each value. One that has several is a variable.
-type DefBlocks = SecondaryMap<Value, SmallVec<[BlockId; 2]>>;
+type DefBlocks = Groups<Value, BlockId>;
 
 /// Gives each definition a value of its own, and each use the one that reaches it.
 pub(crate) fn restore_ssa(function: &mut Function) {
     function.sort_blocks();
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
-    let mut def_blocks: DefBlocks = function.per_value(SmallVec::new());
-    for &id in &cfg.order {
-        function.block(id).definitions().for_each(|value| def_blocks[value].push(id));
+    let mut definitions = Vec::with_capacity(function.value_types.len());
+    for (id, block) in &function.blocks {
+        block.definitions().for_each(|value| definitions.push((value, id)));
     }
+    let def_blocks = DefBlocks::new(function.value_types.len(), &definitions);
     add_params(function, &cfg, &dominators, &def_blocks);
 
     // For each variable, a stack of its definitions. Those that do not dominate this block are popped when it is next
     // used.
-    let mut reaching: FxHashMap<Value, Vec<(BlockId, Value)>> = FxHashMap::default();
+    let mut reaching: FxHashMap<Value, SmallVec<[(BlockId, Value); 4]>> = FxHashMap::default();
     let is_variable = |value: Value| def_blocks[value].len() > 1;
     let starts_defined = |value: Value| def_blocks[value][0] == BlockId::ENTRY;
     for value in function.block(BlockId::ENTRY).definitions().filter(|&value| is_variable(value)) {
-        reaching.insert(value, vec![(BlockId::ENTRY, value)]);
+        reaching.insert(value, smallvec![(BlockId::ENTRY, value)]);
     }
     for &id in &dominators.preorder(&cfg)[1..] {
         let mut block = mem::take(function.block_mut(id));
@@ -40,7 +41,9 @@ pub(crate) fn restore_ssa(function: &mut Function) {
                 return value;
             }
             let (ty, definitions) = (function.type_of(value), reaching.entry(value).or_default());
-            while definitions.pop_if(|&mut (def_block, _)| !dominators.dominates(def_block, id)).is_some() {}
+            while definitions.last().is_some_and(|&(def_block, _)| !dominators.dominates(def_block, id)) {
+                definitions.pop();
+            }
             if is_definition {
                 definitions.push((id, function.new_value(ty)));
             }
@@ -76,14 +79,15 @@ pub(crate) fn placeholder(ty: Type) -> Constant {
 /// Without the test of liveness, a row of `if`s would give each block a parameter for every variable before it.
 fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, def_blocks: &DefBlocks) {
     let frontiers = frontiers(function, cfg, dominators);
-    let mut added = function.per_block(Values::new());
+    let mut added = Vec::new();
+    let mut pending = Vec::new();
     // A block has one of these properties if it is marked with the current variable, so the tables need no clearing.
     let [mut defines, mut is_live_in, mut is_met] = [(); 3].map(|()| function.per_block(None));
     for uses in exposed_uses(function, def_blocks).chunk_by(|a, b| a.0 == b.0) {
         let variable = uses[0].0;
         let mark = Some(variable);
         def_blocks[variable].iter().for_each(|&def_block| defines[def_block] = mark);
-        let mut pending: Vec<_> = uses.iter().map(|&(_, block)| block).collect();
+        pending.extend(uses.iter().map(|&(_, block)| block));
         while let Some(block) = pending.pop() {
             if is_live_in[block].replace(variable) != mark {
                 pending.extend(cfg.predecessors(block).iter().filter(|&&from| defines[from] != mark));
@@ -93,15 +97,18 @@ fn add_params(function: &mut Function, cfg: &Cfg, dominators: &Dominators, def_b
         while let Some(block) = pending.pop() {
             for &join in &frontiers[block] {
                 if is_live_in[join] == mark && is_met[join].replace(variable) != mark {
-                    added[join].push(variable);
+                    added.push((join, variable));
                     pending.push(join);
                 }
             }
         }
     }
+    let added = Groups::new(function.blocks.len(), &added);
     for (id, block) in &mut function.blocks {
-        block.params.extend_from_slice(&added[id]);
-        block.terminator.edges_mut().for_each(|edge| edge.args.extend_from_slice(&added[edge.target]));
+        added[id].iter().for_each(|&variable| block.params.push(variable));
+        for edge in block.terminator.edges_mut() {
+            added[edge.target].iter().for_each(|&variable| edge.args.push(variable));
+        }
     }
 }
 
@@ -127,15 +134,15 @@ fn exposed_uses(function: &Function, def_blocks: &DefBlocks) -> Vec<(Value, Bloc
 }
 
 /// The dominance frontier of each block: the joins at which its dominance ends.
-fn frontiers(function: &Function, cfg: &Cfg, dominators: &Dominators) -> SecondaryMap<BlockId, SmallVec<[BlockId; 2]>> {
-    let mut frontiers = function.per_block(SmallVec::new());
+fn frontiers(function: &Function, cfg: &Cfg, dominators: &Dominators) -> Groups<BlockId, BlockId> {
+    let (mut frontiers, mut latest) = (Vec::with_capacity(function.blocks.len()), function.per_block(None));
     for &join in &cfg.order {
         for mut block in cfg.predecessors(join).iter().copied() {
-            while block != dominators.parent(join) && frontiers[block].last() != Some(&join) {
-                frontiers[block].push(join);
+            while block != dominators.parent(join) && latest[block].replace(join) != Some(join) {
+                frontiers.push((block, join));
                 block = dominators.parent(block);
             }
         }
     }
-    frontiers
+    Groups::new(function.blocks.len(), &frontiers)
 }

@@ -13,8 +13,10 @@ impl Substitution {
         Substitution(function.value_types.keys().collect())
     }
 
-    /// `old` must have existed when the substitution was made.
     pub(crate) fn replace(&mut self, old: Value, new: Value) {
+        while !self.0.is_valid(old) {
+            self.0.push(self.0.next_key());
+        }
         self.0[old] = new;
     }
 

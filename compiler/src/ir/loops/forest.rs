@@ -37,7 +37,7 @@ impl Loops {
             let predecessors = cfg.predecessors(header).iter().copied();
             let latches: SmallVec<_> = predecessors.filter(|&from| dominators.dominates(header, from)).collect();
             if !latches.is_empty() {
-                loops.add(Loop { header, latches, blocks: Vec::new(), parent: None, inner_count: 0 }, cfg);
+                loops.add(Loop { header, latches, blocks: Vec::with_capacity(8), parent: None, inner_count: 0 }, cfg);
             }
         }
         for &block in &cfg.order {
@@ -51,19 +51,19 @@ impl Loops {
     /// Adds a loop. Walking back from its latches finds its blocks, and the loops that are directly inside it.
     fn add(&mut self, new: Loop, cfg: &Cfg) {
         let id = self.all.next_key();
-        let mut pending = new.latches.to_vec();
+        let mut pending = SmallVec::<[_; 16]>::from_slice(&new.latches);
         self.innermost[new.header] = Some(id);
         self.all.push(new);
         while let Some(block) = pending.pop() {
             match self.around(block).last() {
                 None => {
                     self.innermost[block] = Some(id);
-                    pending.extend(cfg.predecessors(block));
+                    cfg.predecessors(block).iter().for_each(|&from| pending.push(from));
                 }
                 Some(inner) if inner != id => {
                     self.all[inner].parent = Some(id);
                     self.all[id].inner_count += 1 + self.all[inner].inner_count;
-                    pending.extend(cfg.predecessors(self.all[inner].header));
+                    cfg.predecessors(self.all[inner].header).iter().for_each(|&from| pending.push(from));
                 }
                 Some(_) => {}
             }

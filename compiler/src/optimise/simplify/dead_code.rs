@@ -3,14 +3,19 @@
 use std::mem;
 
 use cranelift_entity::SecondaryMap;
-use smallvec::SmallVec;
 
-use crate::ir::{Edge, Function, Value};
+use crate::ir::analysis::incoming_edges;
+use crate::ir::{BlockId, Function, Inst, Value};
 
 #[derive(Clone, Copy)]
 enum Source<'f> {
-    Inst(&'f [Value]),
-    Param { incoming: &'f [&'f Edge], index: usize },
+    /// An instruction with an effect, whose arguments are needed in any case.
+    Effect,
+    Inst(&'f Inst),
+    Param {
+        block: BlockId,
+        index: u32,
+    },
 }
 
 pub(crate) fn run(function: &mut Function) {
@@ -24,35 +29,45 @@ pub(crate) fn run(function: &mut Function) {
 }
 
 fn needed_values(function: &Function) -> SecondaryMap<Value, bool> {
-    let mut incoming = function.per_block(SmallVec::<[&Edge; 2]>::new());
-    function
-        .blocks
-        .values()
-        .flat_map(|block| block.terminator.edges())
-        .for_each(|edge| incoming[edge.target].push(edge));
-
-    let mut sources = function.per_value(Source::Inst(&[]));
-    let mut pending = Vec::new();
-    for (block, incoming) in function.blocks.values().zip(incoming.values()) {
-        for (index, &param) in block.params.iter().enumerate() {
-            sources[param] = Source::Param { incoming, index };
+    let mut sources = function.per_value(Source::Effect);
+    let mut needed = Needed { all: function.per_value(false), pending: Vec::with_capacity(function.value_types.len()) };
+    for (id, block) in &function.blocks {
+        for (index, &param) in (0..).zip(&block.params) {
+            sources[param] = Source::Param { block: id, index };
         }
         for inst in &block.insts {
-            inst.results.iter().for_each(|&result| sources[result] = Source::Inst(&inst.args));
             if inst.op.has_effect() {
-                pending.extend_from_slice(&inst.args);
+                inst.args.iter().for_each(|&arg| needed.add(arg));
+            } else {
+                inst.results.iter().for_each(|&result| sources[result] = Source::Inst(inst));
             }
         }
-        pending.extend_from_slice(block.terminator.operands());
+        block.terminator.operands().iter().for_each(|&operand| needed.add(operand));
     }
 
-    let mut is_needed = function.per_value(false);
-    while let Some(value) = pending.pop() {
+    let incoming = incoming_edges(function);
+    while let Some(value) = needed.pending.pop() {
         match sources[value] {
-            _ if mem::replace(&mut is_needed[value], true) => {}
-            Source::Inst(args) => pending.extend_from_slice(args),
-            Source::Param { incoming, index } => pending.extend(incoming.iter().map(|edge| edge.args[index])),
+            Source::Effect => {}
+            Source::Inst(inst) => inst.args.iter().for_each(|&arg| needed.add(arg)),
+            Source::Param { block, index } => {
+                incoming[block].iter().for_each(|edge| needed.add(edge.args[index as usize]));
+            }
         }
     }
-    is_needed
+    needed.all
+}
+
+struct Needed {
+    all: SecondaryMap<Value, bool>,
+    /// Those whose sources have yet to be looked at.
+    pending: Vec<Value>,
+}
+
+impl Needed {
+    fn add(&mut self, value: Value) {
+        if !mem::replace(&mut self.all[value], true) {
+            self.pending.push(value);
+        }
+    }
 }

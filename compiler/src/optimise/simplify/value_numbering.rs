@@ -1,16 +1,18 @@
 //! Global value numbering, in one walk of the dominator tree. On the way it also propagates constants, applies the
 //! rewrite rules and decides branches.
 
+use std::collections::hash_map::Entry;
 use std::mem;
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use smallvec::SmallVec;
 
 use super::evaluate::evaluate;
 use crate::ir::analysis::{Cfg, Context, Dominators, Expression, Expressions, Purity, length_origins};
 use crate::ir::edit::Substitution;
 use crate::ir::{
-    BinaryOp, BlockId, Comparison, Constant, Function, Inst, Op, Position, Terminator, Type, UnaryOp, Value, Values,
+    BinaryOp, BlockId, Comparison, Constant, Edge, Function, Inst, Op, Position, Terminator, Type, UnaryOp, Value,
+    Values,
 };
 
 /// What a rule makes of an instruction.
@@ -36,10 +38,12 @@ pub(super) struct Simplifier<'a> {
     dominators: Dominators,
     substitution: Substitution,
     constants: FxHashMap<(Type, Constant), Value>,
+    /// The constants `false` and `true`, which every branch asks for.
+    truths: [Option<Value>; 2],
     /// What has been computed, and the constants that tests have found values to equal. An entry holds only in the
     /// blocks that its own block dominates.
     computed: FxHashMap<Key, (BlockId, Values)>,
-    tested: FxHashMap<Value, (BlockId, Value)>,
+    tested: SecondaryMap<Value, Option<(BlockId, Value)>>,
     /// For a string that was built again from the same parts, such as a map's key, the first one.
     equal_strings: FxHashMap<Value, Value>,
     block: BlockId,
@@ -51,9 +55,7 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
     let cfg = Cfg::new(function);
     let dominators = Dominators::new(function, &cfg);
     let order = dominators.preorder(&cfg);
-    // For each block that is reached, the value of each parameter if all the edges so far agree on it.
-    let mut arrivals = function.per_block(None::<SmallVec<[Option<Value>; 4]>>);
-    arrivals[BlockId::ENTRY] = Some(SmallVec::new());
+    let mut arrivals = Arrivals::new(function);
     let mut simplifier = Simplifier {
         context,
         expressions: Expressions::unknown(function),
@@ -62,24 +64,28 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
         dominators,
         substitution: Substitution::new(function),
         constants: FxHashMap::with_capacity_and_hasher(function.block(BlockId::ENTRY).insts.len() + 4, FxBuildHasher),
-        computed: FxHashMap::with_capacity_and_hasher(function.insts().count(), FxBuildHasher),
-        tested: FxHashMap::default(),
+        computed: FxHashMap::with_capacity_and_hasher(
+            function.blocks.values().skip(1).map(|block| block.insts.len() + 1).sum(),
+            FxBuildHasher,
+        ),
+        tested: function.per_value(None),
+        truths: [None; 2],
         equal_strings: FxHashMap::default(),
         block: BlockId::ENTRY,
         position: Position::default(),
         function,
     };
     let mut removed_edges = false;
+    let mut unvisited = Vec::new();
     for id in order {
-        let Some(agreed) = arrivals[id].take() else { continue };
-        simplifier.enter(&cfg, id, &agreed);
-        let insts = &mut simplifier.function.block_mut(id).insts;
-        mem::replace(insts, Vec::with_capacity(insts.len())).into_iter().for_each(|inst| simplifier.visit(inst));
-        removed_edges |= simplifier.leave();
-        for edge in simplifier.function.block(id).terminator.edges() {
-            let agreed = arrivals[edge.target].get_or_insert_with(|| edge.args.iter().copied().map(Some).collect());
-            agreed.iter_mut().zip(&edge.args).for_each(|(agreed, &arg)| *agreed = agreed.filter(|&other| other == arg));
+        if !arrivals.is_reached[id] {
+            continue;
         }
+        simplifier.enter(&cfg, id, &arrivals);
+        unvisited.append(&mut simplifier.function.block_mut(id).insts);
+        unvisited.drain(..).for_each(|inst| simplifier.visit(inst));
+        removed_edges |= simplifier.leave();
+        simplifier.function.block(id).terminator.edges().for_each(|edge| arrivals.add(simplifier.function, edge));
     }
     if removed_edges {
         function.sort_blocks();
@@ -87,13 +93,35 @@ pub(super) fn run(function: &mut Function, context: &Context) -> bool {
     removed_edges
 }
 
+/// What the edges that may be taken have brought to their targets so far.
+struct Arrivals {
+    is_reached: SecondaryMap<BlockId, bool>,
+    /// The value of each block parameter, if all those edges agree on it.
+    agreed: SecondaryMap<Value, Option<Value>>,
+}
+
+impl Arrivals {
+    fn new(function: &Function) -> Arrivals {
+        let mut is_reached = function.per_block(false);
+        is_reached[BlockId::ENTRY] = true;
+        Arrivals { is_reached, agreed: function.per_value(None) }
+    }
+
+    fn add(&mut self, function: &Function, edge: &Edge) {
+        let is_first = !mem::replace(&mut self.is_reached[edge.target], true);
+        for (&param, &arg) in function.block(edge.target).params.iter().zip(&edge.args) {
+            self.agreed[param] = (is_first || self.agreed[param] == Some(arg)).then_some(arg);
+        }
+    }
+}
+
 impl Simplifier<'_> {
     /// Learns what the way into a block says about its parameters and about the test that led there.
-    fn enter(&mut self, cfg: &Cfg, id: BlockId, agreed: &[Option<Value>]) {
+    fn enter(&mut self, cfg: &Cfg, id: BlockId, arrivals: &Arrivals) {
         self.block = id;
         if !cfg.is_loop_header(id) {
-            for (&param, value) in self.function.block(id).params.iter().zip(agreed) {
-                value.inspect(|&value| self.substitution.replace(param, value));
+            for &param in &self.function.block(id).params {
+                arrivals.agreed[param].inspect(|&value| self.substitution.replace(param, value));
             }
         }
         let &[from] = cfg.predecessors(id) else { return };
@@ -111,7 +139,7 @@ impl Simplifier<'_> {
     /// `depth` limits how far into the parts of a condition this goes.
     fn assume(&mut self, value: Value, integer: i64, depth: u32) {
         let constant = self.integer(self.function.type_of(value), integer);
-        self.tested.insert(value, (self.block, constant));
+        self.tested[value] = Some((self.block, constant));
         match self.expressions.of(value) {
             _ if self.function.type_of(value) != Type::Bool => {}
             Expression::Binary(op, a, b)
@@ -135,8 +163,8 @@ impl Simplifier<'_> {
 
     /// The constant that a dominating test found a value to be, or else the value.
     fn as_tested(&self, value: Value) -> Value {
-        let tested = self.tested.get(&value).filter(|&&(block, _)| self.dominators.dominates(block, self.block));
-        tested.map_or(value, |&(_, constant)| constant)
+        let tested = self.tested[value].filter(|&(block, _)| self.dominators.dominates(block, self.block));
+        tested.map_or(value, |(_, constant)| constant)
     }
 
     /// Simplifies the terminator, and gives whether it lost an edge.
@@ -185,34 +213,40 @@ impl Simplifier<'_> {
                 *arg = self.as_tested(*arg);
             }
         }
-        let results = inst.results.clone();
-        let replacements = self.add(inst);
-        self.substitution.replace_all(&results, &replacements);
+        self.add(inst);
     }
 
-    /// Simplifies an instruction, and adds what is left of it to the block. Gives the values that replace its results.
-    fn add(&mut self, mut inst: Inst) -> Values {
-        if let Op::Const(constant) = inst.op {
-            let (ty, value) = (self.function.type_of(inst.results[0]), inst.results[0]);
-            return Values::from_slice(&[self.pooled(ty, constant, Some(value))]);
+    /// Simplifies an instruction. Then it is either added to the block, or its results are replaced.
+    fn add(&mut self, mut inst: Inst) {
+        if let Op::Const(constant) = &inst.op {
+            let value = inst.results[0];
+            match *self.constants.entry((self.function.type_of(value), constant.clone())).or_insert(value) {
+                pooled if pooled != value => self.substitution.replace(value, pooled),
+                _ => self.push(BlockId::ENTRY, Inst { position: Position::default(), ..inst }),
+            }
+            return;
         }
         while let Some(rewrite) = self.rewrite(&inst) {
             match rewrite {
-                Rewrite::Value(value) => return Values::from_slice(&[value]),
+                Rewrite::Value(value) => return self.substitution.replace(inst.results[0], value),
                 Rewrite::Inst(op, args) => (inst.op, inst.args) = (op, args),
-                Rewrite::Nothing => return Values::new(),
+                Rewrite::Nothing => return,
             }
         }
         if let Some(key) = self.key(&inst) {
-            match self.lookup(&key).cloned() {
-                Some(earlier) if self.makes_string(&inst) => _ = self.equal_strings.insert(inst.results[0], earlier[0]),
-                Some(earlier) => return earlier,
-                None => _ = self.computed.insert(key, (self.block, inst.results.clone())),
+            let makes_string = self.makes_string(&inst);
+            match self.computed.entry(key) {
+                Entry::Occupied(entry) if self.dominators.dominates(entry.get().0, self.block) => {
+                    let (_, earlier) = entry.get();
+                    if !makes_string {
+                        return self.substitution.replace_all(&inst.results, earlier);
+                    }
+                    self.equal_strings.insert(inst.results[0], earlier[0]);
+                }
+                entry => _ = entry.insert_entry((self.block, Values::from_slice(&inst.results))),
             }
         }
-        let results = inst.results.clone();
         self.push(self.block, inst);
-        results
     }
 
     fn push(&mut self, block: BlockId, inst: Inst) {
@@ -269,26 +303,23 @@ impl Simplifier<'_> {
     /// Computes a value just before the instruction that is being simplified.
     pub(super) fn emit(&mut self, op: Op, args: &[Value], ty: Type) -> Value {
         let result = self.function.new_value(ty);
-        self.add(Inst::new(op, args, &[result], self.position))[0]
+        self.add(Inst::new(op, args, &[result], self.position));
+        self.substitution.resolve(result)
     }
 
+    /// The entry block's one value for a constant.
     pub(super) fn constant(&mut self, ty: Type, constant: Constant) -> Value {
-        self.pooled(ty, constant, None)
+        let known = self.constants.get(&(ty, constant.clone())).copied();
+        known.unwrap_or_else(|| self.emit(Op::Const(constant), &[], ty))
     }
 
     pub(super) fn integer(&mut self, ty: Type, integer: i64) -> Value {
-        self.constant(ty, Constant::Integer(ty.wrap(integer)))
-    }
-
-    /// The entry block's one value for a constant. If there is none yet, `spare` or a new value becomes it.
-    fn pooled(&mut self, ty: Type, constant: Constant, spare: Option<Value>) -> Value {
-        let key = (ty, constant);
-        if let Some(&value) = self.constants.get(&key) {
-            return value;
+        let integer = ty.wrap(integer);
+        if ty != Type::Bool {
+            return self.constant(ty, Constant::Integer(integer));
         }
-        let value = spare.unwrap_or_else(|| self.function.new_value(ty));
-        self.push(BlockId::ENTRY, Inst::new(Op::Const(key.1.clone()), &[], &[value], Position::default()));
-        self.constants.insert(key, value);
-        value
+        let index = usize::from(integer != 0);
+        let truth = self.truths[index].unwrap_or_else(|| self.constant(ty, Constant::Integer(integer)));
+        *self.truths[index].insert(truth)
     }
 }
