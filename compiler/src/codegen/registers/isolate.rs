@@ -5,6 +5,7 @@
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::dominator_tree::DominatorTree;
+use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::flowgraph::ControlFlowGraph;
 use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, InstructionData, MemFlagsData, Opcode, Value, types};
 use cranelift_codegen::isa::CallConv;
@@ -131,10 +132,16 @@ fn copy_on_leaving(function: &mut Function, cfg: &ControlFlowGraph, dominators: 
         exits.extend(found.blocks.iter().map(|&block| (block, own.clone())));
     }
 
-    let mut copies = FxHashMap::default();
+    let (mut copies, mut values) = (FxHashMap::default(), Vec::new());
+    let mut is_after_exit = SecondaryMap::new();
+    exits.values().flatten().for_each(|&exit| is_after_exit[exit] = true);
     for &block in dominators.cfg_rpo() {
+        is_after_exit[block] |= dominators.idom(block).is_some_and(|parent| is_after_exit[parent]);
+        if !is_after_exit[block] {
+            continue;
+        }
         for inst in function.layout.block_insts(block).collect::<Vec<_>>() {
-            let mut values: Vec<_> = function.dfg.inst_values(inst).collect();
+            function.dfg.inst_values(inst).for_each(|value| values.push(value));
             for value in &mut values {
                 let own = def_block(function, *value).and_then(|def_block| exits.get(&def_block));
                 if let Some(&exit) = own.into_iter().flatten().find(|&&exit| dominators.block_dominates(exit, block)) {
@@ -142,7 +149,7 @@ fn copy_on_leaving(function: &mut Function, cfg: &ControlFlowGraph, dominators: 
                     *value = *copies.entry((*value, exit)).or_insert_with(|| copy(function, *value, first));
                 }
             }
-            function.dfg.overwrite_inst_values(inst, values.into_iter());
+            function.dfg.overwrite_inst_values(inst, values.drain(..));
         }
     }
 }

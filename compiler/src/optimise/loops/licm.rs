@@ -9,8 +9,6 @@
 //! b2(i): k = Mul x y; Jump b2(Add i k)    b2(i): Jump b2(Add i k)
 //! ```
 
-use std::mem;
-
 use crate::ir::analysis::{Context, Expressions, Purity, length_origins};
 use crate::ir::edit::Substitution;
 use crate::ir::loops::{LoopId, LoopNest};
@@ -23,14 +21,15 @@ fn run(function: &mut Function, context: &Context) -> bool {
     let Some(mut nest) = LoopNest::prepare(function) else { return false };
     let expressions = Expressions::new(function);
     let mut origins = length_origins(function);
-    let mut changed = false;
+    let (mut changed, mut unvisited) = (false, Vec::new());
     // An inner loop's preheader is part of the outer loop, so work can go on moving out.
     for id in nest.loops.ids() {
         let preheader = nest.preheader(id);
         for block in nest.loops.all[id].blocks.clone() {
             // Whether the first iteration is sure to get this far, with no effect or failure on the way.
             let mut is_certain = block == nest.header(id);
-            for mut inst in mem::take(&mut function.block_mut(block).insts) {
+            unvisited.append(&mut function.block_mut(block).insts);
+            for mut inst in unvisited.drain(..) {
                 use_length_on_entry(function, &nest, id, &mut origins, &mut inst);
                 let moves = inst.args.iter().all(|&arg| nest.is_invariant(id, arg))
                     && (expressions.is_speculable(function, &inst)
