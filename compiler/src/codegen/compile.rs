@@ -1,6 +1,6 @@
 //! Compiles routines to machine code, on every core.
 
-use std::num::NonZero;
+use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
@@ -16,6 +16,7 @@ use super::lower::{self, Location, Lowered};
 use super::symbol::{Routine, Symbol};
 use super::{Error, Listing, Unit, placement, registers};
 use crate::ir::Position;
+use crate::ir::parallel::CORES;
 use crate::passes::Level;
 
 /// A thread is worth starting for this many IR instructions.
@@ -46,17 +47,23 @@ pub(super) struct Compiled {
 
 /// The results are in the order of `routines`, whichever thread compiled them.
 pub(super) fn all(routines: &[(Routine, FuncId)], unit: Unit) -> Result<Vec<Compiled>, Error> {
+    let sizes: Vec<_> = routines.iter().map(|&(routine, _)| size(routine, unit)).collect();
+    let wanted = routines.len().min(sizes.iter().sum::<usize>() / INSTRUCTIONS_PER_THREAD);
+    let threads = if wanted > 1 { wanted.min(*CORES) } else { 1 };
+    // The small ones come last, so that the threads finish together.
+    let mut order: Vec<_> = (0..routines.len()).collect();
+    order.sort_by_key(|&index| Reverse(sizes[index]));
     let next = AtomicUsize::new(0);
     let work = || {
         let mut compiler = Compiler { unit, context: Context::new(), scratch: FunctionBuilderContext::new() };
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        let claimed = indices.map_while(|index| Some((index, *routines.get(index)?)));
+        let indices = std::iter::from_fn(|| order.get(next.fetch_add(1, Ordering::Relaxed)));
+        let claimed = indices.map(|&index| (index, routines[index]));
         claimed.map(|(index, (routine, id))| (index, compiler.compile(routine, id))).collect::<Vec<_>>()
     };
     let mut results = thread::scope(|scope| {
         // If a thread cannot be started, the others do its share.
         let spawn = |_| thread::Builder::new().stack_size(THREAD_STACK_BYTES).spawn_scoped(scope, work).ok();
-        let others: Vec<_> = (1..thread_count(routines, unit)).filter_map(spawn).collect();
+        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
         let mut results = work();
         for other in others {
             results.extend(other.join().unwrap_or_else(|payload| panic::resume_unwind(payload)));
@@ -67,13 +74,11 @@ pub(super) fn all(routines: &[(Routine, FuncId)], unit: Unit) -> Result<Vec<Comp
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-fn thread_count(routines: &[(Routine, FuncId)], unit: Unit) -> usize {
-    let size = |&(routine, _): &(Routine, FuncId)| match routine {
+fn size(routine: Routine, unit: Unit) -> usize {
+    match routine {
         Routine::Function(id) => unit.program.function(id).blocks.values().map(|block| block.insts.len() + 1).sum(),
         _ => 10,
-    };
-    let wanted = routines.len().min(routines.iter().map(size).sum::<usize>() / INSTRUCTIONS_PER_THREAD);
-    if wanted > 1 { wanted.min(thread::available_parallelism().map_or(1, NonZero::get)) } else { 1 }
+    }
 }
 
 /// One thread's reusable memory.

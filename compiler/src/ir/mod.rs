@@ -9,6 +9,7 @@ pub(crate) mod edit;
 mod function;
 pub(crate) mod loops;
 mod op;
+pub(crate) mod parallel;
 mod pass;
 mod program;
 mod scope;

@@ -3,10 +3,11 @@
 //! `schedule` has their order, and is the place to start reading. `manager` carries it out.
 
 mod manager;
-mod parallel;
 mod schedule;
 #[cfg(test)]
 mod snapshots;
+#[cfg(test)]
+mod tests;
 
 use std::time::Duration;
 
@@ -39,5 +40,5 @@ impl Options {
     }
 }
 
-/// It is told of each run of a pass: the program as that left it, and how long it took.
-pub(crate) type Observer<'a> = &'a mut dyn FnMut(&'static Pass, &Program, Duration);
+/// If there is one, it is told of each run of a pass: the program as that left it, and how long it took.
+pub(crate) type Observer<'a> = Option<&'a mut dyn FnMut(&'static Pass, &Program, Duration)>;

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Level, Options};
-use crate::ir::Pass;
+use crate::ir::{Pass, Run};
 use crate::optimise::arrays::{
     constant_lengths, forward_slices, fuse, hoist_allocations, hold_rows, map_in_place, read_first, split_arrays,
     stop_early, store_changed_fields,
@@ -13,8 +13,9 @@ use crate::optimise::branches::{
     switch_tables,
 };
 use crate::optimise::calls::{
-    dead_functions, defunctionalise, drop_tail_probes, forward_lengths, inline, inline_queries, inline_recursion,
-    prune_parameters, prune_results, specialise_ascii, specialise_closures, tail_calls, tail_recursion,
+    dead_functions, defunctionalise, drop_tail_probes, forward_lengths, inline, inline_queries,
+    inline_recursion, prune_parameters, prune_results, specialise_ascii, specialise_closures, tail_calls,
+    tail_recursion,
 };
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
@@ -44,6 +45,11 @@ const fn run(pass: &'static Pass) -> Step {
 }
 
 impl Step {
+    /// Whether it, and all that follows from it, works on one function at a time.
+    pub(super) fn is_local(&self) -> bool {
+        matches!(self.pass.run, Run::OnFunction(_)) && self.then.iter().all(Step::is_local)
+    }
+
     const fn then(self, then: &'static [Step]) -> Step {
         Step { then, ..self }
     }
@@ -111,9 +117,9 @@ const LOOPS: &[Step] = &[
     FORWARD_SLICES,
     run(&literal_searches::PASS).then_simplify(),
     READ_FIRST,
-    LICM,
+    // Its code stays simplified, but for repeats in a preheader. Those can wait for `fuse` or `rotate-loops`.
+    run(&licm::PASS),
     run(&fuse::PASS).then(&[SIMPLIFY, FORWARD_SLICES, LICM]).up_to(12),
-    LICM,
     run(&stop_early::PASS).then_simplify(),
     run(&map_in_place::PASS).then_simplify(),
     run(&constant_lengths::PASS).then_simplify(),

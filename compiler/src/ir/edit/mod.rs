@@ -3,12 +3,14 @@
 //! Once `simplify` has run, the entry block holds only constants and a jump. So a constant can be added there at any
 //! time, and used anywhere.
 
+mod compact;
 mod edges;
 mod ssa;
 mod substitution;
 
 use std::mem;
 
+use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 
 pub(crate) use ssa::{placeholder, restore_ssa};
@@ -78,7 +80,12 @@ impl Function {
     /// Removes the block parameters that `keeps` refuses, and the arguments passed to them. The entry keeps all of its
     /// own.
     pub(crate) fn retain_params(&mut self, keeps: impl Fn(Value) -> bool) {
+        let loses_any: PrimaryMap<BlockId, _> =
+            self.blocks.values().map(|block| !block.params.iter().all(|&param| keeps(param))).collect();
         for id in self.block_ids() {
+            if !self.block(id).terminator.edges().any(|edge| loses_any[edge.target]) {
+                continue;
+            }
             let mut terminator = mem::take(&mut self.block_mut(id).terminator);
             for edge in terminator.edges_mut() {
                 let mut params = self.block(edge.target).params.iter();
@@ -86,7 +93,9 @@ impl Function {
             }
             self.block_mut(id).terminator = terminator;
         }
-        self.blocks.values_mut().skip(1).for_each(|block| block.params.retain(|&mut param| keeps(param)));
+        for (_, block) in self.blocks.iter_mut().skip(1).filter(|&(id, _)| loses_any[id]) {
+            block.params.retain(|&mut param| keeps(param));
+        }
     }
 }
 
@@ -99,7 +108,9 @@ impl Inst {
 
 impl Block {
     pub(crate) fn replace_uses(&mut self, mut replace: impl FnMut(Value) -> Value) {
-        self.insts.iter_mut().flat_map(|inst| &mut inst.args).for_each(|arg| *arg = replace(*arg));
+        for inst in &mut self.insts {
+            inst.args.iter_mut().for_each(|arg| *arg = replace(*arg));
+        }
         self.terminator.replace_uses(replace);
     }
 
@@ -123,7 +134,9 @@ impl Terminator {
             }
             Terminator::Jump(_) | Terminator::Unreachable => {}
         }
-        self.edges_mut().flat_map(|edge| &mut edge.args).for_each(|arg| *arg = replace(*arg));
+        for edge in self.edges_mut() {
+            edge.args.iter_mut().for_each(|arg| *arg = replace(*arg));
+        }
     }
 
     /// The edge that a branch or a switch takes when its operand has this value.

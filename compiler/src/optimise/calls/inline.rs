@@ -14,9 +14,9 @@ use std::mem;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use super::splice::{clean_up, splice_calls};
-use crate::ir::analysis::{Context, Purity, callees, components, is_recursive};
+use crate::ir::analysis::{CallGraph, Context, Purity, callees, components, is_recursive};
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator};
+use crate::ir::{BlockId, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator, parallel};
 
 pub(crate) static PASS: Pass =
     Pass { name: "inline", summary: "copies small functions into their callers", run: Run::OnProgram(run) };
@@ -31,6 +31,9 @@ const LARGE: usize = 300;
 
 /// How many times the calls of one function are looked at, since inlining may make more of them direct.
 const MOST_REPEATS: usize = 4;
+
+/// Inlining into a function and cleaning it up takes about as long as this many passes over it.
+const PASSES: usize = 4;
 
 /// How much a caller may grow, on top of a multiple of its size. Large functions compile slowly, and on one core.
 const GROWTH: usize = 1500;
@@ -56,6 +59,12 @@ struct Candidate {
     is_called_once: bool,
 }
 
+struct Job {
+    id: FunctionId,
+    is_recursive: bool,
+    is_changed: bool,
+}
+
 fn run(program: &mut Program) -> bool {
     inline_where(program, |function, purity| !is_query(function, purity))
 }
@@ -68,7 +77,6 @@ pub(super) fn is_query(function: &Function, purity: Purity) -> bool {
 
 /// Inlines the functions that `is_wanted` accepts, where the cost model agrees.
 pub(super) fn inline_where(program: &mut Program, is_wanted: fn(&Function, Purity) -> bool) -> bool {
-    let mut changed = false;
     let context = Context::new(program);
     let callees = callees(program);
     let mut mentions = program.per_function(0);
@@ -77,34 +85,61 @@ pub(super) fn inline_where(program: &mut Program, is_wanted: fn(&Function, Purit
     let mut is_entry = program.per_function(false);
     program.entries.iter().for_each(|&id| is_entry[id] = true);
 
-    for group in components(&callees) {
-        let is_recursive = is_recursive(&group, &callees);
-        for id in group {
-            let mut function = mem::take(&mut program.functions[id]);
-            let least_hotness = match (is_recursive, is_entry[id] || function.runs_once) {
-                (true, _) => Hotness::Repeated,
-                (false, true) => Hotness::Once,
-                (false, false) => Hotness::Unknown,
-            };
-            // A call of a closure becomes direct only once the code that made it is in the same function.
-            for _ in 0..MOST_REPEATS {
-                if !inline_calls(&mut function, least_hotness, program, &candidates) {
-                    break;
+    let mut changed = false;
+    for wave in waves(&callees) {
+        let start = |&(id, is_recursive): &(FunctionId, bool)| {
+            (mem::take(&mut program.functions[id]), Job { id, is_recursive, is_changed: false })
+        };
+        let mut jobs: Vec<_> = wave.iter().map(start).collect();
+        parallel::for_each(
+            jobs.iter_mut().map(|(function, job)| (function, job)).collect(),
+            PASSES,
+            |function, job| {
+                let least_hotness = match (job.is_recursive, is_entry[job.id] || function.runs_once) {
+                    (true, _) => Hotness::Repeated,
+                    (false, true) => Hotness::Once,
+                    (false, false) => Hotness::Unknown,
+                };
+                // A call of a closure becomes direct only once the code that made it is in the same function.
+                for _ in 0..MOST_REPEATS {
+                    if !inline_calls(function, least_hotness, program, &candidates) {
+                        break;
+                    }
+                    job.is_changed = true;
+                    let closure_calls = function.closure_calls();
+                    clean_up(function, &context);
+                    if function.closure_calls() == closure_calls {
+                        break;
+                    }
                 }
-                changed = true;
-                let closure_calls = function.closure_calls();
-                clean_up(&mut function, &context);
-                if function.closure_calls() == closure_calls {
-                    break;
-                }
-            }
+            },
+        );
+        for (function, Job { id, is_recursive, is_changed }) in jobs {
             if !is_recursive && is_wanted(&function, context.purity(&Op::Call(id))) {
                 candidates[id] = Some(Candidate::new(&function, &context, mentions[id] == 1));
             }
             program.functions[id] = function;
+            changed |= is_changed;
         }
     }
     changed
+}
+
+/// Every function, with whether it is recursive. Those of one wave can inline only from earlier waves, so they can be
+/// worked on at once.
+fn waves(callees: &CallGraph) -> Vec<Vec<(FunctionId, bool)>> {
+    let mut waves: Vec<Vec<_>> = Vec::new();
+    let mut next_wave = SecondaryMap::with_default(0);
+    for group in components(callees) {
+        let wave = group.iter().flat_map(|&id| &callees[id]).map(|&callee| next_wave[callee]).max().unwrap_or(0);
+        let is_recursive = is_recursive(&group, callees);
+        waves.resize_with(waves.len().max(wave + 1), Vec::new);
+        for id in group {
+            waves[wave].push((id, is_recursive));
+            next_wave[id] = wave + 1;
+        }
+    }
+    waves
 }
 
 fn inline_calls(
