@@ -57,7 +57,7 @@ impl Subject {
         // Vectors change no reference, and would only take time.
         let options = passes::Options { level: Level::Speed, has_vectors: false, verifies: false };
         let search = |mut program: Program| {
-            passes::run(&mut program, options, &mut |_, _, _| {});
+            passes::run(&mut program, options, None);
             program.functions.values_mut().for_each(Function::forget_scopes);
             search::run(&program)
         };

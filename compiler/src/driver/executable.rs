@@ -55,7 +55,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn lower(&self, checked: &Checked) -> Program {
-        self.lower_with(checked, self.pass_options(), &mut |_, _, _| {})
+        self.lower_with(checked, self.pass_options(), None)
     }
 
     pub(crate) fn lower_with(

@@ -85,13 +85,15 @@ impl PassTools {
         let mut options = builder.pass_options();
         options.verifies |= self.verify_ir;
         let (mut dumps, mut tallies) = (String::new(), Tallies::default());
-        let program = builder.lower_with(checked, options, &mut |pass, program, time| {
+        let mut observer = |pass: &'static Pass, program: &Program, time| {
             let (runs, total) = tallies.entry(pass.name).or_default();
             (*runs, *total) = (*runs + 1, *total + time);
             if self.dump_after.as_deref() == Some(pass.name) {
                 _ = writeln!(dumps, "// after {}, run {runs}\n{program}", pass.name);
             }
-        });
+        };
+        let is_observed = self.dump_after.is_some() || self.time_passes;
+        let program = builder.lower_with(checked, options, is_observed.then_some(&mut observer));
         Lowered { program, dumps, times: if self.time_passes { table(&tallies) } else { String::new() } }
     }
 }

@@ -124,7 +124,7 @@ impl JitSession {
             }
         }
         program.entries[callables..].iter().for_each(|&id| program.functions[id].is_shared = true);
-        passes::run(&mut program, passes::Options::new(level, std::env::consts::ARCH), &mut |_, _, _| {});
+        passes::run(&mut program, passes::Options::new(level, std::env::consts::ARCH), None);
         let loaded = self.jit.load(&program, callables).map_err(|error| {
             let is_missing = |name: &str| matches!(&error, codegen::Error::MissingExtern(symbol) if symbol == name);
             let declaration = checked.externs().filter(|name| is_missing(&name.name)).last();

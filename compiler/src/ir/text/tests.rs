@@ -33,7 +33,7 @@ fn dumps(path: &Path) -> Vec<Program> {
     let mut observer = |pass: &ir::Pass, program: &Program, _| {
         dumps.extend(DUMPED_AFTER.contains(&pass.name).then(|| program.clone()));
     };
-    pipeline::lower(checked.program(), &[checked.main], false, options, &mut observer);
+    pipeline::lower(checked.program(), &[checked.main], false, options, Some(&mut observer));
     assert_eq!(dumps.len(), DUMPED_AFTER.len());
     dumps
 }
