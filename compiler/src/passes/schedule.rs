@@ -13,7 +13,7 @@ use crate::optimise::branches::{
     switch_tables,
 };
 use crate::optimise::calls::{
-    dead_functions, defunctionalise, drop_tail_probes, forward_lengths, inline, inline_queries,
+    dead_ends, dead_functions, defunctionalise, drop_tail_probes, forward_lengths, inline, inline_queries,
     inline_recursion, prune_parameters, prune_results, specialise_ascii, specialise_closures, tail_calls,
     tail_recursion,
 };
@@ -87,6 +87,7 @@ const PREPARE: &[Step] = &[
     run(&hold_cells::PASS),
     run(&fold_constants::PASS).then(&[DEAD_FUNCTIONS]),
     run(&drop_tail_probes::PASS),
+    run(&dead_ends::PASS),
     run(&push_early::PASS),
     SIMPLIFY,
     run(&outline::PASS).then_simplify(),

@@ -1,6 +1,7 @@
 //! Passes that change calls, and so look at the whole program.
 
 mod base_cases;
+pub(crate) mod dead_ends;
 pub(crate) mod dead_functions;
 pub(crate) mod defunctionalise;
 pub(crate) mod drop_tail_probes;
