@@ -55,5 +55,5 @@ mod driver;
 mod embed;
 
 #[doc(hidden)]
-pub use driver::main;
+pub use driver::{Allocator, main};
 pub use embed::{Compiler, Diagnostic, Error, Position, Program, Value, Values};

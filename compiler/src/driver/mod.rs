@@ -3,6 +3,7 @@
 //! Each subcommand is a file in [`commands`]. It takes a program through [`pipeline`], and ends with an exit status
 //! or a [`Failure`](failure::Failure), which [`Reporter`](report::Reporter) shows.
 
+mod allocator;
 mod cli;
 mod commands;
 mod disk;
@@ -30,6 +31,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 use std::{env, panic, thread};
 
+pub use allocator::Allocator;
 use cli::Cli;
 use failure::{Failure, reason};
 use live_io::carrier;
