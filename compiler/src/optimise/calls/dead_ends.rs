@@ -58,7 +58,10 @@ fn may_return(function: &Function, is_last: impl Fn(&Inst) -> bool) -> bool {
 fn cut(function: &mut Function, is_last: impl Fn(&Inst) -> bool) -> bool {
     let mut changed = false;
     for block in function.blocks.values_mut() {
-        if let Some(index) = block.insts.iter().position(&is_last) {
+        // Where a `Hold` stands, the program can tell which cells have been freed, and a dead end need free none.
+        if let Some(index) = block.insts.iter().position(&is_last)
+            && block.insts.iter().all(|inst| inst.op != Op::Hold)
+        {
             changed |= index + 1 < block.insts.len() || !block.is_dead_end();
             block.insts.truncate(index + 1);
             block.terminator = Terminator::Unreachable;
