@@ -91,12 +91,9 @@ fn short_arrays(unit: Unit, id: FunctionId, cfg: &Cfg) -> Vec<Start> {
     }
     let runs_once = function.runs_once || unit.program.entries.contains(&id);
     let expressions = Expressions::new(function);
-    // The rank of the last block of the loops that have begun.
-    let mut repeats_until = None;
     let mut starts = Vec::new();
-    for (rank, &block) in (0..).zip(&cfg.order) {
-        repeats_until = repeats_until.max(cfg.predecessors(block).iter().map(|&from| cfg.rank(from)).max());
-        if runs_once && repeats_until < Some(rank) {
+    for ((rank, &block), may_repeat) in (0..).zip(&cfg.order).zip(cfg.may_repeat()) {
+        if runs_once && !may_repeat {
             continue;
         }
         for inst in function.block(block).insts.iter().filter(|inst| inst.op == Op::ArrayNew) {

@@ -32,16 +32,16 @@ pub(super) fn lower(emitter: &mut Emitter, id: FunctionId, params: &[clif::Value
         blocks: function.per_block(None),
         return_area: area.first().copied(),
     };
-    let order = cfg.order;
+    let (may_repeat, order) = (cfg.may_repeat(), cfg.order);
     body.create_blocks(&order[1..]);
     // The entry of an optimised function holds constants, which end up wherever they are used.
     if body.emitter.unit.level == Level::None {
         body.emitter.set_position(function.position);
     }
-    body.lower_block(order[0], own_params);
-    for &id in &order[1..] {
+    body.lower_block(order[0], own_params, false);
+    for (&id, &may_repeat) in order.iter().zip(&may_repeat).skip(1) {
         let params = body.emitter.enter(body.block(id));
-        body.lower_block(id, &params);
+        body.lower_block(id, &params, may_repeat);
     }
 }
 
@@ -97,7 +97,7 @@ impl Body<'_, '_> {
         }
     }
 
-    fn lower_block(&mut self, id: BlockId, params: &[clif::Value]) {
+    fn lower_block(&mut self, id: BlockId, params: &[clif::Value], may_repeat: bool) {
         let block = self.function.block(id);
         self.define(&block.params, params);
         for inst in &block.insts {
@@ -108,6 +108,7 @@ impl Body<'_, '_> {
                 are_whole: inst.args.iter().all(|&arg| is_whole(self.emitter.unit, self.id, arg)),
                 slot: self.frame.slot_for(inst),
                 capacity: self.capacities.variable_for(inst),
+                may_repeat,
             };
             let results = self.instruction(inst, &args);
             self.define(&inst.results, &results);

@@ -36,7 +36,9 @@ impl Emitter<'_> {
 
             Op::Call(id) => return self.call_function(id, args),
             Op::CallClosure => return self.call_closure(operand(), args),
-            Op::CallRuntime(entry) if entry.describe().name == "append_char" && !self.is_cold() => {
+            Op::CallRuntime(entry)
+                if entry.describe().name == "append_char" && self.operands.may_repeat && !self.is_cold() =>
+            {
                 return self.append_char(args[0], args[1], false);
             }
             Op::AppendChar => return self.append_with_cache(args[0], args[1], [args[2], args[3], args[4]]),

@@ -28,6 +28,8 @@ pub(super) struct Operands {
     pub(super) slot: Option<clif::StackSlot>,
     /// What holds the capacity of the first.
     pub(super) capacity: Option<Variable>,
+    /// Whether the instruction may be in a loop. Outside one, a long expansion is not worth the time to compile it.
+    pub(super) may_repeat: bool,
 }
 
 /// Code in this process may be given arrays by any other.

@@ -33,6 +33,16 @@ impl Cfg {
         self.rank(block) != UNREACHABLE
     }
 
+    /// For each rank, whether its block lies between the two ends of a back edge. Every block of a loop does.
+    pub(crate) fn may_repeat(&self) -> Vec<bool> {
+        let mut latest = None;
+        let repeats = |(rank, &block): (u32, &BlockId)| {
+            latest = latest.max(self.predecessors(block).iter().map(|&from| self.rank(from)).max());
+            latest >= Some(rank)
+        };
+        (0..).zip(&self.order).map(repeats).collect()
+    }
+
     /// The block's index in [`Cfg::order`].
     pub(crate) fn rank(&self, block: BlockId) -> u32 {
         self.ranks[block]
