@@ -23,6 +23,7 @@ mod syntax;
 
 mod check;
 mod reference;
+mod repair;
 
 mod ir;
 mod specialise;

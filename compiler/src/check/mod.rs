@@ -31,6 +31,7 @@ pub(crate) mod scope;
 #[cfg(test)]
 mod tests;
 mod traits;
+pub(crate) mod trial;
 pub(crate) mod typed;
 pub(crate) mod types;
 mod visibility;
@@ -82,6 +83,12 @@ pub(crate) struct Checker {
     nesting: usize,
     /// Only an editor's checker has one.
     ledger: Option<incremental::Ledger>,
+    /// How many words have been checked in all.
+    words: u64,
+    /// Set in a trial that ends at its first error.
+    halts: bool,
+    /// The library as it was parsed, for a checker that starts afresh.
+    library: Rc<ast::Module>,
 }
 
 impl Checker {
@@ -89,6 +96,11 @@ impl Checker {
     pub(crate) fn new(options: Options) -> Checker {
         let mut program = CheckedProgram { options, ..CheckedProgram::default() };
         let library = syntax::load_library(&mut program.sources, &mut program.diagnostics);
+        Checker::with_library(program, Rc::new(library))
+    }
+
+    /// `program` has only the sources of `library`.
+    fn with_library(program: CheckedProgram, library: Rc<ast::Module>) -> Checker {
         let mut checker = Checker {
             unchecked: program.definitions.next_ids(),
             program,
@@ -100,6 +112,9 @@ impl Checker {
             fuel: 0,
             nesting: 0,
             ledger: None,
+            words: 0,
+            halts: false,
+            library: library.clone(),
         };
         collect::library(&mut checker, &library);
         // The library's bodies are checked when something uses them.

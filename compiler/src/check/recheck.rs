@@ -19,10 +19,10 @@ pub(crate) struct Rechecked {
 }
 
 /// All that the check of a body can change. What it adds to the caches and to the table of types changes no answer.
-struct Savepoint {
+pub(super) struct Savepoint {
     options: Options,
     diagnostics: Vec<Diagnostic>,
-    next_file: FileId,
+    pub(super) next_file: FileId,
     next_instance: InstanceId,
     eval_requests: usize,
     used: usize,
@@ -39,15 +39,20 @@ impl Checker {
         let savepoint = self.save();
         self.program.options = Options { draft, observe: false, probe: false };
         self.refuel();
-        let definition = &self.program.definitions[function];
-        let is_concrete = definition.scheme.params.is_empty() && !matches!(definition.role, Role::Const(_));
-        let instance = is_concrete.then(|| self.scratch_instance(function));
-        let checked = body::check(self, function, code, instance);
+        let checked = self.check_again(function, code);
         // Those that the program has now are from instances whose outputs were needed.
         let mut diagnostics = [checked.diagnostics, self.take_diagnostics()].concat();
         diagnostics.iter_mut().for_each(|diagnostic| self.leave_files(savepoint.next_file, diagnostic, code.span));
         self.roll_back(savepoint);
         Rechecked { diagnostics, is_sound: checked.is_sound }
+    }
+
+    /// Checks a body as an instance of its own if it has no variables, and otherwise with them opaque.
+    pub(super) fn check_again(&mut self, function: FunctionId, code: &Rc<Group>) -> body::Checked {
+        let definition = &self.program.definitions[function];
+        let is_concrete = definition.scheme.params.is_empty() && !matches!(definition.role, Role::Const(_));
+        let instance = is_concrete.then(|| self.scratch_instance(function));
+        body::check(self, function, code, instance)
     }
 
     /// Where a faulty method among `functions` would be sound under `--draft`, has its first error say so.
@@ -66,12 +71,12 @@ impl Checker {
                 && self.recheck(id, &code, true).is_sound
                 && self.recheck(id, &code, false).diagnostics.iter().any(Diagnostic::is_error)
             {
-                self.program.diagnostics[first].help.push(errors::stack::DRAFT_HELP.into());
+                self.program.diagnostics[first].notes.push(errors::stack::DRAFT_NOTE.into());
             }
         }
     }
 
-    fn save(&mut self) -> Savepoint {
+    pub(super) fn save(&mut self) -> Savepoint {
         Savepoint {
             options: self.program.options,
             diagnostics: self.take_diagnostics(),
@@ -84,7 +89,7 @@ impl Checker {
         }
     }
 
-    fn roll_back(&mut self, savepoint: Savepoint) {
+    pub(super) fn roll_back(&mut self, savepoint: Savepoint) {
         self.program.options = savepoint.options;
         self.program.diagnostics = savepoint.diagnostics;
         self.program.sources.remove_from(savepoint.next_file);
@@ -96,7 +101,7 @@ impl Checker {
     }
 
     /// Makes `diagnostic` point into none of the files from `first` on, which are about to go.
-    fn leave_files(&self, first: FileId, diagnostic: &mut Diagnostic, body: Span) {
+    pub(super) fn leave_files(&self, first: FileId, diagnostic: &mut Diagnostic, body: Span) {
         let stays = |span: &Span| span.file < first;
         let span = diagnostic.primary.span;
         diagnostic.primary.span = [span, self.program.sources.as_written(span)].into_iter().find(stays).unwrap_or(body);

@@ -26,11 +26,19 @@ pub(crate) struct Label {
     pub(crate) text: String,
 }
 
-/// An edit that an editor can apply to carry out a diagnostic's help.
+/// One change to a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fix {
     pub(crate) span: Span,
     pub(crate) replacement: String,
+}
+
+/// Edits that have been checked to mend a fault when they are applied together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Repair {
+    /// What to do, in one line.
+    pub(crate) title: String,
+    pub(crate) edits: Vec<Fix>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +50,14 @@ pub(crate) struct Diagnostic {
     /// Shown beneath the source as written, line breaks and alignment included.
     pub(crate) notes: Vec<String>,
     pub(crate) help: Vec<String>,
+    /// The edits that the reporting stage proposes. Nobody sees them until they have been checked and made a repair.
     pub(crate) fixes: Vec<Fix>,
+    /// The help that names those edits, which is held back with them.
+    pub(crate) fix_help: Option<String>,
+    /// The likeliest first, and then its rivals.
+    pub(crate) repairs: Vec<Repair>,
+    /// Whether the first repair is a likely one without any rival, so that it may be applied unasked.
+    pub(crate) is_certain: bool,
 }
 
 impl Diagnostic {
@@ -55,6 +70,9 @@ impl Diagnostic {
             notes: Vec::new(),
             help: Vec::new(),
             fixes: Vec::new(),
+            fix_help: None,
+            repairs: Vec::new(),
+            is_certain: false,
         }
     }
 
@@ -82,12 +100,17 @@ impl Diagnostic {
         self
     }
 
+    /// States a rule or a form. Help that names an edit of this program is followed by [`Diagnostic::fix`].
     pub(crate) fn help(mut self, text: impl Into<String>) -> Diagnostic {
         self.help.push(text.into());
         self
     }
 
+    /// Proposes an edit that carries out the last help. Both are shown only if the edit turns out to work.
     pub(crate) fn fix(mut self, span: Span, replacement: impl Into<String>) -> Diagnostic {
+        if self.fixes.is_empty() {
+            self.fix_help = self.help.pop();
+        }
         self.fixes.push(Fix { span, replacement: replacement.into() });
         self
     }

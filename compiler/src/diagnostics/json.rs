@@ -2,13 +2,19 @@
 
 use serde_json::{Value, json};
 
-use super::{Diagnostic, Hint, Label};
+use super::{Diagnostic, Hint, Label, Repair};
 use crate::source::{SourceMap, Span};
 
 pub(super) fn line(diagnostic: &Diagnostic, sources: &SourceMap, rendered: String) -> String {
     let label = |label: &Label| json!({ "span": span(label.span, sources), "text": label.text });
-    let fixes =
-        diagnostic.fixes.iter().map(|fix| json!({ "span": span(fix.span, sources), "replacement": fix.replacement }));
+    let fixes = |repair: &Repair| -> Vec<Value> {
+        repair
+            .edits
+            .iter()
+            .map(|fix| json!({ "span": span(fix.span, sources), "replacement": fix.replacement }))
+            .collect()
+    };
+    let rivals = diagnostic.repairs.iter().skip(1).map(|rival| json!({ "title": rival.title, "fixes": fixes(rival) }));
     let object = json!({
         "severity": diagnostic.severity(),
         "code": diagnostic.code.to_string(),
@@ -17,7 +23,9 @@ pub(super) fn line(diagnostic: &Diagnostic, sources: &SourceMap, rendered: Strin
         "secondary": diagnostic.secondary.iter().map(label).collect::<Value>(),
         "notes": diagnostic.notes,
         "help": diagnostic.help,
-        "fixes": fixes.collect::<Value>(),
+        "fixes": diagnostic.repairs.first().map(fixes).unwrap_or_default(),
+        "rivals": rivals.collect::<Value>(),
+        "certain": diagnostic.is_certain,
         "rendered": rendered,
     });
     format!("{object}\n")
@@ -28,7 +36,7 @@ pub(super) fn hint_line(hint: &Hint, sources: &SourceMap, rendered: String) -> S
         "severity": "hint", "code": null, "message": hint.message,
         "primary": { "span": span(hint.span, sources), "text": "" },
         "secondary": [{ "span": span(hint.cause.span, sources), "text": hint.cause.text }],
-        "notes": [], "help": [], "fixes": [], "rendered": rendered,
+        "notes": [], "help": [], "fixes": [], "rivals": [], "certain": false, "rendered": rendered,
     });
     format!("{object}\n")
 }

@@ -6,10 +6,10 @@ mod hint;
 mod json;
 mod render;
 
-pub(crate) use diagnostic::{Code, Diagnostic, Label};
+pub(crate) use diagnostic::{Code, Diagnostic, Fix, Label, Repair};
 pub(crate) use excerpt::printable;
 pub(crate) use hint::Hint;
-pub(crate) use render::{Format, Style, in_order, render};
+pub(crate) use render::{Format, Style, in_order, render, tidy};
 
 /// `1 field`, `2 fields`.
 pub(crate) fn count(number: usize, noun: &str) -> String {

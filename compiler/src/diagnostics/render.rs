@@ -59,7 +59,9 @@ pub(crate) fn render(diagnostics: &[Diagnostic], sources: &SourceMap, style: Sty
 
 fn short(diagnostic: &Diagnostic, sources: &SourceMap) -> String {
     let Diagnostic { code, message, primary, .. } = diagnostic;
-    let line = format!("{}: {}[{code}]: {message}", sources.describe(primary.span), diagnostic.severity());
+    let mut line = format!("{}: {}[{code}]: {message}", sources.describe(primary.span), diagnostic.severity());
+    // The place may be that of the repair, which the message alone would not explain.
+    line.extend(diagnostic.repairs.first().map(|repair| format!("; {}", repair.title)));
     tidy(&line.replace('\n', " ")) + "\n"
 }
 
@@ -93,7 +95,7 @@ fn human(diagnostic: &Diagnostic, sources: &SourceMap, colour: bool) -> String {
 }
 
 /// Messages quote the program, which must not be able to flood or control the terminal.
-pub(super) fn tidy(text: &str) -> String {
+pub(crate) fn tidy(text: &str) -> String {
     let tidy_line = |line: &str| {
         let mut kept: String = line.chars().take(LONGEST_LINE).map(printable).collect();
         kept.extend(line.chars().nth(LONGEST_LINE).map(|_| '…'));

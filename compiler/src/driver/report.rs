@@ -104,7 +104,8 @@ impl Reporter {
             Format::Json => {
                 let object = json!({
                     "severity": "error", "code": null, "message": message, "primary": null,
-                    "secondary": [], "notes": [], "help": help, "fixes": [], "rendered": human,
+                    "secondary": [], "notes": [], "help": help, "fixes": [], "rivals": [], "certain": false,
+                    "rendered": human,
                 });
                 format!("{object}\n")
             }

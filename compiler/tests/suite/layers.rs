@@ -7,8 +7,8 @@ use libtest_mimic::Trial;
 
 use crate::support::{entries_of, repository};
 
-const STAGES: &str = "source diagnostics explain syntax format reference check editor ir specialise optimise ownership \
-                      vectorise passes copies codegen link live stepper embed driver robustness";
+const STAGES: &str = "source diagnostics explain syntax format reference check repair editor ir specialise optimise \
+                      ownership vectorise passes copies codegen link live stepper embed driver robustness";
 
 pub(crate) fn trials() -> Vec<Trial> {
     trials![each_stage_uses_only_earlier_ones]

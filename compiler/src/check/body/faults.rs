@@ -23,6 +23,10 @@ impl Machine<'_> {
             let is_too_large = std::mem::take(&mut self.infer.overflowed);
             self.diagnostics.push(if is_too_large { errors::limits::type_too_large(span) } else { fault });
         }
+        // A trial needs only the first error, unless another reading of the body may yet do without it.
+        if self.checker.halts && !self.flow.has_deferred_lambdas() && !self.decisions.has_replayed {
+            self.checker.fuel = 0;
+        }
         Lost
     }
 

@@ -65,6 +65,7 @@ impl Machine<'_> {
             return Err(self.stop_checking(errors::limits::too_much_code(span)));
         }
         self.checker.fuel -= words as u64;
+        self.checker.words += words as u64;
         Ok(())
     }
 

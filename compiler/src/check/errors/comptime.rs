@@ -1,11 +1,11 @@
 //! Values that must be known at compile time, and those that exist only then.
 
-use super::stack::postfix_help;
 use super::{Shown, Use, counted, error, warning, with_origins};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
-use crate::syntax::tree::{Tree, TreeKind};
+
+pub(super) const NO_GLOBAL_STATE: &str = "there is no global state: a value that is made at run time is named with `let`, and a function takes it as an input";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Wanted {
@@ -29,23 +29,23 @@ pub(crate) enum TemplateFault {
     Options(String),
 }
 
-pub(crate) fn not_known(at: &Use, wanted: Wanted, found: &Shown, following: Option<&Tree>) -> Diagnostic {
+pub(crate) fn not_known(at: &Use, wanted: Wanted, found: &Shown) -> Diagnostic {
     let name = &at.name;
     let (what, help) = match wanted {
         Wanted::Count => (
             "a count that is known at compile time",
-            "write a literal or a constant; to choose at run time, put the values in an array".into(),
+            "it is a literal or a constant; to choose at run time, put the values in an array".into(),
         ),
         Wanted::Shape => {
             ("a shape that is written out", "the number of lengths decides the type, so write them as `[2 3 4]`".into())
         }
-        Wanted::Names => ("a block of names", "write `value { name } let`".into()),
-        Wanted::Arms => ("a block of arms", "write `value { pattern => { … } } match`".into()),
+        Wanted::Names => ("a block of names", "the form is `value { name } let`".into()),
+        Wanted::Arms => ("a block of arms", "the form is `value { pattern => { … } } match`".into()),
         Wanted::Code if found.ty == "TokenString" => {
             ("a block or a lambda", "declare the input with its effect, as in `((i64 -- i64) --)`".into())
         }
-        Wanted::Code => ("a block or a lambda", "put the code in braces: `{ … }`".into()),
-        Wanted::CodeOrText => ("a block, a lambda or text", "put the code in braces or quotes".into()),
+        Wanted::Code => ("a block or a lambda", "a block is code in braces: `{ … }`".into()),
+        Wanted::CodeOrText => ("a block, a lambda or text", "code stands in braces or quotes".into()),
         Wanted::Condition => {
             ("a condition beneath its blocks", "the condition is a value, not a block: `a b < { … } { … } if`".into())
         }
@@ -54,7 +54,7 @@ pub(crate) fn not_known(at: &Use, wanted: Wanted, found: &Shown, following: Opti
             "it runs before each round, so it goes in braces: `{ dup 10 < } { … } while`".into(),
         ),
         Wanted::Type => ("a type", format!("name the type first, as in `i64 {name}` or `::Point {name}`")),
-        Wanted::Field => ("the name of a field", format!("write it with two colons: `::x {name}`")),
+        Wanted::Field => ("the name of a field", format!("it has two colons, as in `::x {name}`")),
         Wanted::Template => (
             "text that is known at compile time",
             format!("the text fixes how many values are taken, so it comes last: `value \"{{}}\" {name}`"),
@@ -69,9 +69,7 @@ pub(crate) fn not_known(at: &Use, wanted: Wanted, found: &Shown, following: Opti
         error(601, at.span, format!("`{name}` needs {what}, but finds {instead}")),
         std::slice::from_ref(found),
     );
-    let is_prefix = matches!(following, Some(Tree { kind: TreeKind::Block(_), .. }))
-        && matches!(wanted, Wanted::Code | Wanted::Arms | Wanted::Names);
-    fault.help(if is_prefix { postfix_help(name) } else { help })
+    fault.help(help)
 }
 
 pub(crate) fn not_a_value(found: &Shown) -> Diagnostic {
@@ -98,14 +96,14 @@ pub(crate) fn const_cycle(name: &Ident, used: Span) -> Diagnostic {
 pub(crate) fn const_has_effect(name: &Ident, span: Span) -> Diagnostic {
     error(603, span, format!("the constant `{}` is not known at compile time", name.name))
         .here("this reads or changes the world")
-        .help(format!("to name a run-time value, write `{{ {} }} let`", name.name))
+        .note(NO_GLOBAL_STATE)
 }
 
 pub(crate) fn const_hides_effect(name: &Ident, span: Span) -> Diagnostic {
     warning(12, span, format!("the constant `{}` reads or changes the world", name.name))
         .here("this runs code that has an effect")
         .note("a constant is worked out only once, so its later uses do not repeat the effect")
-        .help(format!("to name a run-time value, write `{{ {} }} let`", name.name))
+        .note(NO_GLOBAL_STATE)
 }
 
 pub(crate) fn count_too_small(at: &Use, origin: Span, count: i64, least: i64) -> Diagnostic {
@@ -116,14 +114,14 @@ pub(crate) fn count_too_small(at: &Use, origin: Span, count: i64, least: i64) ->
 pub(crate) fn bad_template(span: Span, fault: TemplateFault) -> Diagnostic {
     let (message, help) = match fault {
         TemplateFault::Unopened => {
-            ("this format has a `}` without a `{`".into(), "write `}}` for the brace itself".into())
+            ("this format has a `}` without a `{`".into(), "`}}` stands for the brace itself".into())
         }
         TemplateFault::Unclosed => {
-            ("this format has a `{` without a `}`".into(), "write `{{` for the brace itself".into())
+            ("this format has a `{` without a `}`".into(), "`{{` stands for the brace itself".into())
         }
         TemplateFault::Named(name) => (
             format!("a placeholder holds a name and its fields, but this one holds `{name}`"),
-            "write `{}` and push the value before the text, or `{{` for a brace".into(),
+            "`{}` takes a value from the stack, and `{{` stands for a brace".into(),
         ),
         TemplateFault::Options(written) => (
             format!("`{written}` is not a placeholder"),
@@ -150,7 +148,7 @@ pub(crate) fn eval_needs_effect(at: &Use, text: Span) -> Diagnostic {
     let name = &at.name;
     error(606, at.span, format!("`{name}` needs the effect of text that is compiled at run time"))
         .label(text, "the compiler cannot tell what this does to the stack")
-        .help(format!("declare it: `(i64 -- i64) {name}`"))
+        .help(format!("the effect goes before the word, as in `(i64 -- i64) {name}`"))
 }
 
 pub(crate) fn try_eval_outputs(tuple: Span, count: usize) -> Diagnostic {

@@ -1,10 +1,10 @@
 //! Branches, loops and blocks that do not agree about the stack.
 
-use super::{Picture, Shown, Use, a, conversion, counted, error, table, warning, with_origins};
+use super::{Picture, Shown, Use, error, table, warning, with_origins};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 
-pub(super) const KEEP_TESTED: &str = "the condition uses up a value: `dup` it first, so that the next round has it too";
+pub(super) const KEEP_TESTED: &str = "the condition uses up a value, so the rest of the round does not have it";
 
 /// What `break` and `return` cannot get past.
 pub(crate) enum Barrier {
@@ -21,12 +21,12 @@ pub(crate) fn branches_differ(at: &Use, first: (Span, Picture), other: (Span, Pi
         return error(204, block, format!("the block of `{name}` changes the stack"))
             .here(format!("leaves {after}"))
             .note(table(&[("if it is skipped", before.to_string()), ("if it runs", after.to_string())]))
-            .help("leave the types that were there, or use `if` with a block for each case");
+            .help(format!("a block that `{name}` may skip must leave the types that were there"));
     }
-    let (message, places) = match name {
-        "match" => ("the arms of `match` leave different stacks".into(), ["the first arm", "the other"]),
-        "return" => ("this lambda ends with different stacks".into(), ["the first place", "the other"]),
-        _ => (format!("the branches of `{name}` leave different stacks"), ["the first branch", "the second"]),
+    let message = match name {
+        "match" => "the arms of `match` leave different stacks".into(),
+        "return" => "this lambda ends with different stacks".into(),
+        _ => format!("the branches of `{name}` leave different stacks"),
     };
     let mut fault = error(204, first.0, message).here(format!("leaves {}", first.1));
     if first.0 != other.0 {
@@ -34,58 +34,26 @@ pub(crate) fn branches_differ(at: &Use, first: (Span, Picture), other: (Span, Pi
     } else {
         fault = fault.note(table(&[("one leaves", first.1.to_string()), ("another", other.1.to_string())]));
     }
-    let (long, short, longer, shorter) = match first.1.depth.cmp(&other.1.depth) {
-        std::cmp::Ordering::Greater => {
-            (&first.1, &other.1, "first", if name == "match" { "the other arm" } else { "the second branch" })
-        }
-        std::cmp::Ordering::Less => (&other.1, &first.1, places[1].trim_start_matches("the "), places[0]),
-        std::cmp::Ordering::Equal => return with_difference(fault, &other.1, &first.1),
-    };
-    let extra = long.depth - short.depth;
-    let (what, it) =
-        if let [only] = long.top(extra) { (only.described(), "it") } else { (counted(extra, "more value"), "them") };
-    fault.help(format!("push {what} in {shorter} too, or use {it} up in the {longer}"))
+    with_block_rule(fault, &other.1)
 }
 
 /// For a branch that ends in a call of `name`, which never comes back.
-pub(crate) fn with_endless_call(mut fault: Diagnostic, name: &str) -> Diagnostic {
-    fault.help = vec![format!(
-        "`{name}` never comes back, but its effect does not say so: declare an output `T`, which fits any type"
-    )];
-    fault
+pub(crate) fn with_endless_call(fault: Diagnostic, name: &str) -> Diagnostic {
+    fault.note(format!("`{name}` never comes back, but its effect does not say so, as an output `T` would"))
 }
 
-/// Offers a conversion for the topmost value in which `found` differs from `wanted`.
-fn with_difference(fault: Diagnostic, found: &Picture, wanted: &Picture) -> Diagnostic {
-    let Some((found, wanted)) =
-        found.slots.iter().rev().zip(wanted.slots.iter().rev()).find(|(a, b)| a.ty != b.ty && b.ty != "_")
-    else {
-        let has_block = found.slots.iter().any(|slot| slot.ty == Shown::BLOCK);
-        return if has_block {
-            fault.help("a block exists only at compile time: make it a value with `lambda`")
-        } else {
-            fault
-        };
-    };
-    let words = conversion(&found.ty, &wanted.ty).map(|words| (words, found, wanted));
-    let back = conversion(&wanted.ty, &found.ty).map(|words| (words, wanted, found));
-    // Nothing is lost in turning a value into text.
-    match [back.clone().filter(|(words, ..)| words == "str" || words == "to_f64"), words, back]
-        .into_iter()
-        .flatten()
-        .next()
-    {
-        Some((words, from, to)) => fault.help(format!("`{words}` turns {} into {}", a(&from.ty), a(&to.ty))),
-        None => fault,
+/// Two blocks look alike in a picture of the stack, so a difference between them needs explaining.
+fn with_block_rule(fault: Diagnostic, found: &Picture) -> Diagnostic {
+    match found.slots.iter().any(|slot| slot.ty == Shown::BLOCK) {
+        true => fault.note("a block exists only at compile time; `lambda` makes a value of it"),
+        false => fault,
     }
 }
 
 pub(crate) fn one_branch(at: &Use, found: &Picture) -> Diagnostic {
     let fault =
         error(202, at.span, format!("`{}` needs two blocks, but finds one", at.name)).here(format!("finds {found}"));
-    with_origins(fault, found.top(2))
-        .help("add an empty block for the other case, `{ }`, or use `when`")
-        .fix(at.span, "when")
+    with_origins(fault, found.top(2)).help("`if` has a block for each case, and `when` has one for the first alone")
 }
 
 /// `path` is the body, or the `break` or `continue` that ends it.
@@ -104,19 +72,10 @@ pub(crate) fn loop_changes_stack(
     rows.splice(1..1, tested.iter().map(|tested| ("after the condition", tested.to_string())));
     fault = fault.note(table(&rows));
     match after.depth.checked_sub(before.depth) {
-        None if tested.is_some_and(|tested| tested.depth < before.depth) => fault.help(KEEP_TESTED),
-        Some(0) => with_difference(fault, after, before),
-        Some(1) if at.name == "for" => {
-            fault.help("use up or `drop` the extra value: only the counter itself may stay on top")
-        }
-        Some(extra) => fault.help(format!(
-            "the stack grows by {} each round: `drop` what is not needed, or gather it in an array",
-            counted(extra, "value")
-        )),
-        None => fault.help(format!(
-            "each round uses up {}: `dup` what the next one needs",
-            counted(before.depth - after.depth, "value")
-        )),
+        None if tested.is_some_and(|tested| tested.depth < before.depth) => fault.note(KEEP_TESTED),
+        Some(0) => with_block_rule(fault, after),
+        Some(1) if at.name == "for" => fault.note("only the counter itself may stay on top"),
+        _ => fault,
     }
 }
 
@@ -138,17 +97,15 @@ pub(crate) fn block_effect(at: &Use, block: Span, before: &Picture, wanted: &Pic
     if wanted.slots.iter().any(|slot| slot.ty == "_") {
         fault = fault.note("`_` stands for a value of any type");
     }
-    match after.depth.checked_sub(wanted.depth) {
-        Some(0) => with_difference(fault, after, wanted),
-        Some(extra) if at.name == "each" => {
-            fault.help(format!("`drop` {}; to gather results, use `map`", counted(extra, "value")))
-        }
-        Some(extra) => fault.help(format!("`drop` {}", counted(extra, "value"))),
-        None if at.name == "map" => {
-            fault.help("leave the new element; to run a block for its effect alone, use `each`")
-        }
-        None => fault.help(format!("leave {} more", counted(wanted.depth - after.depth, "value"))),
+    let wants_any_value = wanted.top(1).iter().any(|slot| slot.ty == "_");
+    if wants_any_value && after.depth < wanted.depth {
+        fault = fault.help(format!(
+            "the block of `{}` must leave a value of its own, and keep what is beneath; \
+             `each`, `each_index` and `reduce` are the words for effects and for folding",
+            at.name
+        ));
     }
+    fault
 }
 
 pub(crate) fn no_loop(at: &Use, barrier: Option<Barrier>) -> Diagnostic {

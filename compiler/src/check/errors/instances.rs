@@ -41,7 +41,7 @@ pub(crate) fn through_calls(mut fault: Diagnostic, calls: &[Call], sources: &Sou
         }
     } else {
         fault.message = rename(&fault.message, sources.text(calls[0].span));
-        fault.help.retain(|help| help.starts_with("implement"));
+        fault.help.retain(|help| help.starts_with("an impl"));
         fault.notes.retain(|note| !note.contains('\n'));
         lines.push("the fault is in the library".into());
     }

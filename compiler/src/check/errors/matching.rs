@@ -9,13 +9,13 @@ use crate::syntax::ast::Ident;
 pub(crate) fn not_exhaustive(at: &Use, subject: &Shown, missing: &[String], last_arm: Option<Span>) -> Diagnostic {
     let fault = match missing {
         [only] if only == "_" => error(701, at.span, format!("this `match` does not cover every {}", subject.ty))
-            .help("add a last arm for the rest: `_ => { … }`"),
+            .help("a last arm `_ => { … }` takes all the rest"),
         _ => error(701, at.span, format!("this `match` does not cover {}", quoted(missing)))
-            .help(format!("add an arm such as `{} => {{ … }}`, or `_ => {{ … }}` for all the rest", missing[0])),
+            .help("each case needs an arm, unless a last arm `_ => { … }` takes all the rest"),
     };
     let arms: String = missing.iter().map(|pattern| format!(" {pattern} => {{ \"unhandled\" panic }}")).collect();
-    let fault =
-        last_arm.into_iter().fold(fault, |fault, span| fault.fix(Span { start: span.end, ..span }, arms.clone()));
+    let help = format!("add {} for {}", if missing.len() == 1 { "an arm" } else { "arms" }, quoted(missing));
+    let fault = last_arm.into_iter().fold(fault, |fault, span| fault.help(&help).fix(span.after(), &arms));
     with_origins(fault, std::slice::from_ref(subject))
 }
 
@@ -33,7 +33,7 @@ pub(crate) fn payload_count(span: Span, name: &str, fields: &[String], given: us
     let fault =
         error(703, span, format!("`{name}` holds {}, but the pattern has {given}", counted(fields.len(), "value")));
     if fields.is_empty() {
-        return fault.help(format!("write just `{name}`"));
+        return fault.help(format!("write just `{name}`")).fix(span, name);
     }
     fault
         .note(format!("it is declared as {name}({})", fields.join(" ")))

@@ -1,4 +1,7 @@
 //! The wording of every diagnostic of the checker, one function each. They take text and spans, not the checker.
+//!
+//! They state facts and rules, and do not guess at the slip: the `repair` stage searches for that. An edit that only the
+//! checker can think of, such as a name that is spelt alike, is proposed with [`Diagnostic::fix`].
 
 pub(super) mod aliases;
 pub(super) mod arms;
@@ -186,50 +189,20 @@ fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a s
 /// Offers the nearest of `known` in place of the `name` that ends `span`.
 fn suggest<'a>(diagnostic: Diagnostic, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
     let span = diagnostic.primary.span;
-    match nearest(name, known) {
-        Some(near) if span.range().len() == name.len() => {
-            diagnostic.help(format!("did you mean `{near}`?")).fix(span, near)
-        }
-        Some(near) => diagnostic.help(format!("did you mean `{near}`?")),
-        None => diagnostic,
-    }
+    let Some(near) = nearest(name, known) else { return diagnostic };
+    let diagnostic = diagnostic.help(format!("the nearest name is `{near}`"));
+    let start = span.end.saturating_sub(name.len() as u32).max(span.start);
+    diagnostic.help(format!("did you mean `{near}`?")).fix(Span { start, ..span }, near)
+}
+
+/// Offers `ours` in place of what another language calls it.
+fn translate(diagnostic: Diagnostic, ours: &str) -> Diagnostic {
+    let span = diagnostic.primary.span;
+    diagnostic.note(format!("Stack calls it `{ours}`")).help(format!("write `{ours}`")).fix(span, ours)
 }
 
 fn is_number(ty: &str) -> bool {
     super::types::BUILT_IN.iter().any(|entry| entry.1 == ty && entry.0.is_number())
-}
-
-/// The words that turn a `from` into a `to`.
-fn conversion(from: &str, to: &str) -> Option<String> {
-    let wraps = |outer: &str, inner: &str| {
-        ["Option<", "Result<"].iter().any(|head| outer.strip_prefix(head).is_some_and(|rest| rest.starts_with(inner)))
-    };
-    Some(match (from, to) {
-        _ if from == to || from == Shown::BLOCK || from == "_" => return None,
-        _ if is_number(to) && (is_number(from) || matches!(from, "bool" | "char")) => format!("to_{to}"),
-        _ if wraps(from, to) => "unwrap".into(),
-        _ if to.starts_with("Option<") && wraps(to, from) => "Option::Some".into(),
-        _ if wraps(to, from) => "Result::Ok".into(),
-        _ if from == format!("ptr<{to}>") => "deref".into(),
-        ("String", _) if is_number(to) => format!("{to} parse"),
-        ("String", "Array<char>") => "chars".into(),
-        (_, "char") if is_number(from) && !from.starts_with('f') => "to_char".into(),
-        (_, "String") if is_number(from) || matches!(from, "bool" | "char") => "str".into(),
-        _ => return None,
-    })
-}
-
-/// Offers to convert `value` where it is pushed. `is_on_top` says that an edit there would apply to it.
-fn offer_conversion(diagnostic: Diagnostic, value: &Shown, to: &str, is_on_top: bool) -> Diagnostic {
-    let Some(words) = conversion(&value.ty, to) else { return diagnostic };
-    let place = Span { end: diagnostic.primary.span.start, ..diagnostic.primary.span };
-    let diagnostic = diagnostic.help(format!("`{words}` turns {} into {}", a(&value.ty), a(to)));
-    if is_on_top { diagnostic.fix(place, format!("{words} ")) } else { diagnostic }
-}
-
-fn offer_swap(diagnostic: Diagnostic, at: &Use) -> Diagnostic {
-    let help = format!("the top two values are the wrong way round: write `swap {}`", at.name);
-    diagnostic.help(help).fix(Span { end: at.span.start, ..at.span }, "swap ")
 }
 
 const INTEGER_RESULT: &str =

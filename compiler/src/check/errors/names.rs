@@ -1,6 +1,6 @@
 //! Names that are unknown, taken or unused.
 
-use super::{Use, error, members, suggest, warning};
+use super::{Use, error, members, suggest, translate, warning};
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::Ident;
@@ -36,12 +36,13 @@ const ELSEWHERE: &[(&[&str], &str)] = &[
 pub(crate) fn unknown_word<'a>(span: Span, name: &str, known: impl Iterator<Item = &'a str>) -> Diagnostic {
     let fault = error(501, span, format!("unknown word `{name}`")).here("not defined");
     if let Some((_, ours)) = ELSEWHERE.iter().find(|(theirs, _)| theirs.contains(&name)) {
-        return fault.help(format!("Stack calls it `{ours}`")).fix(span, *ours);
+        return translate(fault, ours);
     }
     match name {
         "else" | "then" | "elif" => fault.help("a conditional is written `condition { then } { else } if`"),
-        "i" | "I" | "it" => fault
-            .help(format!("a loop pushes its counter or element; start the body with `{{ {name} }} let` to name it")),
+        "i" | "I" | "it" => {
+            fault.help(format!("a loop pushes its counter or element, which has no name until `{{ {name} }} let`"))
+        }
         "loop" | "do" => fault.help("an endless loop is written `{ true } { body } while`"),
         "," | ";" => fault.help("words and elements are separated by spaces alone").fix(span, ""),
         "--" => fault.help("`--` belongs in an effect, `(inputs -- outputs)`; a comment starts with `//`"),
@@ -62,14 +63,19 @@ pub(crate) fn out_of_scope(span: Span, bound: &Ident) -> Diagnostic {
     error(501, span, format!("unknown word `{}`", bound.name))
         .here("not defined here")
         .label(bound.span, "this name ends with the block that it is in")
-        .help("leave the value on the stack, and name it outside that block")
+        .help("only what a block leaves on the stack outlasts it")
 }
 
-pub(crate) fn top_level_name(span: Span, name: &str, bound: Span) -> Diagnostic {
-    error(501, span, format!("unknown word `{name}`"))
+/// `alone` is the whole `{ name } let`, if that binds nothing else.
+pub(crate) fn top_level_name(span: Span, name: &str, bound: Span, alone: Option<Span>) -> Diagnostic {
+    let fault = error(501, span, format!("unknown word `{name}`"))
         .here("not defined here")
         .label(bound, "definitions cannot see this name")
-        .help(format!("pass the value as an input, or make it a constant: `value ::{name} const`"))
+        .note(super::comptime::NO_GLOBAL_STATE);
+    let constant = format!("::{name} const");
+    alone
+        .into_iter()
+        .fold(fault, |fault, span| fault.help(format!("make it a constant: `{constant}`")).fix(span, &constant))
 }
 
 /// `earlier` is the first definition. `later` is the second, if `name` only imports it.
@@ -119,8 +125,9 @@ pub(crate) fn trait_in_code(at: &Use) -> Diagnostic {
 }
 
 pub(crate) fn label_in_code(span: Span, text: &str) -> Diagnostic {
-    let fault = error(509, span, format!("`{text}` is a label, not a word"));
-    fault.help(format!("labels belong in definitions; to read a field, write `.{}`", text.trim_end_matches(':')))
+    let fault = error(509, span, format!("`{text}` is a label, not a word")).note("labels belong in definitions");
+    let read = format!(".{}", text.trim_end_matches(':'));
+    fault.help(format!("to read a field, write `{read}`")).fix(span, read)
 }
 
 pub(crate) fn definition_in_code(at: &Use) -> Diagnostic {
@@ -130,7 +137,7 @@ pub(crate) fn definition_in_code(at: &Use) -> Diagnostic {
 
 pub(crate) fn unused_function(name: &Ident) -> Diagnostic {
     warning(1, name.span, format!("the function `{}` is never used", name.name))
-        .help("remove it, or start its name with `_`")
+        .help("a function whose name starts with `_` may be unused")
 }
 
 /// `hides` is a name of an outer block that it shadows.

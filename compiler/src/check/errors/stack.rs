@@ -1,16 +1,12 @@
 //! Words that do not find what they need on the stack, and bodies that leave the wrong thing.
 
 use super::super::display::show_stack;
-use super::{
-    INTEGER_RESULT, Picture, Shown, Use, a, conversion, counted, error, offer_conversion, offer_swap, table, warning,
-    with_origins,
-};
+use super::{INTEGER_RESULT, Picture, Shown, Use, a, counted, error, table, warning, with_origins};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::Name;
-use crate::syntax::tree::{Tree, TreeKind};
 
-pub(crate) const DRAFT_HELP: &str =
+pub(crate) const DRAFT_NOTE: &str =
     "this compiles as it is under `--draft`, where `pick` counts from 1 and untouched inputs are dropped";
 
 /// What keeps code from seeing more values.
@@ -24,100 +20,57 @@ pub(crate) enum Edge {
     Tested,
 }
 
-/// `following` is the next tree, with its text.
-pub(crate) fn underflow(
-    at: &Use,
-    needed: usize,
-    found: &Picture,
-    effect: Option<String>,
-    edge: Edge,
-    following: Option<(&Tree, &str)>,
-) -> Diagnostic {
-    let name = &at.name;
-    let holds = if found.depth == 0 { "is empty".into() } else { format!("has only {}", found.depth) };
-    let mut fault = error(201, at.span, format!("`{name}` needs {}, but the stack {holds}", counted(needed, "value")));
-    fault = with_origins(fault.here(format!("finds {found}")), &found.slots);
+pub(crate) fn underflow(at: &Use, needed: usize, found: &Picture, effect: Option<String>, edge: Edge) -> Diagnostic {
+    let (name, wanted) = (&at.name, counted(needed, "value"));
+    let message = match edge {
+        Edge::Signature(span)
+            if name == "let" && found.depth > 0 && found.slots.iter().all(|slot| span.contains(slot.origin)) =>
+        {
+            format!("`let` names {wanted}, but the effect gives it only {}", counted(found.depth, "input"))
+        }
+        _ => format!("`{name}` needs {wanted}, but the stack {}", holds(found)),
+    };
+    let mut fault = with_origins(error(201, at.span, message).here(format!("finds {found}")), &found.slots);
     if let Some(effect) = effect {
         fault = fault.note(format!("the effect of `{name}` is {effect}"));
     }
-    let is_symbol = !name.contains(char::is_alphabetic) || matches!(name.as_str(), "and" | "or");
-    match following.map(|(tree, text)| (&tree.kind, tree.span, text)) {
-        Some((TreeKind::Block(_), ..)) => return fault.help(postfix_help(name)),
-        Some((TreeKind::Literal(_) | TreeKind::Word(_) | TreeKind::List(_), span, text))
-            if is_symbol && needed == 2 && found.depth == 1 && text.len() < 30 && !is_sink(text) =>
-        {
-            return fault
-                .help(format!("an operator comes after both of its operands: write `{text} {name}`"))
-                .fix(at.span.to(span), format!("{text} {name}"));
-        }
-        Some((TreeKind::Literal(_) | TreeKind::List(_), span, text))
-            if needed == found.depth + 1 && text.len() < 30 =>
-        {
-            return fault
-                .help(format!("a word comes after its operands: write `{text} {name}`"))
-                .fix(at.span.to(span), format!("{text} {name}"));
-        }
-        Some((TreeKind::Tuple(_), ..)) => {
-            return fault.help(format!("a word comes after its operands, without brackets: `a b {name}`"));
-        }
-        _ => {}
-    }
-    if matches!(name.as_str(), "reduce" | "foldr" | "scan") && found.depth == 2 {
-        return fault
-            .help(format!("the starting value goes between the array and the block: `[1 2 3] 0 {{ + }} {name}`"));
-    }
+    fault.help.extend(form_of(name).map(|form| format!("`{name}` comes after its operands: `{form}`")));
     match edge {
         Edge::None => fault,
-        Edge::Tested => fault.help(super::flow::KEEP_TESTED),
+        Edge::Tested => fault.note(super::flow::KEEP_TESTED),
         Edge::Signature(span) => {
             fault.secondary.retain(|label| !span.contains(label.span));
             fault.label(span, "the body sees only the inputs declared here")
         }
-        Edge::List => {
-            fault.help("the code in `[ ]` starts on an empty stack: name outer values with `let` to use them there")
+        Edge::List => fault.help("the code in `[ ]` starts on an empty stack, and sees outer values only by name"),
+        Edge::Block => {
+            fault.help("a block given to a function starts with its inputs, and sees outer values only by name")
         }
-        Edge::Block => fault.help(
-            "a block given to a function sees only its own inputs: name outer values with `let` to use them there",
-        ),
     }
 }
 
-fn is_sink(word: &str) -> bool {
-    matches!(word, "print" | "emit" | "drop" | "if")
+fn holds(found: &Picture) -> String {
+    if found.depth == 0 { "is empty".into() } else { format!("has only {}", found.depth) }
 }
 
-/// For a word that was written before its block.
-pub(super) fn postfix_help(name: &str) -> String {
-    let form = match name {
+/// How a word is written whose effect does not show the order of its operands.
+fn form_of(name: &str) -> Option<String> {
+    Some(match name {
         "if" => "condition { then } { else } if".into(),
         "while" => "{ condition } { body } while".into(),
         "for" => "start end { body } for".into(),
         "match" => "value { pattern => { body } } match".into(),
-        "let" => "value { name } let".into(),
         "when" | "unless" => format!("condition {{ body }} {name}"),
-        _ => format!("{{ … }} {name}"),
-    };
-    format!("`{name}` comes after its blocks: `{form}`")
+        "reduce" | "foldr" | "scan" => format!("array start {{ step }} {name}"),
+        _ => return None,
+    })
 }
 
-pub(crate) fn pick_too_deep(
-    at: &Use,
-    index: usize,
-    first: usize,
-    literal: Option<Span>,
-    found: &Picture,
-) -> Diagnostic {
-    let holds = if found.depth == 0 { "is empty".into() } else { format!("has only {}", found.depth) };
-    let message = format!("`{} pick` needs {}, but the stack {holds}", index + first, counted(index + 1, "value"));
+pub(crate) fn pick_too_deep(at: &Use, index: usize, first: usize, found: &Picture) -> Diagnostic {
+    let message =
+        format!("`{} pick` needs {}, but the stack {}", index + first, counted(index + 1, "value"), holds(found));
     let fault = error(201, at.span, message).here(format!("finds {found}"));
-    if first != 0 || index != found.depth || index == 0 {
-        return fault;
-    }
-    let mut fault = fault.help(format!("`pick` counts from 0, so the deepest value is `{} pick`", index - 1));
-    if let Some(span) = literal {
-        fault = fault.fix(span, (index - 1).to_string());
-    }
-    fault
+    if first == 0 && index == found.depth && index > 0 { fault.note("`pick` counts from 0") } else { fault }
 }
 
 pub(crate) fn too_few_for_template(at: &Use, text: Span, needed: usize, found: &Picture) -> Diagnostic {
@@ -134,7 +87,6 @@ pub(crate) struct Operand {
     pub(crate) expected: Vec<String>,
     /// The one that does not fit.
     pub(crate) index: usize,
-    pub(crate) is_reversed: bool,
     pub(crate) is_integer_result: bool,
     pub(crate) declared: Option<Span>,
 }
@@ -148,39 +100,35 @@ pub(crate) fn wrong_operand(at: &Use, operand: &Operand) -> Diagnostic {
     }
     let types: Vec<String> = operand.found.iter().map(|value| value.ty.clone()).collect();
     fault = fault.note(table(&[("expected", show_stack(&operand.expected)), ("found", show_stack(&types))]));
-    if operand.is_reversed {
-        return offer_swap(fault, at);
-    }
     if operand.is_integer_result && wanted.starts_with('f') {
         fault = fault.note(INTEGER_RESULT);
     }
-    offer_conversion(
-        fault,
-        found,
-        wanted,
-        operand.index + 1 == types.len() && !matches!(at.name.as_str(), "for" | "set" | "call" | "eval"),
-    )
+    fault
 }
 
-/// An inline word, none of whose `effects` fits. `following` is given if the word takes a block.
-pub(crate) fn no_form_fits(at: &Use, found: &[Shown], effects: &[String], following: Option<&Tree>) -> Diagnostic {
-    let types = show_stack(&found.iter().map(|value| value.ty.clone()).collect::<Vec<_>>());
-    let fault = error(202, at.span, format!("`{}` cannot take {types}", at.name));
-    let mut rows: Vec<(&str, String)> =
-        effects.iter().map(|effect| ("", effect.replace("TokenString", Shown::BLOCK))).collect();
-    rows[0].0 = "its effect";
-    rows.iter_mut().skip(1).for_each(|row| row.0 = "or");
-    let fault = with_origins(fault, found).note(table(&rows));
-    match following.map(|tree| &tree.kind) {
-        Some(TreeKind::Block(_)) => fault.help(postfix_help(&at.name)),
-        _ if found.len() > 1
-            && found[found.len() - 2].ty == Shown::BLOCK
-            && found[found.len() - 1].ty != Shown::BLOCK =>
-        {
-            offer_swap(fault, at)
+/// An inline word, none of whose `effects` fits.
+pub(crate) fn no_form_fits(at: &Use, found: &[Shown], effects: &[String]) -> Diagnostic {
+    let subjects: Option<Vec<String>> = effects.iter().map(|effect| subject_of(effect).map(a)).collect();
+    let message = match (found, subjects.as_deref()) {
+        ([subject, block], Some([others @ .., last])) if block.ty == Shown::BLOCK && !others.is_empty() => {
+            format!("`{}` needs {} or {last}, but finds {}", at.name, others.join(", "), subject.described())
         }
-        _ => fault,
-    }
+        _ => {
+            let types: Vec<String> = found.iter().map(|value| value.ty.clone()).collect();
+            format!("`{}` cannot take {}", at.name, show_stack(&types))
+        }
+    };
+    let mut rows: Vec<(&str, String)> =
+        effects.iter().map(|effect| ("or", effect.replace("TokenString", Shown::BLOCK))).collect();
+    rows[0].0 = "its effect";
+    with_origins(error(202, at.span, message), found).note(table(&rows))
+}
+
+/// The first input of an effect that takes just one value and then code: `Array<T>` in `(Array<T> (T -- U) -- …)`.
+fn subject_of(effect: &str) -> Option<&str> {
+    let (subject, _) = effect.strip_prefix('(')?.split_once(" (")?;
+    let name = subject.split_once('<').filter(|_| subject.ends_with('>')).map_or(subject, |(name, _)| name);
+    (!name.contains(' ')).then_some(subject)
 }
 
 #[derive(Clone, Copy)]
@@ -196,9 +144,6 @@ pub(crate) struct Mismatch<'a> {
     pub(crate) ending: Ending,
     pub(crate) expected: Vec<String>,
     pub(crate) found: Picture,
-    /// How many values too many are inputs that lie where they were.
-    pub(crate) untouched_inputs: usize,
-    pub(crate) is_reversed: bool,
     /// Each piece of the body with the stack after it.
     pub(crate) trail: Vec<(String, Picture)>,
 }
@@ -228,7 +173,12 @@ pub(crate) fn wrong_outputs(mismatch: &Mismatch) -> Diagnostic {
         found.slots.iter().rev().enumerate().filter(differs).map(|(_, value)| value.clone()).collect();
     culprits.reverse();
     let has_trail = mismatch.trail.len() > 1;
-    if !has_trail || culprits.len() == 1 {
+    let (beneath, top) = found.slots.split_at(found.slots.len().saturating_sub(expected.len()));
+    if !expected.is_empty() && !beneath.is_empty() && top.iter().map(|value| &value.ty).eq(expected) {
+        let what = if let [only] = beneath { only.described() + " is" } else { "other values are".into() };
+        let results = if top.len() == 1 { "result" } else { "results" };
+        fault = with_origins(fault, beneath).note(format!("{what} still beneath the {results}"));
+    } else if !has_trail || culprits.len() == 1 {
         fault = with_origins(fault, &culprits);
     }
     if has_trail {
@@ -236,41 +186,14 @@ pub(crate) fn wrong_outputs(mismatch: &Mismatch) -> Diagnostic {
             mismatch.trail.iter().map(|(code, stack)| (code.as_str(), stack.to_string())).collect();
         fault = fault.note(format!("the stack through the body:\n{}", table(&rows)));
     }
-    match (found.depth.cmp(&expected.len()), culprits.as_slice()) {
-        _ if mismatch.is_reversed => fault.help("the top two values are the wrong way round: end with `swap`"),
-        _ if mismatch.untouched_inputs > 0 && !expected.is_empty() => fault.help(format!(
-            "{} still beneath the results: use `nip`, or name the inputs with `let`, which takes them off the stack",
-            if mismatch.untouched_inputs == 1 {
-                "an input is".into()
-            } else {
-                format!("{} inputs are", mismatch.untouched_inputs)
-            },
-        )),
-        (std::cmp::Ordering::Greater, _) => {
-            fault.help(format!("`drop` {}, or declare more outputs", counted(found.depth - expected.len(), "value")))
-        }
-        (std::cmp::Ordering::Less, _) => fault
-            .help(format!("push {} more, or declare fewer outputs", counted(expected.len() - found.depth, "value"))),
-        (_, [only]) => {
-            let wanted =
-                found.slots.iter().rev().zip(expected.iter().rev()).find(|(value, _)| *value == only).map(|(_, ty)| ty);
-            match wanted.and_then(|wanted| Some((wanted, conversion(&only.ty, wanted)?))) {
-                Some((wanted, words)) => fault.help(format!("`{words}` turns {} into {}", a(&only.ty), a(wanted))),
-                None => fault,
-            }
-        }
-        _ => fault,
-    }
+    fault
 }
 
 pub(crate) fn mixed_array(first: &Shown, other: &Shown) -> Diagnostic {
     let fault =
         error(208, other.origin, format!("an array holds one type, but this one has {} and {}", first.ty, other.ty));
-    let fault = with_origins(fault.here(other.ty.clone()), std::slice::from_ref(first));
-    match conversion(&other.ty, &first.ty).filter(|words| words.starts_with("to_")) {
-        Some(words) => fault.help(format!("`{words}` turns {} into {}", a(&other.ty), a(&first.ty))),
-        None => fault.help("a union can hold values of several types"),
-    }
+    with_origins(fault.here(other.ty.clone()), std::slice::from_ref(first))
+        .help("a union can hold values of several types")
 }
 
 pub(crate) fn values_left(found: &Picture) -> Diagnostic {
@@ -283,7 +206,7 @@ pub(crate) fn values_left(found: &Picture) -> Diagnostic {
     fault.help(if has_block {
         "a block runs only when a word such as `call` or `if` takes it"
     } else {
-        "`print` or `drop` what is left"
+        "a value stays until a word such as `print` or `drop` takes it"
     })
 }
 
@@ -296,7 +219,7 @@ pub(crate) fn values_left_by_test(found: &Picture, end: Span) -> Diagnostic {
     let mut fault = values_left(found).note("a test passes unless it fails at run time, whatever it leaves");
     fault.help.clear();
     if top.ty != "bool" {
-        return fault.help("check what is left with `assert_eq` or `assert`, or `drop` it");
+        return fault.help("a test checks a value with `assert_eq` or `assert`");
     }
     fault.message = "this test leaves a bool, and passes even if it is false: `assert` it".into();
     fault.help("write `assert` after the condition").fix(end, " assert")

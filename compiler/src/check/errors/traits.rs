@@ -3,8 +3,8 @@
 use super::super::definitions::{Scheme, Trait};
 use super::super::display::{show_stack, with_arguments};
 use super::{
-    INTEGER_RESULT, Shown, Use, a, conversion, counted, error, is_number, listed, members, offer_conversion,
-    offer_swap, quoted, suggest, table, warning, with_origins,
+    INTEGER_RESULT, Shown, Use, a, counted, error, is_number, listed, members, quoted, suggest, table, warning,
+    with_origins,
 };
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
@@ -39,17 +39,20 @@ pub(crate) fn missing(at: &Use, lack: &Lack, operator: Option<&str>) -> Diagnost
         fault = fault.note(format!("it is implemented for {}", listed(&lack.implemented_for)));
     }
     match (word, &lack.name) {
-        ("+", _) if ty == "String" => fault.help("strings are joined with `concat`").fix(at.span, "concat"),
+        ("+", _) if ty == "String" => fault.help("strings are joined with `concat`"),
         ("+" | "-" | "*" | "/", _) if ty.starts_with("Array<") => {
             fault.help(format!("`{word}.` works element by element"))
         }
         ("+" | "-", _) if ty == "char" => fault.help("`to_i64` gives a char's code, and `to_char` turns a code back"),
         (_, Some(name)) if name == "Size" && is_number(ty) => fault.help("`to_i64` turns a float into an integer"),
         _ if ty.starts_with("Option<") || ty.starts_with("Result<") => {
-            fault.help("take the value out first, with `unwrap`, `unwrap_or` or `match`")
+            fault.help("`unwrap`, `unwrap_or` and `match` take the value out")
         }
         (_, Some(name)) if lack.can_be_implemented && !matches!(name.as_str(), "Size" | "Float" | "Primitive") => fault
-            .help(format!("implement it: `::{} {{ … }} ::{ty} impl`", lack.missing_parents.first().unwrap_or(name))),
+            .help(format!(
+                "an impl gives a type a trait: `::{} {{ … }} ::{ty} impl`",
+                lack.missing_parents.first().unwrap_or(name)
+            )),
         _ => fault,
     }
 }
@@ -59,10 +62,12 @@ pub(crate) fn no_conversion(at: &Use, found: &Shown, to: &str) -> Diagnostic {
         error(402, at.span, format!("`as` cannot turn {} into {}", found.described(), a(to))),
         std::slice::from_ref(found),
     );
-    match conversion(&found.ty, to).filter(|words| !words.starts_with("to_")) {
-        Some(words) => fault.help(format!("use `{words}`")),
-        None if to == "bool" => fault.help("use `truthy`"),
-        None => fault.note("numbers convert to numbers; `bool`, `char` and enums to integers; integers to `char`"),
+    match (found.ty.as_str(), to) {
+        ("String", _) if is_number(to) => {
+            fault.help(format!("write `{to} parse` to read a number from text")).fix(at.span, "parse")
+        }
+        (_, "bool") => fault.help("`truthy` gives a value's truth"),
+        _ => fault.note("numbers convert to numbers; `bool`, `char` and enums to integers; integers to `char`"),
     }
 }
 
@@ -73,7 +78,6 @@ pub(crate) struct NoOverload<'a> {
     pub(crate) forms: Vec<String>,
     /// Whether the operands are two that must be of one type.
     pub(crate) wants_alike: bool,
-    pub(crate) is_reversed: bool,
     pub(crate) is_integer_result: bool,
 }
 
@@ -93,23 +97,7 @@ pub(crate) fn no_overload(at: &Use, operator: &NoOverload) -> Diagnostic {
     if operator.is_integer_result && types.iter().any(|ty| ty.starts_with('f')) {
         fault = fault.note(INTEGER_RESULT);
     }
-    match found.as_slice() {
-        _ if operator.is_reversed => offer_swap(fault, at),
-        [first, second] if operator.wants_alike => {
-            let rank = |ty: &str| {
-                (ty == "String", ty.starts_with('f'), ty.ends_with("64"), ty.ends_with("32"), ty.ends_with("16"))
-            };
-            if rank(&first.ty) >= rank(&second.ty) && conversion(&second.ty, &first.ty).is_some() {
-                offer_conversion(fault, second, &first.ty, name == at.name)
-            } else {
-                offer_conversion(fault, first, &second.ty, false)
-            }
-        }
-        [_, .., last] if last.ty.starts_with('f') && forms.iter().any(|form| form.contains("Size")) => {
-            offer_conversion(fault, last, "i64", true)
-        }
-        _ => fault,
-    }
+    fault
 }
 
 /// Each impl comes with its name, if the program wrote it, and its effect.
@@ -147,17 +135,17 @@ pub(crate) fn missing_bound(
         warning(6, at.span, format!("`{}` needs {subject} to be `{needed}`, which its bounds do not promise", at.name))
             .label(variable.span, "this could be any type that the bounds allow")
             .note(format!("a use with a type that is not `{needed}` is an error"));
-    if let Some(span) = signature {
-        fault = fault.fix(Span { start: span.end, ..span }, format!(" ::{needed}"));
-    }
-    fault.help(match owner {
+    fault = fault.help(match owner {
         _ if name == "_" => format!("name the argument, and bound it: `<T:{needed}>`"),
         _ if name.len() > 2 && name != "Self" => {
             format!("use a type variable with both bounds: `(T --) [ ::{name} ::{needed} ] {{ … }}`")
         }
-        Owner::Function(function) => format!("add the bound: `::{function}<{name}:{needed}> fn`"),
+        Owner::Function(function) => format!("a bound goes on the name: `::{function}<{name}:{needed}> fn`"),
         Owner::Method if name == "Self" => format!("implement the trait for `::{needed}`, or have it inherit that"),
-        Owner::Method => format!("add the bound to the impl's type: `<{name}:{needed}>`"),
+        Owner::Method => format!("a bound goes on the impl's type: `<{name}:{needed}>`"),
+    });
+    signature.into_iter().fold(fault, |fault, span| {
+        fault.help(format!("add the bound `::{needed}` after the effect")).fix(span.after(), format!(" ::{needed}"))
     })
 }
 

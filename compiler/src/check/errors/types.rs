@@ -2,7 +2,7 @@
 
 use super::super::definitions::Param;
 use super::super::display::{show_stack, with_arguments};
-use super::{Shown, Use, a, counted, error, listed, members, suggest, table, with_origins};
+use super::{Shown, Use, a, counted, error, listed, members, suggest, table, translate, with_origins};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
@@ -22,7 +22,7 @@ pub(crate) fn unknown_type<'a>(name: &Ident, wants_trait: bool, known: impl Iter
     let fault = error(301, name.span, format!("unknown {} `{text}`", if wants_trait { "trait" } else { "type" }))
         .here("not defined");
     if let Some((_, ours)) = ELSEWHERE.iter().find(|(theirs, _)| !wants_trait && theirs.contains(&text)) {
-        return fault.help(format!("Stack calls it `{ours}`")).fix(name.span, *ours);
+        return translate(fault, ours);
     }
     let fault = suggest(fault, text, known);
     match text {
@@ -36,7 +36,7 @@ pub(crate) fn argument_count(span: Span, name: &str, params: &[Param], given: us
     let fault =
         error(302, span, format!("`{name}` takes {}, but is given {given}", counted(params.len(), "type argument")));
     let names: Vec<String> = params.iter().map(|param| param.name.name.to_string()).collect();
-    fault.help(format!("write it as `{}`", with_arguments(name, &names)))
+    fault.help(format!("its form is `{}`", with_arguments(name, &names)))
 }
 
 pub(crate) fn takes_no_arguments(at: &Use) -> Diagnostic {
@@ -47,7 +47,7 @@ pub(crate) fn integer_out_of_range(span: Span, value: i128, ty: &str, (least, mo
     let fault =
         error(303, span, format!("{value} does not fit {}", a(ty))).note(format!("{ty} holds {least} to {most}"));
     if ty == "i64" && u64::try_from(value).is_ok() {
-        fault.help(format!("it fits a u64: write `{value}:u64`"))
+        fault.help(format!("it fits a u64: write `{value}:u64`")).fix(span, format!("{value}:u64"))
     } else {
         fault
     }
@@ -64,7 +64,7 @@ pub(crate) fn bad_suffix(span: Span, suffix: &str, allowed: Vec<&str>) -> Diagno
 
 pub(crate) fn number_for_variable(span: Span, variable: &str) -> Diagnostic {
     error(304, span, format!("a number is used as {}, which could be any type", a(variable)))
-        .help(format!("add the bound `{variable}:Number`"))
+        .help(format!("a literal can only be a variable that has the bound `{variable}:Number`"))
 }
 
 pub(crate) fn unknown_field(span: Span, name: &str, owner: &str, known: Vec<&str>) -> Diagnostic {
@@ -83,9 +83,9 @@ pub(crate) fn not_a_struct(at: &Use, field: &str, found: &Shown, is_opaque: bool
     match at.name.as_str() {
         _ if is_opaque => fault
             .help(format!("{} could be any type: name the struct in the signature, or use a trait's method", found.ty)),
-        _ if has_variants => fault.help("look inside it with `match`"),
+        _ if has_variants => fault.help("only `match` looks inside a union"),
         "set" => fault.help(format!("the order is `struct value ::{field} set`")),
-        _ => fault.help("`get` uses up the struct, so `dup` it first, or name it with `let`, to read several fields"),
+        _ => fault,
     }
 }
 

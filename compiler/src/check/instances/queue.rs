@@ -70,6 +70,12 @@ impl InstanceQueue {
         self.generic_count = 0;
     }
 
+    /// Makes later calls get new instances in place of the generic ones that are `stale`.
+    pub(crate) fn forget_generic(&mut self, stale: impl Fn(InstanceId) -> bool) {
+        self.ids.retain(|(_, arguments), id| arguments.is_empty() || !stale(*id));
+        self.generic_count = self.ids.keys().filter(|(_, arguments)| !arguments.is_empty()).count();
+    }
+
     /// Takes back `first` and all later instances. The queue must have been empty when `first` was the next id.
     pub(crate) fn roll_back(&mut self, instances: &mut Instances, first: InstanceId) {
         self.waiting.clear();

@@ -6,11 +6,13 @@ use std::process::ExitCode;
 
 use clap::Args;
 
+use crate::check;
 use crate::copies::{self, Subject};
 use crate::diagnostics::Format;
 use crate::driver::disk::{Disk, Root};
 use crate::driver::failure::Failure;
 use crate::driver::options::{CheckOptions, CodeOptions};
+use crate::driver::pipeline::{self, Checked};
 use crate::driver::report::Reporter;
 use crate::driver::{terminal, watch};
 use crate::editor::Analysis;
@@ -51,7 +53,11 @@ impl Check {
             if self.show_stack {
                 terminal::print(analysis.listing())?;
             }
-            let verdict = reporter.judge(&analysis.checked, self.check);
+            // An analysis has no repairs.
+            let options = check::Options { draft: self.check.draft, ..Default::default() };
+            let reviewed =
+                (!analysis.checked.diagnostics.is_empty()).then(|| pipeline::check(disk, path, &contents, options));
+            let verdict = reporter.judge(reviewed.as_ref().map_or(&analysis.checked, Checked::program), self.check);
             if self.show_copies && !analysis.checked.has_errors() {
                 show_copies(&analysis, reporter.style().format)?;
             }

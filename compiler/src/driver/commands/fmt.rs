@@ -42,7 +42,11 @@ impl Fmt {
         let root = Root::named(path);
         let (path, contents) = Disk::default().read_root(&root)?;
         let mut sources = SourceMap::default();
-        let formatted = format::file(path, &contents, &mut sources).map_err(|faults| {
+        let formatted = format::file(path, &contents, &mut sources).map_err(|mut faults| {
+            let edited = crate::repair::with_proposals(&faults, &sources, path);
+            if edited.is_some_and(|text| format::file(path, text.as_bytes(), &mut SourceMap::default()).is_ok()) {
+                crate::repair::accept_proposals(&mut faults);
+            }
             reporter.diagnostics(&sources, &faults);
             Failure::REPORTED
         })?;

@@ -6,6 +6,7 @@ mod completions;
 mod debug;
 mod doc;
 mod explain;
+mod fix;
 mod fmt;
 mod lsp;
 mod repl;
@@ -26,6 +27,7 @@ pub(super) enum Command {
     Build(build::Build),
     Run(run::Run),
     Check(check::Check),
+    Fix(fix::Fix),
     Test(test::Test),
     Repl(repl::Repl),
     Debug(debug::Debug),
@@ -43,6 +45,7 @@ impl Command {
             Command::Build(build) => build.run(reporter),
             Command::Run(run) => run.run(reporter),
             Command::Check(check) => check.run(reporter),
+            Command::Fix(fix) => fix.run(reporter),
             Command::Test(test) => test.run(reporter),
             Command::Repl(repl) => repl.run(reporter),
             Command::Debug(debug) => debug.run(reporter),

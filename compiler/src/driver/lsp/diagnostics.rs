@@ -61,7 +61,7 @@ fn gather(workspace: &mut Workspace) -> BTreeMap<Uri, Publication> {
     let roots = workspace.documents().filter(|open| !library::is_copy(&open.path)).map(|open| open.uri.clone());
     for uri in roots.collect::<Vec<_>>() {
         let Ok(program) = workspace.program(&uri) else { continue };
-        let diagnostics = in_order(&program.checked.diagnostics).into_iter();
+        let diagnostics = in_order(super::fixes::published(workspace, &program)).into_iter();
         let diagnostics = program.unfinished_errors.iter().chain(diagnostics);
         let diagnostics = diagnostics.map(|each| (each.primary.span, to_protocol(workspace, &program, each)));
         let hints = program.copies.get().into_iter().flatten();

@@ -1,22 +1,65 @@
-//! Offers the fixes of diagnostics, and writes edits in the form that the client takes.
+//! Offers the repairs of diagnostics, and writes edits in the form that the client takes.
 //!
 //! A client that cannot take an edit within a code action gets a command. It sends that back when the user picks it,
 //! and the server then asks it to apply the edit.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lsp_types::{CodeActionKind, TextEdit};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::diagnostics::to_protocol;
+use super::overlay::{Drafts, Overlay, Program};
 use super::protocol::{About, CodeActions, Versioned};
 use super::transport::{Answer, ErrorCode, Refusal};
 use super::uri::Uri;
 use super::workspace::Workspace;
-use crate::diagnostics::{Diagnostic, in_order};
+use crate::check::{CheckedProgram, Options};
+use crate::diagnostics::{Diagnostic, Repair, in_order};
+use crate::driver::pipeline;
+use crate::repair;
+use crate::source::Span;
+use crate::syntax::Files;
 
 pub(super) const APPLY_FIX: &str = "stackc.applyFix";
+
+/// Diagnostics are published after every keystroke, so they get only a short search, and only in a small program.
+const STEPS_WHILE_TYPING: u64 = repair::STEPS / 8;
+const BYTES_WHILE_TYPING: usize = 32 << 10;
+
+/// A program's diagnostics with their repairs, once they have been looked for.
+#[derive(Default)]
+pub(super) struct Reviews {
+    short: OnceCell<Option<Vec<Diagnostic>>>,
+    full: OnceCell<Option<Vec<Diagnostic>>>,
+}
+
+/// The diagnostics to publish.
+pub(super) fn published<'a>(workspace: &Workspace, program: &'a Program) -> &'a [Diagnostic] {
+    let is_small = program.checked.sources.program_bytes() <= BYTES_WHILE_TYPING;
+    let reviewed =
+        program.reviews.short.get_or_init(|| is_small.then(|| review(workspace, program, STEPS_WHILE_TYPING))?);
+    reviewed.as_ref().unwrap_or(&program.checked.diagnostics)
+}
+
+/// The search needs a checker, which an analysis does not keep. So the program is checked again.
+fn review(workspace: &Workspace, program: &Program, steps: u64) -> Option<Vec<Diagnostic>> {
+    if program.checked.diagnostics.is_empty() {
+        return None;
+    }
+    let (drafts, path) = (Drafts::new(), &program.root().path);
+    let files = Overlay::new(workspace, &drafts);
+    let (contents, options) = (files.read(path).ok()?, Options { observe: false, ..program.checked.options });
+    let mut again =
+        catch_unwind(AssertUnwindSafe(|| pipeline::check_within(&files, path, &contents, options, steps))).ok()?;
+    // A file on the disk may have changed meanwhile, and then the spans would not fit the analysis.
+    let texts =
+        |checked: &CheckedProgram| -> Vec<_> { checked.sources.files().iter().map(|file| file.text.clone()).collect() };
+    (texts(again.program()) == texts(&program.checked)).then(|| again.checker.take_diagnostics())
+}
 
 /// The protocol's `TextDocumentEdit`.
 #[derive(Serialize, Deserialize)]
@@ -44,28 +87,45 @@ pub(super) fn quick_fixes(workspace: &mut Workspace, params: About<CodeActions>)
     {
         return Ok(Vec::new());
     }
-    let applies = |diagnostic: &&Diagnostic| {
-        let range = program.range(diagnostic.primary.span);
-        let mut spans = diagnostic.fixes.iter().map(|fix| fix.span).chain([diagnostic.primary.span]);
-        let is_here = range.start <= wanted.end && wanted.start <= range.end;
-        is_here && !diagnostic.fixes.is_empty() && spans.all(|span| span.file == program.file)
+    let is_here = |span: Span| {
+        let range = program.range(span);
+        span.file == program.file && range.start <= wanted.end && wanted.start <= range.end
     };
-    let action = |diagnostic: &Diagnostic| {
-        let title = diagnostic.help.first().unwrap_or(&diagnostic.message);
-        let edits = diagnostic.fixes.iter().map(|fix| TextEdit::new(program.range(fix.span), fix.replacement.clone()));
+    let shown = published(workspace, &program);
+    if !shown.iter().chain(&program.checked.diagnostics).any(|diagnostic| is_here(diagnostic.primary.span)) {
+        return Ok(Vec::new());
+    }
+    let action = |diagnostic: &Diagnostic, Repair { title, edits }: &Repair, is_best: bool| {
+        let edits = edits.iter().map(|fix| {
+            let owner =
+                if fix.span.file == program.file { uri.clone() } else { workspace.location(&program, fix.span)?.uri };
+            Some((owner, TextEdit::new(program.range(fix.span), fix.replacement.clone())))
+        });
+        let edits: Vec<(Uri, TextEdit)> = edits.collect::<Option<_>>()?;
         if client.takes_code_actions {
-            json!({
+            return Some(json!({
                 "title": title,
                 "kind": CodeActionKind::QUICKFIX,
                 "diagnostics": [to_protocol(workspace, &program, diagnostic)],
-                "edit": workspace_edit(workspace, edits.map(|edit| (uri.clone(), edit))),
-            })
-        } else {
-            let edit = document_edit(workspace, uri.clone(), edits.collect());
-            json!({ "title": title, "command": APPLY_FIX, "arguments": [edit] })
+                "isPreferred": is_best && diagnostic.is_certain,
+                "edit": workspace_edit(workspace, edits.into_iter()),
+            }));
         }
+        let edits = edits.into_iter().map(|(owner, edit)| (owner == uri).then_some(edit)).collect::<Option<_>>()?;
+        Some(
+            json!({ "title": title, "command": APPLY_FIX, "arguments": [document_edit(workspace, uri.clone(), edits)] }),
+        )
     };
-    Ok(in_order(&program.checked.diagnostics).into_iter().filter(applies).map(action).collect())
+    let reviewed = program.reviews.full.get_or_init(|| review(workspace, &program, repair::STEPS));
+    let mut actions = Vec::new();
+    for diagnostic in in_order(reviewed.as_deref().unwrap_or(shown)) {
+        // Its primary label may have moved to the repair, from the place that was published.
+        if diagnostic.secondary.iter().chain([&diagnostic.primary]).any(|label| is_here(label.span)) {
+            let repairs = diagnostic.repairs.iter().enumerate();
+            actions.extend(repairs.filter_map(|(rank, repair)| action(diagnostic, repair, rank == 0)));
+        }
+    }
+    Ok(actions)
 }
 
 /// The edit that carries out a command of [`quick_fixes`].

@@ -36,6 +36,7 @@ pub(super) struct Program {
     origins: Vec<Origin>,
     /// The changes that copy, once they have been looked for.
     pub(super) copies: Rc<OnceCell<Vec<Hint>>>,
+    pub(super) reviews: super::fixes::Reviews,
 }
 
 pub(super) struct Origin {
@@ -90,7 +91,7 @@ impl<'a> Overlay<'a> {
         // A bug in the checker must not take the server down with it.
         let analysis = catch_unwind(AssertUnwindSafe(|| Analysis::check(library, &self, path, &contents, memory)))
             .map_err(|_| Refusal(ErrorCode::InternalError, "the checker failed; this is a bug in stackc".into()))?;
-        Ok(Program { analysis, origins: self.origins.into_inner(), copies: Rc::default() })
+        Ok(Program { analysis, origins: self.origins.into_inner(), copies: Rc::default(), reviews: Default::default() })
     }
 }
 

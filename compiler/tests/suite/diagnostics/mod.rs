@@ -1,8 +1,10 @@
 //! Diagnostics: their snapshots, their explanations, their formats, and the inputs that must not cause any.
 
 mod explanations;
+mod fixing;
 mod formats;
 mod inputs;
+mod slips;
 mod snapshots;
 
 use std::collections::BTreeSet;
@@ -15,10 +17,18 @@ use crate::support::{Outcome, Sandbox, entries_of, repository};
 
 pub(crate) fn trials() -> Vec<Trial> {
     let own = trials![every_code_has_an_explanation_and_a_snapshot];
-    [own, snapshots::trials(), explanations::trials(), formats::trials(), inputs::trials()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        own,
+        snapshots::trials(),
+        explanations::trials(),
+        formats::trials(),
+        inputs::trials(),
+        fixing::trials(),
+        slips::trials(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn every_code_has_an_explanation_and_a_snapshot() {

@@ -4,6 +4,7 @@ mod capabilities;
 mod client;
 mod names;
 mod paths;
+mod repairs;
 mod transport;
 mod typing;
 
@@ -29,10 +30,18 @@ pub(crate) fn trials() -> Vec<Trial> {
         formatting_keeps_the_line_ends,
         bad_requests_are_refused_and_shutdown_is_orderly,
     ];
-    [own, capabilities::trials(), names::trials(), paths::trials(), transport::trials(), typing::trials()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        own,
+        capabilities::trials(),
+        names::trials(),
+        paths::trials(),
+        repairs::trials(),
+        transport::trials(),
+        typing::trials(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 const SHAPES: &str =

@@ -91,9 +91,7 @@ impl Machine<'_> {
         }
         let effects: Vec<String> = schemes.iter().map(|scheme| self.checker.program.show_scheme(scheme)).collect();
         let found: Vec<_> = found.iter().map(|slot| self.shown(slot)).collect();
-        let wants_block = schemes.iter().all(|scheme| scheme.inputs.last().is_some_and(|&ty| self.takes_code(ty)));
-        let following = self.following.as_ref().filter(|_| wants_block && self.scope.site.is_none());
-        Err(self.report(at, errors::stack::no_form_fits(at, &found, &effects, following)))
+        Err(self.report(at, errors::stack::no_form_fits(at, &found, &effects)))
     }
 
     fn fits_form(&mut self, id: FunctionId) -> bool {

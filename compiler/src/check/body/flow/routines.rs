@@ -191,8 +191,6 @@ impl Machine<'_> {
             ending,
             expected: self.show_all(outputs),
             found: self.picture(stack),
-            untouched_inputs: if are_untouched { extra } else { 0 },
-            is_reversed: all.len() == outputs.len() && self.fits_swapped_quietly(&all, outputs),
             trail: self.show_trail(&self.flow.routine.trail),
         };
         let fault = errors::stack::wrong_outputs(&mismatch);
@@ -201,14 +199,6 @@ impl Machine<'_> {
             self.poison(outputs);
         }
         Vars::new()
-    }
-
-    fn fits_swapped_quietly(&self, slots: &[Slot], wanted: &[Ty]) -> bool {
-        let mut found: Vec<String> = slots.iter().map(|slot| self.shown(slot).ty).collect();
-        if let [.., second, top] = found.as_mut_slice() {
-            std::mem::swap(second, top);
-        }
-        slots.len() > 1 && found == self.show_all(wanted)
     }
 
     /// What keeps the running code from seeing more values.

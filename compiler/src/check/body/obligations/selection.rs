@@ -114,14 +114,7 @@ impl Machine<'_> {
                 let is_integer_result = operands.inputs.iter().any(|&ty| self.is_integer_result(ty));
                 errors::traits::no_overload(
                     at,
-                    &errors::traits::NoOverload {
-                        name: &name,
-                        found,
-                        forms,
-                        wants_alike,
-                        is_reversed,
-                        is_integer_result,
-                    },
+                    &errors::traits::NoOverload { name: &name, found, forms, wants_alike, is_integer_result },
                 )
             }
         };

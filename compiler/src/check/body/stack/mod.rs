@@ -38,10 +38,7 @@ impl Machine<'_> {
 
     /// Reports that `at` finds fewer than `count` values. `effect` is that of the word, if it has a plain one.
     pub(crate) fn underflow(&mut self, at: &Use, count: usize, effect: Option<String>) -> Lost {
-        let following = self.following.as_ref().filter(|_| self.scope.site.is_none());
-        let following = following.map(|tree| (tree, self.checker.program.sources.text(tree.span)));
-        let fault =
-            errors::stack::underflow(at, count, &self.picture(self.stack), effect, self.edge_of_stack(), following);
+        let fault = errors::stack::underflow(at, count, &self.picture(self.stack), effect, self.edge_of_stack());
         self.report(at, fault)
     }
 

@@ -111,17 +111,11 @@ impl Machine<'_> {
         index: usize,
         declared: Option<Span>,
     ) {
-        let mut swapped: Vec<Ty> = slots.iter().map(|slot| self.type_of(slot)).collect();
-        if let [.., second, top] = swapped.as_mut_slice() {
-            std::mem::swap(second, top);
-        }
-        let is_reversed = slots.len() > 1 && self.infer.trial(|infer| infer.unify_all(&swapped, wanted));
         let is_literal = matches!(slots[index].known(), Known::Integer(_));
         let operand = errors::stack::Operand {
             found: slots.iter().map(|slot| self.shown(slot)).collect(),
             expected: self.show_all(wanted),
             index,
-            is_reversed,
             is_integer_result: self.is_integer_result(self.type_of(&slots[index])) && !is_literal,
             declared: declared.filter(|&span| !self.checker.program.sources.is_library(span)),
         };

@@ -21,9 +21,7 @@ impl Machine<'_> {
         let first = i64::from(self.checker.program.options.draft && self.in_program());
         let index = self.count(at, &operand, first)? - first as usize;
         if !self.reaches(index + 1) {
-            let literal =
-                self.checker.program.sources.text(operand.origin).parse::<u32>().is_ok().then_some(operand.origin);
-            let fault = errors::stack::pick_too_deep(at, index, first as usize, literal, &self.picture(self.stack));
+            let fault = errors::stack::pick_too_deep(at, index, first as usize, &self.picture(self.stack));
             return Err(self.report(at, fault));
         }
         let mut stack = self.stack;

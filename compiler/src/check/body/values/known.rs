@@ -90,7 +90,7 @@ impl Machine<'_> {
         if self.is_error(slot) {
             return self.give_up();
         }
-        self.report(at, errors::comptime::not_known(at, wanted, &self.shown(slot), self.following.as_ref()))
+        self.report(at, errors::comptime::not_known(at, wanted, &self.shown(slot)))
     }
 
     pub(crate) fn rank(&mut self, at: &Use) -> Outcome {
