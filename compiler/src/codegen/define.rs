@@ -50,7 +50,7 @@ impl<'a> Definer<'a> {
             self.require(Routine::Function(id))?;
         }
         let (mut defined, mut call_table) = (Vec::new(), None);
-        while !self.pending_routines.is_empty() {
+        while !self.pending_routines.is_empty() || !self.pending_statics.is_empty() {
             for mut compiled in compile::all(&mem::take(&mut self.pending_routines), self.unit)? {
                 self.define_routine(&mut compiled)?;
                 defined.push(compiled);
