@@ -54,6 +54,8 @@ pub(crate) struct Diagnostic {
     pub(crate) fixes: Vec<Fix>,
     /// The help that names those edits, which is held back with them.
     pub(crate) fix_help: Option<String>,
+    /// Whether those edits take something for granted that only the author knows.
+    pub(crate) is_guess: bool,
     /// The likeliest first, and then its rivals.
     pub(crate) repairs: Vec<Repair>,
     /// Whether the first repair is a likely one without any rival, so that it may be applied unasked.
@@ -71,6 +73,7 @@ impl Diagnostic {
             help: Vec::new(),
             fixes: Vec::new(),
             fix_help: None,
+            is_guess: false,
             repairs: Vec::new(),
             is_certain: false,
         }
@@ -113,5 +116,10 @@ impl Diagnostic {
         }
         self.fixes.push(Fix { span, replacement: replacement.into() });
         self
+    }
+
+    /// As [`Diagnostic::fix`], for an edit that is offered but never applied unasked.
+    pub(crate) fn guess(self, span: Span, replacement: impl Into<String>) -> Diagnostic {
+        Diagnostic { is_guess: true, ..self.fix(span, replacement) }
     }
 }

@@ -90,7 +90,7 @@ mod tests {
     #[test]
     fn names_are_found_as_programs_write_them() {
         let reference = Reference::load();
-        for (written, name) in [("<", "<"), ("::Addable", "Addable"), ("Option::Some", "Option"), ("Map<K V>", "Map")] {
+        for (written, name) in [("<", "<"), ("::Addable", "Addable"), ("Option::Some", "Some"), ("Map<K V>", "Map")] {
             assert_eq!(reference.lookup(written).unwrap().name, name);
         }
         assert_eq!(reference.lookup("Map::new").unwrap().name, "Map::new");

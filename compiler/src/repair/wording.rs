@@ -21,7 +21,7 @@ pub(super) fn accept_proposal(diagnostic: &mut Diagnostic) {
         diagnostic.fix_help.take().unwrap_or_else(|| format!("write `{}`", diagnostic.fixes[0].replacement.trim()));
     diagnostic.help = vec![title.clone()];
     diagnostic.repairs = vec![Repair { title, edits: std::mem::take(&mut diagnostic.fixes) }];
-    diagnostic.is_certain = true;
+    diagnostic.is_certain = !diagnostic.is_guess;
 }
 
 /// `findings` have at least one repair.
@@ -35,7 +35,8 @@ pub(super) fn explain(diagnostic: &mut Diagnostic, findings: &Findings, sources:
     diagnostic.repairs = findings.repairs.iter().map(repair).collect();
     // A new name is the author's to choose.
     let is_renaming = best.edits[0].slip == Slip::Hiding;
-    diagnostic.is_certain = is_likely && !is_renaming && rivals.is_empty() && !findings.is_cut_short;
+    let is_guess = is_renaming || best.edits.iter().any(|edit| edit.is_guess);
+    diagnostic.is_certain = is_likely && !is_guess && rivals.is_empty() && !findings.is_cut_short;
     diagnostic.fixes.clear();
     if is_likely {
         diagnostic.help.clear();

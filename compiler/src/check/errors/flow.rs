@@ -146,7 +146,9 @@ pub(crate) fn unreachable(code: Span, cause: Span) -> Diagnostic {
 pub(crate) fn always_true(at: &Use, origin: Span, ty: &str) -> Diagnostic {
     let fault = warning(7, at.span, format!("the condition of `{}` is always true", at.name));
     let fault = with_origins(fault, &[Shown { ty: ty.into(), origin }]).note(format!("every {ty} is truthy"));
-    if ty == "String" || ty.starts_with("Array<") {
+    if at.name == "when" && ty.starts_with('(') {
+        fault.help("`when` has one block, and `if` has two: write `if`").fix(at.span, "if")
+    } else if ty == "String" || ty.starts_with("Array<") {
         fault.help("to test for elements, use `is_empty not`")
     } else {
         fault

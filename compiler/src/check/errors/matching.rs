@@ -15,7 +15,7 @@ pub(crate) fn not_exhaustive(at: &Use, subject: &Shown, missing: &[String], last
     };
     let arms: String = missing.iter().map(|pattern| format!(" {pattern} => {{ \"unhandled\" panic }}")).collect();
     let help = format!("add {} for {}", if missing.len() == 1 { "an arm" } else { "arms" }, quoted(missing));
-    let fault = last_arm.into_iter().fold(fault, |fault, span| fault.help(&help).fix(span.after(), &arms));
+    let fault = last_arm.into_iter().fold(fault, |fault, span| fault.help(&help).guess(span.after(), &arms));
     with_origins(fault, std::slice::from_ref(subject))
 }
 

@@ -192,7 +192,19 @@ fn suggest<'a>(diagnostic: Diagnostic, name: &str, known: impl Iterator<Item = &
     let Some(near) = nearest(name, known) else { return diagnostic };
     let diagnostic = diagnostic.help(format!("the nearest name is `{near}`"));
     let start = span.end.saturating_sub(name.len() as u32).max(span.start);
-    diagnostic.help(format!("did you mean `{near}`?")).fix(Span { start, ..span }, near)
+    let (diagnostic, span) = (diagnostic.help(format!("did you mean `{near}`?")), Span { start, ..span });
+    if is_mistyped(name, near) { diagnostic.fix(span, near) } else { diagnostic.guess(span, near) }
+}
+
+/// Whether `written` is `meant` with a slip of the fingers, and not another word that happens to be near, as `cosh` is to
+/// `cos` or `max_x` to `max_y`. Such a slip exchanges or repeats letters, or is well inside the name.
+fn is_mistyped(written: &str, meant: &str) -> bool {
+    let [written, meant] = [written, meant].map(str::to_lowercase);
+    let letters = |name: &str| name.chars().collect::<std::collections::BTreeSet<char>>();
+    let ends = |name: &str| (name.chars().next(), name.chars().next_back());
+    let is_long = meant.split('_').all(|part| part.len() > 3);
+    letters(&written) == letters(&meant)
+        || is_long && ends(&written) == ends(&meant) && strsim::osa_distance(&written, &meant) == 1
 }
 
 /// Offers `ours` in place of what another language calls it.

@@ -147,6 +147,6 @@ pub(crate) fn unused_name(name: &Ident, hides: Option<Span>) -> Diagnostic {
         Some(outer) => fault.label(outer, "this one keeps its value").help(
             "`let` does not assign: it makes a new name until the block ends. Keep a changing value on the stack",
         ),
-        None => fault.help("write `_` to drop the value").fix(name.span, "_"),
+        None => fault.help("write `_` to drop the value").guess(name.span, "_"),
     }
 }

@@ -60,6 +60,8 @@ impl Analysis {
             _ if blocks.len() == 2 && at(0) == Some(Ty::BOOL) => "if",
             _ if blocks.len() == 2 => "while",
             Some(TreeKind::Tuple(_)) => "lambda",
+            Some(TreeKind::Identifier(_)) => "update",
+            _ if at(0).and_then(|ty| self.checked.types.head(ty)) == Some(Head::Shared) => "modify",
             _ if at(0) == Some(Ty::BOOL) => "when",
             Some(TreeKind::Literal(_)) if takes("each", 1) && at(1) != Some(Ty::STRING) => "reduce",
             _ if takes("each", 0) => "each",

@@ -50,6 +50,8 @@ pub(super) struct Edit {
     /// How rare this kind of slip is. It is part of `cost`.
     pub(super) rarity: Cost,
     pub(super) cost: Cost,
+    /// Whether the code would check, but might quietly do less than was meant.
+    pub(super) is_guess: bool,
 }
 
 /// What is known of the fault that the edits are for.
@@ -62,7 +64,7 @@ pub(super) struct Clues<'a> {
 
 impl Edit {
     pub(super) fn new(slip: Slip, span: Span, text: impl Into<Name>, rarity: Cost) -> Edit {
-        Edit { slip, span, text: text.into(), anchor: span, reason: "", rarity, cost: rarity }
+        Edit { slip, span, text: text.into(), anchor: span, reason: "", rarity, cost: rarity, is_guess: false }
     }
 
     pub(super) fn fix(&self) -> Fix {

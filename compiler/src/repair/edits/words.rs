@@ -106,6 +106,11 @@ pub(super) const CONFUSED: &[(Cost, &[&str])] = &[
     (60, &["swap", "rot", "over"]),
 ];
 
+/// Whether `meant` aborts the program where `written` gives a failure to handle.
+pub(super) fn drops_a_failure(written: &str, meant: &str) -> bool {
+    matches!((written, meant), ("try_parse", "parse") | ("lookup", "at") | ("unwrap_or", "unwrap"))
+}
+
 /// Why `meant` is needed, where a newcomer may not know. `written` is the word that it replaces, if any.
 pub(super) fn reason(written: &str, meant: &str) -> &'static str {
     match (written, meant) {

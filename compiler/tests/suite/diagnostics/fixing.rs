@@ -12,6 +12,7 @@ pub(super) fn trials() -> Vec<Trial> {
     trials![
         slips_are_mended_until_none_is_left,
         a_repair_with_a_rival_is_left_to_the_author,
+        a_guess_at_the_meaning_is_offered_but_not_applied,
         an_import_is_mended_as_it_was_saved,
         a_dry_run_and_a_pipe_write_no_file,
         a_read_only_file_is_left_alone,
@@ -21,9 +22,9 @@ pub(super) fn trials() -> Vec<Trial> {
 }
 
 const SLIPPED: &str = "(i64 --) { age: } ::Pet struct\n(Pet -- i64) {\n  { pet }\n  pet ::age get\n} ::age_of fn\n\
-                       3 Pet age_of pritn\n1 { spare } let\n";
+                       3 Pet age_of pritn\n1 { n } let \"{n}\" print\n";
 const MENDED: &str = "(i64 --) { age: } ::Pet struct\n(Pet -- i64) {\n  { pet } let\n  pet ::age get\n} ::age_of fn\n\
-                      3 Pet age_of print\n1 { _ } let\n";
+                      3 Pet age_of print\n1 { n } let \"{n}\" format print\n";
 
 fn slips_are_mended_until_none_is_left() {
     let sandbox = Sandbox::with_main(SLIPPED);
@@ -43,6 +44,22 @@ fn a_repair_with_a_rival_is_left_to_the_author() {
         serde_json::from_str(&sandbox.stackc(&["check", "main.stk", "--error-format=json"]).stderr).unwrap();
     assert_eq!(report["certain"], json!(false));
     assert!(report["rivals"][0]["title"].is_string() && report["rivals"][0]["fixes"] != report["fixes"], "{report}");
+}
+
+fn a_guess_at_the_meaning_is_offered_but_not_applied() {
+    for program in [
+        "1.0 cosh print\n",
+        "1 { total } let\n",
+        "read_line { Some => { print } } match\n",
+        "(String -- Option<i64>) { i64 try_parse or_return Some } ::number fn \"x\" number print\n",
+        "(Array<i64> -- f64) { dup sum swap length / } ::mean fn [1 2] mean 1.5 * print\n",
+    ] {
+        let sandbox = Sandbox::with_main(program);
+        let report: Value =
+            serde_json::from_str(&sandbox.stackc(&["fix", "main.stk", "--error-format=json"]).stderr).unwrap();
+        assert!(report["fixes"][0].is_object() && report["certain"] == json!(false), "{report}");
+        assert_eq!(sandbox.read("main.stk"), program.as_bytes());
+    }
 }
 
 fn an_import_is_mended_as_it_was_saved() {

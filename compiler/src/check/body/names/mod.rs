@@ -45,6 +45,11 @@ impl Names {
         self.locals.next_key()
     }
 
+    /// Spares a name the warning that it is unused.
+    pub(crate) fn excuse(&mut self, id: LocalId) {
+        self.locals[id].is_used = true;
+    }
+
     /// Spares the names from `first` on the warning that they are unused.
     pub(crate) fn excuse_from(&mut self, first: LocalId) {
         self.locals.values_mut().skip(first.as_u32() as usize).for_each(|local| local.is_used = true);

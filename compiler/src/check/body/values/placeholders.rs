@@ -67,6 +67,7 @@ impl Machine<'_> {
             if let Piece::Named(path, _) = piece
                 && let Some(name) = path.text.split('.').next().filter(|name| self.scope.locals.contains_key(*name))
             {
+                self.names.excuse(self.scope.locals[name]);
                 return self.warn(errors::comptime::unformatted(span, name));
             }
         }

@@ -27,8 +27,10 @@ impl Editor<'_> {
             (Reading::Names | Reading::Payload, _) => self.edits.push(Edit::without(tokens, index, STRAY_WORD)),
             (Reading::Arms, shape) => {
                 if shape == Shape::Own && tokens.is(index + 1, "=>") {
-                    let edit = Edit::new(Slip::LeftOutAfter, token.span.after(), "(_)", 20).at(token.span);
-                    self.edits.push(edit.because("a bare pattern pushes what its variant holds"));
+                    for payload in ["(_)", "(_ _)", "(_ _ _)", "(_ _ _ _)"] {
+                        let edit = Edit::new(Slip::LeftOutAfter, token.span.after(), payload, 20).at(token.span);
+                        self.edits.push(edit.because("a bare pattern pushes what its variant holds"));
+                    }
                 }
                 return;
             }
@@ -65,7 +67,8 @@ impl Editor<'_> {
                             // That this very word is faulted says more than its neighbours do.
                             let surprise =
                                 if self.is_faulty_word(index) { surprise.min(surprise / 4) } else { surprise };
-                            self.edits.push(replace(meant, rarity).plus(surprise));
+                            let is_guess = words::drops_a_failure(written, meant);
+                            self.edits.push(Edit { is_guess, ..replace(meant, rarity).plus(surprise) });
                         }
                     }
                 }

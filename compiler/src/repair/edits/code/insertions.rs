@@ -73,6 +73,12 @@ impl Editor<'_> {
                 if is_called_for {
                     edit.cost = edit.cost.min(rarity + MOST_SURPRISE + (edit.cost - rarity) / 4);
                 }
+                if word.starts_with("to_f") && previous.is_some_and(|previous| previous.text == "/") {
+                    edit = Edit {
+                        is_guess: true,
+                        ..edit.because("integers divide without a fraction, unless both are converted first")
+                    };
+                }
                 self.edits.push(edit);
             }
         }
