@@ -23,23 +23,22 @@ impl Text {
     #[inline(always)]
     fn tiny_part(&self, range: Range<usize>) -> Option<Text> {
         let (from, length) = (self.extent(), range.end.wrapping_sub(range.start));
-        // Two words cover the part and its terminator. They are the same word if that is enough.
-        let second = length & 8;
-        if length >= 16 || range.start > range.end || range.end > from.length || !self.is_ascii() {
+        if length >= 16 || range.start > range.end || range.end > from.length || !self.is_ascii() || from.reach() < 8 {
             return None;
         }
-        let room = second + 7;
-        if range.start + room >= from.reach() {
-            return None;
-        }
+        // Two words cover the part: its last, if it has a whole one, and its first. Near the end of the string the first
+        // is read from further back, and lands partly on the header, which is written afterwards.
+        let (first, last) = (range.start.min(from.reach() - 8), length.saturating_sub(8));
+        let room = (length & 8) + 7;
         let header = allocator::allocate_ready(size_of::<StringHeader>() + room + 1)?.cast::<StringHeader>();
         allocator::count_copy(length);
-        // SAFETY: the block is new and holds the header and both words, which lie within the reach of this string.
+        // SAFETY: the block is new. Both words lie within it, at most a word before its text, and within the reach of
+        // this string.
         unsafe {
-            let (from, to) = (from.start.add(range.start), header.add(1).cast::<u8>().as_ptr());
-            header.write(StringHeader { count: 1, size: StringSize::short(room, length, length) });
+            let (from, to) = (from.start.add(first), header.add(1).cast::<u8>().as_ptr().sub(range.start - first));
             to.copy_from_nonoverlapping(from, 8);
-            to.add(second).copy_from_nonoverlapping(from.add(second), 8);
+            to.add(last).copy_from_nonoverlapping(from.add(last), 8);
+            header.write(StringHeader { count: 1, size: StringSize::short(room, length, length) });
         }
         Some(Text(header))
     }
