@@ -1,8 +1,8 @@
 //! Borrow inference: decides which parameters the caller keeps, so that a function that only reads costs no counting.
 //!
 //! Needs: tail calls and `MakeUnique`s in place, and no counts yet.
-//! Proves: every caller is in sight and can release the argument afterwards, so none is a tail call, and no
-//! `upgrade` can tell. For speed, it also requires that the function does not hand the parameter on, nor change it or
+//! Proves: every caller is in sight and can release the argument afterwards, or has itself borrowed it, as a tail call
+//! must have. No `upgrade` can tell. For speed, it also requires that the function does not hand the parameter on, nor change it or
 //! anything inside it.
 //!
 //! ```text
@@ -32,16 +32,8 @@ type Needs = Flow<(FunctionId, Value, Need)>;
 fn run(program: &mut Program) -> bool {
     program.functions.values_mut().for_each(Function::sort_blocks);
     let mut needs = Needs::new();
-    let mut owns_all = program.escaping_functions();
-    for (id, function) in &program.functions {
-        add_needs(program, id, &mut needs);
-        for block in function.blocks.values() {
-            // Nothing of the caller is left to release an argument afterwards.
-            if let Terminator::TailCall { callee, .. } = block.terminator {
-                owns_all[callee] = true;
-            }
-        }
-    }
+    let owns_all = program.escaping_functions();
+    program.function_ids().for_each(|id| add_needs(program, id, &mut needs));
     for id in program.function_ids().filter(|&id| owns_all[id]) {
         program.function(id).params().iter().for_each(|&param| needs.holds((id, param, Need::Handed)));
     }
@@ -92,6 +84,23 @@ fn add_needs(program: &Program, id: FunctionId, needs: &mut Needs) {
         for edge in block.terminator.edges() {
             let params = &function.block(edge.target).params;
             edge.args.iter().zip(params).for_each(|(&arg, &param)| pass(needs, arg, id, param));
+        }
+        if let Terminator::TailCall { callee, args, .. } = &block.terminator {
+            // Nothing of this function is left to release an argument, so it can lend only what it has borrowed.
+            for (&arg, &param) in
+                args.iter().zip(program.function(*callee).params()).filter(|(arg, _)| is_counted(**arg))
+            {
+                if function.params().contains(&arg) {
+                    pass(needs, arg, *callee, param);
+                    for need in [Need::Handed, Need::Changed] {
+                        needs.implies((id, arg, need), (*callee, param, Need::Handed));
+                    }
+                } else {
+                    needs.holds((*callee, param, Need::Handed));
+                    needs.holds((id, arg, Need::Changed));
+                }
+            }
+            continue;
         }
         let need = if matches!(block.terminator, Terminator::Return(_)) { Need::Handed } else { Need::Changed };
         for &value in block.terminator.operands().iter().filter(|&&value| is_counted(value)) {

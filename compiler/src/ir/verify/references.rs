@@ -10,7 +10,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::{Cfg, Dominators, def_blocks};
-use crate::ir::{BlockId, Edge, Function, FunctionId, Inst, Op, Program, Terminator, Value};
+use crate::ir::{BlockId, Edge, Function, Inst, Op, Program, Terminator, Value};
 
 /// What keeps a value's object alive while the value holds no count.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -193,22 +193,19 @@ impl<'a> Verifier<'a> {
         if let Terminator::Return(args) | Terminator::TailCall { args, .. } | Terminator::TailCallClosure { args, .. } =
             &block.terminator
         {
-            if matches!(block.terminator, Terminator::TailCall { callee, .. } if self.borrows_anything(callee)) {
-                return Err(format!("the tail call in {id} lends what nothing is left to release"));
+            for (index, &arg) in args.iter().enumerate() {
+                let is_lent = matches!(block.terminator, Terminator::TailCall { callee, .. } if self.program.function(callee).borrows(index));
+                if !is_lent {
+                    self.take(counts, arg).map_err(|fault| format!("{fault} at the end of {id}"))?;
+                } else if self.lenders[arg] != Lender::Outside {
+                    return Err(format!("the tail call in {id} lends what nothing is left to release"));
+                }
             }
-            args.iter()
-                .try_for_each(|&arg| self.take(counts, arg))
-                .map_err(|fault| format!("{fault} at the end of {id}"))?;
             if let Some(value) = counts.keys().min() {
                 return Err(format!("{value} is never released if the function ends in {id}"));
             }
         }
         Ok(())
-    }
-
-    fn borrows_anything(&self, callee: FunctionId) -> bool {
-        let callee = self.program.function(callee);
-        callee.params().iter().any(|param| callee.borrowed.contains(param))
     }
 
     fn run_inst(&self, inst: &Inst, previous: Option<&Inst>, counts: &mut Counts) -> Outcome {

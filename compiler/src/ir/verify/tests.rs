@@ -179,11 +179,11 @@ mod references {
     #[test]
     fn a_tail_call_that_lends() {
         let function = "()
-          b0(array: h0):
-            TailCall f#0(array)";
+          b0(lent: &h0, owned: h0):
+            TailCall f#0(lent, owned)";
         assert_breaks(
             function,
-            ("array: h0", "array: &h0"),
+            ("f#0(lent, owned)", "f#0(owned, lent)"),
             "the tail call in b0 lends what nothing is left to release",
         );
     }

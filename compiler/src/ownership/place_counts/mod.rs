@@ -118,7 +118,11 @@ impl Counter<'_> {
                 terminator.edges_mut().for_each(|edge| self.split_edge(function, edge));
                 self.output = body;
             }
-            Terminator::Return(args) | Terminator::TailCall { args, .. } | Terminator::TailCallClosure { args, .. } => {
+            Terminator::TailCall { callee, args, .. } => {
+                let handed = args.iter().zip(&self.borrowed[*callee]).filter(|(_, is_kept)| !**is_kept);
+                self.balance_counts(self.owned_among(&self.live), &handed.map(|(&arg, _)| arg).collect::<Values>());
+            }
+            Terminator::Return(args) | Terminator::TailCallClosure { args, .. } => {
                 self.balance_counts(self.owned_among(&self.live), args);
             }
         }
