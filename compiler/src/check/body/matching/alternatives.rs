@@ -1,33 +1,37 @@
 //! Splits the pattern of an arm into the rows that are tried one after another.
 //!
 //! A guard is tried with each alternative that fits, so there even those within other patterns get rows of their own.
-//! Alternatives that bind nothing are all the same to a guard, and stay together.
+//! Those of which only one can fit may stay together.
 
 use super::Case;
 use super::patterns::Pattern;
 use crate::source::Span;
+use crate::syntax::tree::Literal;
 
 /// Each row has a copy of its guard.
 const MOST_GUARDED_ROWS: usize = 256;
+/// So few alternatives always get rows, among which a switch can choose.
+const FEW: usize = 8;
 
 impl Case {
     /// Each row with where it is written. `None` if there are too many.
     pub(super) fn rows(&self) -> Option<Vec<(Pattern, Span)>> {
-        match &self.pattern {
+        let rows = match &self.pattern {
+            Pattern::Alternatives(all) if self.is_guarded && all.len() <= FEW => expand_each(all),
             _ if self.is_guarded => expand(&self.pattern, self.span),
             Pattern::Alternatives(all) => Some(all.clone()),
             pattern => Some(vec![(pattern.clone(), self.span)]),
-        }
+        };
+        rows.filter(|rows| !self.is_guarded || rows.len() <= MOST_GUARDED_ROWS)
     }
 }
 
 fn expand(pattern: &Pattern, span: Span) -> Option<Vec<(Pattern, Span)>> {
     let mut rows = vec![(pattern.clone(), span)];
     if let Pattern::Alternatives(all) = pattern {
-        if binds(pattern) {
-            rows = all.iter().map(|(each, span)| expand(each, *span)).collect::<Option<Vec<_>>>()?.concat();
-        }
-        return (rows.len() <= MOST_GUARDED_ROWS).then_some(rows);
+        let each = expand_each(all)?;
+        let is_apart = |index: usize| all[..index].iter().all(|(other, _)| are_disjoint(&all[index].0, other));
+        return Some(if each.len() == all.len() && (0..all.len()).all(is_apart) { rows } else { each });
     }
     for (index, part) in parts(pattern).into_iter().enumerate() {
         let choices = expand(part, span)?;
@@ -44,21 +48,29 @@ fn expand(pattern: &Pattern, span: Span) -> Option<Vec<(Pattern, Span)>> {
     Some(rows)
 }
 
-fn binds(pattern: &Pattern) -> bool {
-    match pattern {
-        Pattern::Any(name) => name.is_some(),
-        Pattern::Array { rest: Some(rest), .. } if rest.name.is_some() => true,
-        _ => parts(pattern).into_iter().any(binds),
+fn expand_each(all: &[(Pattern, Span)]) -> Option<Vec<(Pattern, Span)>> {
+    Some(all.iter().map(|(each, span)| expand(each, *span)).collect::<Option<Vec<_>>>()?.concat())
+}
+
+/// Whether it is plain that no value fits both.
+fn are_disjoint(a: &Pattern, b: &Pattern) -> bool {
+    match (a, b) {
+        (Pattern::Variant { index: a, .. }, Pattern::Variant { index: b, .. }) => a != b,
+        (Pattern::Literal(a, ..), Pattern::Literal(b, ..)) => match (a, b) {
+            (Literal::Integer { value: a, .. }, Literal::Integer { value: b, .. }) => a != b,
+            (Literal::Bool(_) | Literal::Char(_) | Literal::Text(_), _) => a != b,
+            _ => false,
+        },
+        _ => false,
     }
 }
 
-/// The patterns directly within `pattern`.
+/// The patterns for the fields or the elements of what `pattern` fits.
 fn parts(pattern: &Pattern) -> Vec<&Pattern> {
     match pattern {
         Pattern::Variant { fields, .. } => fields.iter().map(|(field, _)| field).collect(),
         Pattern::Array { elements, .. } => elements.iter().collect(),
-        Pattern::Alternatives(all) => all.iter().map(|(each, _)| each).collect(),
-        Pattern::Any(_) | Pattern::Pushed(_) | Pattern::Literal(..) => Vec::new(),
+        _ => Vec::new(),
     }
 }
 

@@ -30,9 +30,7 @@ impl<'p> Machine<'p> {
                 _ => (head, None),
             };
             let fits = fit(pattern, &subject, &Fit { names: outer.clone(), pushed: Vec::new() });
-            // Alternatives that bind nothing share one run of the guard.
-            let tries = if fits.iter().all(|fit| fit.names.len() == outer.len()) { 1 } else { fits.len() };
-            for Fit { names, pushed } in fits.into_iter().take(tries) {
+            for Fit { names, pushed } in fits {
                 if guard.map_or(Ok(true), |guard| self.passes(&Value::Code(guard, names.clone()), []))? {
                     return self.apply(&Value::Code(body, names), pushed);
                 }
