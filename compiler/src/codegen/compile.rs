@@ -14,13 +14,17 @@ use target_lexicon::Architecture;
 
 use super::lower::{self, Location, Lowered};
 use super::symbol::{Routine, Symbol};
-use super::{Error, Listing, Unit, placement, registers};
+use super::{Error, Listing, Unit, registers};
 use crate::ir::Position;
 use crate::ir::parallel::CORES;
 use crate::passes::Level;
 
 /// A thread is worth starting for this many IR instructions.
 const INSTRUCTIONS_PER_THREAD: usize = 100;
+
+/// An optimised function starts on a cache line. Otherwise its speed changes, by as much as a quarter, with the size of
+/// whatever the linker puts before it.
+const CACHE_LINE_BYTES: u32 = 64;
 
 const THREAD_STACK_BYTES: usize = 64 << 20;
 
@@ -29,8 +33,6 @@ pub(super) struct Compiled {
     pub(super) id: FuncId,
     pub(super) code: Vec<u8>,
     pub(super) alignment: u32,
-    /// How far past that alignment it starts.
-    pub(super) padding: u32,
     /// A relocation's `User { index }` is an index into `symbols`.
     pub(super) relocations: Vec<ModuleReloc>,
     pub(super) symbols: Vec<Symbol>,
@@ -112,15 +114,9 @@ impl Compiler<'_> {
         context.compile(unit.isa, &mut ControlPlane::default()).map_err(|error| failed(error.inner))?;
         let mut compiled = context.take_compiled_code().expect("compiling has succeeded");
 
-        // An optimised function has a fixed place in a cache line. Otherwise its speed changes, by as much as a quarter, with
-        // the size of whatever the linker puts before it.
-        let (preferred_alignment, padding) = match (routine, unit.level) {
-            (Routine::Function(_), Level::Speed) => {
-                let (bytes, alignment) = (compiled.buffer.total_size(), compiled.buffer.alignment);
-                let padding = placement::padding(&compiled.bb_starts, &compiled.bb_edges, bytes, alignment);
-                (placement::CACHE_LINE_BYTES, padding)
-            }
-            _ => (unit.isa.function_alignment().preferred, 0),
+        let preferred_alignment = match (routine, unit.level) {
+            (Routine::Function(_), Level::Speed) => CACHE_LINE_BYTES,
+            _ => unit.isa.function_alignment().preferred,
         };
         let relocations = compiled.buffer.relocs().iter();
         Ok(Compiled {
@@ -128,7 +124,6 @@ impl Compiler<'_> {
             id,
             code: compiled.code_buffer().to_vec(),
             alignment: compiled.buffer.alignment.max(preferred_alignment),
-            padding,
             relocations: relocations.map(|reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id)).collect(),
             symbols,
             unwind: if unit.is_linked { compiled.create_unwind_info(unit.isa).map_err(failed)? } else { None },

@@ -138,15 +138,8 @@ impl<'a> Definer<'a> {
             }
             correct_kind(relocation, &compiled.code);
         }
-        let Compiled { id, alignment, padding, code, relocations, .. } = compiled;
-        let mut alignment = u64::from(*alignment);
-        if *padding > 0 {
-            // A module can only align a function, so a nameless one that never runs takes up the padding.
-            let filler = self.module.declare_anonymous_function(&self.module.make_signature())?;
-            self.module.define_function_bytes(filler, alignment, &vec![0; *padding as usize], &[])?;
-            alignment = 1 << padding.trailing_zeros();
-        }
-        Ok(self.module.define_function_bytes(*id, alignment, code, relocations)?)
+        let Compiled { id, alignment, code, relocations, .. } = compiled;
+        Ok(self.module.define_function_bytes(*id, u64::from(*alignment), code, relocations)?)
     }
 
     fn define_zeros(&mut self, bytes: usize) -> Result<DataId, Error> {

@@ -37,8 +37,6 @@ fn finish(builder: &isa::Builder, is_linked: bool) -> Result<OwnedTargetIsa, Err
         ("enable_verifier", switch(cfg!(debug_assertions))),
         ("use_colocated_libcalls", switch(is_linked)),
         ("unwind_info", switch(is_linked)),
-        // `placement` reads the loops from it.
-        ("machine_code_cfg_info", switch(is_linked)),
         // Tail calls need frame pointers.
         ("preserve_frame_pointers", "true"),
         // A large frame must not step over the guard at the end of the stack.

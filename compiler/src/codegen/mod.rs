@@ -12,7 +12,6 @@ mod jit;
 pub(crate) mod layout;
 mod lower;
 mod object;
-mod placement;
 mod registers;
 mod statics;
 mod symbol;
