@@ -81,9 +81,8 @@ fn plan_pair(analyses: &Analyses, producer: LoopId, consumer: ElementLoop) -> Op
             .is_some_and(|made| made.array == array && made.elements.count == consumer.count),
     };
     let can_move_up = |inst: &Inst| inst.op == Op::ArrayNew || analyses.expressions.is_speculable(function, inst);
-    let has_one_exit = || nest.blocks(producer)[1..].iter().all(|&block| !nest.is_exit(function, producer, block));
-    let can_interleave =
-        analyses.is_total(producer, exit) || (analyses.is_total(consumer.id, &consumer.exit) && has_one_exit());
+    // If the producer is left early, as by `or_return`, nothing sees what a total consumer has done by then.
+    let can_interleave = analyses.is_total(producer, exit) || analyses.is_total(consumer.id, &consumer.exit);
     let fits = reads_all
         && can_interleave
         && function.block(between).insts.iter().all(can_move_up)
