@@ -6,7 +6,7 @@
 //! Needs: simplified code, in which each side is at most one block before the join.
 //! Proves: each instruction is safe to run on the wrong side, or has its counterpart there. What is selected is no
 //! reference, nor a float other than a least or greatest, and the needless work is within a limit.
-//! [`descents`] has the rest of the cost model.
+//! [`steering`] has the rest of the cost model.
 //!
 //! ```text
 //! b1(): Branch c b2 b3(x)        b1(): y = Neg x; Jump b3(Select c y x)
@@ -14,9 +14,8 @@
 //! ```
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashSet;
 
-use super::descents;
+use super::steering::{self, Choice, Verdict};
 use crate::ir::analysis::{Context, Expression, Expressions, incoming_counts};
 use crate::ir::edit::restore_ssa;
 use crate::ir::loops::LoopNest;
@@ -38,9 +37,9 @@ const LARGEST_ARM: usize = 10;
 
 fn run(function: &mut Function, context: &Context) -> bool {
     let expressions = Expressions::new(function);
-    let kept = keep_descents(function, context, &expressions);
+    let Verdict { kept, has_copied } = judge_loops(function, context, &expressions);
     let mut incoming = incoming_counts(function);
-    let mut changed = !kept.is_empty();
+    let mut changed = has_copied;
     // Inner branches come later, and once converted may let the outer ones be.
     for id in function.block_ids().rev().filter(|id| !kept.contains(id)) {
         if let Some(Conversion { arms, insts, onward }) = convert(function, &expressions, &incoming, id) {
@@ -51,27 +50,35 @@ fn run(function: &mut Function, context: &Context) -> bool {
             changed = true;
         }
     }
-    if !kept.is_empty() {
+    if has_copied {
         restore_ssa(function);
     }
     changed
 }
 
-/// The branches that are faster as they are, in the loops that [`descents`] has versioned.
-fn keep_descents(function: &mut Function, context: &Context, expressions: &Expressions) -> FxHashSet<BlockId> {
-    let convertible = |function: &mut Function| -> Vec<_> {
-        let incoming = incoming_counts(function);
-        let ids = function.block_ids();
-        ids.filter_map(|id| Some((id, convert(function, expressions, &incoming, id)?.onward.target))).collect()
+/// Finds the branches in loops that are faster as they are.
+fn judge_loops(function: &mut Function, context: &Context, expressions: &Expressions) -> Verdict {
+    let choices = |function: &mut Function| -> Vec<_> {
+        let (incoming, ids) = (incoming_counts(function), function.block_ids());
+        let choice = |branch| {
+            let Conversion { insts, onward, .. } = convert(function, expressions, &incoming, branch)?;
+            let is_selected = |arg: &Value| insts.iter().any(|inst| inst.results.contains(arg));
+            let passed = function.block(onward.target).params.iter().zip(&onward.args);
+            Some(Choice {
+                branch,
+                chosen: passed.filter(|(_, arg)| is_selected(arg)).map(|(&param, _)| param).collect(),
+            })
+        };
+        ids.filter_map(choice).collect()
     };
-    let reads = function.insts().any(|inst| matches!(inst.op, Op::ArrayGet(_)));
-    if !reads || !function.may_loop() || convertible(function).is_empty() {
-        return FxHashSet::default();
+    let reads = function.insts().any(|inst| matches!(inst.op, Op::ArrayGet(_) | Op::CharAt));
+    if !reads || !function.may_loop() || choices(function).is_empty() {
+        return Verdict::default();
     }
     // This may number the blocks anew.
-    let Some(nest) = LoopNest::prepare(function) else { return FxHashSet::default() };
-    let branches = convertible(function);
-    descents::version(function, context, &nest, &branches)
+    let Some(nest) = LoopNest::prepare(function) else { return Verdict::default() };
+    let choices = choices(function);
+    steering::judge(function, context, &nest, &choices)
 }
 
 /// What replaces a branch and the blocks of its arms.
