@@ -12,11 +12,12 @@
 use std::mem;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashSet;
 
 use super::splice::{clean_up, splice_calls};
 use crate::ir::analysis::{CallGraph, Context, Purity, callees, components, is_recursive};
 use crate::ir::loops::LoopNest;
-use crate::ir::{BlockId, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator, parallel};
+use crate::ir::{BlockId, Function, FunctionId, Inst, Op, Pass, Program, Run, Terminator, Value, parallel};
 
 pub(crate) static PASS: Pass =
     Pass { name: "inline", summary: "copies small functions into their callers", run: Run::OnProgram(run) };
@@ -56,6 +57,8 @@ struct Candidate {
     /// Whether it loops over arrays that it takes or gives, or uses closures. Once it is inlined, those may never be
     /// made.
     may_save_allocations: bool,
+    /// Whether it gives an array of slices, as `chunks` does. If the caller only reads that, each of them may be saved too.
+    gives_parts: bool,
     is_called_once: bool,
 }
 
@@ -156,6 +159,8 @@ fn inline_calls(
         return false;
     }
     let block_hotness = block_hotness(function, least_hotness);
+    let gives_parts = |inst: &&Inst| candidate(&inst.op).is_some_and(|(_, candidate)| candidate.gives_parts);
+    let only_read = only_read(function, function.insts().filter(gives_parts).map(|inst| inst.results[0]).collect());
     let size = function.size();
     let (mut hot_budget, mut other_budget) = match least_hotness {
         Hotness::Once => (GROWTH + 4 * size, GROWTH_WHERE_RUN_ONCE),
@@ -165,12 +170,24 @@ fn inline_calls(
         let (callee, candidate) = candidate(&inst.op)?;
         let budget = if block_hotness[block] == Hotness::Repeated { &mut hot_budget } else { &mut other_budget };
         if candidate.size > TINY {
-            *budget = budget
-                .checked_sub(candidate.size)
-                .filter(|_| candidate.size <= candidate.limit(block_hotness[block]))?;
+            let limit = candidate.limit(block_hotness[block], inst.results.iter().all(|it| only_read.contains(it)));
+            *budget = budget.checked_sub(candidate.size).filter(|_| candidate.size <= limit)?;
         }
         Some(program.function(callee))
     })
+}
+
+/// Those of the arrays whose length and elements are all that is used.
+fn only_read(function: &Function, mut arrays: FxHashSet<Value>) -> FxHashSet<Value> {
+    for block in function.blocks.values() {
+        if arrays.is_empty() {
+            break;
+        }
+        let others = block.insts.iter().filter(|inst| !matches!(inst.op, Op::ArrayLength | Op::ArrayGet(_)));
+        let used = others.flat_map(|inst| inst.args.iter().copied()).chain(block.terminator.uses());
+        used.for_each(|value| _ = arrays.remove(&value));
+    }
+    arrays
 }
 
 fn block_hotness(function: &Function, least: Hotness) -> PrimaryMap<BlockId, Hotness> {
@@ -195,14 +212,19 @@ impl Candidate {
         let usual_blocks = function.blocks.values().filter(|block| !block.is_dead_end());
         let later_fields = usual_blocks.flat_map(|block| &block.insts).filter(is_later_field).count();
         let size = if never_returns { usize::MAX } else { function.size().saturating_sub(later_fields) };
-        Candidate { size, has_loop, may_save_allocations, is_called_once }
+        let has_parts = |ty| context.element(ty).is_some_and(|fields| fields.iter().any(|field| field.is_counted()));
+        let gives_parts = has_loop
+            && matches!(*function.results, [ty] if has_parts(ty))
+            && function.insts().any(|inst| inst.op == Op::ArraySlice);
+        Candidate { size, has_loop, may_save_allocations, gives_parts, is_called_once }
     }
 
     /// The largest size that is worth inlining at a call.
-    fn limit(&self, hotness: Hotness) -> usize {
+    fn limit(&self, hotness: Hotness, is_result_only_read: bool) -> usize {
         match hotness {
             Hotness::Repeated if self.is_called_once => LARGE,
             Hotness::Repeated => MEDIUM,
+            Hotness::Once | Hotness::Unknown if self.gives_parts && is_result_only_read => MEDIUM,
             Hotness::Once | Hotness::Unknown if self.may_save_allocations && self.is_called_once => MEDIUM,
             Hotness::Once | Hotness::Unknown if self.may_save_allocations => SMALL,
             Hotness::Unknown if !self.has_loop => SMALL,
