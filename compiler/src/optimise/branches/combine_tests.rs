@@ -5,6 +5,7 @@
 //!
 //! ```text
 //! And (Le 48 c) (Le c 57)                 Le (Sub c 48) 9, without a sign
+//! c in 65..=90 or c in 97..=122           Le (Sub (Or c 32) 97) 25
 //! Or (Or (Eq c 9) (Eq c 13)) (Eq c 32)    bit c of 0x100002200
 //! ```
 
@@ -71,11 +72,24 @@ fn test_more_cheaply(function: &mut Function, block: BlockId, test: &Membership,
     let fewest_runs = if is_branch { FEWEST_RUNS_TO_BRANCH } else { FEWEST_RUNS };
     let fits_mask = |set: &Set| set.0.len() >= fewest_runs && set.ends().is_some_and(|(first, last)| last - first < 64);
     let opposite = test.set.complement(function.type_of(test.subject));
-    let (set, is_opposite) =
-        [(&test.set, false), (&opposite, true)].into_iter().find(|(set, _)| set.0.len() == 1 || fits_mask(set))?;
+    let (set, is_opposite) = [(&test.set, false), (&opposite, true)]
+        .into_iter()
+        .find(|(set, _)| set.0.len() == 1 || mirror_bit(set).is_some() || fits_mask(set))?;
     let outcome = match *set.0 {
         [run] => function.test_run(block, test.subject, run),
+        [_, upper] if let Some(bit) = mirror_bit(set) => {
+            let raised = function.with_integer(block, Op::Binary(BinaryOp::Or), test.subject, bit);
+            function.test_run(block, raised, upper)
+        }
         _ => function.test_bit(block, test.subject, set),
     };
     Some(if is_opposite { function.append(block, Op::Unary(UnaryOp::Not), &[outcome], Type::Bool) } else { outcome })
+}
+
+/// The bit that turns each member of the lower of two runs into one of the upper, as 32 does for the letters.
+fn mirror_bit(set: &Set) -> Option<i128> {
+    let [(first, last), upper] = *set.0 else { return None };
+    let bit = upper.0 - first;
+    let is_clear_throughout = first >= 0 && bit.count_ones() == 1 && first & bit == 0 && first / bit == last / bit;
+    (is_clear_throughout && upper.1 == last + bit).then_some(bit)
 }
