@@ -1,7 +1,8 @@
 //! Arrays of any element type: their blocks, growth, copies and slices.
 
-use core::ptr::{self, NonNull};
+use core::ptr::NonNull;
 
+use super::copy::copy_raw;
 use super::{allocator, sharing};
 use crate::abi::Kind;
 use crate::abi::layout::{ArrayHeader, ElementType, LARGEST_SMALL_BLOCK, SMALLEST_CAPACITY, VIEW, View};
@@ -216,7 +217,7 @@ impl Buffer {
         allocator::count_copy(count * ty.stride);
         // SAFETY: the copy is new, and has room for the range.
         unsafe {
-            ptr::copy_nonoverlapping(self.elements().add(start * ty.stride), copy.elements(), count * ty.stride);
+            copy_raw(self.elements().add(start * ty.stride), copy.elements(), count * ty.stride);
             copy.header().length = count;
             if let Some(retain) = ty.retain {
                 retain(copy.elements(), count);

@@ -5,6 +5,7 @@ use core::ptr::{self, NonNull};
 use core::slice;
 
 use super::buffer::{Buffer, grown_capacity};
+use super::copy::copy_raw;
 use super::{Array, Borrowed, Text, allocator};
 use crate::abi::layout::{ClosureHeader, ElementType, LARGEST_SMALL_BLOCK, StringHeader};
 use crate::global::Global;
@@ -98,9 +99,16 @@ entries! {
         // SAFETY: the caller's promise. The elements keep their references, wherever they lie.
         unsafe {
             let (array, stride) = (if array.is_unique() { array } else { array.unshare(&*ty) }, (*ty).stride);
-            let first = array.elements().add(from.min(to) * stride).cast::<MaybeUninit<u8>>();
-            let passed = slice::from_raw_parts_mut(first, (from.abs_diff(to) + 1) * stride);
-            if from < to { passed.rotate_left(stride) } else { passed.rotate_right(stride) }
+            let (at, passed) = (|index: usize| array.elements().add(index * stride), from.abs_diff(to) * stride);
+            let mut held = MaybeUninit::<[u8; 32]>::uninit();
+            if stride <= size_of_val(&held) {
+                copy_raw(at(from), held.as_mut_ptr().cast(), stride);
+                if from < to { at(from).copy_from(at(from + 1), passed) } else { at(to + 1).copy_from(at(to), passed) }
+                copy_raw(held.as_ptr().cast(), at(to), stride);
+            } else {
+                let all = slice::from_raw_parts_mut(at(from.min(to)).cast::<MaybeUninit<u8>>(), passed + stride);
+                if from < to { all.rotate_left(stride) } else { all.rotate_right(stride) }
+            }
             array
         }
     }

@@ -174,6 +174,41 @@ impl Text {
 
     #[inline(never)]
     pub(super) fn make_room(&mut self, extra: usize) {
+        if !self.move_to_ready_block(extra) {
+            self.make_any_room(extra);
+        }
+    }
+
+    /// Most strings that need room are a word or two of ASCII. This moves one with no call, and gives whether it has.
+    #[inline(always)]
+    fn move_to_ready_block(&mut self, extra: usize) -> bool {
+        let (size, is_unique) = (self.size(), self.has_one_reference());
+        let length = size.chars();
+        if size.room() == 0 || size.surplus() != 0 || length >= 16 {
+            return false;
+        }
+        let Some(room) = short_room(new_capacity(is_unique, length, size.room(), extra)) else { return false };
+        let Some(block) = allocator::allocate_ready(SHORT_OVERHEAD + room) else { return false };
+        // SAFETY: the block is new, and has at least as many words of text. The old one is whole words.
+        unsafe {
+            let header = block.cast::<StringHeader>();
+            header.write(StringHeader { count: 1, size: StringSize::short(room, length, length) });
+            let [from, to] = [self.0, header].map(|string| string.add(1).cast::<u8>());
+            to.copy_from_nonoverlapping(from, 8);
+            to.add(length & 8).copy_from_nonoverlapping(from.add(length & 8), 8);
+            if is_unique {
+                allocator::free_small(self.0.cast(), SHORT_OVERHEAD + size.room());
+            } else {
+                self.0.as_mut().count -= 1;
+                allocator::count_copy(length);
+            }
+            self.0 = header;
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn make_any_room(&mut self, extra: usize) {
         if self.has_one_reference() && self.long().is_some() {
             self.take_over_owner();
             if let Some(owner) = self.long().filter(|_| self.has_room(0)) {
@@ -185,15 +220,11 @@ impl Text {
             }
         }
         let Extent { length, capacity, .. } = self.extent();
-        let capacity = if self.has_room(0) {
-            grown_capacity(length, capacity, extra)
-        } else {
-            // What is appended to once is usually appended to again.
-            const LEAST_EXTRA: usize = 8;
+        let is_unique = self.has_room(0);
+        if !is_unique {
             allocator::count_copy(length);
-            length.saturating_add(extra.max(LEAST_EXTRA))
-        };
-        *self = self.copy_range(0..length, self.char_count(), capacity);
+        }
+        *self = self.copy_range(0..length, self.char_count(), new_capacity(is_unique, length, capacity, extra));
     }
 
     /// # Safety
@@ -212,6 +243,14 @@ impl Text {
             allocator::free_small(string.cast(), SHORT_OVERHEAD + size.room());
         }
     }
+}
+
+/// For a string that moves to make room for `extra` more bytes.
+#[inline(always)]
+fn new_capacity(is_unique: bool, length: usize, capacity: usize, extra: usize) -> usize {
+    // What is appended to once is usually appended to again.
+    const LEAST_EXTRA: usize = 8;
+    if is_unique { grown_capacity(length, capacity, extra) } else { length.saturating_add(extra.max(LEAST_EXTRA)) }
 }
 
 #[inline(never)]
