@@ -52,6 +52,10 @@ impl Alias {
 impl CheckedProgram {
     /// The alias that `name` stands for in `from`, with its binding.
     pub(super) fn alias_named(&self, from: ModuleId, name: &Name) -> Option<(ConstId, Binding)> {
+        // Every type in every effect is looked up here, and the library has no aliases.
+        if from == ModuleId::LIBRARY {
+            return None;
+        }
         let binding = self.scopes.find(from, &Namespace::ALL, name)?;
         let Meaning::Const(id) = binding.meaning else { return None };
         self.definitions[id].alias.is_some().then(|| (id, binding.clone()))

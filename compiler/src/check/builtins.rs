@@ -27,12 +27,13 @@ pub(crate) enum Builtin {
     Printf,
     /// A definition word, which is an error wherever the checker meets it.
     Define,
-    /// Likewise after a name. Otherwise it joins two sets.
+    /// After an identifier it is a definition word. Otherwise it joins two sets.
     Union,
     /// The checker meets it only where it is out of place.
     Export,
     Repeat,
     Splice,
+    CallWithout,
     Unreachable,
     Rank,
     LiteralLength,
@@ -83,6 +84,7 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
     ("__repeat", Builtin::Repeat),
     ("__take_field", Builtin::TakeField),
     ("__splice", Builtin::Splice),
+    ("__call_without", Builtin::CallWithout),
     ("__unreachable", Builtin::Unreachable),
     ("__rank", Builtin::Rank),
     ("__literal_length", Builtin::LiteralLength),

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use stackc_runtime::abi::Effect;
 
-use super::definitions::{Body, FunctionId};
+use super::definitions::{Body, FunctionId, Role};
 use super::intrinsics::Intrinsic;
 use super::typed::{self, Callee, Op, RoutineId, Step};
-use super::types::Ty;
+use super::types::{Head, Ty};
 use super::{Checker, InstanceId, ModuleId, errors};
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
@@ -31,7 +31,7 @@ struct Route {
 /// What is wrong with a constant.
 enum Finding {
     Effect(Route),
-    /// It makes a `Shared` cell, starting from this word. That is an error by any route.
+    /// It makes a `Shared` cell that its value could hold, starting from this word. That is an error by any route.
     Cell(Span),
 }
 
@@ -90,7 +90,7 @@ impl Checker {
     fn find_effect(&self, root: InstanceId, harmless: &mut Harmless) -> Option<Finding> {
         let mut search = Search::default();
         search.visit((root, RoutineId::OWN), Route { origin: None, is_plain: true });
-        let mut hidden = None;
+        let (mut hidden, mut has_cells) = (None, false);
         while let Some(((id, index), outer)) = search.waiting.pop_front() {
             let Some(body) = self.program.instance(id).body().filter(|_| !harmless.contains(&id)) else { continue };
             let definition = &self.program.definitions[self.program.instance(id).function];
@@ -116,17 +116,28 @@ impl Checker {
                         search.called.entry(ty).or_insert(obscure);
                         search.visit_called_lambdas(ty);
                     }
-                    _ if self.makes_cell(body, step) => return route.origin.map(Finding::Cell),
+                    _ if self.makes_cell(body, step) => match self.may_give_cell(root) {
+                        true => return route.origin.map(Finding::Cell),
+                        false => has_cells = true,
+                    },
                     _ if !has_effect(&step.op) => {}
                     _ if route.is_plain => return Some(Finding::Effect(route)),
                     _ => hidden = hidden.or(Some(route)),
                 }
             }
         }
-        if hidden.is_none() && search.lambdas.is_empty() && search.called.is_empty() {
+        if hidden.is_none() && !has_cells && search.lambdas.is_empty() && search.called.is_empty() {
             harmless.extend(search.seen.iter().map(|&((id, _), _)| id));
         }
         hidden.map(Finding::Effect)
+    }
+
+    /// Whether the value of the constant with this instance may hold a cell. A lambda may have captured one.
+    fn may_give_cell(&self, instance: InstanceId) -> bool {
+        let program = &self.program;
+        let Role::Const(id) = program.definitions[program.instance(instance).function].role else { return true };
+        let is_wanted = |ty| matches!(program.types.head(ty), Some(Head::Shared | Head::Weak | Head::Function(_)));
+        self.summaries.get(&id).is_none_or(|summary| program.may_hold(summary.ty, is_wanted))
     }
 
     /// Whether a step is `share`, or gives the code of evaluated text that leaves a cell.

@@ -110,8 +110,17 @@ impl Scopes {
 
     /// What `name` means in `from`. Nearer modules win, and then the order of `namespaces`.
     pub(crate) fn find(&self, from: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
-        self.find_unqualified(from, namespaces, name).or_else(|| {
-            self.candidates(from, name).find_map(|id| find_in(&self.module(id).qualified, namespaces, name))
+        self.find_unqualified(from, namespaces, name).or_else(|| self.find_qualified(from, namespaces, name))
+    }
+
+    /// The library's qualifier `std` needs no import.
+    fn find_qualified(&self, from: ModuleId, namespaces: &[Namespace], name: &Name) -> Option<&Binding> {
+        if !name.as_bytes().contains(&b':') {
+            return None;
+        }
+        self.candidates(from, name).find_map(|id| find_in(&self.module(id).qualified, namespaces, name)).or_else(|| {
+            let bare = name.strip_prefix("std::").filter(|bare| !is_private(bare))?;
+            self.find_here(ModuleId::LIBRARY, namespaces, &bare.into())
         })
     }
 

@@ -1,7 +1,7 @@
 //! What one module may see of another, and why a name that it uses is out of its reach.
 
 use super::CheckedProgram;
-use super::definitions::Data;
+use super::definitions::{Data, DataId};
 use super::errors::modules as errors;
 use super::scope::{self, Binding, ModuleId, Namespace, find_in};
 use crate::diagnostics::Diagnostic;
@@ -27,6 +27,18 @@ impl CheckedProgram {
     pub(super) fn hidden_field<'a>(&self, data: &'a Data, from: ModuleId) -> Option<&'a Ident> {
         let private = data.field_names().iter().find(|field| scope::is_private(&field.name));
         private.filter(|_| !self.scopes.sees_private_fields(from, data.module))
+    }
+
+    /// The error for a pattern at `used`, if it looks inside a type that its module keeps from the code of `from`.
+    pub(super) fn private_type(&self, id: DataId, from: ModuleId, used: Span) -> Option<Diagnostic> {
+        let data = &self.definitions[id];
+        let module = self.scopes.module(data.module);
+        let is_it =
+            |binding: &Binding| self.data_named(&binding.meaning).is_some_and(|it| it.name.span == data.name.span);
+        let is_shown = from == ModuleId::LIBRARY
+            || self.scopes.chain(from).any(|outer| outer == data.module)
+            || module.exports.as_ref()?.values().any(is_it);
+        (!is_shown).then(|| errors::private(&data.name.name, used, &module.name, Some(data.name.span)))
     }
 
     /// The error for a use of `name`, which each of `rivals` defines.

@@ -87,11 +87,11 @@ impl ReplState {
         types.function(&inputs, &after[untouched..].iter().map(type_of).collect::<Vec<_>>())
     }
 
-    /// The names that `text` may use. With `eval`, that is any.
+    /// The names that `text` may use. With `eval`, or a word that fills placeholders, that is any.
     fn names_in(&self, text: &str) -> IndexMap<Name, Rc<Value>> {
         let word = |(token, _)| if let Token::Path(path) = token { Some(path.name.name) } else { None };
         let words: Vec<Name> = Lexer::new(text, FileId::default()).filter_map(word).collect();
-        if words.iter().any(|word| word == "eval") {
+        if words.iter().any(|word| matches!(word.as_str(), "eval" | "format" | "printf")) {
             return self.names().clone();
         }
         words.into_iter().filter_map(|word| self.names().get(&word).map(|value| (word, value.clone()))).collect()

@@ -54,7 +54,8 @@ pub(crate) enum Fault {
 }
 
 impl ReplState {
-    pub(crate) fn new(session: JitSession) -> ReplState {
+    pub(crate) fn new(mut session: JitSession) -> ReplState {
+        session.outlives_failures = true;
         let (stack, names, discarded, helpers) = Default::default();
         ReplState { session, scope: ModuleId::LIBRARY, stack, names, discarded, helpers }
     }

@@ -28,6 +28,8 @@ pub(crate) struct JitSession {
     /// It is never borrowed while code runs, since that code may call `eval`.
     checker: RefCell<Checker>,
     options: Options,
+    /// Whether later code may meet the `Shared` cells of code that has failed.
+    pub(super) outlives_failures: bool,
     jit: Jit,
     /// The instances that later pieces reuse, each with the address of a closure that calls it.
     shared: RefCell<FxHashMap<InstanceId, usize>>,
@@ -72,6 +74,7 @@ impl JitSession {
         Ok(JitSession {
             checker: RefCell::new(checker),
             options,
+            outlives_failures: false,
             jit: Jit::new(options.level)?,
             shared: RefCell::default(),
             cells: RefCell::default(),
@@ -111,6 +114,9 @@ impl JitSession {
         let Options { level, overflow_checks } = self.options;
         let (mut program, functions) =
             specialise::specialise_for_process(&checked, entries, specialise::Options { overflow_checks }, &shared);
+        if self.outlives_failures {
+            specialise::make_loans_recoverable(&mut program);
+        }
         self.hash_versions.borrow_mut().fill_in(&checked, &mut program, &functions);
         self.cells.borrow_mut().fill_in(&checked, &mut program, &functions);
         let (mut closures, callables) = match purpose {
@@ -156,6 +162,10 @@ impl JitSession {
         // SAFETY: the caller's promise, and there are slots enough. Compiled code does not unwind, and sessions are
         // used by one thread at a time.
         let outcome = unsafe { stackc_runtime::host::run_for(self, &mut || (code.callable)(slots.as_mut_ptr())) };
+        if self.outlives_failures && outcome.is_err() {
+            // SAFETY: the REPL runs one piece at a time, and that has ended.
+            unsafe { stackc_runtime::heap::close_abandoned_loans() };
+        }
         if let Err(Stop::Failed(Failure::Crashed(_))) = outcome {
             codegen::probe_heap();
         }

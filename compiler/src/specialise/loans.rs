@@ -1,4 +1,4 @@
-//! Mends the loans that a `return` cuts short.
+//! Mends the loans that a `return` cuts short, or in the REPL a failure.
 //!
 //! A *loan* lasts from the lock of a cell to its unlock, while `update` or `modify` runs its block. A path that leaves
 //! the function in between *escapes*: it must unlock the cell, and leave it its old value. So where an escape is
@@ -7,8 +7,9 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
+use super::loaded::runtime;
 use crate::ir::analysis::Cfg;
-use crate::ir::{Block, BlockId, Edge, Function, Inst, Op, Terminator};
+use crate::ir::{Block, BlockId, Edge, Function, Inst, Op, Program, Terminator};
 
 pub(super) const START: Op = Op::SharedLock(true);
 pub(super) const END: Op = Op::SharedLock(false);
@@ -73,6 +74,22 @@ pub(super) fn mend_escapes(function: &mut Function) {
             }
         }
         function.block_mut(id).terminator = terminator;
+    }
+}
+
+/// For a session that goes on after a failure. No loan moves its value out, and the runtime is told of each, so that
+/// it can unlock the cells that a failure leaves locked.
+pub(crate) fn make_loans_recoverable(program: &mut Program) {
+    for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
+        for inst in std::mem::take(&mut block.insts) {
+            let tell = |entry| Inst { op: runtime(entry), ..inst.clone() };
+            match inst.op {
+                Op::SharedLock(true) => block.insts.extend([tell("open_loan"), inst]),
+                Op::SharedLock(false) => block.insts.extend([inst.clone(), tell("close_loan")]),
+                Op::SharedTake(field) => block.insts.push(Inst { op: Op::SharedLoad(field), ..inst }),
+                _ => block.insts.push(inst),
+            }
+        }
     }
 }
 

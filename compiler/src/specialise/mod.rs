@@ -29,6 +29,7 @@ use crate::check::{CheckedProgram, InstanceId, ModuleId};
 use crate::ir;
 use holders::Holders;
 use layout::Layouts;
+pub(crate) use loans::make_loans_recoverable;
 use positions::Positions;
 use routine::Operand;
 

@@ -233,7 +233,7 @@ impl Matcher<'_> {
             outer.is_whole &= open.is_whole;
         }
         let span = open.span.to(closer);
-        let group = Rc::new(Group { trees: self.trees.drain(open.first..).collect(), span, is_whole: open.is_whole });
+        let group = Rc::new(Group { trees: self.trees.split_off(open.first), span, is_whole: open.is_whole });
         let kind = match open.bracket {
             Bracket::Brace => TreeKind::Block(group),
             Bracket::Round => TreeKind::Tuple(group),

@@ -196,10 +196,14 @@ impl<'a> Loader<'a> {
     }
 }
 
-/// The name of the file at `path`, without its ending, and with `_` for each character that a name cannot have.
+/// The name of the file at `path`, without its ending, and made a valid name with `_`.
 pub(super) fn module_name(path: &Path) -> Name {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    stem.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }).collect()
+    let start = stem.starts_with(|first: char| first.is_ascii_digit()).then_some('_');
+    start
+        .into_iter()
+        .chain(stem.chars().map(|letter| if letter.is_ascii_alphanumeric() { letter } else { '_' }))
+        .collect()
 }
 
 fn is_absent(error: &io::Error) -> bool {

@@ -19,5 +19,5 @@ pub use array::Array;
 pub use borrowed::Borrowed;
 pub(crate) use copy::copy_bytes;
 pub(crate) use entries::ENTRIES;
-pub use shared::ensure_weak;
+pub use shared::{close_abandoned_loans, ensure_weak};
 pub use text::Text;

@@ -1,4 +1,5 @@
-//! What `Shared` cells need beyond loads and stores: their `Weak`s, and the marks that keep printing out of cycles.
+//! What `Shared` cells need beyond loads and stores: their `Weak`s, the marks that keep printing out of cycles, and
+//! the record from which the REPL unlocks them after a failure.
 
 use core::ptr::{self, NonNull};
 
@@ -28,6 +29,20 @@ static NO_CELL: Global<SharedHeader> =
 
 /// The mark of the cells that are being printed.
 static SHOWN: Global<u32> = Global::new(1);
+
+/// How many cells are being printed, each inside the one before.
+static SHOWING: Global<usize> = Global::new(0);
+
+/// How often printing has met a marked cell, since it began with the outermost one.
+static CUTS: Global<i64> = Global::new(0);
+
+/// A cell that `update` or `modify` has locked. Only the REPL keeps this record.
+struct Loan {
+    cell: *mut SharedHeader,
+    outer: *mut Loan,
+}
+
+static INNERMOST_LOAN: Global<*mut Loan> = Global::new(ptr::null_mut());
 
 entries! {
     Pure fn empty_weak() -> Weak {
@@ -75,15 +90,40 @@ entries! {
         }
     }
 
-    /// Marks a cell as being printed. Gives 0 if it already was.
+    /// Marks a cell as being printed, and gives what `finish_showing` needs. Gives -1 if it already has the mark.
     World fn start_showing(cell: Borrowed<Cell>) -> i64 {
         // SAFETY: the caller keeps the cell alive.
-        i64::from(unsafe { (&raw mut (*cell.0).shown).replace(SHOWN.get()) } != SHOWN.get())
+        if unsafe { (&raw mut (*cell.0).shown).replace(SHOWN.get()) } == SHOWN.get() {
+            CUTS.set(CUTS.get() + 1);
+            return -1;
+        }
+        SHOWING.set(SHOWING.get() + 1);
+        CUTS.get()
     }
 
-    World fn finish_showing(cell: Borrowed<Cell>) {
-        // SAFETY: the caller keeps the cell alive.
-        unsafe { (*cell.0).shown = 0 }
+    /// A cell that leads into a cycle keeps its mark until the outermost cell is finished. Otherwise it would be
+    /// printed once for each path to it, and there may be exponentially many.
+    World fn finish_showing(cell: Borrowed<Cell>, earlier_cuts: i64) {
+        SHOWING.set(SHOWING.get().saturating_sub(1));
+        if CUTS.get() == earlier_cuts {
+            // SAFETY: the caller keeps the cell alive.
+            unsafe { (*cell.0).shown = 0 }
+        } else if SHOWING.get() == 0 {
+            forget_shown_cells();
+        }
+    }
+
+    World fn open_loan(cell: Borrowed<Cell>) {
+        let bytes = size_of::<Loan>();
+        let loan = allocator::allocate(bytes).unwrap_or_else(|| out_of_memory(bytes, 0)).cast();
+        // SAFETY: the new block has the size of a loan.
+        unsafe { loan.write(Loan { cell: cell.0, outer: INNERMOST_LOAN.get() }) };
+        INNERMOST_LOAN.set(loan.as_ptr());
+    }
+
+    /// It takes the cell so that this stays alive for as long as it is on record.
+    World fn close_loan(_cell: Borrowed<Cell>) {
+        pop_loan();
     }
 
     NeverReturns fn fail_cell_in_use(site: i64) {
@@ -108,7 +148,32 @@ pub unsafe fn ensure_weak(cell: *mut SharedHeader) -> *mut WeakHeader {
     }
 }
 
-/// Makes the marks meaningless that a run left behind because it was cut short while printing.
+/// Takes the innermost loan off the record, and gives its cell.
+fn pop_loan() -> Option<*mut SharedHeader> {
+    let loan = NonNull::new(INNERMOST_LOAN.get())?;
+    // SAFETY: `open_loan` allocated and filled it, and only the record refers to it.
+    unsafe {
+        let Loan { cell, outer } = loan.read();
+        INNERMOST_LOAN.set(outer);
+        allocator::free(loan.cast(), size_of::<Loan>());
+        Some(cell)
+    }
+}
+
+/// Unlocks the cells that were in use when a run was cut short. They still hold their old values.
+///
+/// # Safety
+/// No compiled code is running.
+pub unsafe fn close_abandoned_loans() {
+    while let Some(cell) = pop_loan() {
+        // SAFETY: the run had a reference to the cell, and never gave it up.
+        unsafe { (*cell).is_out = false };
+    }
+}
+
+/// Takes the marks of printing off all cells at once, by changing the value that counts as a mark.
 pub(crate) fn forget_shown_cells() {
+    SHOWING.set(0);
+    CUTS.set(0);
     SHOWN.set(SHOWN.get().checked_add(1).unwrap_or(1));
 }

@@ -34,6 +34,8 @@ pub(super) enum Decision {
     NoConstructor,
     /// How many arrays deep a value is.
     Rank(usize),
+    /// Whether, at a `return` within `dip`, the value that would be on top has the type of the last output.
+    IsLastOutput(bool),
 }
 
 /// One point in the run of a body, which is the same point in the generic check and in every instance.

@@ -121,6 +121,9 @@ impl Machine<'_> {
         if word.arguments.is_none() && self.push_local(&name, span) {
             return Ok(());
         }
+        if self.is_refused_name(&name) {
+            return Err(self.give_up());
+        }
         if let Some(&(_, ty)) = self.scope.type_names.iter().find(|entry| entry.0 == name) {
             return self.type_variable(&at, word, ty);
         }
@@ -161,6 +164,7 @@ impl Machine<'_> {
         let with_arguments = word.filter(|word| word.arguments.is_some());
         match (meaning, word) {
             (Meaning::Function(id), _) => self.call(at, id, with_arguments),
+            (Meaning::Inline(ids), _) => self.inline(at, &ids, with_arguments),
             (Meaning::Type(head), Some(word)) => self.type_word(at, head, word),
             (Meaning::Const(id), Some(word)) if self.checker.program.definitions[id].is_type() => {
                 self.alias_word(at, id, word)
@@ -174,7 +178,6 @@ impl Machine<'_> {
                 self.push_placeholder(at).unwrap_or_else(|| Err(self.give_up()))
             }
             _ if with_arguments.is_some() => Err(self.report(at, errors::types::takes_no_arguments(at))),
-            (Meaning::Inline(ids), _) => self.inline(at, &ids),
             (Meaning::Method(id), _) => self.operator(at, id),
             (Meaning::Const(id), _) => self.constant(at, id),
             (Meaning::Builtin(builtin), _) => self.builtin(at, builtin),
@@ -196,6 +199,7 @@ impl Machine<'_> {
             Builtin::Continue => self.leave_iteration(at, Jump::Continue),
             Builtin::Match => self.match_word(at),
             Builtin::Cond => self.cond_word(at),
+            Builtin::CallWithout => self.call_without(at),
             Builtin::ReturnFailure => self.return_failure(at),
             Builtin::Return => self.return_word(at),
             Builtin::Let => self.let_word(at),
@@ -230,6 +234,9 @@ impl Machine<'_> {
 
     /// Whether the tree after the current word is one of these words.
     pub(super) fn is_followed_by(&self, words: &[&str]) -> bool {
-        self.following.as_ref().and_then(Tree::plain_word).is_some_and(|word| words.contains(&word.as_str()))
+        let Some(Tree { kind: TreeKind::Word(word), .. }) = &self.following else { return false };
+        word.arguments.is_none()
+            && word.qualifiers.iter().all(|qualifier| qualifier.name == "std")
+            && words.contains(&word.name.name.as_str())
     }
 }

@@ -96,7 +96,7 @@ impl Collector<'_> {
         let mut seen = FxHashMap::default();
         for name in all {
             if let Some(earlier) = seen.insert(&name.name, name.span) {
-                self.report(names::defined_twice(name, Some(earlier), None));
+                self.report(names::defined_twice(name, Some(earlier)));
             }
         }
     }

@@ -115,7 +115,9 @@ impl<'a> Collector<'a> {
         };
         let id = self.checker.program.definitions.functions.push(function);
         self.functions.push((id, source));
-        if let Some(owner) = self.checker.program.standard_operator_owner(&name.name).filter(|_| !self.is_library()) {
+        if !self.is_library()
+            && let Some(owner) = self.checker.program.standard_operator_owner(&name.name)
+        {
             return self.report(names::function_named_as_operator(name, owner, None));
         }
         if !matches!(source.body, FunctionBody::Inline(_)) {
@@ -247,7 +249,7 @@ impl<'a> Collector<'a> {
                     Some(definitions[method].name.span),
                 )
             }
-            _ => names::defined_twice(name, earlier.span, None),
+            _ => names::defined_twice(name, earlier.span),
         };
         self.report(fault);
     }

@@ -5,7 +5,7 @@
 
 use super::Collector;
 use crate::check::definitions::Meaning;
-use crate::check::scope::{Binding, Bindings, ModuleId, Namespace, find_in};
+use crate::check::scope::{Binding, Bindings, ModuleId, Namespace, find_in, is_private};
 use crate::syntax::Name;
 use crate::syntax::ast::{Bare, Ident, Import, ImportSource};
 
@@ -14,7 +14,7 @@ type Entries = Vec<((Namespace, Name), Binding)>;
 impl Collector<'_> {
     pub(super) fn import(&mut self, imports: &[Import], loaded: &[ModuleId]) {
         let (mut by_name, mut by_file) = (Entries::new(), Entries::new());
-        let (mut qualified, mut passed_on) = (Entries::new(), Entries::new());
+        let (mut qualified, mut of_library, mut passed_on) = (Entries::new(), Entries::new(), Entries::new());
         for import in imports {
             let from = match import.source {
                 ImportSource::Library => ModuleId::LIBRARY,
@@ -23,12 +23,13 @@ impl Collector<'_> {
             if let Bare::One(name) = &import.bare {
                 by_name.extend(self.import_one(from, name));
             }
-            if from == ModuleId::LIBRARY {
-                continue;
-            }
             let source = self.checker.program.scopes.module(from);
             let qualify =
                 |((namespace, name), binding)| ((namespace, format!("{}::{name}", import.qualifier).into()), binding);
+            if from == ModuleId::LIBRARY {
+                of_library.extend(entries(source.shown()).filter(|((_, name), _)| !is_private(name)).map(qualify));
+                continue;
+            }
             qualified.extend(entries(source.shown()).map(qualify));
             if matches!(import.bare, Bare::All) {
                 by_file.extend(entries(source.shown()));
@@ -41,7 +42,7 @@ impl Collector<'_> {
         }
         let own = std::mem::take(&mut self.checker.program.scopes.module_mut(self.module).names);
         let names = [by_name, by_file].into_iter().fold(own, |names, rank| self.with_lower_rank(names, rank));
-        let qualified = [qualified, passed_on]
+        let qualified = [qualified, passed_on, of_library]
             .into_iter()
             .fold(Bindings::default(), |names, rank| self.with_lower_rank(names, rank));
         let module = self.checker.program.scopes.module_mut(self.module);

@@ -25,7 +25,7 @@ impl<'a> Collector<'a> {
             match found.map(|binding| &binding.meaning) {
                 Some(Meaning::Trait(id)) if let Some((source, slot)) = waiting.get_mut(id) => {
                     if let Some(earlier) = slot.replace(inherit) {
-                        self.report(names::defined_twice(name, Some(earlier.head.name.span), None));
+                        self.report(names::defined_twice(name, Some(earlier.head.name.span)));
                     } else if self.comes_before(source.head.name.span, name.span) {
                         self.report(traits::inher_after_trait(name, source.head.name.span));
                     }

@@ -143,6 +143,12 @@ pub(crate) fn unreachable(code: Span, cause: Span) -> Diagnostic {
     warning(3, code, "unreachable code").here("never runs").label(cause, "nothing comes back from this")
 }
 
+pub(crate) fn first_operand_is_block(at: &Use, block: Span) -> Diagnostic {
+    warning(7, at.span, format!("the first operand of `{}` is a block, which is always true", at.name))
+        .label(block, "this does not run")
+        .help(format!("only the second operand goes in braces: `a {{ b }} {}`", at.name))
+}
+
 pub(crate) fn always_true(at: &Use, origin: Span, ty: &str) -> Diagnostic {
     let fault = warning(7, at.span, format!("the condition of `{}` is always true", at.name));
     let fault = with_origins(fault, &[Shown { ty: ty.into(), origin }]).note(format!("every {ty} is truthy"));

@@ -78,12 +78,8 @@ pub(crate) fn top_level_name(span: Span, name: &str, bound: Span, alone: Option<
         .fold(fault, |fault, span| fault.help(format!("make it a constant: `{constant}`")).fix(span, &constant))
 }
 
-/// `earlier` is the first definition. `later` is the second, if `name` only imports it.
-pub(crate) fn defined_twice(name: &Ident, earlier: Option<Span>, later: Option<Span>) -> Diagnostic {
-    let mut fault = error(502, name.span, format!("`{}` is defined twice", name.name)).here("defined again here");
-    if let Some(span) = later.filter(|&span| span != name.span) {
-        fault = fault.here("this brings in the second").label(span, "the second definition");
-    }
+pub(crate) fn defined_twice(name: &Ident, earlier: Option<Span>) -> Diagnostic {
+    let fault = error(502, name.span, format!("`{}` is defined twice", name.name)).here("defined again here");
     earlier.into_iter().fold(fault, |fault, span| fault.label(span, "first defined here")).help("rename one of them")
 }
 

@@ -25,9 +25,7 @@ pub(crate) fn missing_outputs(at: &Use, wanted: &[String], found: &Picture, effe
     let message = format!("`{}` needs {} at the bottom of the stack", at.name, show_stack(wanted));
     let fault = error(210, at.span, message).here(format!("finds {found} beneath its operand"));
     let fault = effect.into_iter().fold(fault, |fault, span| fault.label(span, "declared here"));
-    fault.note(
-        "it takes the function's other outputs from there; a value in a name, or set aside by `dip`, does not count",
-    )
+    fault.note("it takes the function's other outputs from there; a value in a name does not count")
 }
 
 /// `Result` for `Result<i64 String>`, also where a type of the program's makes that `std::Result`.

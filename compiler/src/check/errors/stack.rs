@@ -103,6 +103,13 @@ pub(crate) fn wrong_operand(at: &Use, operand: &Operand) -> Diagnostic {
     if operand.is_integer_result && wanted.starts_with('f') {
         fault = fault.note(INTEGER_RESULT);
     }
+    if matches!(at.name.as_str(), "deref" | "store")
+        && operand.declared.is_none()
+        && !found.ty.starts_with("ptr<")
+        && wanted.starts_with("ptr<")
+    {
+        fault = fault.note("the top operand is a pointer or a `Shared` cell");
+    }
     fault
 }
 

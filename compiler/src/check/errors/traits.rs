@@ -45,6 +45,7 @@ pub(crate) fn missing(at: &Use, lack: &Lack, operator: Option<&str>) -> Diagnost
         }
         ("+" | "-", _) if ty == "char" => fault.help("`to_i64` gives a char's code, and `to_char` turns a code back"),
         (_, Some(name)) if name == "Size" && is_number(ty) => fault.help("`to_i64` turns a float into an integer"),
+        _ if ty.starts_with("Shared<") => fault.note("`deref` gives a cell's value, and `{ … } modify` changes it"),
         _ if ty.starts_with("Option<") || ty.starts_with("Result<") => {
             fault.help("`unwrap`, `unwrap_or` and `match` take the value out")
         }

@@ -67,9 +67,9 @@ pub(crate) fn number_for_variable(span: Span, variable: &str) -> Diagnostic {
         .help(format!("a literal can only be a variable that has the bound `{variable}:Number`"))
 }
 
-pub(crate) fn unknown_field(span: Span, name: &str, owner: &str, known: Vec<&str>) -> Diagnostic {
+pub(crate) fn unknown_field(span: Span, name: &str, owner: &str, known: Vec<&str>, has_private: bool) -> Diagnostic {
     let fault = error(305, span, format!("{owner} has no field `{name}`"));
-    let fault = fault.note(members("field", &known));
+    let fault = fault.note(members(if has_private && known.is_empty() { "public field" } else { "field" }, &known));
     suggest(fault, name, known.into_iter())
 }
 

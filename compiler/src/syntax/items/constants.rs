@@ -74,8 +74,13 @@ impl Constants {
                 |tree: &Tree| if let TreeKind::Identifier(word) = &tree.kind { Some(word.joined().name) } else { None };
             lists.iter().flat_map(|list| &list.trees).filter_map(name).collect()
         };
-        let own = names.into_iter().filter(|name| !name.contains("::") || !self.imported.contains_key(name));
-        own.collect::<Vec<_>>().into_iter().filter_map(|name| Some((name.clone(), self.named(&name, 0)?))).collect()
+        let show = |name: Name| match name.split_once("::").filter(|_| self.imported.contains_key(&name)) {
+            None => Some((name.clone(), self.named(&name, 0)?)),
+            Some(_) if lists.is_empty() => None,
+            // `[ ::shapes::AREA ] export` shows it as `AREA`.
+            Some((_, bare)) => Some((bare.into(), self.named(&name, 0)?)),
+        };
+        names.into_iter().filter_map(show).collect()
     }
 
     /// The value that the end of `code` leaves, and where its code starts.

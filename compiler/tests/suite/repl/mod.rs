@@ -12,6 +12,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         values_names_and_definitions_stay,
         a_definition_can_be_made_again,
         cells_are_shared_between_entries,
+        a_name_hides_a_constant_and_can_be_bound_again,
         maps_keep_their_keys_under_later_impls,
         an_entry_may_take_several_lines,
         a_fault_leaves_everything_as_it_was,
@@ -90,8 +91,33 @@ fn cells_are_shared_between_entries() {
         > inner { outer print } modify
         ! the cell is in use
         ( )
+        > inner print
+        Shared("x")
+        ( )
+        > [1] share { list } let
+        ( )
+        > list { 2 push outer { "no" panic } modify } modify
+        ! no
+        ( )
+        > list { 3 push } modify list print
+        Shared([1 3])
+        ( )
         > "y" share outer store outer print
         Shared(Shared("y"))
+        ( )
+        "#,
+    );
+}
+
+fn a_name_hides_a_constant_and_can_be_bound_again() {
+    replay(
+        r#"
+        > 5 { e } let
+        ( )
+        > "{e}" format print
+        5
+        ( )
+        > 6 { e } let
         ( )
         "#,
     );

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::check::body::decisions::{Decision, Place};
 use crate::check::body::stack::Stack;
 use crate::check::body::{Machine, Outcome};
-use crate::check::definitions::{FunctionId, Scheme};
+use crate::check::definitions::{FunctionId, ParamKind, Scheme};
 use crate::check::errors::{self, Use};
 use crate::check::traits::Verdict;
 use crate::check::types::{Ty, TyKind};
@@ -19,6 +19,8 @@ enum Leniency {
     Unknown,
     /// So does a parameter that is written as a trait.
     Abstract,
+    /// The bounds of named parameters are left for later, where one that fails gets an error of its own.
+    Unbounded,
 }
 
 impl Machine<'_> {
@@ -84,6 +86,11 @@ impl Machine<'_> {
             };
             return Ok(overloads[(first..schemes.len()).find(is_safer).unwrap_or(first)]);
         }
+        if let [only] = overloads
+            && self.fits_scheme(&schemes[0], Leniency::Unbounded)
+        {
+            return Ok(*only);
+        }
         let count = self.stacks.peek(self.stack).take(most).count();
         let found = self.take(at, count)?;
         if found.iter().any(|slot| self.is_error(slot)) {
@@ -132,6 +139,7 @@ impl Machine<'_> {
                 .params
                 .iter()
                 .zip(&arguments)
+                .filter(|(param, _)| leniency < Leniency::Unbounded || param.kind != ParamKind::Named)
                 .flat_map(|(param, &ty)| param.bounds.iter().map(move |bound| (ty, bound.id)));
             pairs.iter().all(|&(declared, ty)| infer.unify(types.substitute(declared, &arguments), ty))
                 && bounds.all(|(ty, id)| solver.satisfies(infer, ty, id) != Verdict::No)

@@ -5,12 +5,17 @@ use std::rc::Rc;
 use crate::check::body::names::Scope;
 use crate::check::body::stack::Slot;
 use crate::check::body::{Lost, Machine, Outcome};
-use crate::check::definitions::{Body, FunctionId};
-use crate::check::errors::Use;
+use crate::check::definitions::{Body, FunctionId, ParamKind};
+use crate::check::errors::{self, Use};
 use crate::check::types::Ty;
+use crate::syntax::tree::Word;
 
 impl Machine<'_> {
-    pub(crate) fn inline(&mut self, at: &Use, overloads: &[FunctionId]) -> Outcome {
+    /// `written` is the word, if it has type arguments.
+    pub(crate) fn inline(&mut self, at: &Use, overloads: &[FunctionId], written: Option<&Word>) -> Outcome {
+        if written.is_some() && !self.takes_type_arguments(overloads) {
+            return Err(self.report(at, errors::types::takes_no_arguments(at)));
+        }
         let place = self.decisions.next_place();
         let id = self.decide_form(at, overloads, place)?;
         let function = &self.checker.program.definitions[id];
@@ -18,6 +23,9 @@ impl Machine<'_> {
             return Err(self.give_up());
         };
         let arguments = self.infer.fresh_list(scheme.params.len());
+        if let Some(word) = written {
+            self.apply_written_arguments(at, word, &scheme.params, &arguments);
+        }
         let inputs = self.types.substitute_all(&scheme.inputs, &arguments);
         let mut slots = self.take(at, inputs.len())?;
         let block = at.block.or(slots.iter().rfind(|slot| slot.is_block()).map(|slot| slot.origin));
@@ -53,6 +61,12 @@ impl Machine<'_> {
             self.push_all(vars.into_iter().map(|var| Slot::value(var, at.span)));
         }
         Ok(())
+    }
+
+    /// The forms of a word have different variables, so only a word with one form does.
+    fn takes_type_arguments(&self, overloads: &[FunctionId]) -> bool {
+        let &[only] = overloads else { return false };
+        self.checker.program.definitions[only].scheme.params.iter().any(|param| param.kind == ParamKind::Named)
     }
 
     fn takes_as_it_is(&self, declared: Ty) -> bool {

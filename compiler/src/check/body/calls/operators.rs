@@ -30,6 +30,7 @@ impl Machine<'_> {
             "and" | "or" if self.has_lazy_operand(method) => {
                 return self.run_standard(at, &format!("_lazy_{standard}"));
             }
+            "and" | "or" => self.warn_of_two_blocks(at),
             "as" if self.follows_str() => return Ok(()),
             "as" => target = self.take_target(at)?,
             "parse" | "try_parse" => subject = Some(self.take_type(at)?),
@@ -51,8 +52,8 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// Whether the code on top is the way to the second operand of `and` or `or`. It is that operand itself if the first
-    /// is code too, or if the program has an impl that takes it.
+    /// Whether `and` or `or` is to run the code on top for its second operand. The code is a plain operand instead if
+    /// the first is code too, or if the program has an impl that takes code.
     fn has_lazy_operand(&mut self, method: MethodId) -> bool {
         let is_function = |machine: &mut Self, slot: &Slot| {
             let ty = machine.type_of(slot);
@@ -73,6 +74,14 @@ impl Machine<'_> {
             [own, other] => self.types.effect(other).is_some() && self.types.head(own) == self.infer.head(subject),
             _ => false,
         })
+    }
+
+    /// `{ a } { b } and` runs neither block, and gives one of them as a lambda.
+    fn warn_of_two_blocks(&mut self, at: &Use) {
+        let blocks: Vec<&Slot> = self.stacks.peek(self.stack).take(2).filter(|slot| slot.is_block()).collect();
+        if let [_, first] = blocks[..] {
+            self.warn(errors::flow::first_operand_is_block(at, first.origin));
+        }
     }
 
     /// `a b { } { } < if`, which the language's draft has in one example.

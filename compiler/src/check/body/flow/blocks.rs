@@ -11,13 +11,18 @@ use crate::check::types::{Head, Ty};
 impl Machine<'_> {
     pub(crate) fn call_word(&mut self, at: &Use) -> Outcome {
         let [code] = self.take_exactly(at)?;
-        self.require_code(at, &code)?;
+        self.call_code(at, &code)
+    }
+
+    pub(super) fn call_code(&mut self, at: &Use, code: &Slot) -> Outcome {
+        self.require_code(at, code)?;
         // A library word that calls the program's block has work left after it, which `break` would skip.
         let is_foreign = matches!(&code.kind, SlotKind::Block(block) if block.scope.module != self.scope.module);
         if self.in_program() || !is_foreign {
-            return self.run_code(at, &code);
+            return self.run_code(at, code);
         }
-        self.within(Frame::Barrier(at.clone()), |machine| machine.run_code(at, &code))
+        let barrier = Frame::Barrier(Use { block: Some(code.origin), ..at.clone() });
+        self.within(barrier, |machine| machine.run_code(at, code))
     }
 
     pub(crate) fn splice(&mut self, at: &Use) -> Outcome {

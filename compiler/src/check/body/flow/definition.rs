@@ -100,8 +100,10 @@ impl Machine<'_> {
                 }
             }
         }
+        let first = self.names.next_local();
         for (name, slot) in context.names.iter().zip(self.take(at, context.names.len()).unwrap_or_default()) {
             self.bind(&Ident { name: name.clone(), span: at.span }, slot);
         }
+        self.names.excuse_from(first);
     }
 }

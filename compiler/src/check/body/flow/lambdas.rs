@@ -68,7 +68,11 @@ impl Machine<'_> {
         span: Span,
         is_explicit: bool,
     ) -> Var {
-        let kind = if is_explicit { Kind::Lambda(span) } else { Kind::Block(span) };
+        let kind = match is_explicit {
+            true if !self.in_program() && self.scope.site.is_some() => Kind::Wrapper(span),
+            true => Kind::Lambda(span),
+            false => Kind::Block(span),
+        };
         let lambda = self.new_lambda(block, effect, kind, span);
         let (routine, mut ty) = (lambda.routine, lambda.ty);
         if self.flow.lambdas.are_eager || self.flow.is_dead || self.knows_inputs(ty) {

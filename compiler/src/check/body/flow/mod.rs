@@ -1,5 +1,6 @@
 //! Control flow: blocks, branches, loops, and the routines that functions and lambdas become.
 
+mod asides;
 mod blocks;
 mod branches;
 mod cond;

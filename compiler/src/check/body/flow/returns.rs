@@ -3,6 +3,7 @@
 //! Both reach out through the library's words and through array literals. What those had half built is simply not
 //! among the results, so it is freed as any value is after its last use.
 
+use super::asides::{self, Aside};
 use super::branches::Path;
 use super::routines::{Apart, Frame, Kind};
 use crate::check::body::stack::{Slot, Stack};
@@ -18,6 +19,7 @@ pub(super) struct Failure {
     at: Use,
     /// Its stack is the routine's own, and has the other outputs at its bottom.
     path: Path,
+    asides: Vec<Aside>,
     value: Slot,
 }
 
@@ -26,6 +28,7 @@ impl Machine<'_> {
         if let Some(outer) = self.way_out(at)? {
             self.leave_literal(at, outer)?;
         }
+        self.restore_asides(at)?;
         if self.flow.is_dead {
             self.block = None;
         }
@@ -39,7 +42,7 @@ impl Machine<'_> {
         let [value] = self.take_exactly(at)?;
         self.stack = outer.unwrap_or(self.stack);
         let Some(path) = self.pause(at.span).filter(|_| !self.flow.is_dead) else { return Ok(()) };
-        let failure = Failure { at: at.clone(), path, value };
+        let failure = Failure { at: at.clone(), path, asides: self.flow.routine.asides.clone(), value };
         match self.flow.routine.outputs.clone() {
             Some(outputs) => self.end_failure(failure, &outputs, 0),
             None => self.flow.routine.failures.push(failure),
@@ -59,8 +62,8 @@ impl Machine<'_> {
         }
     }
 
-    /// The depth of the failure's stack does not count the `inputs` that an inferred effect has taken from beneath it.
-    fn end_failure(&mut self, Failure { at, path, value }: Failure, outputs: &[Ty], inputs: usize) {
+    /// `inputs` is how many values a lambda with an inferred effect takes. They lie beneath the depth 0.
+    fn end_failure(&mut self, Failure { at, path, asides, value }: Failure, outputs: &[Ty], inputs: usize) {
         let (ty, effect) = (self.type_of(&value), self.flow.routine.signature);
         let Some((_, others)) = outputs.split_last().filter(|(last, _)| self.infer.unify(ty, **last)) else {
             let last = outputs.last().map(|&last| self.show(last));
@@ -72,7 +75,8 @@ impl Machine<'_> {
         }
         self.block = Some(path.block);
         let height = if others.is_empty() { 0 } else { self.stacks.depth(path.stack) + inputs as i64 };
-        let (slots, _) = self.split_off(path.stack, height as usize).unwrap_or((Vec::new(), path.stack));
+        let (mut slots, _) = self.split_off(path.stack, height as usize).unwrap_or((Vec::new(), path.stack));
+        asides::put_back(&mut slots, -(inputs as i64), &asides);
         let mut vars: Vars = slots.iter().zip(others).map(|(slot, &ty)| self.var_of(slot, Some(ty))).collect();
         let types: Vec<Ty> = vars.iter().map(|&var| self.body.type_of(var)).collect();
         if types.len() < others.len() || !self.infer.unify_all(&types, others) {
@@ -99,6 +103,10 @@ impl Machine<'_> {
         let barrier = match routine.kind {
             _ if constant.is_some() => constant,
             Kind::Block(span) => Some(Barrier::Lambda(span)),
+            Kind::Wrapper(span) => Some(Barrier::Lambda(match routine.frames.first() {
+                Some(Frame::Barrier(Use { block: Some(block), .. })) => *block,
+                _ => span,
+            })),
             Kind::Fragment => None,
             _ => return Ok(aparts.next().map(|(_, outer)| outer)),
         };
@@ -112,6 +120,8 @@ impl Machine<'_> {
             return Ok(());
         }
         let lacking = self.flow.routine.outputs.as_ref().map_or(0, |all| all.len() as i64 - self.stacks.depth(outer));
+        // The values that are set aside can make up all but the last.
+        let lacking = (lacking - self.flow.routine.asides.len() as i64).max(lacking.min(1));
         let is_in_block = self.checker.program.sources.text(self.scope.span).starts_with('{');
         let is_pushed_here = |slot: &&Slot| is_in_block && self.scope.span.contains(slot.origin);
         let pushed = self.stacks.peek(self.stack).take_while(is_pushed_here).count();

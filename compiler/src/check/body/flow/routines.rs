@@ -1,5 +1,6 @@
 //! Routines: a definition's body and each lambda in it. Where they start and end.
 
+use super::asides::Aside;
 use super::branches::Path;
 use super::loops::LoopId;
 use super::returns::Failure;
@@ -28,6 +29,8 @@ pub(crate) struct Routine {
     trail: Vec<(Span, Stack)>,
     /// The loops and barriers around the running code, innermost last.
     pub(super) frames: Vec<Frame>,
+    /// What the `dip`s around the running code have taken from its stack, innermost last.
+    pub(super) asides: Vec<Aside>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -41,6 +44,8 @@ pub(super) enum Kind {
     Lambda(Span),
     /// A block that was made a lambda without the word.
     Block(Span),
+    /// The lambda in which a library word such as `curry` wraps the program's block.
+    Wrapper(Span),
 }
 
 pub(super) enum Frame {
@@ -83,7 +88,7 @@ impl Routine {
             Frame::Apart(Apart::Constant(at), _) => Some(Barrier::Constant(at.clone())),
         });
         frames.or(match self.kind {
-            Kind::Lambda(span) | Kind::Block(span) => Some(Barrier::Lambda(span)),
+            Kind::Lambda(span) | Kind::Block(span) | Kind::Wrapper(span) => Some(Barrier::Lambda(span)),
             _ => None,
         })
     }

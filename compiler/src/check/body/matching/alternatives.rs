@@ -1,7 +1,7 @@
 //! Splits the pattern of an arm into the rows that are tried one after another.
 //!
-//! A guard is tried with each alternative that fits, so there even those within other patterns get rows of their own.
-//! Those of which only one can fit may stay together.
+//! A guard is tried with each alternative that fits. So in a guarded arm, the alternatives inside other patterns get
+//! rows of their own too, unless no value can fit two of them.
 
 use super::Case;
 use super::patterns::Pattern;
@@ -10,7 +10,7 @@ use crate::syntax::tree::Literal;
 
 /// Each row has a copy of its guard.
 const MOST_GUARDED_ROWS: usize = 256;
-/// So few alternatives always get rows, among which a switch can choose.
+/// Up to this many outermost alternatives get a row each even if they are disjoint, so that one switch can choose.
 const FEW: usize = 8;
 
 impl Case {

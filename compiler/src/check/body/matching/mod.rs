@@ -170,7 +170,10 @@ impl Machine<'_> {
                 continue;
             }
             let Some(coverage) = coverage::analyse(&self.checker.program.definitions, &self.infer, &cases) else {
-                self.report(&at, errors::limits::match_too_complex(at.span));
+                // With an arm that takes everything, only warnings are lost.
+                if !cases.iter().any(|case| !case.is_guarded && matches!(case.pattern, Pattern::Any(_))) {
+                    self.report(&at, errors::limits::match_too_complex(at.span));
+                }
                 continue;
             };
             for span in coverage.unreachable_arms {

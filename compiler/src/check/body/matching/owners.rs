@@ -88,6 +88,11 @@ impl Machine<'_> {
         {
             return Ok(Some(id));
         }
+        let found = self.checker.program.scopes.find(self.scope.module, &[Namespace::Word], &name.name);
+        let is_constant = !has_payload && found.is_some_and(|found| matches!(found.meaning, Meaning::Const(_)));
+        if is_constant && (own.is_some() || self.likeliest_owner(name, column).is_none()) {
+            return Err(self.report_at(name.span, errors::arms::no_pattern(name)));
+        }
         match own.or_else(|| self.likeliest_owner(name, column)) {
             None => Err(self.report_at(name.span, errors::matching::not_a_variant(name, &self.show(ty)))),
             owner => Ok(owner),

@@ -64,7 +64,7 @@ impl Machine<'_> {
         let mut seen = FxHashMap::default();
         for Named { name, slot, elsewhere } in parts.named {
             if let Some(earlier) = seen.insert(name.name.clone(), name.span) {
-                self.report_at(name.span, errors::names::defined_twice(&name, Some(earlier), None));
+                self.report_at(name.span, errors::names::defined_twice(&name, Some(earlier)));
             }
             self.bind(&name, slot);
             self.mention(&name.name, &elsewhere);
@@ -107,7 +107,7 @@ impl Machine<'_> {
         for (index, named) in other.named.iter().enumerate() {
             let (name, ty) = (&named.name, self.type_of(&named.slot));
             if let Some(earlier) = other.named[..index].iter().find(|earlier| earlier.name.name == name.name) {
-                self.report_at(name.span, errors::names::defined_twice(name, Some(earlier.name.span), None));
+                self.report_at(name.span, errors::names::defined_twice(name, Some(earlier.name.span)));
                 return false;
             }
             if let Some(twin) = first.find(name).filter(|twin| !self.infer.unify(self.type_of(&twin.slot), ty)) {

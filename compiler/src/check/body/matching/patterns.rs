@@ -76,6 +76,13 @@ impl Machine<'_> {
                     None => self.bare_owner(name, payload.is_some(), column, own, subject.0)?,
                 };
                 if let Some(data) = owner {
+                    // An alias may fix the type's arguments.
+                    let type_name = if self.is_struct(data) { Some(&whole) } else { qualifier.as_ref() };
+                    if let Some(ty) = type_name.and_then(|alias| self.aliased_type(alias, None))
+                        && self.types.head(ty) == Some(Head::Data(data))
+                    {
+                        self.match_type(ty, written.span, subject)?;
+                    }
                     return self.variant_pattern(data, name, payload.as_deref(), column, written.span, subject);
                 }
                 self.decisions.record(place, || Decision::NoVariant);
@@ -112,6 +119,9 @@ impl Machine<'_> {
         subject: (Ty, Span),
     ) -> Outcome<Pattern> {
         let index = if self.is_struct(data) { 0 } else { self.find_variant(data, name)? };
+        if let Some(fault) = self.checker.program.private_type(data, self.scope.module, name.span) {
+            return Err(self.report_at(name.span, fault));
+        }
         self.require_open_struct(&errors::Use::new(name.name.clone(), span), data)?;
         if self.is_struct(data) && self.checker.program.options.observe && self.in_program() {
             // Editors learn what the name stands for.

@@ -57,8 +57,8 @@ impl Machine<'_> {
         scope::find_in(names, &[Namespace::Word], &format!("{owner}::{}", member.name).into()).cloned()
     }
 
-    /// A function that was reached through `alias` has run. Where what it left on top has the same kind of type, as an
-    /// `Option` or a `Result` of it does too, that is just the type `ty`.
+    /// Gives the result of a function such as `Stock::new` the type arguments of its `alias`, which stands for `ty`.
+    /// The result may also be wrapped, as in an `Option` or a `Result`.
     pub(crate) fn require_aliased(&mut self, at: &Use, alias: &Ident, ty: Ty) -> Outcome {
         let Some(top) = self.stacks.peek(self.stack).next().filter(|top| top.origin == at.span) else { return Ok(()) };
         let top = self.infer.shallow(self.type_of(top));

@@ -34,6 +34,7 @@ impl Machine<'_> {
     pub(crate) fn bind(&mut self, name: &Ident, slot: Slot) {
         if Builtin::named(&name.name).is_some_and(Builtin::is_reserved) {
             self.report_at(name.span, errors::names::reserved(name));
+            self.names.refused.push(name.name.clone());
         } else if name.name != "_" {
             let scope = (self.in_program() && self.scope.site.is_none()).then_some(self.scope.span);
             let outer = self.scope.locals.get(&name.name).map(|&index| &self.names.locals[index]);
@@ -49,6 +50,13 @@ impl Machine<'_> {
                 hides,
             });
         }
+    }
+
+    /// Whether the reserved word `name` is likely a use of a name that was refused, and so no fault of its own.
+    pub(crate) fn is_refused_name(&self, name: &Name) -> bool {
+        self.names.refused.contains(name)
+            && self.in_program()
+            && !self.stacks.peek(self.stack).next().is_some_and(Slot::is_block)
     }
 
     /// Tells editors that `name`, which has just been bound, is also written at `spans`.

@@ -26,6 +26,8 @@ use locals::Local;
 
 #[derive(Default)]
 pub(crate) struct Names {
+    /// The reserved words that the body has tried to use as names.
+    refused: Vec<Name>,
     locals: PrimaryMap<LocalId, Local>,
     /// The names that a REPL entry hands on, whose values it leaves last.
     exported: Vec<Name>,

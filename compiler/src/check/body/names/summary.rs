@@ -17,7 +17,7 @@ use crate::check::types::Ty;
 
 /// A type scheme. Its parameters are the types of numbers that each use decides for itself.
 pub(crate) struct Summary {
-    ty: Ty,
+    pub(crate) ty: Ty,
     params: Vec<VarKind>,
     bounds: Vec<(Ty, TraitId)>,
     known: Known,

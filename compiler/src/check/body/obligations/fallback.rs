@@ -103,6 +103,8 @@ impl Machine<'_> {
             match *self.best_impls(&operands) {
                 [only] => _ = self.use_overload(&at, only, &operation),
                 [] => {}
+                // The program cannot name the operator, so it cannot be asked to choose.
+                [first, ..] if self.is_private_operator(first) => _ = self.use_overload(&at, first, &operation),
                 ref tied => _ = self.report_ambiguity(&at, &operands, tied),
             }
         }

@@ -52,7 +52,10 @@ impl Machine<'_> {
         };
         let by_result = self.checker.program.solver().differ_by_result(tied[0], tied[1]);
         // The tie may be among the impls for a bound of the word at fault.
-        let method = Use::new(self.checker.program.definitions[tied[0]].name.name.clone(), at.span);
+        let method = match self.is_private_operator(tied[0]) {
+            true => at.clone(),
+            false => Use::new(self.checker.program.definitions[tied[0]].name.name.clone(), at.span),
+        };
         let fault = errors::traits::tie(
             &method,
             &self.show_all(&operands.inputs),
@@ -61,6 +64,12 @@ impl Machine<'_> {
         );
         self.poison(&operands.outputs);
         self.report(at, fault)
+    }
+
+    /// Whether the overload `id` is of an operator that only the library can use.
+    pub(super) fn is_private_operator(&self, id: FunctionId) -> bool {
+        let function = &self.checker.program.definitions[id];
+        function.module == ModuleId::LIBRARY && scope::is_private(&function.name.name)
     }
 
     pub(super) fn report_no_impl(&mut self, at: &Use, operation: &Operation) {

@@ -1,5 +1,6 @@
 //! The stack that the checked code works on: what it holds, and how words take from it and push to it.
 
+mod lifetimes;
 mod nodes;
 mod operands;
 mod shuffles;

@@ -1,8 +1,6 @@
-//! What the checker does for `Shared` cells: `deref` and `store` take them as well as pointers, and a value on the
-//! stack keeps its cells alive.
+//! Lets `deref` and `store` take a `Shared` cell as well as a pointer.
 
 use crate::check::body::obligations::{Obligation, Progress};
-use crate::check::body::stack::Slot;
 use crate::check::body::{Machine, Outcome};
 use crate::check::definitions::Body;
 use crate::check::errors::{self, Shown, Use};
@@ -67,23 +65,5 @@ impl Machine<'_> {
 
     pub(crate) fn fall_back_to_pointer(&mut self, subject: Ty, ty: Ty) {
         self.infer.unify(subject, self.types.known(Head::Pointer, &[ty]));
-    }
-
-    /// Records that `slots` have been on the stack until now.
-    pub(crate) fn note_taken(&mut self, slots: &[Slot]) {
-        let Some(id) = self.block else { return };
-        for var in slots.iter().filter_map(Slot::var) {
-            if !self.infer.head(self.body.type_of(var)).is_some_and(|head| head.is_primitive() || head == Head::String)
-            {
-                let block = &mut self.body.blocks[id];
-                block.steps.last_mut().map_or(&mut block.taken, |step| &mut step.taken).push(var);
-            }
-        }
-    }
-
-    /// The same for the whole stack, where the program ends.
-    pub(crate) fn note_stack_taken(&mut self) {
-        let slots: Vec<Slot> = self.stacks.peek(self.stack).cloned().collect();
-        self.note_taken(&slots);
     }
 }

@@ -87,7 +87,14 @@ impl Machine<'_> {
                             .filter(|field| is_visible(field))
                             .map(|field| field.name.as_str());
                         let place = if is_programs { name.span } else { at.span };
-                        Some(errors::types::unknown_field(place, &name.name, &self.show(owner), known.collect()))
+                        let has_private = !data.field_names().iter().all(is_visible);
+                        Some(errors::types::unknown_field(
+                            place,
+                            &name.name,
+                            &self.show(owner),
+                            known.collect(),
+                            has_private,
+                        ))
                     }
                 }
             }

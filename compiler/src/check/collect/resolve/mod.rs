@@ -62,7 +62,7 @@ impl<'a> Resolver<'a> {
     pub(crate) fn declare(&mut self, declared: &[TypeParameter]) {
         for (index, param) in declared.iter().enumerate() {
             if let Some(earlier) = declared[..index].iter().find(|earlier| earlier.name.name == param.name.name) {
-                self.report(crate::check::errors::names::defined_twice(&param.name, Some(earlier.name.span), None));
+                self.report(crate::check::errors::names::defined_twice(&param.name, Some(earlier.name.span)));
             } else if self.named_param(&param.name.name).is_none() {
                 self.add_param(param.name.clone(), Vec::new(), ParamKind::Named);
             }
@@ -234,7 +234,13 @@ impl<'a> Resolver<'a> {
                 given.push(self.add_param(Ident { name: "_".into(), span }, bounds, self.unnamed));
             }
         } else if given.len() != params.len() {
-            self.report(types::argument_count(span, &name.name, params, given.len()));
+            let (program, mut fault) =
+                (&self.checker.program, types::argument_count(span, &name.name, params, given.len()));
+            let meaning_in = |module| program.scopes.find(module, &[Namespace::Type], &name.name).map(|it| &it.meaning);
+            if meaning_in(ModuleId::LIBRARY).is_some_and(|hidden| Some(hidden) != meaning_in(self.module)) {
+                fault = fault.note(format!("the program's `{0}` hides the library's, which is `std::{0}`", name.name));
+            }
+            self.report(fault);
             return None;
         }
         Some(given)
