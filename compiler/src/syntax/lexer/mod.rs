@@ -22,11 +22,11 @@ pub(crate) enum Bracket {
 }
 
 impl Bracket {
-    pub(super) fn opener(self) -> char {
+    pub(crate) fn opener(self) -> char {
         ['{', '(', '[', '<'][self as usize]
     }
 
-    pub(super) fn closer(self) -> char {
+    pub(crate) fn closer(self) -> char {
         ['}', ')', ']', '>'][self as usize]
     }
 }
