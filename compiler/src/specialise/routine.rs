@@ -80,6 +80,8 @@ pub(super) fn lower(
     let blocks: FxHashMap<typed::BlockId, ir::BlockId> = order.iter().map(|&id| (id, function.new_block())).collect();
     let takes_site = specialiser.takes_site(instance) || constant.is_some();
     let blames_use = |span| constant.is_some_and(|constant| constant.blames_use_for(span));
+    // The steps of a lambda that an inline word of the library makes are placed at that word, as the lambda itself is.
+    let is_of_library = |span| index != RoutineId::OWN && span == routine.span;
     let mut lowering = Lowering {
         specialiser,
         instance,
@@ -112,8 +114,11 @@ pub(super) fn lower(
         }
         lowering.hold(frame.scalars(&block.taken));
         for step in &block.steps {
-            let position =
-                if blames_use(step.span) { Position::default() } else { lowering.specialiser.positions.of(step.span) };
+            let position = if blames_use(step.span) || is_of_library(step.span) {
+                Position::default()
+            } else {
+                lowering.specialiser.positions.of(step.span)
+            };
             lowering.position = Position { scope: (position.line != 0).then_some(scope), ..position };
             lowering.step(&mut frame, step);
         }
