@@ -2,27 +2,26 @@
 //!
 //! Every trial edits the text and reads it again, so what passes here passes once the edit is saved.
 
-use std::io;
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::text::{Edited, Passage};
-use super::unit::{Unit, is_written};
+use super::text::Passage;
+use super::unit::Unit;
+use super::whole::Whole;
 use crate::check::definitions::Role;
 use crate::check::trial::{Dataflow, Manner, Top};
-use crate::check::{Checker, ModuleId};
+use crate::check::{CheckedProgram, Checker, ModuleId};
 use crate::diagnostics::{Code, Diagnostic, Fix};
-use crate::source::{FileId, FileKind, SourceMap, Span};
-use crate::syntax::Files;
+use crate::source::{SourceMap, Span};
 
 /// A step is the check of one word. Other work is counted as the steps that take as long.
 const STEPS_FOR_A_TRIAL: u64 = 25;
 const STEPS_FOR_THE_LIBRARY: u64 = 4_000;
 const BYTES_READ_IN_A_STEP: u64 = 12;
 const BYTES_SCANNED_IN_A_STEP: u64 = 200;
-/// To set up a search takes this many checks of the body.
+const BYTES_IN_A_WORD: u64 = 4;
+/// A search is set up only if the budget allows this many checks of the body.
 const CHECKS_TO_START: u64 = 5;
 
 /// How many sound callers are checked in a trial. The rest wait for the check of the whole program.
@@ -56,18 +55,10 @@ pub(super) struct Bench<'a> {
     pub(super) known: FxHashSet<Fault>,
     /// How many steps are left.
     pub(super) steps: u64,
-    files: &'a dyn Files,
-    path: &'a Path,
+    whole: Whole<'a>,
     /// What a check of the whole program takes.
     whole_steps: u64,
     has_overdrawn: bool,
-}
-
-/// The program's files as the checker read them, with some edited.
-struct Overlay<'a> {
-    sources: &'a SourceMap,
-    edited: &'a FxHashMap<FileId, Edited>,
-    beneath: &'a dyn Files,
 }
 
 impl Fault {
@@ -84,18 +75,23 @@ impl<'a> Bench<'a> {
     pub(super) fn new(
         checker: &'a mut Checker,
         root: ModuleId,
-        (files, path): (&'a dyn Files, &'a Path),
+        whole: Whole<'a>,
         diagnostics: &[Diagnostic],
         steps: u64,
     ) -> Bench<'a> {
         let sources = &checker.program().sources;
         let known = diagnostics.iter().map(|diagnostic| Fault::of(diagnostic, sources)).collect();
-        let whole_steps =
-            STEPS_FOR_THE_LIBRARY + checker.words() + sources.program_bytes() as u64 / BYTES_READ_IN_A_STEP;
-        let units = Unit::all(checker.program());
+        // A session's checker has counted the words of all its entries.
+        let words = if whole.is_entry() { whole.bytes() / BYTES_IN_A_WORD } else { checker.words() };
+        let whole_steps = STEPS_FOR_THE_LIBRARY + words + whole.bytes() / BYTES_READ_IN_A_STEP;
+        let units = Unit::all(checker.program(), whole.first);
         // One check of the whole is set aside, for `grant` to give at the end.
         let steps = steps.saturating_sub(whole_steps).max(steps / 3);
-        Bench { checker, root, units, known, steps, files, path, whole_steps, has_overdrawn: false }
+        Bench { checker, root, units, known, steps, whole, whole_steps, has_overdrawn: false }
+    }
+
+    pub(super) fn program(&self) -> &CheckedProgram {
+        self.checker.program()
     }
 
     pub(super) fn sources(&self) -> &SourceMap {
@@ -108,7 +104,12 @@ impl<'a> Bench<'a> {
 
     /// For going through the program's text or its units once.
     pub(super) fn spend_on_scanning(&mut self) {
-        self.spend(self.sources().program_bytes() as u64 / BYTES_SCANNED_IN_A_STEP);
+        self.spend(self.whole.bytes() / BYTES_SCANNED_IN_A_STEP);
+    }
+
+    /// For splitting the program's text into tokens.
+    pub(super) fn spend_on_reading(&mut self) {
+        self.spend(self.whole.bytes() / BYTES_READ_IN_A_STEP);
     }
 
     pub(super) fn can_search(&self, unit: &Unit) -> bool {
@@ -117,8 +118,7 @@ impl<'a> Bench<'a> {
 
     /// About what a trial of `unit` takes.
     fn steps_for(&self, unit: &Unit) -> u64 {
-        (self.whole_steps - STEPS_FOR_THE_LIBRARY) * unit.passage.bytes() as u64
-            / self.sources().program_bytes().max(1) as u64
+        (self.whole_steps - STEPS_FOR_THE_LIBRARY) * unit.passage.bytes() as u64 / self.whole.bytes().max(1)
     }
 
     /// Whether a trial of so many steps may be made. One may overdraw the budget, so that any program can get a repair.
@@ -176,6 +176,7 @@ impl<'a> Bench<'a> {
                 for mut diagnostic in supposed.diagnostics.drain(..).chain(tried.diagnostics) {
                     let labels = diagnostic.secondary.iter_mut().chain([&mut diagnostic.primary]);
                     labels.for_each(|label| label.span = origin(label.span));
+                    diagnostic.fixes.iter_mut().for_each(|fix| fix.span = origin(fix.span));
                     outcome.faults.push(Fault::of(&diagnostic, &checker.program().sources));
                     if diagnostic.is_error() {
                         outcome.first_error.get_or_insert(diagnostic);
@@ -207,34 +208,14 @@ impl<'a> Bench<'a> {
         if !self.grant(self.whole_steps) {
             return None;
         }
-        let sources = self.sources();
-        let mut edited = FxHashMap::default();
-        for file in edits.iter().map(|edit| edit.span.file).collect::<FxHashSet<_>>() {
-            let whole = Span::new(file, 0..sources.file(file).text.len());
-            let text = Passage::of(whole).with(sources, edits.iter().filter(|edit| edit.span.file == file));
-            edited.insert(file, text.filter(|_| is_written(sources, whole))?);
-        }
-        let overlay = Overlay { sources, edited: &edited, beneath: self.files };
-        let mut checker = self.checker.restart();
-        let modules = checker.load(&overlay, self.path, &overlay.read(self.path).ok()?);
-        let root = checker.add_modules(modules);
-        checker.check_program(root);
-
-        let program = checker.program();
-        let origin = |diagnostic: &Diagnostic| {
-            let Fault { code, place } = Fault::of(diagnostic, &program.sources);
-            // A file that only the edited program reads has no faults that are known.
-            let file = overlay.file_named(&program.sources.file(place.file).name).unwrap_or_default();
-            Fault { code, place: edited.get(&file).map_or(Span { file, ..place }, |edited| edited.origin(place)) }
-        };
-        let faults: Vec<Fault> = program.diagnostics.iter().map(origin).collect();
+        let faults = self.whole.faults_with(self.checker, edits)?;
         let left: FxHashSet<&Fault> = faults.iter().collect();
         let cured = self.known.iter().filter(|fault| !left.contains(fault)).copied().collect();
         self.spend(self.whole_steps);
         Some(Outcome { faults, cured, ..Outcome::default() })
     }
 
-    /// The last word on `edits` for the fault at `place`: from the one unit that matters, or else from the whole program.
+    /// The final check of `edits` for the fault at `place`: of their unit if nothing else depends on it, or else of the whole.
     pub(super) fn verify(&mut self, edits: &[Fix], place: Span) -> Option<Outcome> {
         match self.unit_enough_for(edits, place) {
             Some(unit) if self.grant(self.steps_for(&unit)) => self.try_unit(&unit, &[], edits, Manner::Thorough),
@@ -244,29 +225,8 @@ impl<'a> Bench<'a> {
     }
 
     pub(super) fn unit_enough_for(&self, edits: &[Fix], place: Span) -> Option<Rc<Unit>> {
-        let unit = self.unit_at(place)?;
+        // A faulty entry has been taken back with its impls, so a trial of one unit is no proof there.
+        let unit = self.unit_at(place).filter(|_| !self.whole.is_entry())?;
         (unit.stands_alone && edits.iter().all(|edit| unit.passage.contains(edit.span))).then_some(unit)
-    }
-}
-
-impl Overlay<'_> {
-    fn file_named(&self, name: &str) -> Option<FileId> {
-        let index = self.sources.files().iter().position(|file| file.kind == FileKind::Program && file.name == name)?;
-        Some(FileId(index as u32))
-    }
-}
-
-impl Files for Overlay<'_> {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let Some(file) = self.file_named(&path.to_string_lossy()) else { return self.beneath.read(path) };
-        Ok(self.edited.get(&file).map_or(&*self.sources.file(file).text, |edited| &edited.text).into())
-    }
-
-    fn identity(&self, path: &Path) -> PathBuf {
-        self.beneath.identity(path)
-    }
-
-    fn link_target(&self, path: &Path) -> Option<PathBuf> {
-        self.beneath.link_target(path)
     }
 }

@@ -26,6 +26,10 @@ pub(super) fn is_of_code(code: Code) -> bool {
     matches!(code, Code::Error(201..=210 | 303..=306 | 310 | 401 | 402 | 501 | 601 | 602 | 604 | 702..=704))
 }
 
+pub(super) fn is_of_brackets(code: Code) -> bool {
+    matches!(code, Code::Error(110 | 111))
+}
+
 /// Whether a slip in the parts of a definition can cause it.
 pub(super) fn is_of_definition(code: Code) -> bool {
     matches!(code, Code::Error(120..=122 | 124..=126 | 410 | 603))

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::bench::{Fault, Outcome};
 use super::codes::{self, NOT_A_STRUCT, UNDERFLOW, WRONG_OUTPUTS};
-use super::edits::{Clues, Edit};
+use super::edits::{Clues, Edit, in_brackets};
 use super::search::{Findings, Home, Search, reach};
-use super::suspects::Lineup;
+use super::suspects::{Lineup, Suspect};
 use super::tokens::{Shape, Tokens};
 use super::unit::Unit;
 use super::{Review, wording};
@@ -24,11 +24,12 @@ const CONTEXTS: [usize; 4] = [0, 1, 3, 8];
 const FEWEST_STEPS: u64 = 2_000;
 
 impl Review<'_> {
-    /// Mends definitions first, and then each body, since a repair there may do away with the faults that come later.
+    /// Mends brackets and definitions first, and then each body, since a repair there may do away with the faults that come later.
     pub(super) fn mend_all(&mut self) {
         let errors: Vec<usize> = (0..self.diagnostics.len()).filter(|&index| self.faults[index].is_error()).collect();
         for &index in &errors {
-            if codes::is_of_definition(self.faults[index].code)
+            let code = self.faults[index].code;
+            if (codes::is_of_brackets(code) || codes::is_of_definition(code))
                 && self.is_open(index)
                 && self.bench.steps >= FEWEST_STEPS
             {
@@ -49,11 +50,18 @@ impl Review<'_> {
 
     fn mend_definition(&mut self, index: usize) {
         let (target, tops) = (self.faults[index], FxHashMap::default());
-        let clues = Clues { sources: self.bench.sources(), fault: &self.diagnostics[index], tops: &tops };
-        let suspects =
-            Lineup { bench: &self.bench, outlines: &mut self.outlines, clues: &clues }.definitions(target.place);
-        self.bench.spend_on_scanning();
-        let findings = Search::new(&mut self.bench, target, None).run(suspects);
+        let clues = Clues { program: self.bench.program(), fault: &self.diagnostics[index], tops: &tops };
+        let mut lineup = Lineup { bench: &self.bench, outlines: &mut self.outlines, clues: &clues };
+        let suspect = if codes::is_of_brackets(target.code) {
+            let suspect = Suspect::of_program(in_brackets(self.bench.sources(), target.place));
+            self.bench.spend_on_reading();
+            suspect
+        } else {
+            let suspect = lineup.definitions(target.place);
+            self.bench.spend_on_scanning();
+            suspect
+        };
+        let findings = Search::new(&mut self.bench, target, None).run(vec![suspect]);
         self.record(index, &findings);
     }
 
@@ -64,7 +72,7 @@ impl Review<'_> {
             let Some((index, home, outcome)) = self.reproduce(unit, index, errors, &mended) else { return };
             let findings = self.search(index, &home, &outcome);
             // A repair that adds something explains the lack of a value better than this label does.
-            if findings.repairs.first().is_none_or(|best| best.edits.len() > 1 || best.edits[0].text.is_empty()) {
+            if findings.repairs.first().is_none_or(|best| best.edits[0].text.is_empty()) {
                 self.diagnostics[index].secondary.extend(consumer(&home.tokens, &outcome, self.faults[index]));
             }
             self.record(index, &findings);
@@ -113,7 +121,7 @@ impl Review<'_> {
             }
             let observed = self.bench.try_unit(&unit, &[], &mended, Manner::Observing)?;
             let progress = reach(&unit, error);
-            let tokens = Tokens::of_unit(self.bench.checker.program(), &unit);
+            let tokens = Tokens::of_unit(self.bench.program(), &unit);
             self.bench.spend(tokens.row.len() as u64 * 2);
             return Some((index, Home { unit, tokens, mended, progress }, observed));
         }
@@ -125,7 +133,7 @@ impl Review<'_> {
         if !codes::is_of_code(target.code) {
             return Findings::default();
         }
-        let clues = Clues { sources: self.bench.sources(), fault: &self.diagnostics[index], tops: &observed.tops };
+        let clues = Clues { program: self.bench.program(), fault: &self.diagnostics[index], tops: &observed.tops };
         let mut lineup = Lineup { bench: &self.bench, outlines: &mut self.outlines, clues: &clues };
         let mut suspects = vec![lineup.body(&home.unit, &home.tokens)];
         if home.mended.is_empty() {
@@ -161,6 +169,7 @@ fn consumer(tokens: &Tokens, observed: &Outcome, fault: Fault) -> Option<Label> 
             && matches!(token.shape, Shape::Standard | Shape::Own)
             && after.depth <= before.depth
             && !["", "_", "TokenString", "Identifier", &after.ty].contains(&before.ty.as_str())
+            && (fault.code == UNDERFLOW || before.ty.starts_with(char::is_uppercase))
             && token.text != "swap"
             && token.text != "rot"
         {

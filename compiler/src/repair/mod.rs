@@ -20,6 +20,7 @@ mod text;
 mod tokens;
 mod unit;
 mod usage;
+mod whole;
 mod wording;
 
 pub(crate) use proposals::{accept_proposals, with_proposals};
@@ -29,11 +30,13 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 
+use crate::check::definitions::Role;
 use crate::check::{Checker, ModuleId};
 use crate::diagnostics::Diagnostic;
 use crate::syntax::Files;
 use bench::{Bench, Fault};
 use suspects::Outlines;
+use whole::{EntryCheck, Whole};
 
 /// The usual budget. A step is the check of one word.
 pub(crate) const STEPS: u64 = 160_000;
@@ -55,29 +58,51 @@ struct Review<'a> {
 
 /// Adds repairs to the diagnostics of the program whose main file is at `path`, within a budget of `steps`.
 pub(crate) fn review(checker: &mut Checker, root: ModuleId, files: &dyn Files, path: &Path, steps: u64) {
-    let (found, has_errors) = (&checker.program().diagnostics, checker.program().has_errors());
-    if !has_errors && found.iter().all(|each| each.fixes.is_empty())
-        || found.iter().any(|each| codes::forbids_trials(each.code))
-    {
+    if !is_worth_reviewing(&checker.program().diagnostics) {
         return;
     }
-    let diagnostics = checker.take_diagnostics();
-    let faults = diagnostics.iter().map(|each| Fault::of(each, &checker.program().sources)).collect();
-    if has_errors {
+    if checker.program().has_errors() {
         checker.reopen_instances();
     }
-    let bench = Bench::new(checker, root, (files, path), &diagnostics, steps);
-    let mut review =
-        Review { bench, outlines: Outlines::default(), diagnostics, faults, consequences: FxHashSet::default() };
-    review.confirm_together();
-    review.mend_all();
-    review.confirm_each();
-    let Review { diagnostics, consequences, .. } = review;
-    let kept = diagnostics.into_iter().enumerate().filter(|(index, _)| !consequences.contains(index));
-    checker.set_diagnostics(kept.map(|(_, diagnostic)| diagnostic).collect());
+    let (diagnostics, whole) = (checker.take_diagnostics(), Whole::new(&checker.program().sources, files, path, None));
+    let reviewed = Review::run(Bench::new(checker, root, whole, &diagnostics, steps), diagnostics);
+    checker.set_diagnostics(reviewed);
+}
+
+/// Adds repairs to the `diagnostics` of the REPL entry at `path`, which `checker` has just refused.
+pub(crate) fn review_entry(
+    checker: &mut Checker,
+    files: &dyn Files,
+    path: &Path,
+    diagnostics: Vec<Diagnostic>,
+    check: EntryCheck,
+) -> Vec<Diagnostic> {
+    let mut functions = checker.program().definitions.functions.values();
+    let root = functions.rfind(|function| matches!(function.role, Role::Entry(_))).map(|entry| entry.module);
+    let Some(root) = root.filter(|_| is_worth_reviewing(&diagnostics)) else { return diagnostics };
+    let whole = Whole::new(&checker.program().sources, files, path, Some(check));
+    Review::run(Bench::new(checker, root, whole, &diagnostics, STEPS), diagnostics)
+}
+
+/// Whether a review could change `diagnostics`.
+pub(crate) fn is_worth_reviewing(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|each| each.is_error() || !each.fixes.is_empty())
+        && !diagnostics.iter().any(|each| codes::forbids_trials(each.code))
 }
 
 impl Review<'_> {
+    fn run(bench: Bench, diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        let faults = diagnostics.iter().map(|each| Fault::of(each, bench.sources())).collect();
+        let mut review =
+            Review { bench, outlines: Outlines::default(), diagnostics, faults, consequences: FxHashSet::default() };
+        review.confirm_together();
+        review.mend_all();
+        review.confirm_each();
+        let Review { diagnostics, consequences, .. } = review;
+        let kept = diagnostics.into_iter().enumerate().filter(|(index, _)| !consequences.contains(index));
+        kept.map(|(_, diagnostic)| diagnostic).collect()
+    }
+
     /// Whether the diagnostic at `index` has been neither repaired nor explained by another.
     fn is_open(&self, index: usize) -> bool {
         self.diagnostics[index].repairs.is_empty() && !self.consequences.contains(&index)

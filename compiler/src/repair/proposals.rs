@@ -4,8 +4,9 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
+use super::bench::Fault;
 use super::codes::{VALUES_LEFT, is_syntax};
-use super::text::Passage;
+use super::text::{Passage, keeps_comments, line_of};
 use super::{Review, wording};
 use crate::diagnostics::{Diagnostic, Fix};
 use crate::source::{SourceMap, Span};
@@ -63,15 +64,24 @@ impl Review<'_> {
         if must_complete && is_error && (leaves_error || new.any(|fault| fault.code == VALUES_LEFT)) {
             return;
         }
-        group.iter().for_each(|&index| wording::accept_proposal(&mut self.diagnostics[index]));
+        let sources = self.bench.sources();
+        for &index in group {
+            let (place, diagnostic) = (self.faults[index].place, &mut self.diagnostics[index]);
+            // After an error the checker accepts nearly anything, so the trial says little of an edit just beyond one.
+            let precedes =
+                |fault: &Fault| fault.place < place && line_of(sources, fault.place) == line_of(sources, place);
+            diagnostic.is_guess |= outcome.faults.iter().any(|fault| fault.is_error() && precedes(fault))
+                || !diagnostic.fixes.iter().all(|fix| keeps_comments(sources, fix));
+            wording::accept_proposal(diagnostic);
+        }
         if is_error {
             self.dismiss(&outcome.cured, group);
         }
     }
 }
 
-/// For code that is not a whole program, such as a REPL entry: its text with all that its errors propose. If that passes
-/// its check, they can be [accepted](accept_proposals).
+/// For a file that is only read, as by the formatter: its text with all that its errors propose. If that can be read,
+/// they can be [accepted](accept_proposals).
 pub(crate) fn with_proposals(diagnostics: &[Diagnostic], sources: &SourceMap, path: &Path) -> Option<String> {
     let edits = edits_of(diagnostics.iter().filter(|diagnostic| diagnostic.is_error()));
     let file = edits.first()?.span.file;

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use super::Cost;
 use super::bench::{Bench, Fault, Outcome};
 use super::codes::{UNUSED_NAME, VALUES_LEFT};
-use super::edits::{Clues, Edit};
+use super::edits::{Clues, Edit, Slip};
 use super::suspects::{Lineup, Outlines, Suspect};
-use super::text::are_apart;
+use super::text::{are_apart, keeps_comments, line_of};
 use super::tokens::Tokens;
 use super::unit::Unit;
 use crate::check::trial::Manner;
@@ -24,10 +24,11 @@ const MARGIN: Cost = 30;
 const MOST_REPAIRS: usize = 3;
 /// Nothing that costs more is tried or offered: it would make the program check, but hardly be what was meant.
 const CEILING: Cost = 150;
-/// The same for a repair of several edits, each of which the types have had to bear out.
+/// The same for a repair of several edits. It is higher, since several are less likely to pass by chance.
 const CEILING_IF_SEVERAL: Cost = 190;
 /// The same for a repair that supposes a rare slip. Beyond this it is only ever a rival.
 const CEILING_IF_RARE: Cost = 85;
+/// A slip counts as rare if its rarity is above the first of these, and its whole cost above the second.
 const RAREST_COMMON: Cost = 60;
 const PLAINLY_USUAL: Cost = 30;
 
@@ -52,7 +53,7 @@ pub(super) struct Found {
     /// The faults that it makes vanish.
     pub(super) cured: Vec<Fault>,
     fingerprint: Option<u64>,
-    /// Whether the trial that it passed was the last word.
+    /// Whether it has passed a check of the whole program, and so needs no other.
     is_verified: bool,
 }
 
@@ -168,12 +169,23 @@ impl<'a, 'b> Search<'a, 'b> {
         true
     }
 
-    /// `edits`, with the repairs of earlier faults. `None` if the last of them touches another.
+    /// `edits`, with the repairs of earlier faults. `None` if the last of them loses a comment, or touches another. It may
+    /// add a word after a replacement of the same repair.
     fn fixes(&self, edits: &[Edit]) -> Option<Vec<Fix>> {
+        let (last, others) = edits.split_last()?;
+        let is_continued = |other: &Edit| {
+            (other.slip, last.slip) == (Slip::Wrong, Slip::LeftOutAfter)
+                && other.span == last.anchor
+                && !other.text.is_empty()
+        };
+        let (continued, apart): (Vec<_>, Vec<_>) = others.iter().partition(|other| is_continued(other));
         let earlier = self.home.into_iter().flat_map(|home| &home.mended).cloned();
-        let fixes: Vec<Fix> = earlier.chain(edits.iter().map(Edit::fix)).collect();
-        let (others, last) = fixes.split_at(fixes.len() - 1);
-        are_apart(others, last).then_some(fixes)
+        let mut fixes: Vec<Fix> = earlier.chain(apart.into_iter().map(Edit::fix)).collect();
+        if !are_apart(&fixes, &[last.fix()]) || !keeps_comments(self.bench.sources(), &last.fix()) {
+            return None;
+        }
+        fixes.extend(continued.into_iter().chain([last]).map(Edit::fix));
+        Some(fixes)
     }
 
     fn attempt(&mut self, suspect: &Suspect, edits: Vec<Edit>, cost: Cost, progress: u32) -> Option<()> {
@@ -215,7 +227,7 @@ impl<'a, 'b> Search<'a, 'b> {
         let observed =
             self.fixes(&edits).and_then(|fixes| self.bench.try_unit(&home.unit, &[], &fixes, Manner::Observing));
         let tops = observed.map_or_else(FxHashMap::default, |outcome| outcome.tops);
-        let clues = Clues { sources: self.bench.sources(), fault, tops: &tops };
+        let clues = Clues { program: self.bench.program(), fault, tops: &tops };
         let suspect = Lineup { bench: self.bench, outlines: &mut Outlines::default(), clues: &clues }
             .body(&home.unit, &home.tokens);
         self.enqueue(suspect, edits, Some(cost), progress);
@@ -232,9 +244,12 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// The cost of what an edit leaves amiss. `None` if an error follows so soon that the edit has hardly been checked.
     fn aftermath(&self, outcome: &Outcome, fixes: &[Fix]) -> Option<Cost> {
-        let Some(home) = self.home else { return Some(0) };
+        let Some(home) = self.home else {
+            let is_new = |fault: &Fault| fault.code == VALUES_LEFT && !self.bench.known.contains(fault);
+            return Some(if outcome.faults.iter().any(is_new) { COST_OF_A_WARNING } else { 0 });
+        };
         let mut cost = outcome.dataflow.map_or(0, |dataflow| dataflow.wasted as Cost * COST_OF_A_WASTED_VALUE);
-        let line = |fault: &Fault| self.bench.sources().file(fault.place.file).line_of(fault.place.start);
+        let line = |fault: &Fault| line_of(self.bench.sources(), fault.place).1;
         let edited = Fault { place: fixes[fixes.len() - 1].span, ..self.target };
         let is_at_home = |fault: &&Fault| home.unit.holds(fault.place);
         if let Some(error) = outcome.faults.iter().filter(is_at_home).find(|fault| fault.is_error()) {

@@ -21,10 +21,11 @@ use crate::syntax::{self, Name};
 const MOST_CALLEES: usize = 4;
 /// For blaming a function that has no fault of its own.
 const COST_OF_A_SOUND_CALLEE: Cost = 30;
-/// For changing an effect that no caller can bear out. Nearly any body checks with some effect.
+/// For changing an effect that no caller confirms. Nearly any body checks with some effect.
 const COST_OF_NO_WITNESS: Cost = 22;
 /// So such a change counts as rare, and is never applied unasked.
 const RARITY_WITH_NO_WITNESS: Cost = 65;
+const NAME_LEFT_OUT: Cost = 10;
 
 /// Some edits, and how to try them.
 pub(super) struct Suspect {
@@ -47,16 +48,19 @@ pub(super) struct Lineup<'a> {
     pub(super) clues: &'a Clues<'a>,
 }
 
+impl Suspect {
+    pub(super) fn of_program(edits: Vec<Edit>) -> Suspect {
+        Suspect { edits, unit: None, users: Vec::new(), hopes: 0 }
+    }
+}
+
 impl Lineup<'_> {
     /// The code of `home`, which has these `tokens`.
     pub(super) fn body(&self, home: &Rc<Unit>, tokens: &Tokens) -> Suspect {
         let users = if home.stands_alone { Vec::new() } else { self.users_of(home, home) };
-        Suspect {
-            edits: edits::in_code(tokens, home.is_braced(), self.clues),
-            unit: Some(home.clone()),
-            users,
-            hopes: 0,
-        }
+        let mut edits = edits::in_code(tokens, home.is_braced(), self.clues);
+        edits.extend(Edit::proposed_by(self.clues.fault).filter(|edit| home.passage.contains(edit.span)));
+        Suspect { edits, unit: Some(home.clone()), users, hopes: 0 }
     }
 
     /// The definitions that `home` rests on, its own effect included.
@@ -81,11 +85,8 @@ impl Lineup<'_> {
             if !callee.stands_alone
                 && self.clues.fault.secondary.iter().any(|label| callee.passage.contains(label.span))
             {
-                let edits = edits::in_code(
-                    &Tokens::of_unit(self.bench.checker.program(), callee),
-                    callee.is_braced(),
-                    self.clues,
-                );
+                let edits =
+                    edits::in_code(&Tokens::of_unit(self.bench.program(), callee), callee.is_braced(), self.clues);
                 let edits = edits.into_iter().map(|edit| edit.plus(COST_OF_A_SOUND_CALLEE)).collect();
                 suspects.push(Suspect {
                     edits,
@@ -102,8 +103,8 @@ impl Lineup<'_> {
     }
 
     /// The lines of a fault that is not in a body, such as one in the head of a definition.
-    pub(super) fn definitions(&mut self, place: Span) -> Vec<Suspect> {
-        let (outline, program) = (self.outline(place.file), self.bench.checker.program());
+    pub(super) fn definitions(&mut self, place: Span) -> Suspect {
+        let (outline, program) = (self.outline(place.file), self.bench.program());
         let lines = lines_of(&program.sources, &outline.trees);
         let labels = || self.clues.fault.secondary.iter().map(|label| label.span).chain([place]);
         let lines = lines.into_iter().filter(|line| labels().any(|label| extent(line).contains(label)));
@@ -126,7 +127,7 @@ impl Lineup<'_> {
                 edits.extend(self.tuple_at(method.scheme.span, false));
             }
         }
-        vec![Suspect { edits, unit: None, users: Vec::new(), hopes: 0 }]
+        Suspect::of_program(edits)
     }
 
     fn is_faulty(&self, unit: &Unit) -> bool {
@@ -162,7 +163,7 @@ impl Lineup<'_> {
 
     /// The variants among `words` that some pattern takes to hold another number of values.
     fn variants(&mut self, home: &Unit, words: &[(Cost, &Name)]) -> Vec<Suspect> {
-        let (bench, program) = (self.bench, self.bench.checker.program());
+        let (bench, program) = (self.bench, self.bench.program());
         let is_disputed = |name: &str| {
             bench.known.iter().filter(|fault| fault.code == PAYLOAD_COUNT).any(|fault| {
                 let rest = &program.sources.file(fault.place.file).text[fault.place.start as usize..];
@@ -182,24 +183,36 @@ impl Lineup<'_> {
                 };
                 let hopes = bench.units.iter().filter(is_hope).count();
                 let edits = self.tuple_at(variant.span.after(), false);
-                suspects.push(Suspect { edits, unit: None, users: Vec::new(), hopes });
+                suspects.push(Suspect { hopes, ..Suspect::of_program(edits) });
             }
         }
         suspects
     }
 
-    /// A `::name` in the top-level code that lacks its definition word, if the fault is that `name` is unknown.
+    /// If the fault is an unknown word: a definition in the top-level code that lacks its last word, or that name too.
     fn unfinished_definition(&mut self, home: &Unit) -> Option<Suspect> {
         let name = self.faulty_word().filter(|_| self.clues.fault.code == UNKNOWN_WORD)?;
-        let code = self.bench.checker.program().code_of(home.module);
+        let code = self.bench.program().code_of(home.module);
         let is_it = |tree: &&Tree| matches!(&tree.kind, TreeKind::Identifier(word) if word.name.name == name);
-        let place = code.trees.iter().find(is_it)?.span;
-        self.definitions(place).pop()
+        if let Some(identifier) = code.trees.iter().find(is_it) {
+            return Some(self.definitions(identifier.span));
+        }
+        let name_it = |line: &[Tree]| match line {
+            [Tree { kind: TreeKind::Tuple(_), .. }, .., Tree { kind: TreeKind::Block(body), span }]
+                if body.is_whole =>
+            {
+                let edit = Edit::new(Slip::LeftOutAfter, span.after(), format!(" ::{name} fn"), NAME_LEFT_OUT);
+                Some(edit.at(Span { start: span.end - 1, ..*span }).because("a definition ends with its name"))
+            }
+            _ => None,
+        };
+        let lines = lines_of(self.bench.sources(), &code.trees);
+        Some(Suspect::of_program(lines.into_iter().filter_map(name_it).collect()))
     }
 
     /// The name in the program's own definition of the faulty word, if the library has one too.
     pub(super) fn hiding_name(&self, module: ModuleId) -> Option<Span> {
-        let (program, name) = (self.bench.checker.program(), self.faulty_word()?);
+        let (program, name) = (self.bench.program(), self.faulty_word()?);
         program.scopes.find(ModuleId::LIBRARY, &[Namespace::Word], &name)?;
         program.scopes.find(module, &[Namespace::Word], &name)?.span.filter(|&span| is_written(&program.sources, span))
     }
@@ -207,7 +220,7 @@ impl Lineup<'_> {
     fn hiding_definition(&self, module: ModuleId) -> Option<Suspect> {
         let name = self.hiding_name(module)?;
         let edit = Edit::new(Slip::Hiding, name, format!("my_{}", self.bench.sources().text(name)), 0);
-        Some(Suspect { edits: vec![edit], unit: None, users: Vec::new(), hopes: 0 })
+        Some(Suspect::of_program(vec![edit]))
     }
 
     fn faulty_word(&self) -> Option<Name> {
@@ -224,7 +237,7 @@ impl Lineup<'_> {
         while let Some(tree) = group.trees.get(group.trees.partition_point(|tree| tree.span.end <= span.start)) {
             match &tree.kind {
                 TreeKind::Tuple(_) if tree.span.start == span.start => {
-                    let program = self.bench.checker.program();
+                    let program = self.bench.program();
                     let tokens =
                         tuples_in(tree, true).into_iter().map(|tuple| Tokens::of(program, self.bench.root, &[tuple]));
                     return tokens.flat_map(|tokens| edits::in_tuple(&tokens, 0, self.clues, may_change)).collect();

@@ -27,7 +27,7 @@ fn sentences(folder: &str) -> Vec<Vec<Name>> {
         let modules = checker.load(&NoFiles, &path, &fs::read(&path).unwrap());
         let root = checker.add_modules(modules);
         checker.check_program(root);
-        let units = Unit::all(checker.program());
+        let units = Unit::all(checker.program(), FileId::default());
         units.iter().map(|unit| Tokens::of_unit(checker.program(), unit).symbols).collect::<Vec<_>>()
     };
     paths.filter(|path| path.extension().is_some_and(|extension| extension == "stk")).flat_map(read).collect()

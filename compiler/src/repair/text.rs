@@ -85,19 +85,28 @@ pub(crate) fn are_apart(some: &[Fix], others: &[Fix]) -> bool {
     some.iter().all(|one| others.iter().all(|other| is_apart(one.span, other.span)))
 }
 
+/// The file and the line in which `span` starts.
+pub(super) fn line_of(sources: &SourceMap, span: Span) -> (FileId, usize) {
+    (span.file, sources.file(span.file).line_of(span.start))
+}
+
+pub(super) fn keeps_comments(sources: &SourceMap, edit: &Fix) -> bool {
+    let replaced = sources.file(edit.span.file).text.get(edit.span.range()).unwrap_or_default();
+    replaced.matches("//").count() <= edit.replacement.matches("//").count()
+}
+
 pub(crate) fn mended_lines(sources: &SourceMap, edits: &[Fix]) -> Vec<Lines> {
     let mut edits: Vec<&Fix> = edits.iter().collect();
     edits.sort_by_key(|edit| edit.span);
-    let line = |span: Span, offset: u32| (span.file, sources.file(span.file).line_of(offset));
     let mend = |group: &[&Fix]| {
         let (first, last) = (group[0].span, group[group.len() - 1].span);
-        let (file, number) = (sources.file(first.file), line(first, first.start).1);
-        let whole = Span::new(first.file, file.line_range(number).start..file.line_range(line(last, last.end).1).end);
+        let (file, number) = (sources.file(first.file), line_of(sources, first).1);
+        let whole = Span::new(first.file, file.line_range(number).start..file.line_range(file.line_of(last.end)).end);
         let after = Passage::of(whole).with(sources, group.iter().copied())?.text.trim_end().to_owned();
         let offset = (first.start - whole.start) as usize;
         Some(Lines { number: number + 1, before: sources.text(whole).into(), after, offset })
     };
-    edits.chunk_by(|a, b| line(a.span, a.span.end) == line(b.span, b.span.start)).filter_map(mend).collect()
+    edits.chunk_by(|a, b| line_of(sources, a.span.after()) == line_of(sources, b.span)).filter_map(mend).collect()
 }
 
 /// Edits the bytes of a file as it was saved. All else stays as it is, even line ends of several kinds.
@@ -105,11 +114,10 @@ pub(crate) fn edit_saved(bytes: &[u8], mut edits: Vec<Fix>) -> Option<Vec<u8>> {
     let (text, encoding) = source::decode(bytes).ok()?;
     let mark = encoding.encode("").len();
     let encode = |text: &str| encoding.encode(text).split_off(mark);
+    // `encode` may turn a line feed into CRLF, so its bytes are made from those of a carriage return.
     let carriage_return = encode("\r");
-    let both: Vec<u8> = [b'\r', b'\n']
-        .iter()
-        .flat_map(|&end| carriage_return.iter().map(move |&byte| if byte == 0 { 0 } else { end }))
-        .collect();
+    let line_feed = carriage_return.iter().map(|&byte| if byte == b'\r' { b'\n' } else { byte });
+    let both: Vec<u8> = carriage_return.iter().copied().chain(line_feed).collect();
     // A place in the text, and the same place in the bytes.
     let mut cursor = (0, mark);
     let mut advance = |to: u32| {

@@ -47,7 +47,7 @@ pub(super) struct Token {
     pub(super) partner: usize,
     /// The bracket that opens the group which it is in.
     pub(super) parent: Option<usize>,
-    /// Of the gap after it.
+    /// How a token that came directly after it would be read.
     pub(super) reading: Reading,
     pub(super) starts_line: bool,
     /// Its part of [`Tokens::symbols`].

@@ -8,14 +8,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::text::Passage;
 use crate::check::definitions::{Body, FunctionId, Role};
 use crate::check::{CheckedProgram, ModuleId};
-use crate::source::{SourceMap, Span};
+use crate::source::{FileId, SourceMap, Span};
 use crate::syntax::Name;
 use crate::syntax::tree::{Group, Tree, TreeKind};
 
 /// How many lines on each side of a fault an excerpt keeps.
 const NEARBY_LINES: usize = 10;
 
-/// A function, method, test or constant, or the top-level code.
+/// A function, method, test or constant, or the top-level code of a file or a REPL entry.
 pub(super) struct Unit {
     pub(super) function: FunctionId,
     pub(super) name: Name,
@@ -33,17 +33,17 @@ pub(super) struct Unit {
 }
 
 impl Unit {
-    /// Those that are written in the program's files: constants first and the top-level code last, as uses tend to go.
-    pub(super) fn all(program: &CheckedProgram) -> Vec<Rc<Unit>> {
+    /// Those that are written in the files from `first` on: constants first and the top-level code last, as uses tend to go.
+    pub(super) fn all(program: &CheckedProgram, first: FileId) -> Vec<Rc<Unit>> {
         let sources = &program.sources;
         let mut units = Vec::new();
         for (function, definition) in &program.definitions.functions {
             let Body::Code(code) = &definition.body else { continue };
-            if definition.module == ModuleId::LIBRARY || !is_written(sources, code.span) || !code.is_whole {
+            if code.span.file < first || !is_written(sources, code.span) || !code.is_whole {
                 continue;
             }
             let passage = match definition.role {
-                Role::Main | Role::Const(_) if is_as_written(code) => passage_of(sources, code),
+                Role::Main | Role::Entry(_) | Role::Const(_) if is_as_written(code) => passage_of(sources, code),
                 Role::Word | Role::Method(_) | Role::Test if sources.text(code.span).ends_with('}') => {
                     Passage::of(Span { start: code.span.start + 1, end: code.span.end - 1, ..code.span })
                 }
@@ -61,7 +61,9 @@ impl Unit {
                 is_excerpt: false,
             }));
         }
-        units.sort_by_key(|unit| (matches!(unit.role, Role::Main), !matches!(unit.role, Role::Const(_))));
+        units.sort_by_key(|unit| {
+            (matches!(unit.role, Role::Main | Role::Entry(_)), !matches!(unit.role, Role::Const(_)))
+        });
         units
     }
 
@@ -71,7 +73,7 @@ impl Unit {
     }
 
     pub(super) fn is_braced(&self) -> bool {
-        !matches!(self.role, Role::Main | Role::Const(_))
+        !matches!(self.role, Role::Main | Role::Entry(_) | Role::Const(_))
     }
 
     pub(super) fn mentions(&self, sources: &SourceMap, name: &str) -> bool {

@@ -1,11 +1,12 @@
 //! Puts repairs into a diagnostic: where it points, its help, and the lines as mended.
 
-use super::Cost;
 use super::edits::{Edit, Slip};
 use super::search::{Findings, Found};
-use super::text::{Passage, mended_lines};
+use super::text::{Passage, line_of, mended_lines};
+use super::{Cost, codes};
 use crate::diagnostics::{Diagnostic, Fix, Label, Repair};
-use crate::source::{SourceMap, Span};
+use crate::source::{FileId, SourceMap};
+use crate::syntax::lexer::Lexer;
 
 /// A repair that costs more is offered beside the general help, and is not applied unasked.
 const MOST_STRAIN: Cost = 75;
@@ -27,6 +28,9 @@ pub(super) fn accept_proposal(diagnostic: &mut Diagnostic) {
 /// `findings` have at least one repair.
 pub(super) fn explain(diagnostic: &mut Diagnostic, findings: &Findings, sources: &SourceMap) {
     let (best, rivals) = (&findings.repairs[0], &findings.repairs[1..]);
+    if rivals.is_empty() && best.edits.iter().map(Edit::fix).eq(diagnostic.fixes.iter().cloned()) {
+        return accept_proposal(diagnostic);
+    }
     let is_likely = !best.is_rare() && best.strain <= MOST_STRAIN;
     let repair = |found: &Found| Repair {
         title: title(&found.edits, sources),
@@ -55,10 +59,14 @@ pub(super) fn explain(diagnostic: &mut Diagnostic, findings: &Findings, sources:
             shown_lines(sources, &rival.edits)
         ));
     }
-    // While the line of the fault is itself in question, the message stays there.
-    let line = |span: Span| (span.file, sources.file(span.file).line_of(span.start));
-    let is_by_fault = |found: &Found| line(found.edits[0].anchor) == line(diagnostic.primary.span);
-    let moves = !best.is_rare() && (is_by_fault(best) || !rivals.iter().any(is_by_fault));
+    // The `^^^` leaves the line of the fault only if no rival is there, and for a doubtful slip only if the checker has
+    // pointed at that too. A message about a bracket says "this", so it stays at that bracket.
+    let is_labelled = diagnostic.secondary.iter().any(|label| label.span.contains(best.edits[0].anchor));
+    let is_by_fault =
+        |found: &Found| line_of(sources, found.edits[0].anchor) == line_of(sources, diagnostic.primary.span);
+    let moves = !best.is_rare()
+        && !codes::is_of_brackets(diagnostic.code)
+        && (is_by_fault(best) || (is_likely || is_labelled) && !rivals.iter().any(is_by_fault));
     for (index, edit) in best.edits.iter().enumerate() {
         point_at(diagnostic, Label { span: edit.anchor, text: cause(edit) }, moves && index == 0);
     }
@@ -100,11 +108,15 @@ fn title(edits: &[Edit], sources: &SourceMap) -> String {
     let describe = |edit: &Edit| {
         let written = abridge(sources.text(edit.anchor));
         let mended = Passage::of(edit.anchor).with(sources, [&edit.fix()]).map(|edited| abridge(&edited.text));
-        let is_bracket = matches!(written.as_str(), "{" | "}" | "[" | "]" | "(" | ")");
+        let is_bracket = |code: &str| matches!(code, "{" | "}" | "[" | "]" | "(" | ")");
+        let (added, the) = (edit.text.trim(), if is_bracket(&written) { "the " } else { "" });
+        let is_about_bracket = is_bracket(&written) || is_bracket(added);
+        let follows_other = edits.iter().any(|other| other.span != edit.span && other.span.end == edit.span.start);
         match (edit.slip, mended) {
+            (Slip::LeftOutAfter, _) if follows_other => format!("add `{added}` after that"),
+            (Slip::LeftOutAfter, _) if is_about_bracket => format!("add `{added}` after {the}`{written}`"),
+            (Slip::LeftOutBefore, _) if is_about_bracket => format!("add `{added}` before {the}`{written}`"),
             (Slip::Extra, _) | (_, None) => format!("remove `{written}`"),
-            (Slip::LeftOutAfter, _) if is_bracket => format!("add `{}` after the `{written}`", edit.text.trim()),
-            (Slip::LeftOutBefore, _) if is_bracket => format!("add `{}` before the `{written}`", edit.text.trim()),
             (Slip::Hiding, Some(mended)) => format!("rename your `{written}`, say to `{mended}`"),
             (Slip::Wrong | Slip::Misplaced, Some(mended)) => format!("write `{mended}` in place of `{written}`"),
             (_, Some(mended)) => format!("write `{mended}`"),
@@ -113,9 +125,13 @@ fn title(edits: &[Edit], sources: &SourceMap) -> String {
     edits.iter().map(describe).collect::<Vec<_>>().join(", and ")
 }
 
-/// `code` on one line.
+/// `code` on one line, without its comments.
 fn abridge(code: &str) -> String {
-    let code = code.lines().map(str::trim).collect::<Vec<_>>().join(" ");
+    let without_comment = |line| {
+        let end = Lexer::new(line, FileId::default()).map(|(_, span)| span.end as usize).max().unwrap_or(0);
+        Some(line[..end].trim()).filter(|line| !line.is_empty())
+    };
+    let code = code.lines().filter_map(without_comment).collect::<Vec<_>>().join(" ");
     if code.len() <= LONGEST_CODE {
         return code;
     }

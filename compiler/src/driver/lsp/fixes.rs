@@ -45,9 +45,9 @@ pub(super) fn published<'a>(workspace: &Workspace, program: &'a Program) -> &'a 
     reviewed.as_ref().unwrap_or(&program.checked.diagnostics)
 }
 
-/// The search needs a checker, which an analysis does not keep. So the program is checked again.
+/// The search needs a checker that has skipped no body, so the program is checked again.
 fn review(workspace: &Workspace, program: &Program, steps: u64) -> Option<Vec<Diagnostic>> {
-    if program.checked.diagnostics.is_empty() {
+    if !repair::is_worth_reviewing(&program.checked.diagnostics) {
         return None;
     }
     let (drafts, path) = (Drafts::new(), &program.root().path);

@@ -3,10 +3,12 @@
 //! By Bayes' rule that cost has two parts: how rare such a slip is, and how much less [usual](super::usage) the edited code
 //! is than the code as it stands. A third, for the distance from the fault, mostly decides what is tried first.
 
+mod brackets;
 mod code;
 mod types;
 mod words;
 
+pub(super) use brackets::in_brackets;
 pub(super) use code::{in_code, in_definitions};
 pub(super) use types::in_tuple;
 
@@ -14,15 +16,18 @@ use rustc_hash::FxHashMap;
 
 use super::Cost;
 use super::tokens::{Shape, Tokens};
+use crate::check::CheckedProgram;
 use crate::check::trial::Top;
 use crate::diagnostics::{Diagnostic, Fix};
-use crate::source::{SourceMap, Span};
+use crate::source::Span;
 use crate::syntax::Name;
 
 /// No edit is tried more tokens than this away from a label of the fault.
 const REACH: usize = 250;
 /// For a place that the checker had not come to when it found the fault. Only code that runs out of order can be to blame.
 const COST_OF_BEING_LATER: Cost = 60;
+const PROPOSED: Cost = 0;
+const GUESSED: Cost = 55;
 
 /// What the author seems to have done.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,7 +61,7 @@ pub(super) struct Edit {
 
 /// What is known of the fault that the edits are for.
 pub(super) struct Clues<'a> {
-    pub(super) sources: &'a SourceMap,
+    pub(super) program: &'a CheckedProgram,
     pub(super) fault: &'a Diagnostic,
     /// The top of the stack before and after each tree, by where it starts.
     pub(super) tops: &'a FxHashMap<u32, [Option<Top>; 2]>,
@@ -65,6 +70,14 @@ pub(super) struct Clues<'a> {
 impl Edit {
     pub(super) fn new(slip: Slip, span: Span, text: impl Into<Name>, rarity: Cost) -> Edit {
         Edit { slip, span, text: text.into(), anchor: span, reason: "", rarity, cost: rarity, is_guess: false }
+    }
+
+    /// The edit that `fault` proposes for itself, if that is one replacement.
+    pub(super) fn proposed_by(fault: &Diagnostic) -> Option<Edit> {
+        let [Fix { span, replacement }] = &fault.fixes[..] else { return None };
+        let rarity = if fault.is_guess { GUESSED } else { PROPOSED };
+        let edit = Edit { is_guess: fault.is_guess, ..Edit::new(Slip::Wrong, *span, replacement, rarity) };
+        (span.start < span.end && !replacement.is_empty()).then_some(edit)
     }
 
     pub(super) fn fix(&self) -> Fix {
@@ -79,7 +92,7 @@ impl Edit {
         Edit { cost: self.cost + cost, ..self }
     }
 
-    fn at(self, anchor: Span) -> Edit {
+    pub(super) fn at(self, anchor: Span) -> Edit {
         Edit { anchor, ..self }
     }
 
@@ -110,10 +123,13 @@ impl Clues<'_> {
         self.fault.secondary.iter().chain([&self.fault.primary]).map(|label| label.span)
     }
 
-    /// Whether the message speaks of `ty`.
+    /// Whether the diagnostic speaks of `ty`.
     fn names_type(&self, ty: &str) -> bool {
-        let labels = self.fault.secondary.iter().chain([&self.fault.primary]).map(|label| &label.text);
-        labels.chain(&self.fault.notes).chain([&self.fault.message]).any(|text| text.contains(ty))
+        self.labels_type(ty) || self.fault.notes.iter().chain([&self.fault.message]).any(|text| text.contains(ty))
+    }
+
+    fn labels_type(&self, ty: &str) -> bool {
+        self.fault.secondary.iter().chain([&self.fault.primary]).any(|label| label.text.contains(ty))
     }
 
     /// For each token, the cost of its distance from the fault. `None` if it is out of reach.

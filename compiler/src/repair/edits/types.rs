@@ -5,14 +5,14 @@ use crate::repair::Cost;
 use crate::repair::tokens::{Shape, Tokens};
 use crate::syntax::Name;
 
-/// With the cost of each being the one that is left out.
+/// The types that are always tried, each with its cost.
 const COMMON: [(&str, Cost); 5] = [("i64", 0), ("f64", 15), ("String", 15), ("bool", 20), ("char", 25)];
 /// Of the others that the code has on its stack, so many are tried.
 const MOST_SEEN: usize = 6;
 
 const LEFT_OUT: Cost = 15;
 const WRONG: Cost = 55;
-/// What an effect does say, its author has thought about. So it is doubted only after the body.
+/// For changing a type that is written. That is less likely to be wrong than the body.
 const COST_OF_DOUBT: Cost = 35;
 
 /// For the tuple that opens at the token `open`. Unless it `may_change` a type, only their number changes.
@@ -55,7 +55,9 @@ pub(crate) fn in_tuple(tokens: &Tokens, open: usize, clues: &Clues, may_change: 
         for (ty, cost) in types.iter().filter(|(ty, _)| ty != written) {
             edits.push(Edit::new(Slip::Wrong, span, ty.clone(), WRONG).plus(*cost));
             if alike.len() > 1 && alike[0] == index {
-                let gap = |pair: &[usize]| clues.sources.text(row[pair[0]].span.after().to(row[pair[1]].span.before()));
+                let gap = |pair: &[usize]| {
+                    clues.program.sources.text(row[pair[0]].span.after().to(row[pair[1]].span.before()))
+                };
                 let text = alike.windows(2).fold(ty.to_string(), |text, pair| text + gap(pair) + ty);
                 edits.push(
                     Edit::new(Slip::Wrong, span.to(row[alike[alike.len() - 1]].span), text, WRONG).plus(cost + 10),

@@ -9,6 +9,9 @@ pub(super) enum Place {
     AfterIdentifier,
     AfterBlock,
     AfterTemplate,
+    Before(&'static str),
+    /// Where the fields of a struct may be on the stack.
+    AfterValues,
     /// With a block or a lambda on top of the stack.
     OnCode,
     /// With a type on top whose name starts like one of these.
@@ -38,11 +41,14 @@ pub(super) const FORGOTTEN: &[(Cost, Place, &[&str])] = &[
         AfterBlock,
         &["if", "when", "each", "map", "filter", "reduce", "while", "times", "for", "match", "cond", "update"],
     ),
+    (30, Before("Ok"), &["Unit"]),
     (10, OnCode, &["call"]),
     (15, On(WRAPPED), &["unwrap"]),
     (45, On(WRAPPED), &["or_return"]),
     (30, On(&["ptr", "Shared"]), &["deref"]),
     (30, On(&["Weak"]), &["upgrade"]),
+    (20, On(&["Set<", "Map<"]), &["values"]),
+    (20, On(&["Map<"]), &["keys", "entries"]),
     (20, Towards("f64", SCALARS), &["to_f64"]),
     (20, Towards("i64", SCALARS), &["to_i64"]),
     (25, Towards("f32", SCALARS), &["to_f32"]),
@@ -63,10 +69,24 @@ pub(super) const FORGOTTEN: &[(Cost, Place, &[&str])] = &[
     (35, Towards("Shared<", ANYTHING), &["share"]),
 ];
 
-/// The words that may be removed. Any other says what the author wants done, so to lose it would be no repair.
-pub(super) fn is_plumbing(word: &str) -> bool {
-    const OTHERS: &str = "dup drop swap over nip rot tuck dup2 drop2 get call unwrap or_return str deref lambda format";
-    word.starts_with("to_") || OTHERS.split(' ').any(|other| other == word)
+pub(super) fn is_shuffle(word: &str) -> bool {
+    matches!(word, "dup" | "drop" | "swap" | "over" | "nip" | "rot" | "tuck" | "dup2" | "drop2")
+}
+
+/// Whether `word` only gets at a value or changes its form, so that it may be one too many. Any other word says what the
+/// author wants done, and to lose it would be no repair.
+pub(super) fn is_conversion(word: &str) -> bool {
+    let is_to_scalar = |ty: &str| ty == "char" || ty.starts_with(['i', 'u', 'f']);
+    matches!(word, "get" | "call" | "unwrap" | "str" | "deref" | "lambda" | "format")
+        || word.strip_prefix("to_").is_some_and(is_to_scalar)
+}
+
+/// Whether `second` only takes back what `first` has done.
+pub(super) fn undoes(first: &str, second: &str) -> bool {
+    matches!(
+        (first, second),
+        ("share" | "alloc", "deref") | ("weak", "upgrade") | ("Some" | "Ok" | "Err", "unwrap" | "or_return")
+    )
 }
 
 /// Any word of a row may be written for any other.
@@ -121,6 +141,7 @@ pub(super) fn reason(written: &str, meant: &str) -> &'static str {
         ("", "dup") => "a word uses up its operands, and `dup` keeps a copy",
         ("", "lambda") => "only a lambda is a value, with a `return` of its own",
         ("", "deref") => "`deref` gives the value that a cell or a pointer holds",
+        ("", "Unit") => "`Ok` always holds a value, and `Unit` stands for none",
         ("update", "modify") => "`update` changes one field, and `modify` the whole of a cell",
         ("push" | "+", "concat") => "strings and arrays are joined with `concat`",
         ("concat", "push") => "one element is added with `push`",

@@ -3,6 +3,7 @@
 mod explanations;
 mod fixing;
 mod formats;
+mod habits;
 mod inputs;
 mod slips;
 mod snapshots;
@@ -22,6 +23,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         snapshots::trials(),
         explanations::trials(),
         formats::trials(),
+        habits::trials(),
         inputs::trials(),
         fixing::trials(),
         slips::trials(),

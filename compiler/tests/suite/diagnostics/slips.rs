@@ -85,14 +85,14 @@ fn replaced(text: &str, range: Range<usize>, new: &str) -> String {
     [&text[..range.start], new, &text[range.end..]].concat()
 }
 
-fn errors_of(sandbox: &Sandbox, text: &str) -> Vec<Value> {
+pub(super) fn errors_of(sandbox: &Sandbox, text: &str) -> Vec<Value> {
     sandbox.write("main.stk", text);
     let said = sandbox.stackc(&["check", "--error-format=json", "main.stk"]).stderr;
     let reports = said.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
     reports.filter(|report| report["severity"] == "error").collect()
 }
 
-fn with_fixes(text: &str, fixes: &[Value]) -> String {
+pub(super) fn with_fixes(text: &str, fixes: &[Value]) -> String {
     let offset = |line: &Value, column: &Value| {
         let [line, column] = [line, column].map(|number| number.as_u64().unwrap() as usize - 1);
         let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();

@@ -6,6 +6,7 @@ use crate::repair::edits::words::{self, CONFUSED};
 use crate::repair::edits::{Edit, Slip, in_tuple};
 use crate::repair::tokens::{Reading, Shape};
 use crate::repair::usage::USAGE;
+use crate::source::Span;
 use crate::syntax::Name;
 
 const DOUBLED: Cost = 30;
@@ -15,6 +16,10 @@ const MOVED: Cost = 60;
 const STRAY_WORD: Cost = 95;
 const STRAY_VALUE: Cost = 120;
 const WRONG_NAME: Cost = 80;
+/// How much more usual the code can be said to get by losing a word that does work.
+const MOST_RELIEF: Cost = 30;
+/// The most that it costs to exchange two operands which the fault points at.
+const OPERANDS_EXCHANGED: Cost = 10;
 
 impl Editor<'_> {
     /// Removes, replaces or moves the tree that starts at `index`.
@@ -23,6 +28,11 @@ impl Editor<'_> {
         match (tokens.reading_at(index), token.shape) {
             (Reading::Code, Shape::Open) => self.change_group(index),
             (Reading::Code, _) => self.change_word(index),
+            (Reading::Names | Reading::Payload, _) if token.text == ".." && tokens.next_tree(index).is_some() => {
+                let name = &tokens.row[index + 1];
+                let edit = Edit::new(Slip::Wrong, token.span.to(name.span), format!("..{}", name.text), WRONG_FORM);
+                self.edits.push(edit.because("the name of the rest follows its dots without a space"));
+            }
             (Reading::Names | Reading::Payload, Shape::Open) | (Reading::Types, _) => return,
             (Reading::Names | Reading::Payload, _) => self.edits.push(Edit::without(tokens, index, STRAY_WORD)),
             (Reading::Arms, shape) => {
@@ -38,22 +48,33 @@ impl Editor<'_> {
         self.reorder(index);
     }
 
+    fn remove(&mut self, index: usize) {
+        let (tokens, token) = (self.tokens, &self.tokens.row[index]);
+        let written = token.text.as_str();
+        let is_doubled = index > 0 && tokens.is(index - 1, written);
+        let is_shuffle = token.shape == Shape::Standard && words::is_shuffle(written);
+        let is_conversion = token.shape == Shape::Standard && words::is_conversion(written);
+        let rarity = match token.shape {
+            _ if tokens.is(index + 1, written) => return,
+            _ if is_doubled && (is_shuffle || is_conversion) => DOUBLED,
+            _ if is_doubled => DOUBLED + 30,
+            _ if is_shuffle || is_conversion => STRAY_WORD,
+            Shape::Literal => STRAY_VALUE,
+            Shape::Local if self.is_bound(written) => STRAY_VALUE,
+            _ => return,
+        };
+        let (edit, surprise) = (Edit::without(tokens, index, rarity), self.sentence.change(token.symbols.clone(), &[]));
+        // The author wrote such a word for its result, however rare it is, and the program may compute something else
+        // without it.
+        let does_work = !is_doubled && !is_shuffle;
+        let surprise = if does_work { surprise.max(-MOST_RELIEF) } else { surprise };
+        self.edits.push(Edit { is_guess: does_work, ..edit.plus(surprise) });
+    }
+
     fn change_word(&mut self, index: usize) {
         let (tokens, token) = (self.tokens, &self.tokens.row[index]);
         let (written, old) = (token.text.as_str(), token.symbols.clone());
-        let is_doubled = index > 0 && tokens.is(index - 1, written);
-        let removal = match token.shape {
-            _ if tokens.is(index + 1, written) => None,
-            Shape::Standard if is_doubled && words::is_plumbing(written) => Some(DOUBLED),
-            _ if is_doubled => Some(DOUBLED + 30),
-            Shape::Standard if words::is_plumbing(written) => Some(STRAY_WORD),
-            Shape::Literal => Some(STRAY_VALUE),
-            Shape::Local if self.names.iter().any(|name| name.0 == written) => Some(STRAY_VALUE),
-            _ => None,
-        };
-        if let Some(rarity) = removal {
-            self.add(Edit::without(tokens, index, rarity), old.clone(), &[]);
-        }
+        self.remove(index);
         let replace =
             |text: &str, rarity| Edit::new(Slip::Wrong, token.span, text, rarity).because(words::reason(written, text));
         match token.shape {
@@ -73,7 +94,7 @@ impl Editor<'_> {
                     }
                 }
             }
-            Shape::Local if self.names.iter().any(|name| name.0 == written) => {
+            Shape::Local if self.is_bound(written) => {
                 let others = self.names_at(index).into_iter().filter(|(name, _)| *name != written);
                 let edits =
                     others.map(|(name, is_unused)| replace(name, if is_unused { WRONG_FORM } else { WRONG_NAME + 20 }));
@@ -85,11 +106,17 @@ impl Editor<'_> {
                     Edit::new(Slip::Wrong, span, field, WRONG_FORM).because("the program has a `get` of its own"),
                 );
             }
-            Shape::Other if let Some(word) = written.strip_prefix('.').filter(|_| self.is_faulty_word(index)) => {
-                let is_joined = index > 0 && tokens.row[index - 1].span.end == token.span.start;
-                let edit =
-                    Edit::new(Slip::Wrong, token.span, [if is_joined { " " } else { "" }, word].concat(), WRONG_FORM);
-                self.edits.push(edit.because("a dot reads a field, and a word needs none"));
+            Shape::Other if let Some(name) = written.strip_prefix('.') => {
+                let space = if index > 0 && tokens.row[index - 1].span.end == token.span.start { " " } else { "" };
+                let respelt =
+                    |marks: &str| Edit::new(Slip::Wrong, token.span, [space, marks, name].concat(), WRONG_FORM);
+                if self.is_faulty_word(index) {
+                    self.edits.push(respelt("").because("a dot reads a field, and a word needs none"));
+                }
+                let mut later = std::iter::successors(tokens.next_tree(index), |&tree| tokens.next_tree(tree)).take(2);
+                if later.any(|tree| tokens.is(tree, "set") || tokens.is(tree, "update")) {
+                    self.edits.push(respelt("::").because("a dot reads a field, and `::` names one to change"));
+                }
             }
             Shape::Literal => self
                 .edits
@@ -102,7 +129,7 @@ impl Editor<'_> {
             let spans = line
                 .filter(|&start| tokens.row[start].shape != Shape::Close)
                 .map(|start| tokens.row[start].span.to(token.span));
-            for span in spans.filter(|&span| !self.clues.sources.text(span).contains('\n')) {
+            for span in spans.filter(|&span| !self.clues.program.sources.text(span).contains('\n')) {
                 self.edits.push(Edit::new(Slip::Wrong, span, format!("{{ {} }}", self.text(span)), WRONG_FORM));
             }
         }
@@ -162,7 +189,13 @@ impl Editor<'_> {
             let (start, middle, stop) =
                 (row[index].symbols.start, row[end].symbols.end, row[row[tree].partner].symbols.end);
             let symbols = [&self.sentence.symbols[middle..stop], &self.sentence.symbols[start..middle]].concat();
-            self.add(edit, start..stop, &symbols);
+            edit = edit.plus(self.sentence.change(start..stop, &symbols));
+            let is_labelled = |span: Span| self.clues.fault.secondary.iter().any(|label| label.span == span);
+            let is_operand = |index: usize| matches!(row[index].shape, Shape::Local | Shape::Literal);
+            if is_operand(index) && is_operand(tree) && is_labelled(moved) && is_labelled(passed) {
+                edit.cost = edit.cost.min(OPERANDS_EXCHANGED);
+            }
+            self.edits.push(edit);
         }
     }
 }

@@ -1,18 +1,51 @@
 //! Edits that put in a word or a name that was forgotten.
 
 use super::{Editor, WRONG_FORM};
+use crate::check::definitions::DataKind;
 use crate::repair::Cost;
-use crate::repair::edits::Edit;
-use crate::repair::edits::words::{self, Place};
-use crate::repair::tokens::{Reading, Shape};
+use crate::repair::edits::words::{self, FORGOTTEN, Place};
+use crate::repair::edits::{Clues, Edit};
+use crate::repair::tokens::{Reading, Shape, Tokens};
+use crate::repair::unit::{is_written, names_in};
 use crate::repair::usage::{Symbol, USAGE};
 
 /// A block that looks like names is seldom anything else.
 const LET_AFTER_NAMES: Cost = -40;
 const UNUSED_NAME_LEFT_OUT: Cost = 30;
 const NAME_LEFT_OUT: Cost = 85;
+const CONSTRUCTOR_LEFT_OUT: Cost = 35;
 /// A rare word that the type on top of the stack calls for is not much more surprising than this.
 const MOST_SURPRISE: Cost = 25;
+
+/// The words that may have been forgotten before the fault, with their symbols.
+pub(super) fn forgotten<'a>(tokens: &Tokens, clues: &Clues<'a>) -> Vec<(Cost, Place, &'a str, Vec<Symbol>)> {
+    let faulty = tokens.row.get(tokens.at(clues.fault.primary.span.start));
+    // The message about a word of the library lists all the types that it takes, most of which are far-fetched.
+    let lists_types = faulty.is_some_and(|token| token.shape == Shape::Standard);
+    let is_in_play = |ty: &str| {
+        let is_named =
+            if lists_types && ty.starts_with(char::is_uppercase) { Clues::labels_type } else { Clues::names_type };
+        is_named(clues, ty) || ty == "i64" || clues.tops.values().flatten().flatten().any(|top| top.ty.contains(ty))
+    };
+    let mut forgotten = Vec::new();
+    for &(rarity, place, words) in FORGOTTEN {
+        let rarity = match place {
+            Place::Towards(ty, _) if !is_in_play(ty) => continue,
+            Place::Towards(ty, _) if !clues.names_type(ty) => rarity + 15,
+            _ => rarity,
+        };
+        let symbol = |part: &str| USAGE.symbol(if part.starts_with(char::is_uppercase) { "<make>" } else { part });
+        forgotten.extend(words.iter().map(|&word| (rarity, place, word, word.split(' ').map(symbol).collect())));
+    }
+    for data in clues.program.definitions.data.values().filter(|data| data.kind == DataKind::Struct) {
+        let name = data.name.name.as_str();
+        if is_written(&clues.program.sources, data.name.span) && names_in(&clues.fault.message).any(|word| word == name)
+        {
+            forgotten.push((CONSTRUCTOR_LEFT_OUT, Place::AfterValues, name, vec![USAGE.symbol("<make>")]));
+        }
+    }
+    forgotten
+}
 
 impl Editor<'_> {
     /// Puts words into the gap before the token `next`.
@@ -51,6 +84,8 @@ impl Editor<'_> {
                 Place::AfterTemplate => {
                     previous.is_some_and(|text| text.shape == Shape::Literal && text.text.contains('{'))
                 }
+                Place::Before(word) => tokens.is(next, word),
+                Place::AfterValues => !top.is_empty() && top != word,
                 Place::OnCode => is_on(&["TokenString", "("]),
                 Place::On(starts) => is_on(starts),
                 Place::Towards(ty, starts) => is_on(starts) && top != ty,
@@ -60,9 +95,15 @@ impl Editor<'_> {
             } else if word == "to_i64" && top.starts_with('f') {
                 // It loses the fraction, so making the other operand a float is likelier.
                 rarity += 15;
+            } else if word.starts_with("to_") && top == "bool" {
+                // A wrong effect is likelier than a truth that was meant as a number.
+                rarity += 45;
             }
             // After the same word, it would give the same code as it does before that.
-            if fits && previous.is_none_or(|previous| previous.text != word) {
+            let is_pointless = previous
+                .is_some_and(|previous| previous.text == word || words::undoes(&previous.text, word))
+                || tokens.row.get(next).is_some_and(|next| words::undoes(word, &next.text));
+            if fits && !is_pointless {
                 let is_called_for = match place {
                     Place::OnCode | Place::On(_) | Place::Towards(..) => top != "_",
                     _ => word == "swap" && self.is_faulty_word(next),
@@ -125,7 +166,7 @@ impl Editor<'_> {
         let tokens = self.tokens;
         let fault =
             tokens.row.get(tokens.at(self.clues.fault.primary.span.start)).filter(|word| word.shape == Shape::Local);
-        let unknown = fault.filter(|word| self.names.iter().all(|name| *name.0 != word.text));
+        let unknown = fault.filter(|word| !self.is_bound(&word.text));
         for (name, rarity) in
             unknown.map(|word| (word.text.as_str(), WRONG_FORM)).into_iter().chain([("_", NAME_LEFT_OUT)])
         {

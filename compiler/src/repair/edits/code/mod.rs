@@ -1,16 +1,18 @@
 //! Edits of code: a word put in, taken out, replaced or moved.
 
 mod changes;
+mod definitions;
+mod habits;
 mod insertions;
 
-use std::ops::Range;
+pub(crate) use definitions::in_definitions;
 
-use super::words::{FORGOTTEN, Place};
-use super::{Clues, Edit, Slip, in_tuple};
+use super::words::Place;
+use super::{Clues, Edit};
 use crate::repair::Cost;
 use crate::repair::tokens::{Shape, Tokens};
 use crate::repair::unit::names_in;
-use crate::repair::usage::{Sentence, Symbol, USAGE};
+use crate::repair::usage::{Sentence, Symbol};
 use crate::source::Span;
 use crate::syntax::Name;
 
@@ -23,7 +25,7 @@ struct Editor<'a> {
     clues: &'a Clues<'a>,
     sentence: Sentence,
     /// The words that may have been forgotten, with their symbols.
-    forgotten: Vec<(Cost, Place, &'static str, Vec<Symbol>)>,
+    forgotten: Vec<(Cost, Place, &'a str, Vec<Symbol>)>,
     /// The names that are bound, each with its token, and whether it is unused.
     names: Vec<(&'a Name, usize, bool)>,
     edits: Vec<Edit>,
@@ -44,64 +46,15 @@ pub(crate) fn in_code(tokens: &Tokens, is_braced: bool, clues: &Clues) -> Vec<Ed
         }
         if tokens.row[index].shape != Shape::Close && (!is_braced || index > 0) {
             editor.change(index);
+            editor.translate(index);
         }
         editor.edits[first..].iter_mut().for_each(|edit| edit.cost += distance);
     }
     editor.edits
 }
 
-/// For lines of the top level that hold, or should hold, a definition.
-pub(crate) fn in_definitions(tokens: &Tokens, clues: &Clues) -> Vec<Edit> {
-    let mut editor = Editor::new(tokens, clues);
-    for (index, token) in tokens.row.iter().enumerate().filter(|(_, token)| token.shape != Shape::Close) {
-        let is_faulted = clues.labels().any(|label| label.contains(token.span) || token.span.contains(label));
-        match (token.shape, token.parent) {
-            (Shape::Open, _) if token.text == "(" && is_faulted => {
-                editor.edits.extend(in_tuple(tokens, index, clues, false))
-            }
-            (Shape::Identifier, None) if tokens.is(index + 1, "const") => {
-                let text = format!("{{ {} }} let", &token.text[2..]);
-                let edit = Edit::new(Slip::Wrong, token.span.to(tokens.row[index + 1].span), text, WRONG_FORM);
-                editor.edits.push(edit.because("a value that is made at run time is named with `let`"));
-            }
-            (Shape::Identifier, None) if tokens.row.get(index + 1).is_none_or(|next| next.starts_line) => {
-                let keywords =
-                    [("fn", 0), ("const", 5), ("struct", 10), ("union", 20), ("enum", 20), ("trait", 30), ("impl", 30)];
-                editor.edits.extend(keywords.map(|(word, rarity)| Edit::after(tokens, index, word, rarity)));
-            }
-            (Shape::Local | Shape::Standard, Some(parent)) if is_faulted && tokens.is(parent, "{") => {
-                let block = tokens.tree(parent);
-                let names = tokens.row[parent + 1..tokens.row[parent].partner].iter();
-                let labels: String =
-                    names.map(|name| format!("{}: ", name.text.trim_end_matches([':', ',']))).collect();
-                editor.edits.push(Edit::new(Slip::Wrong, block, format!("{{ {labels}}}"), WRONG_FORM));
-            }
-            _ => {}
-        }
-        if token.parent.is_none() {
-            editor.reorder(index);
-        }
-    }
-    editor.edits
-}
-
 impl<'a> Editor<'a> {
     fn new(tokens: &'a Tokens, clues: &'a Clues) -> Editor<'a> {
-        let is_in_play = |ty: &str| {
-            clues.names_type(ty)
-                || ty == "i64"
-                || clues.tops.values().flatten().flatten().any(|top| top.ty.contains(ty))
-        };
-        let mut forgotten = Vec::new();
-        for &(rarity, place, words) in FORGOTTEN {
-            let rarity = match place {
-                Place::Towards(ty, _) if !is_in_play(ty) => continue,
-                Place::Towards(ty, _) if !clues.names_type(ty) => rarity + 15,
-                _ => rarity,
-            };
-            let symbol = |part: &str| USAGE.symbol(if part.starts_with(char::is_uppercase) { "<make>" } else { part });
-            forgotten.extend(words.iter().map(|&word| (rarity, place, word, word.split(' ').map(symbol).collect())));
-        }
         let mut last_mentions = rustc_hash::FxHashMap::default();
         for (index, token) in tokens.row.iter().enumerate().filter(|(_, token)| token.shape != Shape::Identifier) {
             last_mentions.extend(names_in(&token.text).map(|name| (name, index)));
@@ -112,15 +65,14 @@ impl<'a> Editor<'a> {
             tokens,
             clues,
             sentence: Sentence::new(&tokens.symbols),
-            forgotten,
+            forgotten: insertions::forgotten(tokens, clues),
             names: names.collect(),
             edits: Vec::new(),
         }
     }
 
-    /// Adds `edit`, by which the symbols `old` become `new`.
-    fn add(&mut self, edit: Edit, old: Range<usize>, new: &[Symbol]) {
-        self.edits.push(edit.plus(self.sentence.change(old, new)));
+    fn is_bound(&self, name: &str) -> bool {
+        self.names.iter().any(|bound| bound.0 == name)
     }
 
     /// The names that code at `index` can use, and whether each is unused.
@@ -144,6 +96,6 @@ impl<'a> Editor<'a> {
     }
 
     fn text(&self, span: Span) -> &'a str {
-        self.clues.sources.text(span)
+        self.clues.program.sources.text(span)
     }
 }
