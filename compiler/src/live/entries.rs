@@ -9,9 +9,11 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 use super::repl_state::{ReplState, Value};
+use crate::check::Checker;
 use crate::check::fragments::{Carried, Context, Entry, Output};
 use crate::check::types::{Ty, Types};
 use crate::diagnostics::Diagnostic;
+use crate::repair;
 use crate::source::FileId;
 use crate::syntax::lexer::{Lexer, Token};
 use crate::syntax::{Files, Name};
@@ -36,7 +38,7 @@ enum Reach {
 
 impl ReplState {
     /// Checks an entry, whose name in messages is `path`. With `will_run` its definitions are kept, and it must be
-    /// given to [`ReplState::run`] next.
+    /// given to [`ReplState::run`] next. The errors of a faulty one come with their repairs.
     pub(crate) fn check(
         &self,
         files: &dyn Files,
@@ -45,6 +47,24 @@ impl ReplState {
         will_run: bool,
     ) -> (Option<CheckedEntry>, Vec<Diagnostic>) {
         let checker = &mut *self.session().checker_mut();
+        let (entry, diagnostics) = self.check_with(checker, files, path, text, will_run);
+        if entry.is_some() {
+            return (entry, diagnostics);
+        }
+        let again = |checker: &mut Checker, files: &dyn Files, text: &[u8]| {
+            self.check_with(checker, files, path, text, false).1
+        };
+        (None, repair::review_entry(checker, files, path, diagnostics, &again))
+    }
+
+    fn check_with(
+        &self,
+        checker: &mut Checker,
+        files: &dyn Files,
+        path: &Path,
+        text: &[u8],
+        will_run: bool,
+    ) -> (Option<CheckedEntry>, Vec<Diagnostic>) {
         let first_file = FileId(checker.program().sources.files().len() as u32);
         let mut reach = Reach::Near;
         loop {
