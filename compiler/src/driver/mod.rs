@@ -7,6 +7,7 @@ mod allocator;
 mod cli;
 mod commands;
 mod disk;
+mod drafts;
 mod executable;
 mod failure;
 mod launch;

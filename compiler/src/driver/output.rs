@@ -4,6 +4,8 @@ use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::path::Path;
 
+use tempfile::TempPath;
+
 use super::failure::Failure;
 
 /// The permissions that a written file gets.
@@ -39,18 +41,35 @@ pub(crate) fn check<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path
 
 /// Replaces the file at `path`, or the one that it links to, in one step.
 pub(crate) fn write(path: &Path, contents: &[u8], mode: Mode) -> Result<(), Failure> {
-    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let written = match fs::metadata(&real) {
-        // A device or a pipe is written to, not replaced.
-        Ok(existing) if !existing.is_file() => fs::write(&real, contents),
-        Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
-        Ok(existing) if mode == Mode::Data => replace(&real, contents, mode, Some(existing.permissions())),
-        _ => replace(&real, contents, mode, None),
-    };
-    written.map_err(|error| Failure::io("write", path, &error))
+    write_all(&[(path, contents)], mode)
 }
 
-fn replace(path: &Path, contents: &[u8], mode: Mode, kept: Option<Permissions>) -> io::Result<()> {
+/// The same for several. None is replaced until the new contents of all lie beside them.
+pub(crate) fn write_all(files: &[(&Path, &[u8])], mode: Mode) -> Result<(), Failure> {
+    let mut staged = Vec::new();
+    for &(path, contents) in files {
+        let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let temporary = match fs::metadata(&real) {
+            // A device or a pipe is written to, not replaced.
+            Ok(existing) if !existing.is_file() => Ok(None),
+            Ok(existing) if existing.permissions().readonly() => Err(io::Error::other("it is read-only")),
+            Ok(existing) if mode == Mode::Data => stage(&real, contents, mode, Some(existing.permissions())).map(Some),
+            _ => stage(&real, contents, mode, None).map(Some),
+        };
+        staged.push((temporary.map_err(|error| Failure::io("write", path, &error))?, real));
+    }
+    for ((temporary, real), &(path, contents)) in staged.into_iter().zip(files) {
+        let written = match temporary {
+            Some(temporary) => temporary.persist(real).map_err(io::Error::from),
+            None => fs::write(real, contents),
+        };
+        written.map_err(|error| Failure::io("write", path, &error))?;
+    }
+    Ok(())
+}
+
+/// A temporary file with `contents`, in the folder of `path`.
+fn stage(path: &Path, contents: &[u8], mode: Mode, kept: Option<Permissions>) -> io::Result<TempPath> {
     let create = |temporary: &Path| {
         let mut options = fs::File::options();
         #[cfg(unix)]
@@ -64,7 +83,7 @@ fn replace(path: &Path, contents: &[u8], mode: Mode, kept: Option<Permissions>) 
     if let Some(permissions) = kept {
         temporary.as_file().set_permissions(permissions)?;
     }
-    Ok(temporary.into_temp_path().persist(path)?)
+    Ok(temporary.into_temp_path())
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 use walkdir::{DirEntry, WalkDir};
 
 use super::failure::Failure;
+use super::report::Reporter;
 
 /// The `.stk` files beneath `folder`, sorted, and what could not be listed. Links to folders are not followed.
 pub(crate) fn sources_in(folder: &Path) -> (Vec<PathBuf>, Vec<Failure>) {
@@ -20,6 +22,22 @@ pub(crate) fn sources_in(folder: &Path) -> (Vec<PathBuf>, Vec<Failure>) {
         }
     }
     (sources, failures)
+}
+
+/// Does `work` on each of `paths`, where a folder stands for its `.stk` files. A failure is shown, and stops no other.
+pub(super) fn for_each_source(
+    paths: &[PathBuf],
+    reporter: Reporter,
+    mut work: impl FnMut(&Path) -> Result<(), Failure>,
+) -> ExitCode {
+    let mut status = ExitCode::SUCCESS;
+    for path in paths {
+        let (files, failures) = if path.is_dir() { sources_in(path) } else { (vec![path.clone()], Vec::new()) };
+        for failure in files.iter().filter_map(|file| work(file).err()).chain(failures) {
+            status = reporter.failure(&failure);
+        }
+    }
+    status
 }
 
 /// The `.stk` files that can be reached from `folder`. A folder is entered once, however many links lead to it.

@@ -25,17 +25,8 @@ pub(crate) struct Fmt {
 }
 
 impl Fmt {
-    /// One faulty file does not keep the others from being formatted.
     pub(super) fn run(self, reporter: Reporter) -> Result<ExitCode, Failure> {
-        let mut status = ExitCode::SUCCESS;
-        for path in &self.paths {
-            let (files, failures) =
-                if path.is_dir() { walk::sources_in(path) } else { (vec![path.clone()], Vec::new()) };
-            for failure in files.iter().filter_map(|file| self.format(file, reporter).err()).chain(failures) {
-                status = reporter.failure(&failure);
-            }
-        }
-        Ok(status)
+        Ok(walk::for_each_source(&self.paths, reporter, |file| self.format(file, reporter)))
     }
 
     fn format(&self, path: &Path, reporter: Reporter) -> Result<(), Failure> {

@@ -120,11 +120,7 @@ impl Repl {
 
     /// Shows the entry's diagnostics, and gives it if it is sound.
     fn check(&self, path: &Path, text: &[u8], will_run: bool) -> Option<CheckedEntry> {
-        let (entry, mut diagnostics) = self.state.check(&Disk::default(), path, text, will_run);
-        let edited = crate::repair::with_proposals(&diagnostics, &self.state.session().checked().sources, path);
-        if edited.is_some_and(|text| self.state.check(&Disk::default(), path, text.as_bytes(), false).0.is_some()) {
-            crate::repair::accept_proposals(&mut diagnostics);
-        }
+        let (entry, diagnostics) = self.state.check(&Disk::default(), path, text, will_run);
         self.reporter.diagnostics(&self.state.session().checked().sources, &diagnostics);
         entry
     }

@@ -17,7 +17,11 @@ pub(super) fn trials() -> Vec<Trial> {
         a_dry_run_and_a_pipe_write_no_file,
         a_read_only_file_is_left_alone,
         a_slip_deep_in_a_long_script_is_found,
+        nothing_is_written_unless_all_can_be,
+        a_file_that_programs_share_is_mended_once,
+        comments_and_line_ends_are_kept,
         the_repl_offers_only_what_works,
+        the_repl_searches_with_what_it_knows,
     ]
 }
 
@@ -25,6 +29,7 @@ const SLIPPED: &str = "(i64 --) { age: } ::Pet struct\n(Pet -- i64) {\n  { pet }
                        3 Pet age_of pritn\n1 { n } let \"{n}\" print\n";
 const MENDED: &str = "(i64 --) { age: } ::Pet struct\n(Pet -- i64) {\n  { pet } let\n  pet ::age get\n} ::age_of fn\n\
                       3 Pet age_of print\n1 { n } let \"{n}\" format print\n";
+const SHOUT: &str = "(String -- String) { \"!\" push } ::shout fn\n";
 
 fn slips_are_mended_until_none_is_left() {
     let sandbox = Sandbox::with_main(SLIPPED);
@@ -50,8 +55,8 @@ fn a_guess_at_the_meaning_is_offered_but_not_applied() {
     for program in [
         "1.0 cosh print\n",
         "1 { total } let\n",
+        "1 deref print\n",
         "read_line { Some => { print } } match\n",
-        "(String -- Option<i64>) { i64 try_parse or_return Some } ::number fn \"x\" number print\n",
         "(Array<i64> -- f64) { dup sum swap length / } ::mean fn [1 2] mean 1.5 * print\n",
     ] {
         let sandbox = Sandbox::with_main(program);
@@ -92,6 +97,49 @@ fn a_read_only_file_is_left_alone() {
     assert_eq!((&outcome.stdout[..], sandbox.read("main.stk")), ("", SLIPPED.into()));
 }
 
+fn nothing_is_written_unless_all_can_be() {
+    let program = "\"shout.stk\" import \"a\" shout pritn\n";
+    let sandbox = Sandbox::with_main(program);
+    sandbox.write("shout.stk", SHOUT);
+    fs::set_permissions(sandbox.path("shout.stk"), Permissions::from_mode(0o444)).unwrap();
+    sandbox.stackc(&["fix", "main.stk"]).ends_with(1, &["`shout.stk`: it is read-only"]);
+    assert_eq!((sandbox.names().len(), sandbox.read("main.stk")), (2, program.into()));
+}
+
+fn a_file_that_programs_share_is_mended_once() {
+    let sandbox = Sandbox::with_main("\"shout.stk\" import \"link.stk\" import \"a\" shout print\n");
+    sandbox.write("shout.stk", SHOUT);
+    symlink("shout.stk", sandbox.path("link.stk")).unwrap();
+    let foreseen = sandbox.stackc(&["fix", "--dry-run", "."]).succeeds();
+    assert_eq!(foreseen.matches("write `concat`").count(), 1, "{foreseen}");
+    assert_eq!(sandbox.stackc(&["fix", "."]).succeeds(), foreseen);
+    assert_eq!(sandbox.read("shout.stk"), SHOUT.replace("push", "concat").as_bytes());
+}
+
+fn comments_and_line_ends_are_kept() {
+    let cases = [
+        (
+            "(i64 i64 --) {\n\tx // across\n\ty // down\n} ::P struct\n1 2 P print",
+            "(i64 i64 --) {\n\tx: // across\n\ty: // down\n} ::P struct\n1 2 P print",
+        ),
+        (
+            "1 Some {\n\tSome(n) => {\n\t\tn print // found\n\tNone => { }\n} match",
+            "1 Some {\n\tSome(n) => {\n\t\tn print // found\n\t}\n\tNone => { }\n} match",
+        ),
+    ];
+    for (slipped, mended) in cases {
+        for save in [str::to_owned, |text: &str| format!("\u{FEFF}{}", text.replace('\n', "\r\n"))] {
+            let sandbox = Sandbox::with_main(&save(slipped));
+            sandbox.stackc(&["fix", "main.stk"]).succeeds();
+            assert_eq!(String::from_utf8(sandbox.read("main.stk")).unwrap(), save(mended));
+        }
+    }
+    let program = "args is_empty if { 1 } // none\nelse { 2 } print\n";
+    let sandbox = Sandbox::with_main(program);
+    sandbox.stackc(&["fix", "main.stk"]).ends_with(1, &["E0201"]);
+    assert_eq!(sandbox.read("main.stk"), program.as_bytes());
+}
+
 /// The budget would not last for ten trials of the whole.
 fn a_slip_deep_in_a_long_script_is_found() {
     let script = |word: &str| {
@@ -108,4 +156,20 @@ fn a_slip_deep_in_a_long_script_is_found() {
 fn the_repl_offers_only_what_works() {
     let said = run(Sandbox::new().command(STACKC).arg("repl"), "1 pritn\n\"a\" sqtr\n").stderr;
     assert!(said.contains("did you mean `print`?") && !said.contains("did you mean `sqrt`?"), "{said}");
+}
+
+fn the_repl_searches_with_what_it_knows() {
+    let entries = [
+        "(i64 --) { age: } ::Pet struct 3 Pet { pet } let \"a\"",
+        "\"b\" push",
+        "pet ::age 1 +",
+        "(Array<T> -- T T) { first swap last } ::ends fn",
+        "::Stringifiable { (Self -- String) { .age } str: } ::Pet impl",
+        "(Array<T> -- T T) { dup first swap last } ::ends fn [4 5] ends pet",
+    ];
+    let outcome = run(Sandbox::new().command(STACKC).arg("repl"), entries.join("\n"));
+    for mended in ["│ \"b\" concat\n", "│ pet ::age get 1 +\n", "{ dup first swap last }", "{ .age str } str:"] {
+        assert!(outcome.stderr.contains(mended), "{mended}: {}", outcome.stderr);
+    }
+    assert_eq!(outcome.stdout.lines().last(), Some("( \"a\":String 4:i64 5:i64 Pet { age: 3 }:Pet )"));
 }
