@@ -1,5 +1,6 @@
 //! The names that can be written at a point, those that fit the stack first.
 
+mod bindings;
 mod fields;
 mod imports;
 mod patterns;
@@ -31,7 +32,7 @@ pub(crate) struct Completion {
 /// Best first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
-    /// A variant that a `match` has no arm for, or a path in an import.
+    /// A variant that a `match` has no arm for, a path in an import, or `let` after names.
     Wanted,
     /// It takes the values on the stack, and is particular about their types, unlike `dup` or `print`.
     Fits,
@@ -65,8 +66,11 @@ impl Analysis {
     }
 
     fn in_code(&self, typed: Span, folders: &dyn Folders) -> Vec<Completion> {
-        let (mut found, is_certain) =
-            self.use_paths(typed, folders).or_else(|| self.patterns(typed)).unwrap_or_default();
+        let (mut found, is_certain) = self
+            .use_paths(typed, folders)
+            .or_else(|| self.in_bindings(typed))
+            .or_else(|| self.patterns(typed))
+            .unwrap_or_default();
         let (text, group) = (self.checked.sources.text(typed), self.groups_around(typed.end).last());
         let stack = self.stack_at(typed.start).map_or(&[][..], |stack| &stack.types);
         let wants_type = group.is_some_and(|tree| matches!(tree.kind, TreeKind::Tuple(_)))
@@ -119,7 +123,7 @@ impl Analysis {
     }
 
     /// The `let` names that are in scope, innermost first, with their types and how those are shown.
-    fn names_in_scope(&self, at: Span) -> impl Iterator<Item = (&Name, Ty, &String)> {
+    pub(in crate::editor) fn names_in_scope(&self, at: Span) -> impl Iterator<Item = (&Name, Ty, &String)> {
         let earlier = self.checked.observations.references.range(Span::new(self.file, 0..0)..at.before());
         earlier.rev().filter_map(move |(span, referent)| match referent {
             Referent::Local { name, definition, scope, ty, shown_type } if span == definition && scope.contains(at) => {

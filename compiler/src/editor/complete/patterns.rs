@@ -4,7 +4,7 @@ use super::{Completion, Rank, qualifiers};
 use crate::check::definitions::{Data, DataKind};
 use crate::check::scope::Namespace;
 use crate::check::types::{Head, Ty};
-use crate::editor::sketch::{finished_arms, has_arms};
+use crate::editor::sketch::{finished_arms, has_arms, is_block};
 use crate::editor::symbols::Kind;
 use crate::editor::{Analysis, contents, is_word};
 use crate::source::Span;
@@ -14,15 +14,15 @@ impl Analysis {
     /// The patterns that could replace `typed`, if it may be in one, and whether it certainly is.
     pub(super) fn patterns(&self, typed: Span) -> Option<(Vec<Completion>, bool)> {
         let groups: Vec<&Tree> = self.groups_around(typed.end).collect();
-        let depth = groups.iter().rposition(|tree| matches!(tree.kind, TreeKind::Block(_)))?;
+        let depth = groups.iter().rposition(|tree| is_block(tree))?;
         let (block, payloads) = (groups[depth], &groups[depth + 1..]);
         let TreeKind::Block(arms) = &block.kind else { return None };
         let siblings = self.trees_around(block.span.start);
         let next = siblings.get(siblings.partition_point(|tree| tree.span.start <= block.span.start));
-        if is_word(next, "cond") || arms.trees.first().is_some_and(|first| matches!(first.kind, TreeKind::Block(_))) {
+        if is_word(next, "cond") || arms.trees.first().is_some_and(is_block) {
             return None;
         }
-        let is_certain = is_word(next, "match") || has_arms(arms);
+        let is_certain = is_word(next, "match") || has_arms(arms, next);
         // `match` is typed last, so any block that has just been begun after a union may be meant for it.
         let is_begun = arms.trees.first().is_none_or(|first| typed.start <= first.span.start || !payloads.is_empty());
         if !is_certain && (!is_begun || self.is_taken(next, block)) {
@@ -93,7 +93,6 @@ fn covers(arms: &[Tree], variant: &str, typed: Span) -> bool {
     heads.any(|(index, trees)| {
         // Each but the first starts with the body of the arm before it. Any other block is a guard.
         let pattern = &trees[index.min(1)..];
-        !pattern.iter().any(|tree| matches!(tree.kind, TreeKind::Block(_)))
-            && pattern.split(|tree| tree.is_word("|")).any(takes_all)
+        !pattern.iter().any(is_block) && pattern.split(|tree| tree.is_word("|")).any(takes_all)
     })
 }

@@ -1,10 +1,15 @@
 //! Observes code that is too unfinished for the checker, by checking a *sketch*: what that code will probably become.
 //!
-//! A sketch has its brackets closed. It lacks half-written arms, and the dot before a field that is still to come. A
+//! A sketch has its brackets closed. It lacks half-written [`arms`], and the dot before a field that is still to come. A
 //! block does not run until a word takes it, and that word is typed last, so the sketch puts in the likeliest of the
-//! [`takers`]: `[1 2] { dup` is read as `[1 2] { dup } each`. Only its stacks and names are kept, and never its faults.
+//! [`takers`]: `[1 2] { dup` is read as `[1 2] { dup } each`. So it does for the [`bindings`] of `let`, and for a string with
+//! placeholders. Only its stacks and names are kept, and never its faults.
 
+mod arms;
+mod bindings;
 mod takers;
+
+pub(super) use arms::{finished_arms, has_arms, is_block};
 
 use std::rc::Rc;
 
@@ -16,14 +21,13 @@ use super::{Analysis, contents};
 use crate::check::definitions::FunctionId;
 use crate::diagnostics::Diagnostic;
 use crate::source::Span;
-use crate::syntax;
 use crate::syntax::ast::Ident;
 use crate::syntax::tree::{Group, Tree, TreeKind, Word};
 
 /// Each round reaches one more level of blocks that no word takes.
 const MOST_ROUNDS: usize = 12;
 
-/// The word to put after each block that did not run. `None` if it has its word, and only its arms were at fault.
+/// The word to put after each block or string that lacks one. `None` if it has its word, and only its arms were at fault.
 type Takers = FxHashMap<Span, Option<&'static str>>;
 
 impl Analysis {
@@ -47,13 +51,21 @@ impl Analysis {
             self.find_idle_blocks(&code, &mut idle);
             idle.retain(|(block, _)| !takers.contains_key(&block.span));
             // The code after a closed block is shown as it is written, for the word that takes it is still to come.
-            let replaces = idle.iter().any(|(block, _)| !block.is_whole);
-            idle.retain(|(block, _)| !replaces || !block.is_whole);
+            // That after names makes no sense without their `let`.
+            let is_needed = |&(block, taker): &(&Group, _)| !block.is_whole || taker == Some("let");
+            let replaces = idle.iter().any(is_needed);
+            idle.retain(|idle| !replaces || is_needed(idle));
             if idle.is_empty() {
                 break;
             }
             takers.extend(idle.into_iter().map(|(block, taker)| (block.span, taker)));
             self.observe(body.function, &self.completed(&code, &takers), replaces);
+        }
+        let mut templates = Vec::new();
+        self.find_idle_templates(&code, &mut templates);
+        if !templates.is_empty() {
+            takers.extend(templates.into_iter().map(|template| (template, Some("format"))));
+            self.observe(body.function, &self.completed(&code, &takers), false);
         }
     }
 
@@ -76,12 +88,13 @@ impl Analysis {
         faults
     }
 
-    /// `code` with every group whole, and each block of `takers` followed by its word.
+    /// `code` with every group whole, and each tree of `takers` followed by its word in full.
     fn completed(&self, code: &Group, takers: &Takers) -> Rc<Group> {
         let mut trees = Vec::with_capacity(code.trees.len());
-        for tree in &code.trees {
+        let mut rest = code.trees.iter().peekable();
+        while let Some(tree) = rest.next() {
             let kind = match &tree.kind {
-                TreeKind::Block(block) if has_arms(block) => {
+                TreeKind::Block(block) if has_arms(block, rest.peek().copied()) => {
                     TreeKind::Block(finished_arms(&self.completed(block, takers)))
                 }
                 TreeKind::Block(block) => TreeKind::Block(self.completed(block, takers)),
@@ -90,11 +103,17 @@ impl Analysis {
             };
             trees.push(Tree { kind, span: tree.span });
             if let Some(&Some(word)) = takers.get(&tree.span) {
-                let word = Word::plain(Ident { name: word.into(), span: tree.span.after() });
-                trees.push(Tree { kind: TreeKind::Word(Rc::new(word)), span: tree.span.after() });
+                trees.push(word_after(tree, word));
+                rest.next_if(|next| self.is_start_of(word, next, tree.span.end));
             }
         }
         Rc::new(Group { trees, span: code.span, is_whole: true })
+    }
+
+    /// Whether `tree` is `word` as far as it has been typed, on the line of the offset `before`.
+    fn is_start_of(&self, word: &str, tree: &Tree, before: u32) -> bool {
+        tree.plain_word().is_some_and(|typed| word.starts_with(typed.as_str()))
+            && self.are_on_one_line(before, tree.span.start)
     }
 
     /// The word or field of a faulty token such as `p.` or `.x.`.
@@ -119,24 +138,8 @@ impl Analysis {
     }
 }
 
-pub(super) fn has_arms(block: &Group) -> bool {
-    block.trees.iter().any(|tree| tree.is_word("=>"))
-}
-
-/// The arms of `block` that can be read, without whatever stands between them.
-pub(super) fn finished_arms(block: &Group) -> Rc<Group> {
-    let group = |trees: &[Tree]| Group { trees: trees.to_vec(), span: block.span, is_whole: true };
-    let is_arm = |trees: &&[Tree]| match trees {
-        [Tree { kind: TreeKind::Block(_), .. }, _, _] => true,
-        _ => syntax::parse_arms(&group(trees), &mut Vec::new()).is_some(),
-    };
-    let (mut kept, mut start) = (Vec::new(), 0);
-    for (arrow, pair) in block.trees.windows(2).enumerate() {
-        if pair[0].is_word("=>") && matches!(pair[1].kind, TreeKind::Block(_)) {
-            let mut tails = (start..arrow).map(|first| &block.trees[first..arrow + 2]);
-            kept.extend_from_slice(tails.find(is_arm).unwrap_or_default());
-            start = arrow + 2;
-        }
-    }
-    Rc::new(group(&kept))
+/// A word that is put in after `tree`. Its span is empty.
+fn word_after(tree: &Tree, name: &str) -> Tree {
+    let span = tree.span.after();
+    Tree { kind: TreeKind::Word(Rc::new(Word::plain(Ident { name: name.into(), span }))), span }
 }

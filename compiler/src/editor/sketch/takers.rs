@@ -1,12 +1,13 @@
-//! Finds the blocks that no word has taken, and guesses from the stack which word will.
+//! Finds the blocks and templates that no word has taken, and guesses from the stack which word will.
 
-use super::has_arms;
+use super::{has_arms, is_block};
 use crate::check::ModuleId;
 use crate::check::scope::Namespace;
 use crate::check::types::{Head, Ty};
 use crate::editor::{Analysis, contents, is_word};
+use crate::source::Span;
 use crate::syntax::Name;
-use crate::syntax::tree::{Group, Tree, TreeKind};
+use crate::syntax::tree::{Group, Literal, Tree, TreeKind};
 
 impl Analysis {
     pub(in crate::editor) fn has_run(&self, code: &Group) -> bool {
@@ -26,16 +27,37 @@ impl Analysis {
         for (index, tree) in code.trees.iter().enumerate() {
             match idle(index) {
                 None => contents(tree).into_iter().for_each(|inner| self.find_idle_blocks(inner, found)),
-                Some(block) if has_arms(block) => {
+                Some(block) if has_arms(block, code.trees.get(index + 1)) => {
                     let has_word = ["match", "cond"].iter().any(|word| is_word(code.trees.get(index + 1), word));
-                    let word = if matches!(block.trees[0].kind, TreeKind::Block(_)) { "cond" } else { "match" };
+                    let word = if is_block(&block.trees[0]) { "cond" } else { "match" };
                     found.push((block, (!has_word).then_some(word)));
                 }
+                Some(block) if self.is_for_let(block, &code.trees[index + 1..]) => found.push((block, Some("let"))),
                 Some(_) if idle(index + 1).is_some() || is_word(code.trees.get(index + 1), "match") => {}
                 Some(block) => {
                     let first = index.checked_sub(1).filter(|&previous| idle(previous).is_some()).unwrap_or(index);
                     found.push((block, Some(self.likely_taker(&code.trees[..first], &code.trees[first..=index]))));
                 }
+            }
+        }
+    }
+
+    /// Adds the strings in `code` with placeholders that nothing has read, where `format` may be about to be typed.
+    pub(super) fn find_idle_templates(&self, code: &Group, found: &mut Vec<Span>) {
+        for (index, tree) in code.trees.iter().enumerate() {
+            let is_unfinished = |next: &Tree| {
+                !self.are_on_one_line(tree.span.end, next.span.start)
+                    || ["format", "printf"].iter().any(|word| self.is_start_of(word, next, tree.span.end))
+            };
+            let is_read = || self.checked.observations.references.range(tree.span..tree.span.after()).next().is_some();
+            match &tree.kind {
+                TreeKind::Block(inner) => self.find_idle_templates(inner, found),
+                TreeKind::Literal(Literal::Text(text))
+                    if text.contains('{') && code.trees.get(index + 1).is_none_or(is_unfinished) && !is_read() =>
+                {
+                    found.push(tree.span);
+                }
+                _ => {}
             }
         }
     }

@@ -11,6 +11,7 @@ pub(super) fn trials() -> Vec<Trial> {
         a_dot_offers_the_visible_fields,
         a_qualifier_offers_what_is_exported,
         renaming_reaches_every_form,
+        renaming_reaches_a_template_before_its_word,
         qualifiers_and_aliases_are_explained,
         placeholders_fields_and_qualifiers_are_coloured,
     ]
@@ -141,6 +142,23 @@ fn renaming_reaches_every_form() {
     assert!(
         ask(&mut client, "rename", "\"{n}\" ::T const 1 { |n } let T format print", json!({ "newName": "m" })).is_err()
     );
+}
+
+fn renaming_reaches_a_template_before_its_word() {
+    let mut client = Client::start(&[]);
+    let cases = [
+        ("\"{pet}\"", 2),
+        ("\"{pet}\"\n} ::f fn", 2),
+        ("1 \"{} {pet}\" form } ::f fn", 2),
+        ("true { \"{pet}\" print } when } ::f fn", 2),
+        ("\"{{pet}}\"\n} ::f fn", 1),
+        ("\"{pet}\" \"x\" replace } ::f fn", 1),
+    ];
+    for (rest, count) in cases {
+        let edit =
+            ask(&mut client, "rename", &format!("(i64 --) {{ {{ |pet }} let {rest}"), json!({ "newName": "cat" }));
+        assert_eq!(edit.unwrap()["changes"][client.uri("main.stk")].as_array().unwrap().len(), count, "{rest}");
+    }
 }
 
 fn qualifiers_and_aliases_are_explained() {

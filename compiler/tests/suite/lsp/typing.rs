@@ -10,6 +10,8 @@ pub(super) fn trials() -> Vec<Trial> {
     trials![
         a_body_is_checked_before_it_has_a_name,
         a_block_is_checked_before_a_word_takes_it,
+        names_are_bound_before_let_is_typed,
+        a_guard_is_checked_before_its_arm_is_whole,
         an_unfinished_body_hides_nothing_else,
         only_a_closed_body_gets_errors,
         the_missing_variants_come_first,
@@ -104,6 +106,44 @@ fn a_block_is_checked_before_a_word_takes_it() {
     for (marked, stack) in cases {
         assert_eq!(stack_before(&mut client, &format!("{SHAPE}{marked}")), stack, "{marked}");
     }
+}
+
+fn names_are_bound_before_let_is_typed() {
+    let mut client = Client::start(&[]);
+    let body = |marked: &str| format!("{SHAPE}(Point i64 --) {{\n  {marked}");
+    for marked in ["{ |spot i", "{ |spot i }\n} ::f fn", "{ |spot sum } le\n} ::f fn", "drop { |spot }\n  spot.x"] {
+        let hover = ask(&mut client, "hover", &body(marked), json!({})).unwrap();
+        assert!(hover["contents"]["value"].as_str().unwrap().contains("spot: Point"), "{marked}: {hover}");
+    }
+    assert_eq!(stack_before(&mut client, &body("{ Point(x y) i } l\n  i |dup\n} ::f fn")), "( i64 )");
+    assert_eq!(completions(&mut client, &body("{ spot i } le\n  spot.|\n} ::f fn")), ["x", "y"]);
+    for marked in ["{ spot i|", "{ spot | }", "{ sp| i } let\n} ::f fn"] {
+        assert_eq!(completions(&mut client, &body(marked)), [""; 0], "{marked}");
+    }
+    assert!(completions(&mut client, &body("{ Po| i } let")).contains(&"Point".into()));
+    for marked in ["{ spot i } |", "{ i } l|\n} ::f fn"] {
+        assert_eq!(completions(&mut client, &body(marked))[0], "let", "{marked}");
+    }
+    for marked in ["[1.5] { sq|", "[1.5] { dup sq| }", "[1.5] { sq| } each\n} ::f fn"] {
+        assert!(completions(&mut client, &body(marked)).contains(&"sqrt".into()), "{marked}");
+    }
+}
+
+fn a_guard_is_checked_before_its_arm_is_whole() {
+    let mut client = Client::start(&[]);
+    for marked in [
+        "{ Some(spot) { spot.|",
+        "{ Some(spot) { spot.| } } match } ::f fn",
+        "{ None => { 0 }\n  Some(spot) { spot.| }\n  _ => { 1 } } match } ::f fn",
+        "{ None => { 0 } Some(spot) { spot.| } => } match } ::f fn",
+        "{ Some(spot) { spot.| } => { 1 } _ => { 0 } } match } ::f fn",
+        "unwrap { spot { spot.| } } match } ::f fn",
+        "unwrap { { false } => { drop 0 } { dup .| } } cond } ::f fn",
+    ] {
+        let text = format!("{SHAPE}(Option<Point> -- i64) {{ {marked}");
+        assert_eq!(completions(&mut client, &text), ["x", "y"], "{marked}");
+    }
+    assert_eq!(completions(&mut client, &format!("{SHAPE}Shape::Dot {{ Ring(radius) {{ |"))[0], "radius");
 }
 
 fn an_unfinished_body_hides_nothing_else() {
