@@ -20,6 +20,7 @@ pub(crate) fn trials() -> Vec<Trial> {
         evaluated_text_is_among_the_calls,
         the_repl_lists_calls_across_entries_and_outlives_a_crash,
         the_parts_of_a_large_function_show_as_that_function,
+        a_crash_on_a_thread_of_c_is_reported,
     ];
     for folder in ["errors", "crashes"] {
         trials.push(trial(&format!("backtraces::{folder}::jit"), move || inside_stackc(folder)));
@@ -142,4 +143,23 @@ fn the_parts_of_a_large_function_show_as_that_function() {
     assert!(sandbox.read("main").windows(10).any(|name| name == b"long.part1"));
     let calls = "  at main.stk:901:23\n  in long at main.stk:901:23\n  from main.stk:2503:19\n";
     assert_eq!(sandbox.execute("main").stderr, format!("error: division by zero: the dividend is 7\n{calls}"));
+}
+
+fn a_crash_on_a_thread_of_c_is_reported() {
+    let sandbox = Sandbox::with_main("(--) ::work_aside extern \"from Stack\" print work_aside\n");
+    let native = "#include <pthread.h>
+#include <stdio.h>
+static void *work(void *pointer) { puts(\"from C\"); return *(void *volatile *)pointer; }
+void work_aside(void) { pthread_t thread; pthread_create(&thread, 0, work, 0); pthread_join(thread, 0); }\n";
+    sandbox.write("native.c", native);
+    run(sandbox.command(Machine::host().linker.as_ref().unwrap()).args(["-fPIC", "-c", "native.c"]), "").succeeds();
+    for way in ["-O0", "--jit"] {
+        let outcome = run(
+            without_core_files(&mut sandbox.command(STACKC)).args(["run", way, "--link", "native.o", "main.stk"]),
+            "",
+        );
+        assert_eq!(outcome.stdout, "from Stack\nfrom C\n");
+        assert_eq!(outcome.stderr, "error: crash: segmentation fault at address 0x0\n  on a thread that C started\n");
+        assert_eq!(outcome.status.signal(), Some(libc::SIGSEGV), "{way}");
+    }
 }

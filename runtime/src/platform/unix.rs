@@ -137,8 +137,12 @@ unsafe extern "C" fn on_fault(signal: c_int, info: *const SignalInfo, context: *
         run::stop_if_interrupted();
     }
     // An earlier handler in an executable is C's own, which may recover. A host always has one, from Rust.
-    if let Some(stack) = large_stack().filter(|_| cfg!(not(standalone)) || earlier.handler().is_none()) {
-        run::crash::crashed(crash_of(signal, info), &registers, stack);
+    if !INNERMOST.get().is_null() && (cfg!(not(standalone)) || earlier.handler().is_none()) {
+        match large_stack() {
+            Some(stack) => run::crash::crashed(crash_of(signal, info), &registers, stack),
+            None if info.is_sent() && signal != posix::SIGABRT => {}
+            None => run::crash::crashed_on_thread(crash_of(signal, info)),
+        }
     }
     if info.is_sent() {
         // SAFETY: this is a handler.

@@ -188,7 +188,7 @@ unsafe extern "system" fn on_exception(exception: *const Exception) -> i32 {
             run::stop_if_interrupted();
         }
         // The system cannot search a host's loaded code for handlers, so it would never reach the filter.
-        if cfg!(not(standalone)) && run::crash::survives_crashes() {
+        if cfg!(not(standalone)) && run::crash::survives_crashes() && large_stack().is_some() {
             report_crash(exception);
         }
     }
@@ -200,14 +200,16 @@ unsafe extern "system" fn on_unhandled_exception(exception: *const Exception) ->
     // SAFETY: the system passes a valid exception.
     unsafe {
         let verdict = EARLIER_FILTER.get().map_or(EXCEPTION_CONTINUE_SEARCH, |earlier| earlier(exception));
-        if verdict == EXCEPTION_CONTINUE_SEARCH && report_crash(exception) {
+        // What a host's own threads do is left to the system.
+        let is_ours = cfg!(standalone) || large_stack().is_some();
+        if verdict == EXCEPTION_CONTINUE_SEARCH && report_crash(exception) && is_ours {
             TerminateProcess(GetCurrentProcess(), (*(*exception).record).code);
         }
         verdict
     }
 }
 
-/// Gives whether the exception is a crash on the large stack.
+/// Gives whether the exception is a crash.
 ///
 /// # Safety
 /// `exception` is what the system has passed to a handler.
@@ -221,11 +223,19 @@ unsafe fn report_crash(exception: *const Exception) -> bool {
         STATUS_INTEGER_DIVIDE_BY_ZERO | STATUS_INTEGER_OVERFLOW => Crash::Arithmetic,
         _ => return false,
     };
-    large_stack().map(|stack| run::crash::crashed(crash, &registers, stack)).is_some()
+    crashed(crash, &registers);
+    true
 }
 
 extern "C" fn on_abort(_signal: c_int) {
-    if let Some(stack) = large_stack() {
-        run::crash::crashed(Crash::Abort, &Registers::here(), stack);
+    if !INNERMOST.get().is_null() {
+        crashed(Crash::Abort, &Registers::here());
+    }
+}
+
+fn crashed(crash: Crash, registers: &Registers) {
+    match large_stack() {
+        Some(stack) => run::crash::crashed(crash, registers, stack),
+        None => run::crash::crashed_on_thread(crash),
     }
 }

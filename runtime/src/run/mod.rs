@@ -6,7 +6,7 @@ mod entries;
 mod failure;
 
 pub use constants::CellHeader;
-pub use crash::{Crash, survive_crashes};
+pub use crash::{Crash, report_crashes_of_threads, survive_crashes};
 pub(crate) use entries::ENTRIES;
 pub use entries::conclude;
 pub use failure::{Failure, Stop};

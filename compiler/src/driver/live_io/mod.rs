@@ -32,6 +32,7 @@ pub(crate) fn start(
     checker: Checker,
     CodeOptions { level, overflow_checks }: CodeOptions,
 ) -> Result<JitSession, Failure> {
+    run::report_crashes_of_threads();
     Ok(JitSession::new(checker, live::Options { level, overflow_checks })?)
 }
 
