@@ -1,4 +1,4 @@
-//! Feeds libFuzzer's inputs to the lexer, parser, checker, formatter and editor queries. `fuzz/run` runs it.
+//! Feeds libFuzzer's inputs to the lexer, parser, checker, search for repairs, formatter and editor queries. `fuzz/run` runs it.
 //!
 //! The stages are compiled in from the compiler's sources: its public API stays small, and Cranelift stays out.
 
@@ -17,6 +17,8 @@ mod exercise;
 mod format;
 #[path = "../../compiler/src/reference/mod.rs"]
 mod reference;
+#[path = "../../compiler/src/repair/mod.rs"]
+mod repair;
 #[path = "../../compiler/src/source/mod.rs"]
 mod source;
 #[path = "../../compiler/src/syntax/mod.rs"]
@@ -27,6 +29,7 @@ mod mutate;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     exercise::on_large_stack(|| {
         exercise::check(bytes);
+        exercise::repair(bytes);
         exercise::format(bytes);
     });
 });

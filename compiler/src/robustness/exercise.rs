@@ -2,15 +2,19 @@
 
 use std::path::Path;
 
-use crate::diagnostics::{self, Format, Style};
+use crate::check::{Checker, Options};
+use crate::diagnostics::{self, Diagnostic, Fix, Format, Repair, Style};
 use crate::editor::{Analysis, Markup};
-use crate::format;
 use crate::source::{self, FileId, SourceMap};
 use crate::syntax::NoFiles;
 use crate::syntax::lexer::{Lexer, is_space};
+use crate::{format, repair};
 
 /// As in the driver: the checker recurses as deeply as the program nests.
 const STACK_BYTES: usize = 1 << 30;
+
+/// Enough for every kind of edit, and little enough for many inputs.
+const REPAIR_STEPS: u64 = repair::STEPS / 4;
 
 /// Words that the checker treats specially, and operands for them.
 pub(crate) const WORDS: &str = r#"dup drop swap over rot pick roll depth + - * / ^ < == and not if when while for times each map
@@ -46,6 +50,51 @@ pub(crate) fn check(bytes: &[u8]) {
     if let Some((_, definition)) = analysis.name_at(middle) {
         analysis.occurrences(definition);
     }
+}
+
+/// Every repair that is shown for `bytes` can be saved. That of an error leaves fewer errors, if need be
+/// once the others have been mended, and that of a warning no more.
+pub(crate) fn repair(bytes: &[u8]) {
+    let path = Path::new("main.stk");
+    let library = Checker::new(Options::default());
+    let check = |bytes: &[u8]| {
+        let mut checker = library.restart();
+        let modules = checker.load(&NoFiles, path, bytes);
+        let root = checker.add_modules(modules);
+        checker.check_program(root);
+        (checker, root)
+    };
+    let errors_with = |edits: &[Fix]| {
+        let saved = repair::edit_saved(bytes, edits.to_vec()).expect("a repair can be saved");
+        check(&saved).0.program().diagnostics.iter().filter(|each| each.is_error()).count()
+    };
+    let (mut checker, root) = check(bytes);
+    let errors = checker.program().diagnostics.iter().filter(|each| each.is_error()).count();
+    repair::review(&mut checker, root, &NoFiles, path, REPAIR_STEPS);
+    let (sources, found) = (&checker.program().sources, &checker.program().diagnostics);
+    assert_eq!(checker.program().has_errors(), errors > 0, "the search has changed the verdict");
+    let shown = diagnostics::render(found, sources, Style { format: Format::Human, colour: false });
+    for diagnostic in found {
+        for Repair { title, edits } in &diagnostic.repairs {
+            let helps = |before: usize, after: usize| after < before || after == before && !diagnostic.is_error();
+            let helps_later = || {
+                let others = best_edits(found, edits);
+                helps(errors_with(&others), errors_with(&[&others[..], edits].concat()))
+            };
+            assert!(helps(errors, errors_with(edits)) || helps_later(), "a false fix: {title}\n{shown}");
+        }
+    }
+}
+
+/// The edits of each diagnostic's best repair, apart from those that would touch `spared` or each other.
+fn best_edits(diagnostics: &[Diagnostic], spared: &[Fix]) -> Vec<Fix> {
+    let mut edits = Vec::new();
+    for best in diagnostics.iter().filter_map(|diagnostic| diagnostic.repairs.first()) {
+        if repair::are_apart(&best.edits, spared) && repair::are_apart(&best.edits, &edits) {
+            edits.extend_from_slice(&best.edits);
+        }
+    }
+    edits
 }
 
 /// Formatting keeps the tokens and comments, line by line, and a second run changes nothing.

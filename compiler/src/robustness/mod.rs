@@ -1,4 +1,4 @@
-//! Property tests: no input makes the front end panic or hang, and formatting changes only space.
+//! Property tests: no input makes the front end panic or hang, no fix is false, and formatting changes only space.
 //!
 //! The seed is fixed. `PROPTEST_RNG_SEED` picks another, and `PROPTEST_CASES` sets how many inputs each test tries.
 
@@ -52,8 +52,14 @@ fn scraps() -> impl Strategy<Value = String> {
 
 /// One of the test programs, with a few of its words removed, replaced, swapped or repeated.
 fn mutants() -> impl Strategy<Value = String> {
+    mutants_within(usize::MAX)
+}
+
+/// The same, of a program of at most so many bytes.
+fn mutants_within(bytes: usize) -> impl Strategy<Value = String> {
     let paths = walk::sources_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/programs")).0;
-    let programs: Vec<String> = paths.iter().filter_map(|path| std::fs::read_to_string(path).ok()).collect();
+    let mut programs: Vec<String> = paths.iter().filter_map(|path| std::fs::read_to_string(path).ok()).collect();
+    programs.retain(|program| program.len() <= bytes);
     let mutations = prop::collection::vec((0..4, any::<Index>(), any::<Index>(), word()), 1..4);
     (select(programs), mutations).prop_map(|(program, mutations)| {
         let mut words: Vec<String> = program.split_inclusive([' ', '\n']).map(str::to_owned).collect();
@@ -106,6 +112,16 @@ fn random_trees_are_checked() {
 #[test]
 fn random_scraps_are_checked() {
     holds_for(scraps(), 50, exercise::check);
+}
+
+#[test]
+fn the_repairs_of_mutated_programs_work() {
+    holds_for(mutants_within(1_500), 60, exercise::repair);
+}
+
+#[test]
+fn the_repairs_of_random_code_work() {
+    holds_for(prop_oneof![trees(), scraps()], 40, exercise::repair);
 }
 
 #[test]
