@@ -60,8 +60,6 @@ pub(crate) fn missing_arrow(arms: Arms, head: Span, found: Option<&Tree>) -> Dia
         .help(arms.form());
     match found.plain_word().map(|word| word.as_str()) {
         Some("->" | "=" | "--") => fault.fix(found.span, "=>"),
-        // In `1|-2`, the bar and the sign are read as one operator.
-        Some("|-") => fault.fix(found.span, " | -"),
         Some("if" | "when") if arms == Arms::Match => fault.note("a guard is a block: `n { n 0 > } => { code }`"),
         _ if matches!(found.kind, TreeKind::Block(_)) => fault.fix(head.after(), " =>"),
         _ => fault,

@@ -194,7 +194,11 @@ impl<'a> Lexer<'a> {
         while self.byte(0).is_some_and(is_symbol) && !self.rest().starts_with("//") {
             self.at += 1;
             let closes_arguments = self.angles > 0 && self.byte(0) == Some(b'>');
-            if closes_arguments && &self.text[start..self.at] != "-" {
+            // In the pattern `1|-2`, the sign belongs to the number.
+            let precedes_sign = self.byte(0) == Some(b'-') && self.byte(1).is_some_and(|next| next.is_ascii_digit());
+            if closes_arguments && &self.text[start..self.at] != "-"
+                || precedes_sign && &self.text[start..self.at] == "|"
+            {
                 break;
             }
         }
