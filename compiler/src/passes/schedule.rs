@@ -20,7 +20,8 @@ use crate::optimise::calls::{
 use crate::optimise::constants::{fold_constants, peel_constants};
 use crate::optimise::large::{outline, push_early};
 use crate::optimise::loops::{
-    carry_reads, dead_loops, fold_latches, licm, peel_edges, rotate_loops, unroll, unswitch, version_loops,
+    carry_reads, carry_stores, dead_loops, fold_latches, licm, peel_edges, rotate_loops, unroll, unswitch,
+    version_loops,
 };
 use crate::optimise::ranges::{bounds_checks, reduce_divisions};
 use crate::optimise::simplify;
@@ -142,6 +143,7 @@ const LOOPS: &[Step] = &[
     run(&store_changed_fields::PASS).then_simplify(),
     run(&hoist_allocations::PASS).then_simplify(),
     run(&peel_edges::PASS).then(&[SIMPLIFY, BOUNDS_CHECKS]),
+    run(&carry_stores::PASS).then_simplify().up_to(2),
     run(&version_loops::PASS).then_simplify(),
     run(&reduce_divisions::PASS).then_simplify(),
     run(&fold_latches::PASS).then_simplify(),

@@ -12,11 +12,10 @@
 //!           Jump b1(Select (Lt x y) i best)                       Jump b1(Select c i best, Select c x y)
 //! ```
 
+use super::carrying::{Source, carry, small_loops};
 use crate::ir::analysis::{Context, Expression, Expressions};
 use crate::ir::loops::{LoopId, LoopNest};
-use crate::ir::{
-    Block, BlockId, Comparison, Constant, Edge, Function, Inst, Op, Pass, Run, Terminator, Type, Value, Values,
-};
+use crate::ir::{BlockId, Function, Inst, Op, Pass, Run, Value};
 
 pub(crate) static PASS: Pass = Pass {
     name: "carry-reads",
@@ -26,8 +25,6 @@ pub(crate) static PASS: Pass = Pass {
 
 /// How many selects and joins may lie between a read and the next iteration.
 const MOST_CHOICES: u32 = 3;
-/// The search takes time quadratic in the size of a loop.
-const LARGEST_LOOP: usize = 120;
 
 fn run(function: &mut Function, _: &Context) -> bool {
     if function.insts().filter(|inst| matches!(inst.op, Op::ArrayGet(_))).nth(1).is_none() {
@@ -35,24 +32,17 @@ fn run(function: &mut Function, _: &Context) -> bool {
     }
     let Some(nest) = LoopNest::prepare(function) else { return false };
     let expressions = Expressions::new(function);
-    let is_small = |&id: &LoopId| nest.loops.all[id].inner_count == 0 && nest.size(function, id) <= LARGEST_LOOP;
     let carriable = |id| {
         let blocks = nest.loops.all[id].blocks.iter();
         let mut insts = blocks.flat_map(|&block| &function.block(block).insts);
         insts.find_map(|read| Some((id, read.clone(), Search::source(function, &nest, &expressions, id, read)?)))
     };
-    let found: Vec<_> = nest.loops.ids().filter(is_small).filter_map(carriable).collect();
-    found.iter().for_each(|(id, read, source)| carry(function, &nest, *id, read, source));
+    let found: Vec<_> = small_loops(function, &nest).filter_map(carriable).collect();
+    for (id, read, source) in &found {
+        let (start, _) = nest.passed_to(function, *id, read.args[1]).expect("the index is a parameter");
+        carry(function, &nest, *id, read, [read.args[0], start], source);
+    }
     !found.is_empty()
-}
-
-/// Where the element at some index is to be had.
-enum Source {
-    Carried,
-    Read(Value),
-    Select(Value, Box<[Source; 2]>),
-    /// The source for each edge that leads to a block, given by the block that it leaves and its place there.
-    Join(BlockId, Vec<(BlockId, usize, Source)>),
 }
 
 struct Search<'a> {
@@ -89,7 +79,7 @@ impl Search<'_> {
         let before = nest.loops.all[id].blocks.iter().filter(|&&other| nest.dominators.dominates(other, block));
         let mut insts = before.flat_map(|&other| &function.block(other).insts);
         if let Some(other) = insts.find(|other| other.op == read.op && *other.args == [read.args[0], index]) {
-            return Some(Source::Read(other.results[0]));
+            return Some(Source::Known(other.results[0]));
         }
         let choices = choices.checked_sub(1)?;
         if let Expression::Select(condition, a, b) = self.expressions.of(index) {
@@ -98,74 +88,6 @@ impl Search<'_> {
                 Box::new([self.at(a, block, choices)?, self.at(b, block, choices)?]),
             ));
         }
-        let join =
-            Some(nest.def_blocks[index]).filter(|&join| join != nest.header(id) && nest.loops.contains(id, join))?;
-        let position = function.block(join).params.iter().position(|&param| param == index)?;
-        let mut sources = Vec::new();
-        for from in nest.cfg.predecessors(join).chunk_by(|a, b| a == b).map(|same| same[0]) {
-            for (place, edge) in function.block(from).terminator.edges().enumerate() {
-                if edge.target == join {
-                    sources.push((from, place, self.at(edge.args[position], from, choices)?));
-                }
-            }
-        }
-        Some(Source::Join(join, sources))
+        Source::at_join(function, nest, id, index, |index, from| self.at(index, from, choices))
     }
-}
-
-fn carry(function: &mut Function, nest: &LoopNest, id: LoopId, read: &Inst, source: &Source) {
-    let (header, latch) = (nest.header(id), nest.latch(id));
-    let (start, _) = nest.passed_to(function, id, read.args[1]).expect("the index is a parameter");
-    let carried = function.new_value(function.type_of(read.results[0]));
-    function.block_mut(header).params.push(carried);
-    read_first(function, nest.preheader(id), read, start);
-    let next = fetch(function, source, latch, carried);
-    let back_edges = function.block_mut(latch).terminator.edges_mut().filter(|edge| edge.target == header);
-    back_edges.for_each(|edge| edge.args.push(next));
-    for &block in &nest.loops.all[id].blocks {
-        let insts = function.block_mut(block).insts.iter_mut();
-        for inst in insts.filter(|inst| inst.op == read.op && inst.args == read.args) {
-            *inst = Inst::assignment(inst.results[0], carried);
-        }
-    }
-}
-
-/// Gives the element at the end of a block.
-fn fetch(function: &mut Function, source: &Source, block: BlockId, carried: Value) -> Value {
-    match source {
-        Source::Carried => carried,
-        Source::Read(element) => *element,
-        Source::Select(condition, sources) => {
-            let [a, b] = sources.each_ref().map(|source| fetch(function, source, block, carried));
-            function.append(block, Op::Select, &[*condition, a, b], function.type_of(carried))
-        }
-        Source::Join(join, sources) => {
-            for &(from, place, ref source) in sources {
-                let element = fetch(function, source, from, carried);
-                let edge = function.block_mut(from).terminator.edges_mut().nth(place);
-                edge.expect("the search saw this edge").args.push(element);
-            }
-            let param = function.new_value(function.type_of(carried));
-            function.block_mut(*join).params.push(param);
-            param
-        }
-    }
-}
-
-/// Passes the loop the element at its first index, or 0 if there is none.
-fn read_first(function: &mut Function, preheader: BlockId, read: &Inst, start: Value) {
-    let ty = function.type_of(read.results[0]);
-    let (first, mut entry) = (function.new_value(ty), function.block(preheader).jump().clone());
-    entry.args.push(first);
-    let join = function.add_forwarder(Values::from_slice(&[first]), entry);
-    let reading = function.add_block(Block::default());
-    let element = function.append(reading, read.op.clone(), &[read.args[0], start], ty);
-    function.block_mut(reading).terminator = Terminator::Jump(Edge::new(join, &[element]));
-
-    let length = function.append(preheader, Op::ArrayLength, &[read.args[0]], Type::I64);
-    let unsigned = [start, length].map(|value| function.append(preheader, Op::Convert, &[value], Type::U64));
-    let condition = function.append(preheader, Op::Compare(Comparison::Lt), &unsigned, Type::Bool);
-    let zero = function.constant(ty, if ty.is_float() { Constant::Float(0) } else { Constant::Integer(0) });
-    let (then, otherwise) = (Edge::new(reading, &[]), Edge::new(join, &[zero]));
-    function.block_mut(preheader).terminator = Terminator::Branch { condition, then, otherwise };
 }

@@ -1,6 +1,8 @@
 //! Passes that reshape loops and take work out of them.
 
 pub(crate) mod carry_reads;
+pub(crate) mod carry_stores;
+mod carrying;
 mod counters;
 pub(crate) mod dead_loops;
 pub(crate) mod fold_latches;
