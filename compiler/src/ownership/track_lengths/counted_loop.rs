@@ -59,6 +59,18 @@ impl CountedLoop {
         slack == -1 && (is_guarded || self.constant_count(expressions).is_some())
     }
 
+    /// Whether it counts up to the length of an array or a string at most, as `each` does. Room for that many elements is
+    /// no more than a `map` would ask for.
+    pub(super) fn spans_array(&self, expressions: &Expressions) -> bool {
+        let InductionVariable { start, step, limit, .. } = self.counter;
+        let (length, offset) = expressions.split_offset(limit);
+        step == 1
+            && !self.must_meet_limit
+            && expressions.integer(start).is_some_and(|start| start >= 0)
+            && matches!(expressions.of(length), Expression::Length(_))
+            && (-MOST_WASTED..=1).contains(&offset)
+    }
+
     /// The number of iterations, if it is a small constant.
     pub(super) fn constant_count(&self, expressions: &Expressions) -> Option<i64> {
         let InductionVariable { start, step, limit, slack, .. } = self.counter;

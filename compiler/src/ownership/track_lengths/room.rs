@@ -98,8 +98,9 @@ impl Room {
         let is_asked_for =
             is_from_zero && is_new && expressions.of(start) == Expression::EmptyArray(Some(counter.limit));
         let is_small = counted.constant_count(expressions).is_some();
+        let is_as_long_as_another = each == 1 && counted.spans_array(expressions);
         // A failure must not turn into a lack of memory for elements that would never have been pushed.
-        let is_safe = !counted.may_fail || is_small || (is_asked_for && each == 1);
+        let is_safe = !counted.may_fail || is_small || is_as_long_as_another || (is_asked_for && each == 1);
         (is_safe && (1..=MOST_PUSHES).contains(&each)).then_some(())?;
 
         let position_of_push = {
