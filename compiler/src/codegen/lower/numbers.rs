@@ -100,6 +100,9 @@ impl Emitter<'_> {
 
     pub(super) fn compare(&mut self, comparison: Comparison, ty: Type, a: Value, b: Value) -> Value {
         let (float, signed) = match comparison {
+            // These test for NaN, which takes x86-64 one jump where equality takes two.
+            Comparison::Eq if a == b => (FloatCC::Ordered, IntCC::Equal),
+            Comparison::Ne if a == b => (FloatCC::Unordered, IntCC::NotEqual),
             Comparison::Eq => (FloatCC::Equal, IntCC::Equal),
             Comparison::Ne => (FloatCC::NotEqual, IntCC::NotEqual),
             Comparison::Lt => (FloatCC::LessThan, IntCC::SignedLessThan),

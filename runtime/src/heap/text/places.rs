@@ -59,10 +59,13 @@ impl Text {
     }
 
     /// The index of the char that starts at `offset`, which is no more than the length in bytes.
+    #[inline(always)]
     pub(crate) fn char_index(&self, offset: usize) -> usize {
-        if self.is_ascii() {
-            return offset;
-        }
+        if self.is_ascii() { offset } else { self.count_chars_before(offset) }
+    }
+
+    #[inline(never)]
+    fn count_chars_before(&self, offset: usize) -> usize {
         // Chars are counted many times faster than they are skipped.
         let is_near = |place: &Place| place.offset.abs_diff(offset) <= 8 * NEAR;
         let near = [self.cursor(), Place::default(), self.end()].into_iter().find(is_near);

@@ -64,7 +64,7 @@ impl Text {
         self.long().map(|long| unsafe { NonNull::new((*long).owner) }.map_or(long, NonNull::as_ptr))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn view(&self, range: Range<usize>) -> Option<Text> {
         let (long, owner) = (self.long()?, self.owner()?);
         // SAFETY: this reference keeps both alive, and the range lies within the text.
