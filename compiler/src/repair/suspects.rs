@@ -202,6 +202,8 @@ impl Lineup<'_> {
                 if body.is_whole =>
             {
                 let edit = Edit::new(Slip::LeftOutAfter, span.after(), format!(" ::{name} fn"), NAME_LEFT_OUT);
+                // The unknown word may as well be a misspelling of another.
+                let edit = Edit { is_guess: true, ..edit };
                 Some(edit.at(Span { start: span.end - 1, ..*span }).because("a definition ends with its name"))
             }
             _ => None,

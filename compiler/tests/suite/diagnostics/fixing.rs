@@ -56,6 +56,9 @@ fn a_guess_at_the_meaning_is_offered_but_not_applied() {
         "1.0 cosh print\n",
         "1 { total } let\n",
         "1 deref print\n",
+        "3 Ok { 2 > } filter print\n",
+        "(i64 -- i64) { dup * }\n-3 asb print\n",
+        "(i64 i64 -- bool) { { a b } let a * a > b } ::f fn 1 2 f print\n",
         "read_line { Some => { print } } match\n",
         "(Array<i64> -- f64) { dup sum swap length / } ::mean fn [1 2] mean 1.5 * print\n",
     ] {

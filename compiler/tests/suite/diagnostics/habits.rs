@@ -39,6 +39,7 @@ fn code_in_the_order_of_other_languages() {
         "(i64 i64 -- i64) { { a b } let «a * a + b * b¦a a * b b * +» } ::f fn",
         "(i64 i64 -- i64) { { a b } let «a - b - 1¦a b - 1 -» } ::f fn",
         "(Pair<i64 i64> -- i64) { { p } let «(p.left + p.right) / 2¦p.left p.right + 2 /» } ::f fn",
+        "(i64 -- bool) { { a } let «a != 0 and 10 / a > 1¦a 0 != { 10 a / 1 > } and» } ::f fn",
         "(i64 -- i64) { 0 > «if { 1 } else { 2 }¦{ 1 } { 2 } if» } ::f fn",
         "(i64 --) { { n } let «if n > 0 { n print }¦n 0 > { n print } when» } ::f fn",
         "3 «while dup 0 > { 1 - }¦{ dup 0 > } { 1 - } while» print",
@@ -92,6 +93,7 @@ fn no_repair_undoes_what_the_author_meant() {
         ("(String -- Option<i64>) { i64 try_parse or_return Some } ::f fn", " parse"),
         ("(String -- Result<String String>) { '=' split_once or_return .right Ok } ::f fn", "unwrap"),
         ("[1] share { c } let c 2 push drop c length print", "share deref"),
+        ("0 { n } let 3 {\n  n = n + 1\n  n print\n} times", "+ { n } let"),
         ("1 share { c } let c { 1 + } map c print", "Err"),
     ] {
         for error in errors_of(&sandbox, program) {

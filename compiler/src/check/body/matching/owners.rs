@@ -4,7 +4,7 @@ use super::patterns::{Column, alternatives_in};
 use crate::check::body::{Machine, Outcome};
 use crate::check::definitions::{Data, DataId, DataKind, Meaning};
 use crate::check::errors;
-use crate::check::scope::Namespace;
+use crate::check::scope::{Binding, ModuleId, Namespace};
 use crate::check::types::{Head, Ty};
 use crate::syntax::ast::{self, Ident, PatternKind};
 use crate::syntax::tree::{Literal, Tree, TreeKind};
@@ -42,6 +42,17 @@ impl Machine<'_> {
             return Ok(id);
         }
         let program = &self.checker.program;
+        // A word such as `std::Some` stands for a variant of one of the library's unions.
+        if let Some(Binding { meaning: Meaning::Inline(_), .. }) =
+            program.scopes.find(self.scope.module, &[Namespace::Word], &whole.name)
+            && let Some((id, _)) = program
+                .definitions
+                .data
+                .iter()
+                .find(|(_, data)| data.module == ModuleId::LIBRARY && has_variant(data, name))
+        {
+            return Ok(id);
+        }
         if !program.scopes.module(self.scope.module).is_whole {
             return Err(self.give_up());
         }

@@ -16,6 +16,8 @@ const MOVED: Cost = 60;
 const STRAY_WORD: Cost = 95;
 const STRAY_VALUE: Cost = 120;
 const WRONG_NAME: Cost = 80;
+/// Words that are confused as rarely as this do different things, as `filter` and `map` do.
+const UNLIKE_WORDS: Cost = 50;
 /// How much more usual the code can be said to get by losing a word that does work.
 const MOST_RELIEF: Cost = 30;
 /// The most that it costs to exchange two operands which the fault points at.
@@ -88,7 +90,7 @@ impl Editor<'_> {
                             // That this very word is faulted says more than its neighbours do.
                             let surprise =
                                 if self.is_faulty_word(index) { surprise.min(surprise / 4) } else { surprise };
-                            let is_guess = words::drops_a_failure(written, meant);
+                            let is_guess = words::drops_a_failure(written, meant) || rarity >= UNLIKE_WORDS;
                             self.edits.push(Edit { is_guess, ..replace(meant, rarity).plus(surprise) });
                         }
                     }
@@ -186,6 +188,8 @@ impl Editor<'_> {
             if is_word && !passes_word && row[index].span == self.clues.fault.primary.span {
                 edit = edit.because("a word comes after its operands");
             }
+            // In a longer infix expression, the word may have been meant to wait for more.
+            edit.is_guess = is_word && self.continues_infix(row[tree].partner + 1);
             let (start, middle, stop) =
                 (row[index].symbols.start, row[end].symbols.end, row[row[tree].partner].symbols.end);
             let symbols = [&self.sentence.symbols[middle..stop], &self.sentence.symbols[start..middle]].concat();

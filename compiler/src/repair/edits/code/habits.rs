@@ -1,4 +1,6 @@
 //! Edits that translate what was written as in another language: `a * b + c`, `if c { … } else { … }`, `x = 1`.
+//!
+//! What such code means depends on which language that was, so each translation is only a guess.
 
 use super::Editor;
 use crate::repair::Cost;
@@ -27,6 +29,7 @@ impl Editor<'_> {
         }
         // One operator without brackets is an exchange of neighbours.
         let infix = self.expression(index, 0, index + MOST_TOKENS).filter(|&(_, end)| end > index + 3);
+        let infix = infix.filter(|&(_, end)| !self.continues_infix(end));
         let translations = [
             (infix, "an operator comes after its operands"),
             (self.control(index), "a word comes after its blocks"),
@@ -37,9 +40,16 @@ impl Editor<'_> {
             let Some((text, end)) = translation else { continue };
             let span = tokens.row[index].span.to(tokens.row[end - 1].span);
             if span.contains(self.clues.fault.primary.span) && text != self.text(span) {
-                self.edits.push(Edit::new(Slip::Wrong, span, text, HABIT).because(reason));
+                self.edits.push(Edit { is_guess: true, ..Edit::new(Slip::Wrong, span, text, HABIT).because(reason) });
             }
         }
+    }
+
+    /// Whether an infix expression goes on at `index`, on whatever line.
+    pub(super) fn continues_infix(&self, index: usize) -> bool {
+        let is_operator = |text: &str| OPERATORS.iter().any(|row| row.contains(&text));
+        self.tokens.row.get(index).is_some_and(|token| is_operator(&token.text))
+            && self.operand(index + 1, index + MOST_TOKENS).is_some()
     }
 
     /// Reads infix code on one line, up to the token `limit` or an operator that binds less tightly than `least`.
@@ -53,6 +63,8 @@ impl Editor<'_> {
             && level >= least
             && let Some((right, end)) = self.expression(next + 1, level + usize::from(operator.text != "^"), limit)
         {
+            let is_lazy = matches!(operator.text.as_str(), "and" | "or");
+            let right = if is_lazy { format!("{{ {right} }}") } else { right };
             (text, next) = (format!("{text} {right} {}", operator.text), end);
         }
         Some((text, next))
@@ -104,12 +116,17 @@ impl Editor<'_> {
         (!tokens.is(next, "{")).then(|| (format!("{condition}{block} when"), next))
     }
 
-    /// `name = value` or `let name = value`, up to the end of the line.
+    /// `name = value` or `let name = value`, up to the end of the line. A name that is bound already cannot be assigned to,
+    /// and a second `let` would only hide it.
     fn assignment(&self, index: usize) -> Option<Translation> {
         let row = &self.tokens.row;
         let name = index + usize::from(self.tokens.is(index, "let"));
         let begins = row[index].starts_line || row[index - 1].shape == Shape::Open;
-        if !begins || !self.tokens.is(name + 1, "=") || row[name].shape != Shape::Local {
+        if !begins
+            || !self.tokens.is(name + 1, "=")
+            || row[name].shape != Shape::Local
+            || self.is_bound(&row[name].text)
+        {
             return None;
         }
         let end = row[self.rest_of_line(name + 1).last()?].partner + 1;
