@@ -1,4 +1,5 @@
-//! Feeds libFuzzer's inputs to the lexer, parser, checker, search for repairs, formatter and editor queries. `fuzz/run` runs it.
+//! Feeds libFuzzer's inputs to the lexer, parser, checker, search for repairs, formatter and editor queries. `fuzz/run`
+//! runs it.
 //!
 //! The stages are compiled in from the compiler's sources: its public API stays small, and Cranelift stays out.
 

@@ -1,8 +1,9 @@
 //! The allocator of the `stackc` executable: the system's, behind a cache of freed blocks in each thread.
 //!
-//! The passes and Cranelift make and drop tables of like sizes over and over. Handing back the block that was freed last
-//! takes a few instructions, and that block is still in the processor's cache. This saves about a tenth of a build's
-//! time, where mimalloc saves none. The threads that share out passes are short-lived, so each leaves its cache to the next.
+//! The passes and Cranelift make and drop tables of like sizes over and over. Handing back the block that was freed
+//! last takes a few instructions, and that block is still in the processor's cache. This saves about a tenth of a
+//! build's time, where mimalloc saves none. The threads that share out passes are short-lived, so each leaves its cache
+//! to the next.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;

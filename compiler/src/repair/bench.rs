@@ -215,7 +215,8 @@ impl<'a> Bench<'a> {
         Some(Outcome { faults, cured, ..Outcome::default() })
     }
 
-    /// The final check of `edits` for the fault at `place`: of their unit if nothing else depends on it, or else of the whole.
+    /// The final check of `edits` for the fault at `place`: of their unit if nothing else depends on it, or else of the
+    /// whole.
     pub(super) fn verify(&mut self, edits: &[Fix], place: Span) -> Option<Outcome> {
         match self.unit_enough_for(edits, place) {
             Some(unit) if self.grant(self.steps_for(&unit)) => self.try_unit(&unit, &[], edits, Manner::Thorough),

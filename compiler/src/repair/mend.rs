@@ -24,7 +24,8 @@ const CONTEXTS: [usize; 4] = [0, 1, 3, 8];
 const FEWEST_STEPS: u64 = 2_000;
 
 impl Review<'_> {
-    /// Mends brackets and definitions first, and then each body, since a repair there may do away with the faults that come later.
+    /// Mends brackets and definitions first, and then each body, since a repair there may do away with the faults that
+    /// come later.
     pub(super) fn mend_all(&mut self) {
         let errors: Vec<usize> = (0..self.diagnostics.len()).filter(|&index| self.faults[index].is_error()).collect();
         for &index in &errors {
@@ -86,7 +87,8 @@ impl Review<'_> {
         }
     }
 
-    /// Finds the first of `errors` again in a trial, in as short an excerpt as shows it. `first` is probably that error.
+    /// Finds the first of `errors` again in a trial, in as short an excerpt as shows it. `first` is probably that
+    /// error.
     fn reproduce(
         &mut self,
         unit: &Rc<Unit>,

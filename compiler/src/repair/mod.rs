@@ -1,8 +1,9 @@
 //! Finds the slip behind an error, and the edit that undoes it.
 //!
-//! In a stack language a forgotten word shows far from where it was forgotten. So for each error this stage lines up the
-//! [`suspects`], makes small [`edits`] to them, and ranks those by how likely each slip is. The [`search`] tries them on
-//! the [`bench`], cheapest first. The best that passes is shown as the cause, and the errors that it cures are dropped.
+//! In a stack language a forgotten word shows far from where it was forgotten. So for each error this stage lines up
+//! the [`suspects`], makes small [`edits`] to them, and ranks those by how likely each slip is. The [`search`] tries
+//! them on the [`bench`], cheapest first. The best that passes is shown as the cause, and the errors that it cures are
+//! dropped.
 //! Edits that earlier stages have thought of go through the same trials, as [`proposals`]. No other edit is ever shown.
 //!
 //! All work is counted in steps, so the results are the same on every run. A program without diagnostics costs none.

@@ -169,8 +169,8 @@ impl<'a, 'b> Search<'a, 'b> {
         true
     }
 
-    /// `edits`, with the repairs of earlier faults. `None` if the last of them loses a comment, or touches another. It may
-    /// add a word after a replacement of the same repair.
+    /// `edits`, with the repairs of earlier faults. `None` if the last of them loses a comment, or touches another. It
+    /// may add a word after a replacement of the same repair.
     fn fixes(&self, edits: &[Edit]) -> Option<Vec<Fix>> {
         let (last, others) = edits.split_last()?;
         let is_continued = |other: &Edit| {

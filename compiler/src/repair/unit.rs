@@ -33,7 +33,8 @@ pub(super) struct Unit {
 }
 
 impl Unit {
-    /// Those that are written in the files from `first` on: constants first and the top-level code last, as uses tend to go.
+    /// Those that are written in the files from `first` on: constants first and the top-level code last, as uses tend
+    /// to go.
     pub(super) fn all(program: &CheckedProgram, first: FileId) -> Vec<Rc<Unit>> {
         let sources = &program.sources;
         let mut units = Vec::new();
@@ -85,7 +86,8 @@ impl Unit {
     /// The lines near `fault`, the first line, and those that bind the names which these use. Each comes with the
     /// `context` lines before it. `None` if that is not much shorter than the whole.
     ///
-    /// This keeps the trials in a long script short. Nothing says that the excerpt has the same fault: that must be tried.
+    /// This keeps the trials in a long script short. Nothing says that the excerpt has the same fault: that must be
+    /// tried.
     pub(super) fn excerpt(&self, sources: &SourceMap, fault: Span, context: usize) -> Option<Unit> {
         if !matches!(self.role, Role::Main | Role::Test) {
             return None;
@@ -126,7 +128,8 @@ pub(super) fn is_written(sources: &SourceMap, span: Span) -> bool {
     !sources.is_library(span) && sources.as_written(span) == span
 }
 
-/// Splits `trees` wherever anything but spaces stands between two. A block of many lines stays on the line that it opens.
+/// Splits `trees` wherever anything but spaces stands between two. A block of many lines stays on the line that it
+/// opens.
 pub(super) fn lines_of<'a>(sources: &SourceMap, trees: &'a [Tree]) -> Vec<&'a [Tree]> {
     trees.chunk_by(|a, b| are_on_one_line(sources, a.span, b.span)).collect()
 }

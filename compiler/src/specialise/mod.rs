@@ -45,7 +45,8 @@ pub(crate) fn specialise(checked: &CheckedProgram, entries: &[InstanceId], optio
 }
 
 /// The same for one of many programs in this process. It calls the instances that are `loaded` through the closures
-/// at those addresses, and its positions number files as the checker does. Also gives the function of each other instance.
+/// at those addresses, and its positions number files as the checker does. Also gives the function of each other
+/// instance.
 pub(crate) fn specialise_for_process(
     checked: &CheckedProgram,
     entries: &[InstanceId],

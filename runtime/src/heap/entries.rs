@@ -91,7 +91,8 @@ entries! {
         unsafe { array.slice(start, count, &*ty) }
     }
 
-    /// Trades a reference to an array for one in which an element has moved, and those that it passed have moved by one.
+    /// Trades a reference to an array for one in which an element has moved, and those that it passed have moved by
+    /// one.
     ///
     /// # Safety
     /// The array has this type, and both indices.

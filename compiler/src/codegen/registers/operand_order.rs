@@ -21,7 +21,8 @@ pub(super) fn run(function: &mut Function, found: &Loop, Latch { back, .. }: Lat
     }
 }
 
-/// Gives whether `value` now comes from `variable` by at most this many instructions, each of which overwrites the last.
+/// Gives whether `value` now comes from `variable` by at most this many instructions, each of which overwrites the
+/// last.
 fn overwrite(function: &mut Function, variable: Value, value: Value, steps: u32) -> bool {
     use Opcode::{Band, Bor, Bxor, Iadd, Imul, Ishl, Isub, Rotl, Select, Smax, Smin, Sshr, Umax, Umin, Ushr};
     if value == variable {

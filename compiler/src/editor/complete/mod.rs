@@ -141,8 +141,8 @@ impl Analysis {
         })
     }
 
-    /// The names that are `wanted`, each after `prefix`. A qualified one is left out if it can be written bare, unless a
-    /// qualifier has been `typed`.
+    /// The names that are `wanted`, each after `prefix`. A qualified one is left out if it can be written bare, unless
+    /// a qualifier has been `typed`.
     fn globals(
         &self,
         typed: &str,

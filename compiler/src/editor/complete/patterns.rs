@@ -55,8 +55,8 @@ impl Analysis {
         next.is_some_and(|next| self.are_on_one_line(block.span.end, next.span.start))
     }
 
-    /// The type of the field at `offset` in `payload`, which follows a variant of `subject` in `outer` or is the pattern
-    /// of an array.
+    /// The type of the field at `offset` in `payload`, which follows a variant of `subject` in `outer` or is the
+    /// pattern of an array.
     fn field_at(&self, subject: Ty, outer: &Group, payload: &Tree, offset: u32) -> Option<Ty> {
         if matches!(payload.kind, TreeKind::List(_)) {
             return (self.checked.types.head(subject)? == Head::Array)

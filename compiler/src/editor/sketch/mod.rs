@@ -1,9 +1,9 @@
 //! Observes code that is too unfinished for the checker, by checking a *sketch*: what that code will probably become.
 //!
-//! A sketch has its brackets closed. It lacks half-written [`arms`], and the dot before a field that is still to come. A
-//! block does not run until a word takes it, and that word is typed last, so the sketch puts in the likeliest of the
-//! [`takers`]: `[1 2] { dup` is read as `[1 2] { dup } each`. So it does for the [`bindings`] of `let`, and for a string with
-//! placeholders. Only its stacks and names are kept, and never its faults.
+//! A sketch has its brackets closed. It lacks half-written [`arms`], and the dot before a field that is still to come.
+//! A block does not run until a word takes it, and that word is typed last, so the sketch puts in the likeliest of the
+//! [`takers`]: `[1 2] { dup` is read as `[1 2] { dup } each`. So it does for the [`bindings`] of `let`, and for a
+//! string with placeholders. Only its stacks and names are kept, and never its faults.
 
 mod arms;
 mod bindings;
@@ -27,7 +27,8 @@ use crate::syntax::tree::{Group, Tree, TreeKind, Word};
 /// Each round reaches one more level of blocks that no word takes.
 const MOST_ROUNDS: usize = 12;
 
-/// The word to put after each block or string that lacks one. `None` if it has its word, and only its arms were at fault.
+/// The word to put after each block or string that lacks one. `None` if it has its word, and only its arms were at
+/// fault.
 type Takers = FxHashMap<Span, Option<&'static str>>;
 
 impl Analysis {
@@ -69,7 +70,8 @@ impl Analysis {
         }
     }
 
-    /// Runs `code` as the body of `function`, and gives its faults. Unless it `replaces` them, earlier observations stay.
+    /// Runs `code` as the body of `function`, and gives its faults. Unless it `replaces` them, earlier observations
+    /// stay.
     pub(super) fn observe(&mut self, function: FunctionId, code: &Rc<Group>, replaces: bool) -> Vec<Diagnostic> {
         let (faults, seen) = self.checked.0.try_out(function, code);
         let known = self.checked.0.observations_mut();

@@ -185,7 +185,8 @@ impl Merger<'_> {
             if a == b {
                 return Some(a);
             }
-            // x86-64 can select only the lesser or greater float without a branch. A reference would have to be counted.
+            // x86-64 can select only the lesser or greater float without a branch. A reference would have to be
+            // counted.
             let is_extreme = matches!(
                 self.expressions.of(self.condition),
                 Expression::Compare(Comparison::Lt, x, y) if [(a, b), (b, a)].contains(&(x, y))

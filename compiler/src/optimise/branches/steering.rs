@@ -1,11 +1,12 @@
 //! The part of if-conversion's cost model that concerns what a loop does with the selected value.
 //!
-//! If it decides a later switch, as a jump does in an interpreter, a select spares no guess. The switch is mispredicted in
-//! place of the branch, only later, and with less history to go by. So the branch stays.
+//! If it decides a later switch, as a jump does in an interpreter, a select spares no guess. The switch is mispredicted
+//! in place of the branch, only later, and with less history to go by. So the branch stays.
 //!
-//! In a *descent*, such as a binary search or the sifting of a heap, one element decides which far one is read next. With a select, each read must wait for the one before. With a branch,
-//! the processor guesses and reads ahead, which is faster once the array outgrows the cache even though half of the
-//! guesses are wrong. So such a loop gets two versions, and the array's length chooses between them.
+//! In a *descent*, such as a binary search or the sifting of a heap, one element decides which far one is read next.
+//! With a select, each read must wait for the one before. With a branch, the processor guesses and reads ahead, which
+//! is faster once the array outgrows the cache even though half of the guesses are wrong. So such a loop gets two
+//! versions, and the array's length chooses between them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -57,7 +57,8 @@ struct Candidate {
     /// Whether it loops over arrays that it takes or gives, or uses closures. Once it is inlined, those may never be
     /// made.
     may_save_allocations: bool,
-    /// Whether it gives an array of slices, as `chunks` does. If the caller only reads that, each of them may be saved too.
+    /// Whether it gives an array of slices, as `chunks` does. If the caller only reads that, each of them may be saved
+    /// too.
     gives_parts: bool,
     is_called_once: bool,
 }

@@ -3,7 +3,8 @@
 //! Recurrences are the usual case, such as a row of a table in dynamic programming. Each step would otherwise wait for
 //! the last one to go through memory.
 //!
-//! Needs: an innermost loop that is given the array as a parameter. It comes after `peel-edges`, which looks for the read.
+//! Needs: an innermost loop that is given the array as a parameter. It comes after `peel-edges`, which looks for the
+//! read.
 //! Proves: on every way round, the last change to that field is a store at the index that the next iteration reads, or
 //! a push where that reads the last element.
 //!

@@ -43,7 +43,8 @@ impl Source {
     }
 }
 
-/// Replaces a read by a new parameter of the loop. `first` is the array and the index that it has in the first iteration.
+/// Replaces a read by a new parameter of the loop. `first` is the array and the index that it has in the first
+/// iteration.
 pub(super) fn carry(
     function: &mut Function,
     nest: &LoopNest,

@@ -59,8 +59,8 @@ impl CountedLoop {
         slack == -1 && (is_guarded || self.constant_count(expressions).is_some())
     }
 
-    /// Whether it counts up to the length of an array or a string at most, as `each` does. Room for that many elements is
-    /// no more than a `map` would ask for.
+    /// Whether it counts up to the length of an array or a string at most, as `each` does. Room for that many elements
+    /// is no more than a `map` would ask for.
     pub(super) fn spans_array(&self, expressions: &Expressions) -> bool {
         let InductionVariable { start, step, limit, .. } = self.counter;
         let (length, offset) = expressions.split_offset(limit);

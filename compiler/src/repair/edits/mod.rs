@@ -1,7 +1,7 @@
 //! The edits that are worth trying, each with the cost of supposing that it undoes the slip.
 //!
-//! By Bayes' rule that cost has two parts: how rare such a slip is, and how much less [usual](super::usage) the edited code
-//! is than the code as it stands. A third, for the distance from the fault, mostly decides what is tried first.
+//! By Bayes' rule that cost has two parts: how rare such a slip is, and how much less [usual](super::usage) the edited
+//! code is than the code as it stands. A third, for the distance from the fault, mostly decides what is tried first.
 
 mod brackets;
 mod code;
@@ -24,7 +24,8 @@ use crate::syntax::Name;
 
 /// No edit is tried more tokens than this away from a label of the fault.
 const REACH: usize = 250;
-/// For a place that the checker had not come to when it found the fault. Only code that runs out of order can be to blame.
+/// For a place that the checker had not come to when it found the fault. Only code that runs out of order can be to
+/// blame.
 const COST_OF_BEING_LATER: Cost = 60;
 const PROPOSED: Cost = 0;
 const GUESSED: Cost = 55;
@@ -139,7 +140,8 @@ impl Clues<'_> {
         let ends = |span: Span| [tokens.at(span.start), tokens.at(span.end.saturating_sub(1).max(span.start))];
         let mut marks: Vec<usize> = self.labels().filter(is_here).flat_map(ends).collect();
         let reached = marks.iter().copied().max().unwrap_or(tokens.row.len() - 1);
-        // A block runs when a later word takes it, so the words after the blocks around the fault have been reached too.
+        // A block runs when a later word takes it, so the words after the blocks around the fault have been reached
+        // too.
         let mut takers = Vec::new();
         for tree in std::iter::successors(Some(reached), |&index| tokens.row[index].parent) {
             let mut later = std::iter::successors(tokens.next_tree(tree), |&index| tokens.next_tree(index));

@@ -73,8 +73,8 @@ pub(super) fn is_shuffle(word: &str) -> bool {
     matches!(word, "dup" | "drop" | "swap" | "over" | "nip" | "rot" | "tuck" | "dup2" | "drop2")
 }
 
-/// Whether `word` only gets at a value or changes its form, so that it may be one too many. Any other word says what the
-/// author wants done, and to lose it would be no repair.
+/// Whether `word` only gets at a value or changes its form, so that it may be one too many. Any other word says what
+/// the author wants done, and to lose it would be no repair.
 pub(super) fn is_conversion(word: &str) -> bool {
     let is_to_scalar = |ty: &str| ty == "char" || ty.starts_with(['i', 'u', 'f']);
     matches!(word, "get" | "call" | "unwrap" | "str" | "deref" | "lambda" | "format")

@@ -11,7 +11,8 @@ use crate::support::{Sandbox, repository};
 const PROGRAMS: [&str; 4] = ["calculator", "csv_summary", "sudoku", "life"];
 const SLIPS_OF_A_KIND: usize = 7;
 
-/// Gives what a word and the one after it become, if they can have such a slip. The flag says that they are in an effect.
+/// Gives what a word and the one after it become, if they can have such a slip. The flag says that they are in an
+/// effect.
 type Kind = fn(&str, &str, bool) -> Option<String>;
 
 const KINDS: [Kind; 6] = [

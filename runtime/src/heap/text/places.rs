@@ -85,8 +85,8 @@ impl Text {
         Place { index: self.char_count(), offset: self.len() }
     }
 
-    /// The mark that `search` finds, given the owner, its storage and where in that this string starts. If the string has
-    /// no marks, or starts after this one, its start stands in.
+    /// The mark that `search` finds, given the owner, its storage and where in that this string starts. If the string
+    /// has no marks, or starts after this one, its start stands in.
     fn mark(&self, search: impl FnOnce(*mut LongString, &[u8], Place) -> Place) -> Place {
         let (Some(long), Some(owner)) = (self.long(), self.owner()) else { return Place::default() };
         // SAFETY: this reference keeps both alive. The storage follows the owner's header.

@@ -26,8 +26,8 @@ impl Text {
         if length >= 16 || range.start > range.end || range.end > from.length || !self.is_ascii() || from.reach() < 8 {
             return None;
         }
-        // Two words cover the part: its last, if it has a whole one, and its first. Near the end of the string the first
-        // is read from further back, and lands partly on the header, which is written afterwards.
+        // Two words cover the part: its last, if it has a whole one, and its first. Near the end of the string the
+        // first is read from further back, and lands partly on the header, which is written afterwards.
         let (first, last) = (range.start.min(from.reach() - 8), length.saturating_sub(8));
         let room = (length & 8) + 7;
         let header = allocator::allocate_ready(size_of::<StringHeader>() + room + 1)?.cast::<StringHeader>();
@@ -136,8 +136,8 @@ impl Text {
     pub(crate) fn terminated(&self) -> *const u8 {
         let extent = self.extent();
         let end = extent.start.wrapping_add(extent.length);
-        // SAFETY: an owner has a spare byte after its text. Any other end is in the middle of some other string, so that
-        // view gets a copy, which it keeps.
+        // SAFETY: an owner has a spare byte after its text. Any other end is in the middle of some other string, so
+        // that view gets a copy, which it keeps.
         unsafe {
             if let (Some(view), Some(owner)) = (self.long(), self.owner())
                 && view != owner

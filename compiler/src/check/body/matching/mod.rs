@@ -1,7 +1,7 @@
 //! `match`, and the patterns that it shares with `let`.
 //!
-//! [`patterns`] reads them against a type, [`dispatch`] jumps to the first that can apply, [`testing`] takes the subject
-//! apart, and [`coverage`] judges at the end of the body whether every value is matched.
+//! [`patterns`] reads them against a type, [`dispatch`] jumps to the first that can apply, [`testing`] takes the
+//! subject apart, and [`coverage`] judges at the end of the body whether every value is matched.
 
 mod alternatives;
 mod bindings;

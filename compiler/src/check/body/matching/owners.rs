@@ -31,7 +31,8 @@ impl Machine<'_> {
         Ok(Some(literal.clone()))
     }
 
-    /// The type of the pattern `whole`, which is `qualifier::name`: a variant with its type, or a struct with its module.
+    /// The type of the pattern `whole`, which is `qualifier::name`: a variant with its type, or a struct with its
+    /// module.
     pub(super) fn qualified_owner(&mut self, qualifier: &Ident, name: &Ident, whole: &Ident) -> Outcome<DataId> {
         let owner = self.data_named(qualifier)?;
         if let Some(id) = owner.filter(|&id| has_variant(&self.checker.program.definitions[id], name)) {

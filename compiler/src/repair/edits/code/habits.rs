@@ -116,8 +116,8 @@ impl Editor<'_> {
         (!tokens.is(next, "{")).then(|| (format!("{condition}{block} when"), next))
     }
 
-    /// `name = value` or `let name = value`, up to the end of the line. A name that is bound already cannot be assigned to,
-    /// and a second `let` would only hide it.
+    /// `name = value` or `let name = value`, up to the end of the line. A name that is bound already cannot be assigned
+    /// to, and a second `let` would only hide it.
     fn assignment(&self, index: usize) -> Option<Translation> {
         let row = &self.tokens.row;
         let name = index + usize::from(self.tokens.is(index, "let"));
